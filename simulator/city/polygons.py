@@ -1,0 +1,126 @@
+"""The zones' real outlines, read from the TLC shapefile or a GeoJSON."""
+
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from simulator.city.zones import ZONE_COUNT, ZONE_SLOTS
+from simulator.errors import InputError
+
+STATE_PLANE = "EPSG:2263"
+LONGITUDE_LATITUDE = "EPSG:4326"
+KM_PER_SURVEY_FOOT = 1.2 / 3937
+# TLC's shapefile repeats LocationID 56 and 103 where it means 57, 104 and 105.
+MISLABELLED_AS = {57: 56, 104: 103, 105: 103}
+
+
+@dataclass(frozen=True)
+class ZonePolygons:
+    """One geometry per zone id (slot 0 is empty), in state-plane kilometres."""
+
+    shapes: np.ndarray
+
+    def locate(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+        """The zone id of each point, or 0 where it lies in none."""
+        points = gpd.GeoSeries.from_xy(longitude, latitude, crs=LONGITUDE_LATITUDE)
+        shapely.prepare(self.shapes)
+        zone, point = shapely.STRtree(_in_kilometres(points)).query(self.shapes, predicate="intersects")
+        found = np.zeros(len(points), dtype=np.int64)
+        found[point[::-1]] = zone[::-1]  # on a shared border the lowest id wins
+        return found
+
+    def sample(self, zones: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A uniformly random position inside each of the given zones."""
+        positions_km = np.empty((len(zones), 2))
+        for zone in np.unique(zones):
+            here = zones == zone
+            positions_km[here] = _points_inside(self.shapes[zone], int(here.sum()), rng)
+        return positions_km
+
+
+def read_polygons(path: Path) -> ZonePolygons:
+    frame = _read_frame(path)
+    ids = _zone_ids(frame, path)
+    parts = shapely.make_valid(_in_kilometres(frame.geometry))
+    shapes = np.array([shapely.union_all(parts[ids == zone]) for zone in range(ZONE_SLOTS)])
+    for zone, label in MISLABELLED_AS.items():
+        if shapes[zone].is_empty:
+            shapes[zone] = shapes[label]
+    missing = np.flatnonzero(~(shapely.area(shapes[1:]) > 0)) + 1
+    if len(missing):
+        raise InputError(
+            f"{path}: {len(missing)} of the {ZONE_COUNT} taxi zones have no polygon (the first is zone {missing[0]}). "
+            "Use TLC's complete taxi_zones.zip."
+        )
+    return ZonePolygons(shapes)
+
+
+def zone_table_from(path: Path) -> pd.DataFrame:
+    """The figures that zones.csv ships, computed from TLC's shapefile."""
+    frame = _read_frame(path)
+    names = frame.set_index(_zone_ids(frame, path)).sort_index()
+    shapes = read_polygons(path).shapes[1:]
+    x_km, y_km = shapely.get_coordinates(shapely.centroid(shapes)).T
+    table = {"name": names["zone"], "borough": names["borough"], "x_km": x_km, "y_km": y_km}
+    return pd.DataFrame(table | {"area_km2": shapely.area(shapes)}).rename_axis("id").round(4)
+
+
+def _read_frame(path: Path) -> gpd.GeoDataFrame:
+    if not path.exists():
+        raise InputError(f"{path}: no such zones file. `python -m simulator fetch 2019-10` downloads TLC's shapefile.")
+    try:
+        frame = gpd.read_file(_layer_address(path))
+    except (RuntimeError, OSError, ValueError, zipfile.BadZipFile) as error:
+        raise InputError(f"{path}: not a readable shapefile or GeoJSON ({error}). Use TLC's taxi_zones.zip.") from error
+    if not isinstance(frame, gpd.GeoDataFrame) or frame.empty:
+        raise InputError(f"{path}: the file holds no polygons. Use TLC's taxi_zones.zip.")
+    if np.nanmax(np.abs(frame.total_bounds)) > 360 and (frame.crs is None or frame.crs.is_geographic):
+        frame = frame.set_crs(STATE_PLANE, allow_override=True)  # TLC's feet, saved without their projection
+    elif frame.crs is None:
+        frame = frame.set_crs(LONGITUDE_LATITUDE)
+    return frame.rename(columns=str.lower)
+
+
+def _layer_address(path: Path) -> str:
+    """GDAL finds a shapefile only at the top of an archive, and TLC has also shipped it inside a folder."""
+    if path.suffix.lower() != ".zip":
+        return str(path)
+    with zipfile.ZipFile(path) as archive:
+        layers = [name for name in archive.namelist() if name.lower().endswith(".shp") and "__MACOSX" not in name]
+    return f"/vsizip/{path.resolve()}/{layers[0]}" if layers else str(path)
+
+
+def _zone_ids(frame: gpd.GeoDataFrame, path: Path) -> np.ndarray:
+    def column(*names: str) -> np.ndarray | None:
+        name = next((name for name in names if name in frame), None)
+        return None if name is None else pd.to_numeric(frame[name], errors="coerce").fillna(-1).to_numpy(np.int64)
+
+    labels, object_ids = column("locationid", "location_id", "zone_id", "id"), column("objectid")
+    if labels is None:
+        if object_ids is None:
+            raise InputError(f"{path}: no LocationID or OBJECTID property says which zone each polygon is.")
+        return object_ids
+    if object_ids is not None:
+        for zone, label in MISLABELLED_AS.items():
+            labels = np.where((labels == label) & (object_ids == zone), zone, labels)
+    return labels
+
+
+def _in_kilometres(geometries: gpd.GeoSeries) -> np.ndarray:
+    return shapely.transform(geometries.to_crs(STATE_PLANE).to_numpy(), lambda feet: feet * KM_PER_SURVEY_FOOT)
+
+
+def _points_inside(shape: shapely.Geometry, count: int, rng: np.random.Generator) -> np.ndarray:
+    shapely.prepare(shape)
+    low, high = np.reshape(shape.bounds, (2, 2))
+    hit_rate = max(shape.area / np.prod(high - low), 0.01)
+    found = np.empty((0, 2))
+    while len(found) < count:
+        tries = rng.uniform(low, high, size=(int(1.2 * (count - len(found)) / hit_rate) + 8, 2))
+        found = np.concatenate([found, tries[shapely.contains_xy(shape, tries[:, 0], tries[:, 1])]])
+    return found[:count]

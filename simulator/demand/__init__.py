@@ -1,0 +1,1 @@
+"""Where requests come from: TLC records or the fitted demand model."""

@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public TLC and TREC files, which is not part of the repository."""
+    folder = os.environ.get("FAREFLOW_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set FAREFLOW_TEST_DATA to the folder of real TLC and TREC files")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Tests neither read nor fill the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FAREFLOW_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
