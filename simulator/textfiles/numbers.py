@@ -1,0 +1,45 @@
+"""Columns of numbers with either decimal mark, thousands separators and dollar signs."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+DecimalMark = Literal["point", "comma"]
+
+BLANKS = pa.array(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-"])
+# Dollar signs, spaces, apostrophes that group digits, and the ="..." that keeps a spreadsheet from reformatting.
+DECORATION = r"""US\$|USD|[$\s\x{a0}\x{202f}\x{2009}'\x{2019}"=]"""
+SYMBOLS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+
+
+def parse_numbers(text: pa.Array, mark: Callable[[], DecimalMark], blank: float = np.nan) -> np.ndarray:
+    """Floats, with NaN for what is not a number. `mark` is asked only if some value has a point or a comma."""
+    encoded = text.fill_null("").dictionary_encode()  # fares and zones repeat, so each spelling is parsed once
+    spellings = _undecorated(encoded.dictionary)
+    has_mark = pc.any(pc.match_substring_regex(spellings, r"\d[.,]|[.,]\d")).as_py()
+    values = _values(spellings, mark() if has_mark else "point")
+    is_blank = pc.is_in(pc.utf8_lower(spellings), BLANKS).to_numpy(zero_copy_only=False)
+    return np.where(is_blank, blank, values)[encoded.indices.to_numpy()]
+
+
+def decimal_readings(text: pa.Array) -> dict[DecimalMark, np.ndarray]:
+    """The column's values under each decimal mark."""
+    return {mark: parse_numbers(text, lambda mark=mark: mark) for mark in SYMBOLS}  # type: ignore[misc]
+
+
+def _undecorated(text: pa.Array) -> pa.Array:
+    text = pc.replace_substring(pc.replace_substring_regex(text, DECORATION, ""), "\N{MINUS SIGN}", "-")
+    return pc.replace_substring_regex(text, r"^\((.+)\)$|^([\d.,]+)-$", r"-\1\2")  # accountants' negatives
+
+
+def _values(text: pa.Array, mark: DecimalMark) -> np.ndarray:
+    decimal, thousands = SYMBOLS[mark]
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+)"
+    is_number = pc.match_substring_regex(
+        text, rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d{{1,2}})?$"
+    )
+    plain = pc.replace_substring(pc.replace_substring(text, thousands, ""), decimal, ".")
+    return pc.if_else(is_number, plain, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
