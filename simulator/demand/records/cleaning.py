@@ -1,0 +1,52 @@
+"""The rules that a record must pass. A dropped row is counted under the first that it fails."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.city.zones import ZONE_COUNT
+
+MAX_MILES = 200
+MAX_DOLLARS = 1000
+MAX_DURATION_SECONDS = 3 * 3600
+MALFORMED_ROW = "malformed_row"
+UNREADABLE_TIME = "unreadable_time"
+
+
+@dataclass(frozen=True)
+class Records:
+    """Trips as the file gives them, with NaN for what is missing or unreadable."""
+
+    requested_seconds: np.ndarray
+    duration_seconds: np.ndarray
+    origin_zone: np.ndarray
+    destination_zone: np.ndarray
+    miles: np.ndarray
+    total: np.ndarray
+    fare: np.ndarray
+    service: np.ndarray
+
+
+def apply_rules(records: Records) -> tuple[np.ndarray, dict[str, int]]:
+    """Which records to keep, and how many were dropped for each reason."""
+    rules = {
+        UNREADABLE_TIME: ~np.isnan(records.requested_seconds + records.duration_seconds),
+        "unknown_zone": _is_zone(records.origin_zone) & _is_zone(records.destination_zone),
+        "bad_distance": _up_to(records.miles, MAX_MILES),
+        "bad_fare": _up_to(records.total, MAX_DOLLARS) & _up_to(records.fare, MAX_DOLLARS),
+        "bad_duration": _up_to(records.duration_seconds, MAX_DURATION_SECONDS),
+    }
+    keep = np.ones(len(records.fare), dtype=bool)
+    dropped = {}
+    for reason, passes in rules.items():
+        dropped[reason] = int((keep & ~passes).sum())
+        keep &= passes
+    return keep, dropped
+
+
+def _up_to(values: np.ndarray, limit: float) -> np.ndarray:
+    return (values > 0) & (values <= limit)
+
+
+def _is_zone(values: np.ndarray) -> np.ndarray:
+    return _up_to(values, ZONE_COUNT) & (values == np.floor(values))

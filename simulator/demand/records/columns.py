@@ -1,0 +1,67 @@
+"""One batch's columns as numbers and times, whatever types the file stores them in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from simulator.demand.records.spelling import Spelling, as_text
+from simulator.errors import InputError
+from simulator.textfiles.dates import Times, parse_times
+from simulator.textfiles.numbers import parse_numbers
+
+TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Unreadable values come back as NaN."""
+
+    rows: pa.Table
+    spelling: Spelling
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.rows.column_names
+
+    def where(self, wanted: np.ndarray) -> "Columns":
+        return self if wanted.all() else Columns(self.rows.filter(wanted), self.spelling)
+
+    def text(self, role: str) -> pa.Array | None:
+        return as_text(self._array(role))
+
+    def numbers(self, role: str, blank: float = np.nan) -> np.ndarray:
+        column = self._array(role)
+        if (text := as_text(column)) is not None:
+            return parse_numbers(text, lambda: self.spelling.decimal, blank)
+        if column.type == pa.float32() or pa.types.is_decimal(column.type):
+            # Going through the shortest decimal spelling gives 28.56, where widening gives 28.559999.
+            encoded = column.dictionary_encode()
+            column = encoded.dictionary.cast(pa.string()).cast(pa.float64()).take(encoded.indices)
+        if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+            raise self._wrong_type(role, "numbers")
+        values = column.to_numpy(zero_copy_only=False).astype(np.float64)
+        return np.where(np.isnan(values), blank, values)
+
+    def times(self, role: str) -> Times:
+        column = self._array(role)
+        if (text := as_text(column)) is not None:
+            return parse_times(text, lambda: self.spelling.date_order)
+        if not pa.types.is_timestamp(column.type):
+            raise self._wrong_type(role, "timestamps or text")
+        whole_seconds = pc.divide(column.cast(pa.int64()), TICKS_PER_SECOND[column.type.unit])
+        seconds = whole_seconds.to_numpy(zero_copy_only=False).astype(np.float64)
+        seconds[(seconds < CALENDAR_SECONDS[0]) | (seconds > CALENDAR_SECONDS[1])] = np.nan
+        return Times(seconds, np.full(len(seconds), 0.0 if column.type.tz else np.nan))
+
+    def _array(self, role: str) -> pa.Array:
+        column = self.rows[role].combine_chunks()
+        return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+
+    def _wrong_type(self, role: str, expected: str) -> InputError:
+        source = self.spelling.source
+        return InputError(
+            f"{source.path}, column {source.layout.columns[role] + 1}: it holds {self.rows[role].type} values. "
+            f"Save it as {expected}."
+        )

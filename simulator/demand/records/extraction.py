@@ -1,0 +1,56 @@
+"""From one layout's columns to the figures that every layout shares."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from simulator.demand.records.cleaning import Records
+from simulator.demand.records.clock import elapsed_seconds, wall_seconds
+from simulator.demand.records.columns import Columns
+from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
+from simulator.demand.records.locating import locate, polygons_for
+from simulator.demand.records.options import ReadOptions
+from simulator.demand.records.sources import Source
+
+
+def requested_seconds(columns: Columns) -> np.ndarray:
+    """A street hail has no request time but its pickup."""
+    return wall_seconds(columns.times("request" if "request" in columns else "pickup"))
+
+
+def extract(columns: Columns, requested: np.ndarray, source: Source, options: ReadOptions) -> Records:
+    origin, destination = (_zones(columns, end, source, options) for end in ZONE_ROLES)
+    total = _total(columns)
+    return Records(
+        requested_seconds=requested,
+        duration_seconds=elapsed_seconds(columns.times("pickup"), columns.times("dropoff")),
+        origin_zone=origin,
+        destination_zone=destination,
+        miles=columns.numbers("miles"),
+        total=total,
+        fare=columns.numbers("meter") if options.fare == "meter" else total,
+        service=_service_codes(columns, SERVICES.index(source.layout.service)),
+    )
+
+
+def _zones(columns: Columns, end: str, source: Source, options: ReadOptions) -> np.ndarray:
+    if not source.layout.has_coordinates:
+        return columns.numbers(end)
+    polygons = polygons_for(source.path, options)
+    return locate(polygons, columns.numbers(f"{end}_longitude"), columns.numbers(f"{end}_latitude"))
+
+
+def _total(columns: Columns) -> np.ndarray:
+    if "total" in columns:
+        return columns.numbers("total")
+    charges = [columns.numbers(charge, blank=0) for charge in EXTRA_CHARGES if charge in columns]
+    with np.errstate(over="ignore", invalid="ignore"):  # absurd amounts are dropped by the rules
+        return np.round(sum(charges, columns.numbers("meter")), 6)
+
+
+def _service_codes(columns: Columns, default: int) -> np.ndarray:
+    colors = columns.text("color") if "color" in columns else None
+    if colors is None:
+        return np.full(columns.rows.num_rows, default, dtype=np.int8)
+    codes = pc.index_in(pc.utf8_lower(pc.utf8_trim_whitespace(colors)), pa.array(SERVICES))
+    return codes.fill_null(default).to_numpy().astype(np.int8)

@@ -1,0 +1,82 @@
+"""From the names, patterns and folders that people give to a list of trip files."""
+
+import glob
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from simulator.demand.download import download_folder
+from simulator.errors import InputError
+
+CACHE_PREFIX = "tlc:"
+TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)
+# Files that are commonly kept beside trip files: zones, notes, and the markers of Spark and Excel.
+COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)
+
+
+def find_trip_files(entries: Iterable[str | Path], base: Path) -> list[Path]:
+    """Each file once, sorted. An entry is a file, folder or glob under `base`, or `tlc:NAME` for a fetched file."""
+    found: dict[Path, Path] = {}
+    for entry in entries:
+        try:
+            for path in _expand(str(entry), base):
+                found.setdefault(path.resolve(), path)
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"{entry}: cannot be searched ({error}). Check the path and its permissions.") from error
+    if not found:
+        raise InputError("No trip files were named. Give at least one file, folder or pattern.")
+    return [found[real_path] for real_path in sorted(found)]
+
+
+def _expand(entry: str, base: Path) -> list[Path]:
+    if not entry.strip():
+        raise InputError("A trip file's name is empty. Give a file, folder or pattern.")
+    if entry.startswith(CACHE_PREFIX):
+        return _fetched(entry.removeprefix(CACHE_PREFIX).strip())
+    pattern = os.path.expanduser(entry)  # noqa: PTH111 (pathlib refuses a file named "~x.csv")
+    if files := _matches(pattern, base):
+        return files
+    path = base / pattern
+    if path.is_dir():
+        raise InputError(f"{path}: the folder holds no trip files. They end in .parquet, .csv, .gz or .zip.")
+    problem = "no trip file matches this pattern" if re.search(r"[*?]", entry) else "no such file"
+    raise InputError(f"{path}: {problem}. Check the path, or download a month with `python -m simulator fetch`.")
+
+
+def _fetched(name: str) -> list[Path]:
+    if files := _matches(name, download_folder()):
+        return files
+    parts = re.fullmatch(r"(yellow|green|fhvhv)_tripdata_(\d{4}-\d\d)\.parquet", name)
+    if not parts:
+        raise InputError(
+            f"{CACHE_PREFIX}{name}: not in {download_folder()}. Fetched files have names such as "
+            f"{CACHE_PREFIX}yellow_tripdata_2019-10.parquet, which `python -m simulator fetch 2019-10` downloads."
+        )
+    command = f"python -m simulator fetch {parts[2]}" + (" --service fhvhv" if parts[1] == "fhvhv" else "")
+    raise InputError(f"{CACHE_PREFIX}{name} has not been downloaded to {download_folder()}. Run `{command}`.")
+
+
+def _matches(pattern: str, base: Path) -> list[Path]:
+    path = base / pattern
+    if path.exists():
+        return _in_folder(path) if path.is_dir() else [path]
+    # Unlike Path.glob, this takes absolute patterns too.
+    paths = [base / name for name in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
+    files = [path for path in paths if not path.is_dir() and not COMPANION_NAME.match(path.name)]
+    return files + [file for folder in paths if folder.is_dir() for file in _in_folder(folder)]
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    """Subfolders count only if they are parts of a Parquet data set, such as month=10."""
+    files = []
+    for path in folder.iterdir():
+        if COMPANION_NAME.match(path.name):
+            continue
+        if not path.is_dir():
+            files += [path] if TRIP_FILE_NAME.fullmatch(path.name) else []
+        elif "=" in path.name or path.suffix == ".parquet":
+            files += _in_folder(path)
+    return files

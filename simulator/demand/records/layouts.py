@@ -1,0 +1,101 @@
+"""Which column holds what, in every layout that TLC has used since 2009."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from simulator.demand.records.options import ReadOptions, setting
+from simulator.errors import InputError
+from simulator.textfiles.header import column_key, column_position
+
+SERVICES = ("yellow", "green", "fhvhv")
+# Each role's column keys, in order of preference.
+KEYS = {
+    "request": ("requestdatetime",),
+    "pickup": ("tpeppickupdatetime", "lpeppickupdatetime", "pickupdatetime", "trippickupdatetime"),
+    "dropoff": ("tpepdropoffdatetime", "lpepdropoffdatetime", "dropoffdatetime", "tripdropoffdatetime"),
+    "origin": ("pulocationid", "pickuplocationid"),
+    "destination": ("dolocationid", "dropofflocationid"),
+    "origin_longitude": ("pickuplongitude", "startlon"),
+    "origin_latitude": ("pickuplatitude", "startlat"),
+    "destination_longitude": ("dropofflongitude", "endlon"),
+    "destination_latitude": ("dropofflatitude", "endlat"),
+    "miles": ("tripdistance", "tripmiles"),
+    "total": ("totalamount", "totalamt"),
+    "meter": ("fareamount", "fareamt", "basepassengerfare"),
+    "color": ("color", "colour"),
+}
+# What a high-volume rider pays on top of the base fare.
+EXTRA_CHARGES = ("tolls", "bcf", "salestax", "congestionsurcharge", "airportfee", "tips", "cbdcongestionfee")
+KNOWN_KEYS = frozenset(key for keys in KEYS.values() for key in keys)
+TIME_ROLES = ("request", "pickup", "dropoff")
+ZONE_ROLES = ("origin", "destination")
+COORDINATE_ROLES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")
+USUAL_NAMES = {
+    "pickup": "tpep_pickup_datetime",
+    "dropoff": "tpep_dropoff_datetime",
+    "origin": "PULocationID",
+    "destination": "DOLocationID",
+    "miles": "trip_distance",
+    "total": "total_amount",
+    "meter": "fare_amount",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` maps each role that will be read to its position in the file."""
+
+    service: str
+    columns: dict[str, int]
+
+    @property
+    def has_coordinates(self) -> bool:
+        return "origin" not in self.columns
+
+    @property
+    def name(self) -> str:
+        service = "service by color" if "color" in self.columns else self.service
+        return f"{service}, {'coordinates' if self.has_coordinates else 'zone ids'}"
+
+
+def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layout:
+    keys = {column_key(name) for name in names}
+    chosen = {role: next(key for key in KEYS[role] if key in keys) for role in KEYS if keys & set(KEYS[role])}
+    itemised = chosen.get("meter") == "basepassengerfare" and "total" not in chosen
+    if itemised:
+        chosen |= {key: key for key in EXTRA_CHARGES if key in keys}
+    by_coordinates = set(COORDINATE_ROLES) <= set(chosen) and not set(ZONE_ROLES) <= set(chosen)
+    places = COORDINATE_ROLES if by_coordinates else ZONE_ROLES
+    fare = "meter" if itemised else options.fare
+    if missing := [role for role in ("pickup", "dropoff", *places, "miles", fare) if role not in chosen]:
+        raise _incomplete(path, names, missing, has_meter="meter" in chosen)
+    unused = {*ZONE_ROLES, *COORDINATE_ROLES, "meter"} - {*places, fare}
+    positions = {role: column_position(names, key, path) for role, key in chosen.items() if role not in unused}
+    return Layout(_service(keys, path), {role: at for role, at in positions.items() if at is not None})
+
+
+def _service(keys: set[str], path: Path) -> str:
+    if keys & {"basepassengerfare", "hvfhslicensenum"}:
+        return "fhvhv"
+    if "tpeppickupdatetime" in keys:
+        return "yellow"
+    if keys & {"lpeppickupdatetime", "ehailfee"}:
+        return "green"
+    named = re.search("|".join(SERVICES), path.name.lower())
+    return named[0] if named else "yellow"
+
+
+def _incomplete(path: Path, names: Sequence[str], missing: list[str], has_meter: bool) -> InputError:
+    keys = {column_key(name) for name in names}
+    if keys & {"dispatchingbasenum", "dispatchingbasenumber"} and not has_meter and "hvfhslicensenum" not in keys:
+        return InputError(
+            f"{path}: plain for-hire (fhv) records have no fares or distances, so they cannot be priced. "
+            "Use yellow, green or high-volume (fhvhv) records."
+        )
+    remedy = "Use a TLC trip file with its original column names."
+    if missing == ["total"] and has_meter:
+        remedy = f"To use the metered fare, set {setting('fare', 'meter')}."
+    wanted = ", ".join(USUAL_NAMES[role] for role in missing)
+    return InputError(f"{path}: no column for {wanted}. The file has {', '.join(names)[:400]}. {remedy}")

@@ -1,0 +1,64 @@
+"""A trip file, Parquet or delimited, as a stream of batches whose columns are named by role."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from simulator.demand.records.layouts import KNOWN_KEYS, Layout, find_layout
+from simulator.demand.records.options import ReadOptions
+from simulator.errors import InputError
+from simulator.textfiles.delimited import Block, read_blocks
+from simulator.textfiles.header import find_header
+from simulator.textfiles.opening import open_bytes
+
+PARQUET_BATCH_ROWS = 1 << 17
+PARQUET_BUFFER_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Source:
+    """`blocks` starts a fresh pass over the file each time it is called."""
+
+    path: Path
+    format: str
+    layout: Layout
+    blocks: Callable[[], Iterator[Block]]
+
+
+def open_source(path: Path, options: ReadOptions) -> Source:
+    with open_bytes(path) as stream:
+        is_parquet = stream.read(4) == b"PAR1"
+    if is_parquet:
+        with _open_parquet(path) as file:
+            names = file.schema_arrow.names
+        layout = find_layout(names, path, options)
+        columns = {role: names[position] for role, position in layout.columns.items()}
+        return Source(path, "parquet", layout, partial(_parquet_blocks, path, columns))
+    expected = "TLC's column names, such as tpep_pickup_datetime and total_amount"
+    header = find_header(path, KNOWN_KEYS, expected, options.encoding)
+    layout = find_layout(header.names, path, options)
+    return Source(path, "text", layout, partial(read_blocks, header, layout.columns))
+
+
+def _parquet_blocks(path: Path, columns: dict[str, str]) -> Iterator[Block]:
+    with _open_parquet(path) as file:
+        for batch in file.iter_batches(PARQUET_BATCH_ROWS, columns=list(columns.values()), use_threads=False):
+            batch.validate(full=True)  # damaged text would otherwise fail far from here
+            yield Block(pa.table({role: batch[name] for role, name in columns.items()}), {})
+
+
+@contextmanager
+def _open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+    with open_bytes(path) as stream:
+        try:
+            # Buffered reads keep memory flat even when a month is one row group. Spark's 96-bit times overflow as ns.
+            yield pq.ParquetFile(
+                stream, buffer_size=PARQUET_BUFFER_BYTES, pre_buffer=False, coerce_int96_timestamp_unit="ms"
+            )
+        except (pa.ArrowException, UnicodeError) as error:
+            raise InputError(f"{path}: the Parquet file is damaged or cut off ({error}). Download it again.") from error

@@ -1,0 +1,96 @@
+"""Settling a file's date order and decimal mark from values that can be read only one way."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from simulator.demand.records.layouts import TIME_ROLES
+from simulator.demand.records.options import CHOICES, ReadOptions, setting
+from simulator.demand.records.sources import Source
+from simulator.errors import InputError
+from simulator.textfiles.dates import DateOrder, time_readings
+from simulator.textfiles.delimited import LINE
+from simulator.textfiles.numbers import DecimalMark, decimal_readings
+
+STRAY_SHARE = 0.01  # fewer contrary values than this are dirt, not a second convention
+
+Readings = Callable[[pa.Array], Mapping[Any, np.ndarray]]
+
+
+@dataclass
+class Spelling:
+    """Each question costs a look through the file, so it is asked only when a value depends on the answer."""
+
+    source: Source
+    options: ReadOptions
+
+    @cached_property
+    def date_order(self) -> DateOrder:
+        roles = [role for role in self.source.layout.columns if role in TIME_ROLES]
+        return self.options.date_order or self._settle("date_order", roles, lambda text: time_readings(text)[0])
+
+    @cached_property
+    def decimal(self) -> DecimalMark:
+        roles = [role for role in self.source.layout.columns if role not in (*TIME_ROLES, "color")]
+        return self.options.decimal or self._settle("decimal", roles, decimal_readings)
+
+    def _settle(self, key: str, roles: list[str], readings: Readings) -> Any:
+        choices = CHOICES[key]
+        remedy = f"Set {setting(key, *choices)}."
+        ambiguous = None
+        for columns, lines in self._text_columns(roles):
+            votes: Counter[str] = Counter()
+            examples = {}
+            for text in columns:
+                values = readings(text)
+                first, second = (values[choice] for choice in choices)
+                for choice, own, other in zip(choices, (first, second), (second, first), strict=True):
+                    if (decisive := ~np.isnan(own) & np.isnan(other)).any():
+                        votes[choice] += int(decisive.sum())
+                        examples.setdefault(choice, _example(text, lines, decisive))
+                if ambiguous is None and (differs := np.abs(first - second) > 0).any():
+                    ambiguous = _example(text, lines, differs)
+            if len(votes) == 2 and min(votes.values()) > STRAY_SHARE * votes.total():
+                both = " but ".join(f"{examples[choice]} is {WORDING[choice]}" for choice in choices)
+                raise InputError(f"{self.source.path}: {both}. {remedy} Rows written the other way are then dropped.")
+            if votes:
+                return votes.most_common(1)[0][0]
+        if ambiguous:
+            either = " or ".join(WORDING[choice] for choice in choices)
+            raise InputError(f"{self.source.path}: {ambiguous} may be {either}, and no row settles it. {remedy}")
+        return choices[0]
+
+    def _text_columns(self, roles: list[str]) -> Iterator[tuple[list[pa.Array], pa.ChunkedArray | None]]:
+        for block in self.source.blocks():
+            columns = [as_text(block.rows[role].combine_chunks()) for role in roles]
+            lines = block.rows[LINE] if LINE in block.rows.column_names else None
+            yield [column for column in columns if column is not None], lines
+
+
+WORDING = {
+    "month-first": "written month first",
+    "day-first": "written day first",
+    "point": "written with a decimal point",
+    "comma": "written with a decimal comma",
+}
+
+
+def as_text(column: pa.Array) -> pa.Array | None:
+    """The column as plain strings, or None if it does not hold text."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if column.type in (pa.string(), pa.large_string(), pa.string_view(), pa.null()):
+        return column.cast(pa.string())
+    if column.type in (pa.binary(), pa.large_binary()):
+        return pa.array([value and value.decode(errors="replace") for value in column.to_pylist()], pa.string())
+    return None
+
+
+def _example(text: pa.Array, lines: pa.ChunkedArray | None, where: np.ndarray) -> str:
+    row = int(where.argmax())
+    return repr(text[row].as_py()) + ("" if lines is None else f" on line {lines[row]}")
