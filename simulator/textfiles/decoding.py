@@ -32,7 +32,7 @@ def read_text(path: Path, *, max_bytes: int, encoding: str | None = None) -> str
         text = decoded(io.BytesIO(content), content[:SAMPLE_BYTES], path, encoding).read()
     except UnicodeError as error:
         raise undecodable(path, error) from error
-    refuse_binary(text, path)
+    refuse_binary(text, path, nul_allowed=False)
     return text.lstrip("\ufeff")
 
 
@@ -47,10 +47,10 @@ def decoded(stream: IO[bytes], sample: bytes, path: Path, encoding: str | None) 
         raise InputError(f"{path}: {name!r} is not an encoding. Try utf-8, utf-16 or cp1252.") from error
 
 
-def refuse_binary(text: str, path: Path) -> None:
+def refuse_binary(text: str, path: Path, *, nul_allowed: bool) -> None:
     sample = text[:SAMPLE_BYTES]
     controls = sum(character < " " and character not in "\t\n\f\x1a" for character in sample)
-    if "\0" in text or controls > len(sample) / 20:
+    if ("\0" in text and not nul_allowed) or controls > len(sample) / 20:
         raise InputError(f"{path}: binary data, not text. Save it as plain text (from a spreadsheet, as CSV).")
 
 

@@ -1,7 +1,7 @@
 """Streaming the rows below a header. Arrow parses the regular lines, and Python judges the odd ones."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,16 +28,28 @@ class Block:
     malformed: dict[int, int]
 
 
-def read_blocks(header: Header, columns: Mapping[str, int]) -> Iterator[Block]:
-    """Every record is in `rows` or `malformed`, except blank rows and repeats of the header."""
+def read_blocks(
+    header: Header, columns: Mapping[str, int], is_cut_off: Callable[[list[str]], bool] = lambda fields: False
+) -> Iterator[Block]:
+    """Every record is in `rows` or `malformed`, except blank rows and repeats of the header.
+
+    `is_cut_off` judges a last line that has all its fields but no line end.
+    """
     with open_text(header.path, header.encoding) as stream:
         for _ in range(header.line):
             stream.readline()
         first_line = header.line + 1
         while text := _whole_records(stream, header):
-            line_count = text.count("\n")
-            yield _parse(text, np.arange(first_line, first_line + line_count), header, columns)
-            first_line += line_count
+            unended = text[text.rfind("\n") + 1 :]
+            text += "\n" if unended else ""
+            numbers = np.arange(first_line, first_line + text.count("\n"))
+            block = _parse(text, numbers, header, columns)
+            first_line += len(numbers)
+            fields = split_fields(unended, header.delimiter)
+            if fields and _fits(fields, header) and is_cut_off(fields):
+                whole_rows = block.rows.filter(pc.less(block.rows[LINE], first_line - 1))
+                block = Block(whole_rows, block.malformed | {first_line - 1: len(fields)})
+            yield block
 
 
 def _whole_records(stream: io.TextIOWrapper, header: Header) -> str:
@@ -50,8 +62,7 @@ def _whole_records(stream: io.TextIOWrapper, header: Header) -> str:
         if quotes % 2:
             line = stream.readline(MAX_LINE_CHARACTERS)
             rest, quotes = rest + line, quotes + line.count('"')
-    text = (text + rest).removesuffix("\x1a")  # the end-of-file mark that DOS tools append
-    return text if not text or text.endswith("\n") else text + "\n"
+    return (text + rest).removesuffix("\x1a")  # the end-of-file mark that DOS tools append
 
 
 def _parse(text: str, numbers: np.ndarray, header: Header, columns: Mapping[str, int]) -> Block:

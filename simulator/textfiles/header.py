@@ -46,7 +46,7 @@ def find_header(path: Path, known_keys: Collection[str], expected: str, encoding
         start = text.read(SEARCHED_CHARACTERS).lstrip("\ufeff")
     if not start.strip():
         raise InputError(f"{path}: the file is empty. It needs a header row with {expected}.")
-    refuse_binary(start[:1024], path)
+    refuse_binary(start[:1024], path, nul_allowed=True)  # one spoilt row need not cost the whole table
     candidates = [
         Header(path, encoding, number, delimiter, _without_empty_tail(split_fields(line, delimiter) or []))
         for number, line in enumerate(start.split("\n")[:SEARCHED_LINES], start=1)

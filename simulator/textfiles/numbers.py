@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 DecimalMark = Literal["point", "comma"]
 
 BLANKS = pa.array(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-"])
-# Dollar signs, spaces, apostrophes that group digits, and the ="..." that keeps a spreadsheet from reformatting.
-DECORATION = r"""US\$|USD|[$\s\x{a0}\x{202f}\x{2009}'\x{2019}"=]"""
+# Dollar signs, and the ' or ="..." that keeps a spreadsheet from reformatting. Never between digits.
+DECORATION = r"""(?:US\$|USD|[$\s'"=])*"""
+GROUPING_SPACE = r" '\x{2019}"
 SYMBOLS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 
 
@@ -31,15 +32,17 @@ def decimal_readings(text: pa.Array) -> dict[DecimalMark, np.ndarray]:
 
 
 def _undecorated(text: pa.Array) -> pa.Array:
-    text = pc.replace_substring(pc.replace_substring_regex(text, DECORATION, ""), "\N{MINUS SIGN}", "-")
+    text = pc.replace_substring(pc.utf8_normalize(text, "NFKC"), "\N{MINUS SIGN}", "-")
+    text = pc.replace_substring_regex(text, rf"^{DECORATION}([-+(]?){DECORATION}(.*?){DECORATION}$", r"\1\2")
     return pc.replace_substring_regex(text, r"^\((.+)\)$|^([\d.,]+)-$", r"-\1\2")  # accountants' negatives
 
 
 def _values(text: pa.Array, mark: DecimalMark) -> np.ndarray:
     decimal, thousands = SYMBOLS[mark]
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+)"
+    separator = f"[{thousands}{GROUPING_SPACE}]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({separator}\d{{3}})+)"
     is_number = pc.match_substring_regex(
         text, rf"^[+-]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][+-]?\d{{1,2}})?$"
     )
-    plain = pc.replace_substring(pc.replace_substring(text, thousands, ""), decimal, ".")
+    plain = pc.replace_substring(pc.replace_substring_regex(text, separator, ""), decimal, ".")
     return pc.if_else(is_number, plain, None).cast(pa.float64()).to_numpy(zero_copy_only=False)

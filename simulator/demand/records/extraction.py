@@ -11,11 +11,12 @@ from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import locate, polygons_for
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
+from simulator.textfiles.dates import Times
 
 
 def requested_seconds(columns: Columns) -> np.ndarray:
     """A street hail has no request time but its pickup."""
-    return wall_seconds(columns.times("request" if "request" in columns else "pickup"))
+    return wall_seconds(_times(columns, "request" if "request" in columns else "pickup"))
 
 
 def extract(columns: Columns, requested: np.ndarray, source: Source, options: ReadOptions) -> Records:
@@ -23,13 +24,24 @@ def extract(columns: Columns, requested: np.ndarray, source: Source, options: Re
     total = _total(columns)
     return Records(
         requested_seconds=requested,
-        duration_seconds=elapsed_seconds(columns.times("pickup"), columns.times("dropoff")),
+        duration_seconds=elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff")),
         origin_zone=origin,
         destination_zone=destination,
         miles=columns.numbers("miles"),
         total=total,
         fare=columns.numbers("meter") if options.fare == "meter" else total,
         service=_service_codes(columns, SERVICES.index(source.layout.service)),
+    )
+
+
+def _times(columns: Columns, role: str) -> Times:
+    times = columns.times(role)
+    if f"green_{role}" not in columns:
+        return times
+    green, is_green = columns.times(f"green_{role}"), np.isnan(times.clock_seconds)
+    return Times(
+        np.where(is_green, green.clock_seconds, times.clock_seconds),
+        np.where(is_green, green.offset_seconds, times.offset_seconds),
     )
 
 
@@ -49,8 +61,10 @@ def _total(columns: Columns) -> np.ndarray:
 
 
 def _service_codes(columns: Columns, default: int) -> np.ndarray:
-    colors = columns.text("color") if "color" in columns else None
-    if colors is None:
-        return np.full(columns.rows.num_rows, default, dtype=np.int8)
-    codes = pc.index_in(pc.utf8_lower(pc.utf8_trim_whitespace(colors)), pa.array(SERVICES))
-    return codes.fill_null(default).to_numpy().astype(np.int8)
+    codes = np.full(columns.rows.num_rows, default, dtype=np.int8)
+    if "green_pickup" in columns:
+        codes[np.isnan(columns.times("pickup").clock_seconds)] = SERVICES.index("green")
+    if "color" in columns and (colors := columns.text("color")) is not None:
+        named = pc.index_in(pc.utf8_lower(pc.utf8_trim_whitespace(colors)), pa.array(SERVICES)).fill_null(-1).to_numpy()
+        codes = np.where(named < 0, codes, named)
+    return codes

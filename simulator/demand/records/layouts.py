@@ -29,7 +29,9 @@ KEYS = {
 # What a high-volume rider pays on top of the base fare.
 EXTRA_CHARGES = ("tolls", "bcf", "salestax", "congestionsurcharge", "airportfee", "tips", "cbdcongestionfee")
 KNOWN_KEYS = frozenset(key for keys in KEYS.values() for key in keys)
-TIME_ROLES = ("request", "pickup", "dropoff")
+# A table stacked from yellow and green files has both pairs of time columns, and each row fills one.
+STACKED_GREEN_KEYS = {"green_pickup": "lpeppickupdatetime", "green_dropoff": "lpepdropoffdatetime"}
+TIME_ROLES = ("request", "pickup", "dropoff", *STACKED_GREEN_KEYS)
 ZONE_ROLES = ("origin", "destination")
 COORDINATE_ROLES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")
 USUAL_NAMES = {
@@ -56,7 +58,7 @@ class Layout:
 
     @property
     def name(self) -> str:
-        service = "service by color" if "color" in self.columns else self.service
+        service = "several services" if self.columns.keys() & {"color", "green_pickup"} else self.service
         return f"{service}, {'coordinates' if self.has_coordinates else 'zone ids'}"
 
 
@@ -66,6 +68,8 @@ def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layou
     itemised = chosen.get("meter") == "basepassengerfare" and "total" not in chosen
     if itemised:
         chosen |= {key: key for key in EXTRA_CHARGES if key in keys}
+    if keys >= {"tpeppickupdatetime", "tpepdropoffdatetime", *STACKED_GREEN_KEYS.values()}:
+        chosen |= STACKED_GREEN_KEYS
     by_coordinates = set(COORDINATE_ROLES) <= set(chosen) and not set(ZONE_ROLES) <= set(chosen)
     places = COORDINATE_ROLES if by_coordinates else ZONE_ROLES
     fare = "meter" if itemised else options.fare

@@ -9,6 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from simulator.demand.records.cutoff import total_is_cut_off
 from simulator.demand.records.layouts import KNOWN_KEYS, Layout, find_layout
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
@@ -42,7 +43,9 @@ def open_source(path: Path, options: ReadOptions) -> Source:
     expected = "TLC's column names, such as tpep_pickup_datetime and total_amount"
     header = find_header(path, KNOWN_KEYS, expected, options.encoding)
     layout = find_layout(header.names, path, options)
-    return Source(path, "text", layout, partial(read_blocks, header, layout.columns))
+    return Source(
+        path, "text", layout, partial(read_blocks, header, layout.columns, partial(total_is_cut_off, header.names))
+    )
 
 
 def _parquet_blocks(path: Path, columns: dict[str, str]) -> Iterator[Block]:

@@ -7,17 +7,25 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from simulator.demand.records.layouts import TIME_ROLES
 from simulator.demand.records.options import CHOICES, ReadOptions, setting
 from simulator.demand.records.sources import Source
 from simulator.errors import InputError
-from simulator.textfiles.dates import DateOrder, time_readings
+from simulator.textfiles.dates import DATE_ORDERS, DateOrder, time_readings
 from simulator.textfiles.delimited import LINE
 from simulator.textfiles.numbers import DecimalMark, decimal_readings
 
 STRAY_SHARE = 0.01  # fewer contrary values than this are dirt, not a second convention
+WORDING = {
+    "month-first": "written month first",
+    "day-first": "written day first",
+    "point": "written with a decimal point",
+    "comma": "written with a decimal comma",
+}
 
 Readings = Callable[[pa.Array], Mapping[Any, np.ndarray]]
 
@@ -32,12 +40,22 @@ class Spelling:
     @cached_property
     def date_order(self) -> DateOrder:
         roles = [role for role in self.source.layout.columns if role in TIME_ROLES]
-        return self.options.date_order or self._settle("date_order", roles, lambda text: time_readings(text)[0])
+        return self.options.date_order or self._settle("date_order", roles, self._date_readings)
 
     @cached_property
     def decimal(self) -> DecimalMark:
         roles = [role for role in self.source.layout.columns if role not in (*TIME_ROLES, "color")]
         return self.options.decimal or self._settle("decimal", roles, decimal_readings)
+
+    def _date_readings(self, text: pa.Array) -> Mapping[DateOrder, np.ndarray]:
+        readings = time_readings(text)[0]
+        has_long_year = pc.any(pc.match_substring_regex(text, r"\d{4}")).as_py()
+        if not has_long_year and _is_one_day_of_many_years(readings["day-first"]):
+            raise InputError(
+                f"{self.source.path}: dates such as {text[0].as_py()!r} seem to begin with a two-digit year. Save them "
+                f"with four-digit years or, if the year comes last, set {setting('date_order', *DATE_ORDERS)}."
+            )
+        return readings
 
     def _settle(self, key: str, roles: list[str], readings: Readings) -> Any:
         choices = CHOICES[key]
@@ -45,7 +63,7 @@ class Spelling:
         ambiguous = None
         for columns, lines in self._text_columns(roles):
             votes: Counter[str] = Counter()
-            examples = {}
+            examples: dict[str, str] = {}
             for text in columns:
                 values = readings(text)
                 first, second = (values[choice] for choice in choices)
@@ -72,14 +90,6 @@ class Spelling:
             yield [column for column in columns if column is not None], lines
 
 
-WORDING = {
-    "month-first": "written month first",
-    "day-first": "written day first",
-    "point": "written with a decimal point",
-    "comma": "written with a decimal comma",
-}
-
-
 def as_text(column: pa.Array) -> pa.Array | None:
     """The column as plain strings, or None if it does not hold text."""
     if pa.types.is_dictionary(column.type):
@@ -89,6 +99,13 @@ def as_text(column: pa.Array) -> pa.Array | None:
     if column.type in (pa.binary(), pa.large_binary()):
         return pa.array([value and value.decode(errors="replace") for value in column.to_pylist()], pa.string())
     return None
+
+
+def _is_one_day_of_many_years(seconds: np.ndarray) -> bool:
+    """What 19/10/01, 19/10/02 and so on look like when they are read day first."""
+    dates = pd.Series(seconds[~np.isnan(seconds)].astype(np.int64).astype("datetime64[s]")).dt
+    same_day, same_year = (part.value_counts(normalize=True).max() for part in (dates.day, dates.year))
+    return bool(same_day > 0.9 and same_year < 0.9)
 
 
 def _example(text: pa.Array, lines: pa.ChunkedArray | None, where: np.ndarray) -> str:

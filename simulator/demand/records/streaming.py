@@ -11,6 +11,7 @@ from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days
 from simulator.demand.records.extraction import extract, requested_seconds
+from simulator.demand.records.illegible import refuse_if_illegible
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
@@ -41,6 +42,7 @@ def clean_batches(
     source: Source, options: ReadOptions, span_seconds: tuple[float, float] = ALL_TIME
 ) -> Iterator[Batch]:
     spelling = Spelling(source, options)
+    total = RowCounts()
     for block in source.blocks():
         columns = Columns(block.rows, spelling)
         requested = requested_seconds(columns)
@@ -49,6 +51,8 @@ def clean_batches(
         keep, dropped = apply_rules(records)
         counts = RowCounts(int(keep.sum()), dropped | {MALFORMED_ROW: len(block.malformed)}, int(outside.sum()))
         yield Batch(_trips(records, keep), counts, count_days(requested[outside]))
+        total += counts
+    refuse_if_illegible(spelling, total)
 
 
 def _trips(records: Records, keep: np.ndarray) -> dict[str, np.ndarray]:
