@@ -1,0 +1,31 @@
+"""How the kernels are compiled."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+# Kernels allocate nothing, so they can do without reference counting, which would dominate the small ones.
+# The two fastmath flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
+_OPTIONS = {"_nrt": False, "fastmath": {"nnan", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """A function that only other kernels call."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A kernel so small that a call would cost more than its work."""
+    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """A kernel that Python calls, cached on disk."""
+    # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
+    function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    return njit(cache=True, nogil=True, **_OPTIONS)(function)

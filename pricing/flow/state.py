@@ -1,0 +1,101 @@
+"""The arrays that the kernels work on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any  # one element of a structured array below; Numba reads its fields as attributes
+
+NONE = -1
+BLOCK = 32  # resources are scanned in whole blocks, so that loops over them leave no remainder for scalar code
+FIXED, LINEAR, SIGMOID, GAUSSIAN, TABULATED = range(5)
+DENSE, LISTED, NEARBY = range(3)
+
+
+def _record(floats: str, integers: str) -> np.dtype:
+    fields = [(name, np.float64) for name in floats.split()] + [(name, np.int32) for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# `centre` and `spread` are the two parameters of a group's curve; a FIXED group's `centre` is its price.
+# `marginal_cost` is mu, and `demand` and `slope` are the demand there and how fast it falls.
+# In a search it joins the tree at `level`, through `parent_link`, below `parent_group`. At the level on trial it
+# would have `trial_demand`, and its subtree would give back `released`, a quantity that grows at `release_rate`.
+GROUP = _record(
+    "members centre spread marginal_cost demand slope level trial_demand trial_slope released release_rate",
+    "kind first_link parent_link parent_group",
+)
+# `shadow_price` is lambda. A search enters the resource at `level`, from `from_group`, by `link` if that edge has flow.
+RESOURCE = _record("shadow_price spare level passed", "first_link from_group link")
+# An edge that carries flow, in one doubly linked list for each of its ends.
+LINK = _record("flow weight", "resource group next_at_resource previous_at_resource next_at_group previous_at_group")
+# The scalars. The search ends at `exit_resource`, which has spare capacity, and at no level above `horizon`.
+# It has touched the frontier from `first_block` up to `end_block`.
+SEARCH = _record(
+    "excess exit_level horizon",
+    "exit_resource group_count resource_count scanned_count elastic_count first_block end_block free_link used_links",
+)
+CENTRE = _record("x y weight cost_per_distance reach", "block")
+
+
+class Graph(NamedTuple):
+    """The edges. A layout uses only its own fields."""
+
+    layout: int
+    rows: np.ndarray = np.zeros((0, 0))  # DENSE: (groups, padded resources) weights
+    start: np.ndarray = np.zeros(0, np.int64)  # LISTED: where each group's edges begin in the next two
+    resource: np.ndarray = np.zeros(0, np.int64)
+    weight: np.ndarray = np.zeros(0)
+    sites: np.ndarray = np.zeros((3, 0))  # NEARBY: x, y and cost of the padded resources, by increasing y
+    centres: np.ndarray = np.zeros(0, CENTRE)  # the groups
+    lowest_site_cost: float = 0.0
+
+
+class State(NamedTuple):
+    groups: np.ndarray
+    resources: np.ndarray  # the last one stands for "leave unmatched" and never fills
+    links: np.ndarray
+    tree_groups: np.ndarray
+    tree_resources: np.ndarray
+    search: np.ndarray
+    knots: np.ndarray  # (groups, 2, knots): marginal costs and acceptance probabilities of TABULATED groups
+    # The frontier, one entry for each padded resource, in plain arrays that vector instructions can sweep.
+    open_price: np.ndarray  # the shadow price, or inf while the resource is in the tree
+    full_penalty: np.ndarray  # 0 while the resource has spare capacity, then inf
+    reached_at: np.ndarray  # the lowest level at which an edge from the tree becomes tight
+    reached_from: np.ndarray  # that edge's group
+
+
+NO_KNOTS = np.zeros((0, 2, 0))
+
+
+def padded(resource_count: int) -> int:
+    return -(-resource_count // BLOCK) * BLOCK
+
+
+def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
+    """A market with no flow, whose groups are FIXED and have no members until the caller says otherwise."""
+    resource_count, width = len(capacity), padded(len(capacity))
+    groups = np.zeros(group_count, GROUP)
+    groups["first_link"] = NONE
+    resources = np.zeros(resource_count + 1, RESOURCE)
+    resources["first_link"] = NONE
+    resources["spare"][:-1] = capacity
+    resources["spare"][-1] = np.inf
+    search = np.zeros(1, SEARCH)
+    search["free_link"] = NONE
+    open_price = np.full(width, np.inf)
+    open_price[:resource_count][capacity > 0] = 0.0
+    return State(
+        groups=groups,
+        resources=resources,
+        links=np.empty(2 * (resource_count + group_count + 1), LINK),  # a forest, and another that is replacing it
+        tree_groups=np.empty(group_count, np.int32),
+        tree_resources=np.empty(resource_count, np.int32),
+        search=search,
+        knots=knots,
+        open_price=open_price,
+        full_penalty=np.zeros(width),
+        reached_at=np.full(width, np.inf),
+        reached_from=np.zeros(width, np.int64),
+    )

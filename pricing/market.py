@@ -1,0 +1,86 @@
+"""The market of the paper's section 3: resources, groups of participants, and the edges between them."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing.checks import amounts, numbers, one_each, require
+from pricing.curves import Curve
+from pricing.edges import EdgeList, Edges, edges_from_matrix
+
+Arrivals = Literal["binomial", "poisson"]
+
+
+class Market:
+    """Matching resource u to a member of group v who accepted price x earns x + weights[u, v].
+
+    `weights` is a (resources, groups) array with -inf for no edge. `capacity` is c_u and `size` is n_v. Where
+    `fixed_prices` is not NaN, the group has accepted that price already and all its members are certain to come.
+    """
+
+    def __init__(
+        self,
+        weights: ArrayLike | Edges,
+        curve: Curve,
+        capacity: ArrayLike = 1,
+        size: ArrayLike = 1,
+        arrivals: Arrivals = "binomial",
+        fixed_prices: ArrayLike | None = None,
+    ) -> None:
+        if arrivals not in ("binomial", "poisson"):
+            raise ValueError(f"arrivals must be 'binomial' or 'poisson', not {arrivals!r}")
+        if not isinstance(curve, Curve):
+            raise TypeError("curve must be a Linear, Sigmoid or Gaussian; wrap a function of your own in CustomCurve")
+        self.edges = weights if isinstance(weights, Edges) else edges_from_matrix(weights)
+        self.resource_count, self.group_count = self.edges.shape
+        if curve.centre.shape not in ((), (self.group_count,)):
+            raise ValueError(f"the curve has {len(curve.centre)} groups, but the weights have {self.group_count}")
+        self.curve, self.arrivals = curve, arrivals
+        self.capacity = amounts("capacity", capacity, self.resource_count, "resources", whole=True)
+        self.size = amounts("size", size, self.group_count, "groups", whole=arrivals == "binomial")
+        given = np.nan if fixed_prices is None else fixed_prices
+        self.fixed_prices = one_each("fixed_prices", given, self.group_count, "groups")
+        self.is_fixed = ~np.isnan(self.fixed_prices)
+        require(~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices)
+        require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
+
+    @classmethod
+    def from_edges(
+        cls,
+        resources: ArrayLike,
+        groups: ArrayLike,
+        weights: ArrayLike,
+        curve: Curve,
+        capacity: ArrayLike = 1,
+        size: ArrayLike = 1,
+        arrivals: Arrivals = "binomial",
+        fixed_prices: ArrayLike | None = None,
+        shape: tuple[int, int] | None = None,
+    ) -> "Market":
+        """Edge i joins resources[i] to groups[i]. `shape` is (resources, groups), by default the least that fits."""
+        shape = shape or (_count(resources, capacity), _count(groups, curve.centre, size))
+        edges = EdgeList.from_unsorted(resources, groups, weights, shape)
+        return cls(edges, curve, capacity, size, arrivals, fixed_prices)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The read-only (resources, groups) array."""
+        weights = self.edges.matrix()
+        weights.setflags(write=False)
+        return weights
+
+    def acceptance(self, prices: np.ndarray) -> np.ndarray:
+        return np.where(self.is_fixed, 1.0, self.curve.acceptance(prices))
+
+    def checked_prices(self, prices: ArrayLike) -> np.ndarray:
+        """One price for each group, with the fixed ones in place."""
+        prices = np.where(self.is_fixed, self.fixed_prices, one_each("prices", prices, self.group_count, "groups"))
+        require(prices > -np.inf, "prices must be numbers, or inf for no offer", prices)
+        return prices
+
+
+def _count(indices: ArrayLike, *per_node: ArrayLike) -> int:
+    lengths = [np.size(values) for values in per_node if np.ndim(values)]
+    return lengths[0] if lengths else int(np.nan_to_num(numbers("indices", indices)).max(initial=-1)) + 1

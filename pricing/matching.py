@@ -1,0 +1,62 @@
+"""The exact maximum-weight b-matching, once it is known who accepted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing.checks import amounts
+from pricing.edges import Edges
+from pricing.flow.solve import match_each_draw, solve
+from pricing.flow.state import State, empty_state
+from pricing.market import Market
+from pricing.solution import SparseFlow
+
+_SKIP_MARGINAL_COSTS = np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """Resource `resources[i]` serves `counts[i]` members of group `groups[i]`."""
+
+    profit: float
+    resources: np.ndarray
+    groups: np.ndarray
+    counts: np.ndarray
+
+
+def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
+    """The most profitable matching when `counts[v]` members of group v accepted `prices[v]`."""
+    counts = amounts("counts", counts, market.group_count, "groups", whole=True)
+    return best_matching(market.edges, market.capacity, market.checked_prices(prices), counts)
+
+
+def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> Matching:
+    state = _fixed_price_state(capacity, prices, counts)
+    solve(state, edges.graph, _by_falling_price(prices, counts > 0), _SKIP_MARGINAL_COSTS)
+    flow = SparseFlow.from_state(state)
+    profit = (flow.amount * (prices[flow.group] + flow.weight)).sum()
+    order = np.lexsort((flow.resource, flow.group))
+    return Matching(float(profit), flow.resource[order], flow.group[order], flow.amount[order].astype(np.int64))
+
+
+def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The best matching's profit for each row of `counts`. Groups that never vary are matched only once."""
+    varies = (counts != counts[0]).any(axis=0)
+    base, work = (_fixed_price_state(capacity, prices, counts[0]) for _ in range(2))
+    solve(base, edges.graph, _by_falling_price(prices, ~varies), _SKIP_MARGINAL_COSTS)
+    profits = np.empty(len(counts))
+    order = _by_falling_price(prices, varies)
+    match_each_draw(base, work, edges.graph, order, np.ascontiguousarray(counts, np.float64), profits)
+    return profits
+
+
+def _fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> State:
+    state = empty_state(capacity, len(prices))
+    state.groups["centre"], state.groups["members"] = prices, counts
+    return state
+
+
+def _by_falling_price(prices: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    offered = np.flatnonzero(chosen & (prices < np.inf))
+    return offered[np.argsort(-prices[offered], kind="stable")]

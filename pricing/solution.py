@@ -1,0 +1,73 @@
+"""Prices for a market, with the certificate that they are optimal."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.flow.state import TABULATED, State
+from pricing.market import Market
+
+
+class SparseFlow(NamedTuple):
+    """The edges that carry flow."""
+
+    resource: np.ndarray
+    group: np.ndarray
+    amount: np.ndarray
+    weight: np.ndarray
+
+    @classmethod
+    def from_state(cls, state: State) -> "SparseFlow":
+        links = state.links[: state.search["used_links"][0]]
+        used = np.flatnonzero((links["flow"] > 0) & (links["resource"] < len(state.resources) - 1))
+        return cls(links["resource"][used], links["group"][used], links["flow"][used], links["weight"][used])
+
+    def matrix(self, shape: tuple[int, int]) -> np.ndarray:
+        flow = np.zeros(shape)
+        flow[self.resource, self.group] = self.amount
+        return flow
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    prices: np.ndarray  # for each group; inf means no offer
+    bound: float  # the optimum of (PA), which no prices can beat in expectation
+    gap: float  # |dual - primal| / max(1, |dual|)
+    shadow_prices: np.ndarray  # for each resource: the worth of a little more of it
+    marginal_costs: np.ndarray  # for each group: the cost of serving a little more of it
+    sparse_flow: SparseFlow
+
+    @cached_property
+    def flow(self) -> np.ndarray:
+        """Expected matches, as a (resources, groups) array."""
+        return self.sparse_flow.matrix((len(self.shadow_prices), len(self.prices)))
+
+
+def certify(
+    market: Market, flow: SparseFlow, shadow_prices: np.ndarray, marginal_costs: np.ndarray, *, exact: bool
+) -> Solution:
+    """Value a flow and a set of shadow prices on the true curves. The two values meet only at the optimum."""
+    reachable = marginal_costs < np.inf
+    costs = np.where(reachable, marginal_costs, 0.0)
+    prices = np.where(market.is_fixed, market.fixed_prices, market.curve.best_price(costs))
+    demand = market.size * market.acceptance(prices) * reachable
+    dual = (market.capacity * shadow_prices).sum() + (demand * np.maximum(prices - costs, 0.0)).sum()
+
+    placed = np.bincount(flow.group, flow.amount, market.group_count)
+    if not exact or market.curve.kind == TABULATED:
+        prices = np.where(market.is_fixed | (placed == 0), prices, _prices_selling(market, placed, prices))
+        demand = market.size * market.acceptance(prices)
+    # No group may be sold more than it demands, not even by rounding.
+    flow = flow._replace(amount=flow.amount * np.minimum(demand[flow.group] / placed[flow.group], 1.0))
+    primal = (flow.amount * (prices[flow.group] + flow.weight)).sum()
+    gap = abs(dual - primal) / max(1.0, abs(dual))
+    prices = np.where(reachable | market.is_fixed, prices, np.inf)
+    return Solution(prices, float(primal), float(gap), shadow_prices, marginal_costs, flow)
+
+
+def _prices_selling(market: Market, placed: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    shares = np.minimum(placed / np.where(market.size > 0, market.size, 1.0), 1.0)
+    prices = market.curve.price_for(shares)
+    return np.where(np.isfinite(prices), prices, fallback)
