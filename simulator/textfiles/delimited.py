@@ -132,10 +132,7 @@ def _records(lines: list[str], first_line: int, header: Header) -> Iterator[tupl
         if lines[start].count('"') % 2:
             following = range(end, min(start + MAX_LINES_PER_RECORD, len(lines)))
             closing = next((index for index in following if lines[index].count('"') % 2), start)
-            is_row = [line.count(header.delimiter) >= len(header.names) - 1 for line in lines[start : closing + 1]]
-            if sum(is_row) <= 1 and _fits(
-                split_fields("\n".join(lines[start : closing + 1]), header.delimiter), header
-            ):
+            if _fits(split_fields("\n".join(lines[start : closing + 1]), header.delimiter, strict=True), header):
                 end = closing + 1
         yield first_line + start, "\n".join(lines[start:end])
         start = end

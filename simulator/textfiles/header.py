@@ -31,10 +31,10 @@ def column_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def split_fields(line: str, delimiter: str) -> list[str] | None:
+def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str] | None:
     """The stripped fields of one record, or None if it is not valid CSV."""
     try:
-        fields = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
+        fields = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=strict))
     except csv.Error:
         return None
     return [field.strip() for field in fields]

@@ -16,7 +16,8 @@ from simulator.textfiles.decoding import SAMPLE_BYTES, decoded, undecodable, unr
 
 DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 DATA_SUFFIXES = (".csv", ".tsv", ".parquet")
-DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# zipfile takes a spoilt version number for an unsupported one, and a spoilt name for bad Unicode.
+DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, UnicodeError)
 
 
 @contextmanager

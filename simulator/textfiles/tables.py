@@ -11,9 +11,9 @@ from simulator.textfiles.delimited import LINE, read_blocks
 from simulator.textfiles.header import Header, column_key, column_position, find_header
 
 
-def read_table(path: Path, columns: Sequence[str]) -> pd.DataFrame:
+def read_table(path: Path, columns: Sequence[str], *, encoding: str | None = None) -> pd.DataFrame:
     """The named columns as stripped text, indexed by line number. Names match in any case and spacing."""
-    header = find_header(path, [column_key(name) for name in columns], f"the columns {', '.join(columns)}")
+    header = find_header(path, [column_key(name) for name in columns], f"the columns {', '.join(columns)}", encoding)
     positions = {str(index): _position(header, name) for index, name in enumerate(columns)}
     parts = [pa.schema([*((name, pa.string()) for name in positions), (LINE, pa.int64())]).empty_table()]
     for block in read_blocks(header, positions):
