@@ -1,12 +1,21 @@
-"""Writing files so that an interruption loses nothing."""
+"""Writing files so that an interruption loses nothing, and nothing is replaced unasked."""
 
+import datetime
+import hashlib
+import itertools
+import json
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import platformdirs
+
+from simulator.errors import InputError
+
+SCRATCH_PREFIX = ".partial-"
 
 
 def cache_folder() -> Path:
@@ -18,9 +27,64 @@ def cache_folder() -> Path:
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `target` only if the block succeeds."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".partial-{uuid.uuid4().hex[:8]}-{target.name}")
+    scratch = target.with_name(f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}-{target.name}")
     try:
         yield scratch
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
+    write_text(path, json.dumps(content, indent=indent, allow_nan=False) + "\n")
+
+
+def check_new_file(path: Path, *, overwrite: bool) -> None:
+    if path.is_dir():
+        raise InputError(f"{path}: a folder. Give --out the name of a file.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: already exists. Choose another --out, or pass --overwrite to replace it.")
+    _check_writable(path.parent)
+
+
+def check_new_folder(folder: Path) -> None:
+    """Called before the work, so that a long run cannot end with nowhere to write."""
+    if folder.is_dir() and any(not path.name.startswith(SCRATCH_PREFIX) for path in folder.iterdir()):
+        raise InputError(f"{folder}: already holds files, and results are never replaced. Choose another --out.")
+    _check_writable(folder)
+
+
+def claim_folder(folder: Path) -> Path:
+    check_new_folder(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def new_output_folder(name: str) -> Path:
+    """An empty folder in outputs/, named after the time, that no other process has."""
+    _check_writable(Path("outputs"))
+    stem = f"{datetime.datetime.now():%Y%m%d-%H%M%S}-{name}"
+    for attempt in itertools.count(1):
+        folder = Path("outputs", stem if attempt == 1 else f"{stem}-{attempt}")
+        try:
+            folder.mkdir(parents=True)
+            break
+        except FileExistsError:
+            continue
+    return folder
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _check_writable(folder: Path) -> None:
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError(f"{folder}: cannot be written, as {existing} is not a writable folder. Choose another --out.")

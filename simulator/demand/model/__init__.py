@@ -1,0 +1,1 @@
+"""The demand model: fitting it to records, storing it, and drawing days from it."""

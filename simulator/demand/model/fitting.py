@@ -1,0 +1,94 @@
+"""From records to a demand model."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulator.clock import clock_text
+from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, PERIOD_OF_HOUR, SLOT_SECONDS
+from simulator.demand.model.calibration import Calibration, load_calibration
+from simulator.demand.model.destinations import fit_destinations
+from simulator.demand.model.files import save_model
+from simulator.demand.model.model import DemandModel
+from simulator.demand.model.rates import covered_dates, fit_rates, observed_hours
+from simulator.demand.model.sample import Sample
+from simulator.demand.model.trip_sizes import fit_distances, fit_durations, fit_fares
+from simulator.demand.records import ReadOptions, find_trip_files, read_trips
+from simulator.demand.records.layouts import SERVICES
+from simulator.errors import InputError
+from simulator.storage import check_new_file
+
+FEWEST_TRIPS = 50
+
+
+def fit(
+    files: Iterable[str | Path] | str | Path,
+    out: str | Path,
+    *,
+    calibration: str | Path | None = None,
+    overwrite: bool = False,
+    **read_options: Any,
+) -> dict[str, Any]:
+    """Fit a demand model to trip files, save it as `out`, and return its description."""
+    check_new_file(Path(out), overwrite=overwrite)
+    targets = load_calibration(Path(calibration)) if calibration else None
+    paths = find_trip_files([files] if isinstance(files, str | Path) else files, Path())
+    options = ReadOptions(**read_options)
+    trips = read_trips(paths, options)
+    about = {"sources": [path.name for path in paths], "fare": options.fare, "records": trips.counts.as_dict()}
+    model = fit_model(trips.frame, about, targets)
+    if trips.counts.warning:
+        model.about["notes"].append(trips.counts.warning)
+    save_model(model, Path(out))
+    return model.about
+
+
+def fit_model(frame: pd.DataFrame, about: dict[str, Any], calibration: Calibration | None = None) -> DemandModel:
+    sample = Sample.from_frame(frame)
+    priced = calibration.in_year(sample) if calibration else sample  # other years had other fares and traffic
+    if len(priced) < FEWEST_TRIPS:
+        of_year = f" from {calibration.month.year}" if calibration else ""
+        raise InputError(
+            f"{', '.join(about['sources'])}: {len(priced)} usable trips{of_year} are too few to fit a model to. "
+            f"Give at least {FEWEST_TRIPS}."
+        )
+    rates, flows, notes, dates = [], [], [], set()
+    for number in np.unique(sample.service):
+        own = sample[sample.service == number]
+        own = own[np.isin(own.date, covered_dates(own))]
+        hours = observed_hours(own)
+        own_rates = fit_rates(own, hours)
+        rates.append(calibration.scale_service(own_rates, own, SERVICES[number]) if calibration else own_rates)
+        flows.append(_by_period(rates[-1])[..., None] * fit_destinations(own))
+        notes += _coverage_notes(hours, SERVICES[number])
+        dates.update(np.unique(own.date).astype(str).tolist())
+    total_rates, total_flows = np.sum(rates, axis=0), np.sum(flows, axis=0)
+    targets = calibration.model_dump(mode="json") if calibration else None
+    return DemandModel(
+        about=about | {"trips": len(sample), "dates": sorted(dates), "calibration": targets, "notes": notes},
+        rates_per_hour=total_rates * calibration.pin_hours(total_rates) if calibration else total_rates,
+        destination_shares=total_flows / total_flows.sum(axis=2, keepdims=True),
+        **fit_distances(sample),
+        **fit_durations(priced),
+        **fit_fares(priced),
+    )
+
+
+def _by_period(rates: np.ndarray) -> np.ndarray:
+    """A service's weight in each period and zone; never zero, so that every zone has destinations."""
+    period = PERIOD_OF_HOUR.repeat(2)
+    return np.array([rates[:, period == number].sum(axis=(0, 1)) for number in range(PERIOD_COUNT)]) + 1e-9
+
+
+def _coverage_notes(hours: np.ndarray, service: str) -> list[str]:
+    notes = []
+    if unseen := [name for name, watched in zip(DAY_TYPES, hours, strict=True) if not watched.any()]:
+        notes.append(f"No {service} records fall on a {' or a '.join(unseen)}, so those days copy the others.")
+    watched = np.flatnonzero(hours.any(axis=0))
+    if len(watched) < hours.shape[1]:
+        span = f"{clock_text(watched[0] * SLOT_SECONDS)} to {clock_text((watched[-1] + 1) * SLOT_SECONDS)}"
+        notes.append(f"The {service} records cover only part of the day ({span}); the model has no demand in the rest.")
+    return notes

@@ -1,0 +1,79 @@
+"""The fitted model, and drawing trips from it."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from simulator.city.zones import ZONE_SLOTS
+from simulator.clock import HOUR_SECONDS
+from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_type
+from simulator.demand.trip_table import TripTable
+
+KNOTS_KM = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 13, 20, 30, 50, 330])
+LONGEST_KM, LONGEST_SECONDS = 320.0, 3.0 * HOUR_SECONDS  # as in cleaning
+Index = np.ndarray | int
+
+
+@dataclass(frozen=True, eq=False)
+class DemandModel:
+    """Zone axes are indexed by zone id. A spread is the standard deviation of a log-normal factor with mean 1."""
+
+    about: dict[str, Any]  # sources, dates, calibration and notes
+    rates_per_hour: np.ndarray  # (day type, half hour, origin)
+    destination_shares: np.ndarray  # (period, origin, destination)
+    mean_km: np.ndarray  # (origin, destination)
+    km_spread: np.ndarray  # (origin, destination)
+    detour: np.ndarray  # road km for each straight-line km
+    seconds_at_knots: np.ndarray  # a typical duration at each of KNOTS_KM
+    pair_slowness: np.ndarray  # (origin, destination) factor on that duration
+    hour_slowness: np.ndarray  # (day type, hour, origin)
+    seconds_spread: np.ndarray
+    fare_terms: np.ndarray  # dollars for each trip, km and second
+    pair_fare: np.ndarray  # (origin, destination) factor on that fare
+    hour_fare: np.ndarray  # (day type, hour)
+    fare_spread: np.ndarray
+
+    def mean_seconds(self, day: int, hour: Index, origin: Index, destination: Index, km: np.ndarray | float) -> np.ndarray:
+        typical = np.interp(km, KNOTS_KM, self.seconds_at_knots)
+        return typical * self.pair_slowness[origin, destination] * self.hour_slowness[day, hour, origin]
+
+    def slot_means(self, date: datetime.date, start_seconds: float, end_seconds: float) -> tuple[np.ndarray, np.ndarray]:
+        """The span cut at half hours, and the expected requests by piece and origin. It may begin the day before."""
+        slots = np.arange(start_seconds // SLOT_SECONDS, -(-end_seconds // SLOT_SECONDS), dtype=np.int64)
+        edges = np.clip(np.append(slots, end_seconds) * float(SLOT_SECONDS), start_seconds, end_seconds)
+        days = np.where(slots < 0, day_type(date - datetime.timedelta(days=1)), day_type(date))
+        return edges, self.rates_per_hour[days, slots % SLOT_COUNT] * np.diff(edges)[:, None] / HOUR_SECONDS
+
+    def draw(
+        self, date: datetime.date, start_seconds: float, end_seconds: float, scale: np.ndarray, rng: np.random.Generator
+    ) -> TripTable:
+        """Poisson requests, with each zone's rate multiplied by its `scale`."""
+        edges, means = self.slot_means(date, start_seconds, end_seconds)
+        piece, origin = np.divmod(np.arange(means.size).repeat(rng.poisson(means * scale).ravel()), ZONE_SLOTS)
+        times = edges[piece] + np.diff(edges)[piece] * rng.random(len(piece))
+        order = np.argsort(times)
+        return self.draw_from(day_type(date), times[order], origin[order], rng)
+
+    def draw_from(self, day: int, times: np.ndarray, origin: np.ndarray, rng: np.random.Generator) -> TripTable:
+        def scatter(spread: np.ndarray) -> np.ndarray:
+            return np.exp(spread * rng.standard_normal(len(times)) - spread**2 / 2)
+
+        hour = (times // HOUR_SECONDS).astype(np.int64) % 24
+        row = PERIOD_OF_HOUR[hour] * ZONE_SLOTS + origin
+        found = self._destination_ladder.searchsorted(row + rng.random(len(times)), side="right")
+        destination = np.clip(found - row * ZONE_SLOTS, 1, ZONE_SLOTS - 1)
+        km = np.clip(self.mean_km[origin, destination] * scatter(self.km_spread[origin, destination]), 0.05, LONGEST_KM)
+        seconds = self.mean_seconds(day, hour, origin, destination, km) * scatter(self.seconds_spread)
+        seconds = np.clip(seconds.round(), 1.0, LONGEST_SECONDS)
+        fare = self.fare_terms[0] + self.fare_terms[1] * km + self.fare_terms[2] * seconds
+        fare *= self.pair_fare[origin, destination] * self.hour_fare[day, hour] * scatter(self.fare_spread)
+        return TripTable(times, origin, destination, km, seconds, np.clip(fare.round(2), 0.01, 1000.0))
+
+    @cached_property
+    def _destination_ladder(self) -> np.ndarray:
+        """Each row's cumulative shares, raised by the row's number, so that one sorted search serves all rows."""
+        steps = self.destination_shares.reshape(-1, ZONE_SLOTS).cumsum(axis=1)
+        return (steps / steps[:, -1:] + np.arange(len(steps))[:, None]).ravel()

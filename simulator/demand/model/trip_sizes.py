@@ -1,0 +1,84 @@
+"""Fitting how far, how long and how dear a trip is: a smooth base figure times factors that shrink towards 1."""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from simulator.city.zones import ZONE_SLOTS
+from simulator.demand.model.calendar import DAY_TYPES
+from simulator.demand.model.model import KNOTS_KM
+from simulator.demand.model.sample import Sample, borough_numbers, straight_km, tally
+
+PRIOR_TRIPS = 10
+OUTLIER_RATIO = 5.0  # a record counts for no more than this multiple of what is expected, or less than its inverse
+HOURS = (len(DAY_TYPES), 24)
+
+
+class _Fit:
+    """What is expected of each record, refined by one table of factors after another."""
+
+    def __init__(self, observed: np.ndarray, expected: np.ndarray) -> None:
+        self.observed, self.expected = observed, expected
+
+    def factors(self, shape: tuple[int, ...], *cells: np.ndarray) -> np.ndarray:
+        tamed = np.clip(self.observed, self.expected / OUTLIER_RATIO, self.expected * OUTLIER_RATIO)
+        trips = tally(shape, *cells)
+        ratio = tally(shape, *cells, weights=tamed) / np.maximum(tally(shape, *cells, weights=self.expected), 1e-9)
+        factors = (trips * ratio + PRIOR_TRIPS) / (trips + PRIOR_TRIPS)
+        self.expected = self.expected * factors[cells]
+        return factors
+
+    def pair_factors(self, sample: Sample) -> np.ndarray:
+        origin, destination, borough = sample.origin_zone, sample.destination_zone, borough_numbers()
+        by_borough = self.factors((borough.max() + 1,) * 2, borough[origin], borough[destination])
+        by_zone = self.factors((ZONE_SLOTS,), origin)[:, None] * self.factors((ZONE_SLOTS,), destination)
+        return by_borough[np.ix_(borough, borough)] * by_zone * self.factors((ZONE_SLOTS,) * 2, origin, destination)
+
+    def log_residuals(self) -> np.ndarray:
+        return np.log(np.clip(self.observed / self.expected, 1 / OUTLIER_RATIO, OUTLIER_RATIO))
+
+
+def fit_distances(sample: Sample) -> dict[str, np.ndarray]:
+    straight = straight_km()
+    pair = sample.origin_zone, sample.destination_zone
+    base = np.interp(straight, KNOTS_KM, _values_at_knots(straight[pair], sample.distance_km))
+    fit = _Fit(sample.distance_km, base[pair])
+    mean_km = base * fit.pair_factors(sample)
+    band, squares = np.digitize(straight, KNOTS_KM), (fit.log_residuals() - fit.log_residuals().mean()) ** 2
+    bands = (len(KNOTS_KM) + 1,)
+    variance = (tally(bands, band[pair], weights=squares) + squares.mean()) / (tally(bands, band[pair]) + 1)
+    detour = np.clip(np.median(sample.distance_km / straight[pair]), 1.0, 2.0)
+    return {"mean_km": np.minimum(mean_km, KNOTS_KM[-1]), "km_spread": np.sqrt(variance)[band], "detour": detour}
+
+
+def fit_durations(sample: Sample) -> dict[str, np.ndarray]:
+    at_knots = _values_at_knots(sample.distance_km, sample.duration_seconds)
+    fit = _Fit(sample.duration_seconds, np.interp(sample.distance_km, KNOTS_KM, at_knots))
+    borough = borough_numbers()
+    by_hour = fit.factors(HOURS, sample.day_type, sample.hour)
+    by_pair = fit.pair_factors(sample)
+    by_area = fit.factors((*HOURS, borough.max() + 1), sample.day_type, sample.hour, borough[sample.origin_zone])
+    return {
+        "seconds_at_knots": at_knots,
+        "pair_slowness": by_pair,
+        "hour_slowness": by_hour[..., None] * by_area[..., borough],
+        "seconds_spread": fit.log_residuals().std(),
+    }
+
+
+def fit_fares(sample: Sample) -> dict[str, np.ndarray]:
+    terms = np.column_stack([np.ones(len(sample)), sample.distance_km, sample.duration_seconds])
+    weights = 1 / (5 + sample.distance_km)  # errors grow with the length of the trip
+    dollars = nnls(terms * weights[:, None], sample.fare * weights)[0]
+    fit = _Fit(sample.fare, terms @ dollars)
+    by_pair, by_hour = fit.pair_factors(sample), fit.factors(HOURS, sample.day_type, sample.hour)
+    return {"fare_terms": dollars, "pair_fare": by_pair, "hour_fare": by_hour, "fare_spread": fit.log_residuals().std()}
+
+
+def _values_at_knots(km: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A rising curve through the means of bands of distance, carried on in proportion beyond the longest."""
+    band = np.digitize(km, KNOTS_KM)
+    trips = np.bincount(band)
+    used = trips >= min(30, trips.max())
+    mean_km, mean_value = (np.bincount(band, column)[used] / trips[used] for column in (km, values))
+    mean_value = np.minimum.accumulate(mean_value[::-1])[::-1]
+    return np.interp(KNOTS_KM, mean_km, mean_value) * np.maximum(KNOTS_KM / mean_km[-1], 1.0)

@@ -1,0 +1,46 @@
+"""Trips as plain arrays, whether replayed or drawn."""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class TripTable:
+    """Sorted by `requested_at`, in seconds from midnight."""
+
+    requested_at: np.ndarray
+    origin_zone: np.ndarray
+    destination_zone: np.ndarray
+    distance_km: np.ndarray
+    duration_seconds: np.ndarray
+    fare: np.ndarray
+
+    @staticmethod
+    def from_records(frame: "pd.DataFrame", midnight: np.datetime64) -> "TripTable":
+        return TripTable(
+            requested_at=(frame["requested_at"].to_numpy() - midnight) / np.timedelta64(1, "s"),
+            origin_zone=frame["origin_zone"].to_numpy(np.int64),
+            destination_zone=frame["destination_zone"].to_numpy(np.int64),
+            distance_km=frame["distance_km"].to_numpy(),
+            duration_seconds=frame["duration_seconds"].to_numpy(),
+            fare=frame["fare"].to_numpy(),
+        )
+
+    def __len__(self) -> int:
+        return len(self.requested_at)
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def between(self, start_seconds: float, end_seconds: float) -> slice:
+        first, end = self.requested_at.searchsorted((start_seconds, end_seconds))
+        return slice(first, end)
+
+    def followed_by(self, later: "TripTable") -> "TripTable":
+        names = (field.name for field in fields(TripTable))
+        return TripTable(*(np.concatenate([getattr(self, name), getattr(later, name)]) for name in names))

@@ -1,0 +1,1 @@
+"""Reading and checking scenarios. Nothing here imports NumPy, so a mistake is reported at once."""

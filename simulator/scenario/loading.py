@@ -1,0 +1,120 @@
+"""From a file, a bundled name or a dictionary, and any overrides, to a checked scenario."""
+
+import copy
+import glob
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from simulator.errors import InputError, suggestion
+from simulator.limits import MAX_SCENARIO_BYTES
+from simulator.scenario.messages import describe
+from simulator.scenario.schema import Scenario
+from simulator.scenario.yaml_text import parse_yaml
+from simulator.textfiles.decoding import read_text
+
+ScenarioSource = Scenario | Mapping[str, Any] | str | Path
+FILE_KEYS = ("trips", "history", "model", "zones")
+SHORTHANDS = {"acceptance": "curve", "fleet": "size"}  # `acceptance: linear` means `acceptance: {curve: linear}`
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """`source` is a YAML file, a bundled scenario's name, or a dictionary. Overrides use dotted keys: `fleet.size`."""
+    if isinstance(source, Scenario) and not overrides:
+        return source
+    name, folder, places = "scenario", Path.cwd(), {}
+    if isinstance(source, Scenario):
+        settings = source.model_dump(mode="json")
+    elif isinstance(source, Mapping):
+        settings = copy.deepcopy(dict(source))
+    else:
+        path = _find(Path(source))
+        name, folder = str(path), path.absolute().parent
+        settings, places = _read(path)
+    settings = {key: _anchored(key, value, [folder]) for key, value in settings.items()}
+    for key, value in (overrides or {}).items():
+        _override(settings, key, _anchored(key, value, [Path.cwd(), folder]))
+        places[key] = f"{name} (as overridden)"
+    try:
+        return Scenario.model_validate(settings)
+    except ValidationError as error:
+        raise InputError(describe(error, name, places)) from None
+
+
+def parse_setting(text: str) -> tuple[str, Any]:
+    """KEY=VALUE, with the value written as in a scenario file."""
+    key, value = _split(text, "--set", "fleet.size=5000")
+    is_plain_name = key in (*FILE_KEYS, "policy") and not value.startswith("[") and value not in ("", "null")
+    return key, value if is_plain_name else parse_yaml(value, f"--set {key}").value
+
+
+def parse_sweep(text: str) -> tuple[str, list[Any]]:
+    key, values = _split(text, "--sweep", "fleet.size=3000,5000")
+    return key, parse_yaml(f"[{values}]", f"--sweep {key}").value
+
+
+def _split(text: str, flag: str, example: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{flag} {text}: write it as KEY=VALUE, such as {flag} {example}.")
+    return key.strip(), value.strip()
+
+
+def _find(path: Path) -> Path:
+    if path.expanduser().is_file():
+        return path.expanduser()
+    installed = Path(__file__).with_name("bundled")
+    folder = installed if installed.is_dir() else Path(__file__).parents[2] / "scenarios"
+    bundled = {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+    name = str(path).removesuffix(".yaml")
+    if name in bundled:
+        return bundled[name]
+    raise InputError(
+        f"{path}: no such scenario file.{suggestion(path.stem, bundled)} The bundled scenarios are {', '.join(bundled)}."
+    )
+
+
+def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
+    document = parse_yaml(read_text(path, max_bytes=MAX_SCENARIO_BYTES), str(path))
+    if not isinstance(document.value, dict):
+        problem = "the file is empty" if document.value is None else "not a list of `key: value` lines"
+        raise InputError(f"{path}: {problem}. A scenario needs at least a line such as `date: 2019-10-10`.")
+    return document.value, {key: f"{path}, line {line}" for key, line in document.lines.items()}
+
+
+def _override(settings: dict[str, Any], key: str, value: Any) -> None:
+    section, dot, inner = key.partition(".")
+    if not dot or section not in SHORTHANDS:
+        settings[key] = value
+        return
+    current = settings.get(section)
+    if not isinstance(current, dict):
+        current = {} if current is None else {SHORTHANDS[section]: current}
+    if section == "fleet" and inner in ("size", "supply_ratio") and value is not None:
+        current = current | {"size": None, "supply_ratio": None}  # one way of sizing the fleet replaces the other
+    settings[section] = current | {inner: value}
+
+
+def _anchored(key: str, value: Any, folders: list[Path]) -> Any:
+    """File names made absolute, against the first of the folders that has them."""
+    if key == "policy" and isinstance(value, str):
+        files = r"^.+?\.py(?=:)|(?<=^lookahead:values=)[^,]+"
+        return re.sub(files, lambda found: _absolute(found[0], folders), value.strip())
+    if key in FILE_KEYS and isinstance(value, list | tuple):
+        return [_anchored(key, entry, folders) for entry in value]
+    return _absolute(str(value), folders) if key in FILE_KEYS and isinstance(value, str | Path) else value
+
+
+def _absolute(entry: str, folders: list[Path]) -> str:
+    if entry.startswith(("tlc:", "~")) or not entry.strip():
+        return entry
+    for folder in folders:
+        for spelling in (entry, entry.replace("\\", "/")):
+            if glob.glob(glob.escape(spelling), root_dir=folder):  # noqa: PTH207 (unlike exists(), it never raises)
+                return str(folder / spelling)
+        if glob.glob(entry, root_dir=folder, recursive=True):  # noqa: PTH207
+            return str(Path(glob.escape(str(folder))) / entry)
+    return str(folders[0] / entry)

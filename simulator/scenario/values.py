@@ -1,0 +1,95 @@
+"""The kinds of value in a scenario, and the ways people write them."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, PlainSerializer
+
+from simulator.clock import DAY_SECONDS, clock_text
+from simulator.errors import suggestion
+from simulator.limits import MAX_FLEET_SIZE
+
+BOROUGHS = ("Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR")
+
+
+def _date(value: Any) -> datetime.date:
+    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]00:00(?::00)?)?", str(value).strip())
+    if not found or not 1900 <= int(found[1]) <= 2200:
+        raise ValueError("write it as year-month-day, such as 2019-10-10")
+    return datetime.date(*map(int, found.groups()))
+
+
+def _seconds_from_midnight(value: Any) -> int:
+    found = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", str(value).strip().lower())
+    if found:
+        hour, half = int(found[1]), found[4]
+        seconds = (hour % 12 + 12 * (half == "pm") if half else hour) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+        if seconds <= DAY_SECONDS and not (half and hour > 12):
+            return seconds
+    raise ValueError("write a clock time from 00:00 to 24:00, such as 07:30")
+
+
+def _as_list(value: Any) -> Any:
+    values = [value] if isinstance(value, str | Path) else value
+    return [str(item) if isinstance(item, Path) else item for item in values] if isinstance(values, list | tuple) else values
+
+
+def _boroughs(value: Any) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not names:
+        raise ValueError(f"list some of {', '.join(BOROUGHS)}")
+    given = {str(name).strip().lower().removeprefix("the ") for name in names}
+    known = [name.lower() for name in BOROUGHS]
+    for name in sorted(given.difference(known)):
+        raise ValueError(f"{name!r} is not one of {', '.join(BOROUGHS)}.{suggestion(name, known)}")
+    return tuple(name for name in BOROUGHS if name.lower() in given)
+
+
+def _whole(value: Any) -> Any:
+    """Accepts 1e3 and 5000.0, which spreadsheets and programs write for whole numbers."""
+    if isinstance(value, str) and re.fullmatch(r"[\d.]+[eE]\+?\d{1,2}", value):
+        return float(value)
+    return value
+
+
+def _hourly_sizes(value: Any) -> Any:
+    """One size, 24 of them, or a mapping from the hour at which each size begins."""
+    if isinstance(value, dict) and value:
+        sizes = {_hour(hour): size for hour, size in value.items()}
+        return [sizes[max((start for start in sizes if start <= hour), default=min(sizes))] for hour in range(24)]
+    if not isinstance(value, list | tuple):
+        return [value] * 24
+    if len(value) != 24:
+        raise ValueError("give one size, a list of 24, or sizes from given hours such as {0: 2000, 7: 5000}")
+    return value
+
+
+def _hour(value: Any) -> int:
+    found = re.fullmatch(r"([01]?\d|2[0-3])(?::00)?", str(value))
+    if not found:
+        raise ValueError(f"{value!r} is not a whole hour from 0 to 23")
+    return int(found[1])
+
+
+def _unlimited(value: Any) -> Any:
+    return None if str(value).lower() in ("inf", ".inf", "none") else value
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_lower)
+NoLimit = BeforeValidator(_unlimited)
+Date = Annotated[datetime.date, BeforeValidator(_date)]
+ClockTime = Annotated[int, BeforeValidator(_seconds_from_midnight), PlainSerializer(lambda seconds: clock_text(seconds))]
+Boroughs = Annotated[tuple[str, ...], BeforeValidator(_boroughs)]
+Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+HourlySizes = Annotated[
+    tuple[Annotated[Whole, Field(ge=0, le=MAX_FLEET_SIZE)], ...],
+    BeforeValidator(_hourly_sizes),
+    PlainSerializer(lambda sizes: sizes[0] if len(set(sizes)) == 1 else list(sizes)),
+]
