@@ -1,0 +1,9 @@
+# Two evening hours in Manhattan at a tenth of the modelled demand. It takes seconds.
+date: 2019-10-10
+start: "17:00"
+end: "19:00"
+boroughs: [Manhattan]
+demand_scale: 0.1
+fleet: {size: 350}
+policy: mcf
+seed: 1

@@ -1,11 +1,13 @@
 """How the kernels are compiled."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from numba import njit
+from numba.core import event
 
 # Kernels allocate nothing, so they can do without reference counting, which would dominate the small ones.
 # The two fastmath flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
@@ -29,3 +31,20 @@ def entry_point(function: Callable[..., Any]) -> Any:
     # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
     return njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+class _CompilationNotice(event.Listener):
+    """Says once why the first call is slow. Loading from the cache raises no such event."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__qualname__.endswith(_SOURCE_DIGEST):
+            self.given = True
+            logging.getLogger("pricing").warning("Compiling the solver. This takes up to 30 seconds, the first time only.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilationNotice())

@@ -34,13 +34,10 @@ class ZonePolygons:
         found[point[::-1]] = zone[::-1]  # on a shared border the lowest id wins
         return found
 
-    def sample(self, zones: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """A uniformly random position inside each of the given zones."""
-        positions_km = np.empty((len(zones), 2))
-        for zone in np.unique(zones):
-            here = zones == zone
-            positions_km[here] = _points_inside(self.shapes[zone], int(here.sum()), rng)
-        return positions_km
+    def triangles(self) -> tuple[np.ndarray, np.ndarray]:
+        """The zones cut into triangles: each one's zone id, and its three corners."""
+        parts, zone = shapely.get_parts(shapely.constrained_delaunay_triangles(self.shapes), return_index=True)
+        return zone, shapely.get_coordinates(parts).reshape(-1, 4, 2)[:, :3]
 
 
 def read_polygons(path: Path) -> ZonePolygons:
@@ -113,14 +110,3 @@ def _zone_ids(frame: gpd.GeoDataFrame, path: Path) -> np.ndarray:
 
 def _in_kilometres(geometries: gpd.GeoSeries) -> np.ndarray:
     return shapely.transform(geometries.to_crs(STATE_PLANE).to_numpy(), lambda feet: feet * KM_PER_SURVEY_FOOT)
-
-
-def _points_inside(shape: shapely.Geometry, count: int, rng: np.random.Generator) -> np.ndarray:
-    shapely.prepare(shape)
-    low, high = np.reshape(shape.bounds, (2, 2))
-    hit_rate = max(shape.area / np.prod(high - low), 0.01)
-    found = np.empty((0, 2))
-    while len(found) < count:
-        tries = rng.uniform(low, high, size=(int(1.2 * (count - len(found)) / hit_rate) + 8, 2))
-        found = np.concatenate([found, tries[shapely.contains_xy(shape, tries[:, 0], tries[:, 1])]])
-    return found[:count]

@@ -33,9 +33,12 @@ class ZoneTable:
 def zone_table() -> ZoneTable:
     with TABLE_PATH.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
-    return ZoneTable(
+    table = ZoneTable(
         name=np.array(["", *(row["name"] for row in rows)]),
         borough=np.array(["", *(row["borough"] for row in rows)]),
         centroid_km=np.array([(0.0, 0.0), *((float(row["x_km"]), float(row["y_km"])) for row in rows)]),
         area_km2=np.array([0.0, *(float(row["area_km2"]) for row in rows)]),
     )
+    for column in vars(table).values():
+        column.setflags(write=False)
+    return table

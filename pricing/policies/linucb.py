@@ -1,0 +1,61 @@
+"""Disjoint LinUCB (Li et al., 2010), choosing among five multiples of a price per km."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from pricing.policies.bandit import LinearBandit
+from pricing.policies.parameters import check_range
+from pricing.policies.parties import Riders
+from pricing.policies.protocol import History, Outcome
+from pricing.policies.window import Window
+
+ARMS = np.array([0.6, 0.8, 1.0, 1.2, 1.4])
+ZONE_SLOTS = 264
+FEATURE_COUNT = 24 + 2 * ZONE_SLOTS + 1
+MOST_WARM_UP_DAYS = 92
+
+
+class LinUCB:
+    def __init__(self, alpha: float = 0.5, warm_up_windows: int = 11_040, base_price_per_km: float | None = None) -> None:
+        check_range("alpha", alpha, 0)
+        check_range("warm_up_windows", warm_up_windows, 0)
+        if base_price_per_km is not None:
+            check_range("base_price_per_km", base_price_per_km, 0)
+        self.warm_up_windows, self.base_price_per_km = warm_up_windows, base_price_per_km
+        self._bandit = LinearBandit(len(ARMS), FEATURE_COUNT, alpha)
+        self._arms_by_window: dict[int, np.ndarray] = {}
+        self._explorer: np.random.Generator | None = None
+
+    def prepare(self, history: History) -> None:
+        if self.base_price_per_km is None:
+            riders = history.riders(0)
+            self.base_price_per_km = float(np.mean(riders.reference_fare / riders.distance_km)) if len(riders) else 5.875
+        self._explorer = np.random.default_rng(0)
+        for day in range(min(math.ceil(self.warm_up_windows / history.windows_per_day), MOST_WARM_UP_DAYS)):
+            history.rehearse(self, day)
+        self._explorer, self._arms_by_window = None, {}
+
+    def prices(self, window: Window) -> np.ndarray:
+        if self._explorer is None:
+            arms = self._bandit.choose(_features(window.riders))
+        else:
+            arms = self._explorer.integers(len(ARMS), size=len(window.riders))
+        self._arms_by_window[window.index] = arms.astype(np.int8)
+        return ARMS[arms] * self.base_price_per_km * window.riders.distance_km
+
+    def learn(self, outcome: Outcome) -> None:
+        arms = np.empty(len(outcome.riders), np.int8)
+        for index in np.unique(outcome.quoted_in):
+            quoted = outcome.quoted_in == index
+            arms[quoted] = self._arms_by_window[index][outcome.quoted_as[quoted]]
+        self._bandit.observe(_features(outcome.riders), arms, outcome.profits)
+
+
+def _features(riders: Riders) -> sparse.csr_array:
+    """One-hot hour, pickup zone and drop-off zone, and the trip's km."""
+    count, hour = len(riders), (riders.requested_at // 3600).astype(np.int64) % 24
+    columns = [hour, 24 + riders.origin_zone, 24 + ZONE_SLOTS + riders.destination_zone, np.full(count, FEATURE_COUNT - 1)]
+    values = np.column_stack([np.ones((count, 3)), riders.distance_km])
+    return sparse.csr_array((values.ravel(), np.column_stack(columns).ravel(), 4 * np.arange(count + 1)), (count, FEATURE_COUNT))

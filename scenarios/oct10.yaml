@@ -1,0 +1,7 @@
+# Thursday 10 October 2019 at full scale, drawn from the built-in demand model. The fleet is sized from the demand.
+date: 2019-10-10
+boroughs: [Manhattan, Queens, Bronx, Brooklyn]
+window_seconds: 30
+acceptance: sigmoid
+policy: mcf
+seed: 1

@@ -1,0 +1,58 @@
+"""The event log. Each entry is a batch: arrays with one element for each rider or taxi concerned."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Quoted(NamedTuple):
+    request: np.ndarray
+    price: np.ndarray
+    accepted: np.ndarray
+
+
+class Assigned(NamedTuple):
+    request: np.ndarray
+    taxi: np.ndarray
+    dispatched_at: np.ndarray
+    picked_up_at: np.ndarray
+    dropped_off_at: np.ndarray
+    cost: np.ndarray
+
+
+class Repositioned(NamedTuple):
+    taxi: np.ndarray
+    left_at: np.ndarray
+    arrived_at: np.ndarray
+    from_km: np.ndarray
+    to_km: np.ndarray
+    cost: np.ndarray
+
+
+class ShiftChanged(NamedTuple):
+    time: float
+    taxi: np.ndarray
+    position_km: np.ndarray
+    started: bool
+
+
+class WindowClosed(NamedTuple):
+    time: float
+    idle_taxis: int
+    riders: int
+    accepted: int
+    matched: int
+    abandoned: int
+    waiting: int
+    fluid_bound: float
+    solver_seconds: float
+
+
+@dataclass
+class EventLog:
+    quotes: list[Quoted] = field(default_factory=list)
+    assignments: list[Assigned] = field(default_factory=list)
+    repositionings: list[Repositioned] = field(default_factory=list)
+    shifts: list[ShiftChanged] = field(default_factory=list)
+    windows: list[WindowClosed] = field(default_factory=list)

@@ -1,0 +1,99 @@
+"""Who gets a price of their own: each rider, each counted group, or each forecast group."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.policies import Window
+from pricing.policies.parties import Riders, Taxis
+from simulator.city.travel import pickup_seconds_per_km
+from simulator.city.zones import zone_table
+from simulator.clock import hour_of
+from simulator.demand.forecast import cell_of
+from simulator.engine.guard import GuardedPolicy
+from simulator.world.world import Day, World
+
+
+class Quotes(NamedTuple):
+    """For each new rider."""
+
+    prices: np.ndarray
+    acceptance: np.ndarray
+    rows: np.ndarray  # in the window that the policy saw
+
+
+def open_window(
+    world: World, day: Day, index: int, now: float, taxis: Taxis, new: np.ndarray, waiting: np.ndarray, prices: np.ndarray
+) -> Window:
+    """The window with every rider on a row of their own. `prices` are those of the waiting."""
+    scenario = world.scenario
+    prices.setflags(write=False)
+    return Window(
+        index=index,
+        time_seconds=now,
+        window_seconds=scenario.window_seconds,
+        taxis=taxis,
+        riders=day.riders.take(new),
+        waiting=day.riders.take(waiting),
+        waiting_prices=prices,
+        curve_for=world.curve_for,
+        cost_per_hour=scenario.cost_per_hour,
+        max_pickup_seconds=np.inf if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds,
+        zone_position_km=zone_table().centroid_km,
+    )
+
+
+def quote(world: World, day: Day, window: Window, policy: GuardedPolicy) -> Quotes:
+    riders = window.riders
+    if world.scenario.quoting == "individual":
+        prices, rows = policy.prices(window), np.arange(len(riders))
+    else:
+        cells = cell_of(riders.origin_zone, riders.distance_km, world.scenario.distance_bands_km)
+        if world.scenario.quoting == "grouped":
+            shown = replace(window, riders=_counted_groups(riders, cells))
+        else:
+            shown = replace(window, riders=_forecast_groups(world, day, window), arrivals="poisson")
+        rows = shown.riders.id.searchsorted(cells)
+        prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
+    return Quotes(prices, window.curve.acceptance(prices), rows)
+
+
+def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:
+    ids, first, rows, counts = np.unique(cells, return_index=True, return_inverse=True, return_counts=True)
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return np.bincount(rows, values, len(ids)) / counts
+
+    return Riders(
+        id=ids,
+        count=counts.astype(np.float64),
+        requested_at=mean(riders.requested_at),
+        origin_zone=riders.origin_zone[first],
+        destination_zone=np.zeros(len(ids), np.int64),
+        position_km=np.column_stack([mean(axis) for axis in riders.position_km.T]),
+        distance_km=mean(riders.distance_km),
+        trip_seconds=mean(riders.trip_seconds),
+        reference_fare=mean(riders.reference_fare),
+        pickup_seconds_per_km=mean(riders.pickup_seconds_per_km),
+    )
+
+
+def _forecast_groups(world: World, day: Day, window: Window) -> Riders:
+    """Every zone and band, from what was known when the window opened."""
+    opened_at = window.time_seconds - window.window_seconds
+    mix = day.forecast.trip_mix(opened_at, world.scenario.distance_bands_km)
+    expected = day.forecast.requests_per_second(opened_at) * window.window_seconds * (opened_at < world.scenario.end)
+    zone, band = np.nonzero(np.broadcast_to(world.zone_scale[:, None] > 0, mix.share.shape))
+    return Riders(
+        id=np.ravel_multi_index((zone, band), mix.share.shape),
+        count=expected[zone] * mix.share[zone, band],
+        requested_at=np.full(len(zone), opened_at),
+        origin_zone=zone,
+        destination_zone=np.zeros(len(zone), np.int64),
+        position_km=zone_table().centroid_km[zone],
+        distance_km=mix.distance_km[zone, band],
+        trip_seconds=world.travel.trip_seconds(mix.distance_km[zone, band], mix.duration_seconds[zone, band]),
+        reference_fare=mix.fare[zone, band],
+        pickup_seconds_per_km=pickup_seconds_per_km(world.travel, np.full(len(zone), hour_of(opened_at)), zone),
+    )

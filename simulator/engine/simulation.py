@@ -1,0 +1,43 @@
+"""One day under one policy."""
+
+from collections.abc import Callable
+
+import simpy
+
+from simulator.engine.dispatcher import Dispatcher
+from simulator.engine.events import EventLog
+from simulator.engine.fleet import Fleet, Shifts
+from simulator.engine.guard import GuardedPolicy
+from simulator.engine.repositioning import Repositioning
+from simulator.engine.riders import RiderQueue
+from simulator.engine.ticks import Process, Ticks
+from simulator.world.world import Day, World
+
+
+def simulate(
+    world: World,
+    day: Day,
+    policy: GuardedPolicy,
+    *,
+    with_bounds: bool = False,
+    after_window: Callable[[int], object] | None = None,
+) -> EventLog:
+    scenario = world.scenario
+    env = simpy.Environment(scenario.start)
+    ticks = Ticks(env, scenario.start, scenario.window_seconds)
+    log, fleet, queue = EventLog(), Fleet(int(world.fleet_plan.max())), RiderQueue(day, scenario.patience_seconds)
+    env.process(Shifts(world, day, fleet, log).run(env, ticks))
+    env.process(queue.run(env, ticks))
+    env.process(Dispatcher(world, day, policy, fleet, queue, log, with_bounds).run(env, ticks))
+    if scenario.fleet.reposition == "demand":
+        env.process(Repositioning(world, day, fleet, log).run(env, ticks))
+
+    def keep_time() -> Process:
+        """Windows go on past the end until the last waiting rider has a taxi or has given up."""
+        while ticks.index < scenario.window_count or not queue.is_finished:
+            yield from ticks.close_window()
+            if after_window:
+                after_window(ticks.index)
+
+    env.run(env.process(keep_time()))
+    return log

@@ -1,0 +1,138 @@
+"""Reading the files that a scenario names."""
+
+import contextlib
+import datetime
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.city import placement
+from simulator.city.zones import zone_table
+from simulator.clock import clock_text
+from simulator.demand.model.files import built_in_model, load_model
+from simulator.demand.model.model import DemandModel
+from simulator.demand.records import ReadOptions, RowCounts, find_trip_files, read_trips
+from simulator.demand.trip_table import TripTable
+from simulator.errors import InputError
+from simulator.limits import MAX_REQUESTS
+from simulator.scenario.schema import Scenario
+from simulator.storage import file_digest
+from simulator.world.world import LEAD_IN_SECONDS, World
+
+
+def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
+    """Snapshots need the trips that were under way at the start, even when those began the day before."""
+    trip_files = find_trip_files(scenario.trips, Path()) if scenario.trips else []
+    history_files = find_trip_files(scenario.history, Path()) if scenario.history else []
+    model, model_name = _load_model(scenario, history_files)
+    source: dict[str, Any] = {
+        "source": "model",
+        "description": f"Modelled demand, drawn from {model_name}. These are not real trips.",
+        "model": model_name,
+        "warnings": list(model.about.get("notes", [])),
+    }
+    world = World(scenario, model, _placement(scenario), None, None, source, ())
+    if trip_files:
+        world = _with_records(world, trip_files, for_snapshots)
+    _check_size(world)
+    others = [Path(name).expanduser() for name in (scenario.model, _zones_file(scenario)) if name]
+    return replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
+
+
+def _zones_file(scenario: Scenario) -> Path | None:
+    if scenario.zones is None:
+        return None
+    if scenario.zones.startswith("tlc:"):
+        from simulator.demand.download import download_folder
+
+        return download_folder() / scenario.zones.removeprefix("tlc:")
+    return Path(scenario.zones).expanduser()
+
+
+def zone_shapes(scenario: Scenario) -> Any:
+    """The scenario's ZonePolygons, if it names any."""
+    if (path := _zones_file(scenario)) is None:
+        return None
+    from simulator.city.polygons import read_polygons  # GeoPandas is slow to import
+
+    return read_polygons(path)
+
+
+def _placement(scenario: Scenario) -> placement.Placement:
+    polygons = zone_shapes(scenario)
+    if scenario.positions != "zone":
+        return placement.as_in_the_paper if scenario.positions == "paper" else placement.at_centroid
+    return placement.InPolygons(*polygons.triangles()) if polygons else placement.in_disc
+
+
+def _read_options(scenario: Scenario) -> ReadOptions:
+    return ReadOptions(scenario.fare, scenario.date_order, scenario.decimal, scenario.encoding, _zones_file(scenario))
+
+
+def _load_model(scenario: Scenario, history_files: list[Path]) -> tuple[DemandModel, str]:
+    if scenario.model:
+        return load_model(Path(scenario.model).expanduser()), f"the model {Path(scenario.model).name}"
+    if not history_files:
+        return built_in_model(), "the built-in October 2019 model"
+    from simulator.demand.model.fitting import fit_model
+
+    trips = read_trips(history_files, _read_options(scenario))
+    other_days = trips.frame["requested_at"].to_numpy().astype("datetime64[D]") != np.datetime64(scenario.date)
+    names = [path.name for path in history_files]
+    model = fit_model(trips.frame[other_days], {"sources": [f"`history` without {scenario.date}", *names]})
+    return model, f"a model of the other days in {_listed(names)}"
+
+
+def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
+    scenario = world.scenario
+    records, counts = _read_span(scenario, files, scenario.start, scenario.end)
+    if not len(records):
+        raise InputError(
+            f"{_listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
+            f"{scenario.date} from {clock_text(scenario.start)} to {clock_text(scenario.end)}. "
+            "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold."
+        )
+    earlier = records[:0]
+    if scenario.start > 0 or for_snapshots:
+        with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before
+            earlier, _ = _read_span(scenario, files, scenario.start - LEAD_IN_SECONDS, scenario.start)
+    warnings = [counts.warning] if counts.warning else []
+    if scenario.model and str(scenario.date) in world.model.about.get("dates", ()):
+        warnings.append(f"The model was fitted to records that include {scenario.date}, so training has seen this day.")
+    thinned = f", thinned to {scenario.demand_scale:.4g} of them" if scenario.demand_scale < 1 else ""
+    source = {
+        "source": "records",
+        "description": f"Real TLC records from {_listed([path.name for path in files])}{thinned}.",
+        "files": [str(path) for path in files],
+        **counts.as_dict(),
+        "other_boroughs": counts.kept - len(records),
+        "history": world.source["model"],
+        "warnings": warnings,
+    }
+    return replace(world, records=records, earlier_records=earlier, source=source)
+
+
+def _read_span(scenario: Scenario, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:
+    midnight = datetime.datetime.combine(scenario.date, datetime.time())
+    between = midnight + datetime.timedelta(seconds=start), midnight + datetime.timedelta(seconds=end)
+    trips = read_trips(files, _read_options(scenario), between=between)
+    table = TripTable.from_records(trips.frame, np.datetime64(midnight, "s"))
+    return table[zone_table().in_boroughs(scenario.boroughs)[table.origin_zone]], trips.counts
+
+
+def _check_size(world: World) -> None:
+    expected = world.expected_requests()
+    if expected > MAX_REQUESTS:
+        raise InputError(
+            f"This day has about {expected:,.3g} requests, past the limit of {MAX_REQUESTS:,}. "
+            "Lower `demand_scale` or shorten the day."
+        )
+    if expected == 0:
+        raise InputError(f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`.")
+    _ = world.fleet_plan  # past its limit, the refusal should come before any work
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more files" if len(names) > 3 else "")
