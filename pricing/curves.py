@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from pricing.checks import numbers, one_each, require
-from pricing.flow.demand import fill_monopoly_prices
+from pricing.flow.demand import to_gaussian_scores
 from pricing.flow.state import GAUSSIAN, LINEAR, NO_KNOTS, SIGMOID
 
 
@@ -72,14 +72,6 @@ class _SShaped(Curve):
         require(self.scale > 0, "scale must be positive", self.scale)
         self.centre, self.spread = self.midpoint, self.scale
 
-    def best_price(self, costs: ArrayLike) -> np.ndarray:
-        prices = np.empty(np.broadcast_shapes(np.shape(costs), self.midpoint.shape))
-        midpoints, scales, flat_costs = (
-            np.full(prices.shape, values, np.float64).ravel() for values in (self.midpoint, self.scale, costs)
-        )
-        fill_monopoly_prices(self.kind, midpoints, scales, flat_costs, prices.reshape(-1))
-        return prices
-
 
 class Sigmoid(_SShaped):
     """p(x) = 1 / (1 + exp((x - midpoint) / scale))."""
@@ -92,6 +84,12 @@ class Sigmoid(_SShaped):
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
         return self.midpoint - self.scale * special.logit(acceptance)
 
+    def best_price(self, costs: ArrayLike) -> np.ndarray:
+        odds = special.wrightomega((self.midpoint - np.asarray(costs)) / self.scale - 1)
+        # Of two equal forms, take the one that does not subtract large numbers.
+        from_midpoint = self.midpoint - self.scale * np.log(np.maximum(odds, 1.0))
+        return np.where(odds > 1, from_midpoint, costs + self.scale * (1 + odds))
+
 
 class Gaussian(_SShaped):
     """The error-function curve: willingness to pay is normal, with mean `midpoint` and standard deviation `scale`."""
@@ -103,3 +101,8 @@ class Gaussian(_SShaped):
 
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
         return self.midpoint - self.scale * special.ndtri(acceptance)
+
+    def best_price(self, costs: ArrayLike) -> np.ndarray:
+        scores = np.array((np.asarray(costs) - self.midpoint) / self.scale, order="C")
+        to_gaussian_scores(scores.reshape(-1))
+        return self.midpoint + self.scale * scores

@@ -42,7 +42,7 @@ class EdgeList:
 
     @classmethod
     def from_matrix(cls, weights: np.ndarray) -> "EdgeList":
-        present = weights.T > -np.inf
+        present = -np.inf < weights.T
         group, resource = np.nonzero(present)
         return cls(resource.copy(), group, weights.T[present], (weights.shape[0], weights.shape[1]))
 

@@ -31,7 +31,9 @@ def read_archive(
             if header["kind"] != kind:
                 raise InputError(f"{path}: this is a {header['kind']} file, where a {kind} file is needed.")
             if header["format_version"] > version:
-                raise InputError(f"{path}: format version {header['format_version']} is newer than this release. Upgrade.")
+                raise InputError(
+                    f"{path}: format version {header['format_version']} is newer than this release. Upgrade."
+                )
             about, arrays = dict(header["about"]), {name: archive[name].astype(np.float64) for name in shapes}
     except InputError:
         raise

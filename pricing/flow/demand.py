@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from pricing.flow.jit import entry_point, inlined, kernel
+from pricing.flow.omega import omega_share
 from pricing.flow.state import GAUSSIAN, LINEAR, SIGMOID, State
 
 GAUSSIAN_TAIL = 30.0  # standard deviations beyond which nobody accepts, to double precision
@@ -40,9 +41,9 @@ def linear_share(high: float, width: float, cost: float) -> tuple[float, float]:
 
 @inlined
 def sigmoid_share(midpoint: float, scale: float, cost: float) -> tuple[float, float]:
-    odds = wright_omega((midpoint - cost) / scale - 1.0)
-    declining = 1.0 / (1.0 + odds)
-    return odds * declining, odds * declining**3 / scale
+    per_dollar = 1.0 / scale
+    share = omega_share((midpoint - cost) * per_dollar - 1.0)
+    return share, share * (1.0 - share) ** 2 * per_dollar
 
 
 @kernel
@@ -72,28 +73,6 @@ def tabulated_share(knots: np.ndarray, index: int, cost: float) -> tuple[float, 
     return knots[index, 1, low] - slope * (cost - knots[index, 0, low]), slope
 
 
-@kernel
-def wright_omega(z: float) -> float:
-    """The root of w + log(w) = z, by the fourth-order iteration of Fritsch, Shafer and Crowley."""
-    if z < -36.0:
-        return math.exp(z)
-    if z < -1.5:
-        omega = math.exp(z)
-        omega /= 1.0 + omega
-    elif z < 3.0:
-        omega = 0.5671 + z * (0.3619 + z * (0.0715 - 0.0014 * z * z))
-    else:
-        omega = z - math.log(z) * (1.0 - 1.0 / z)
-    for _ in range(4):
-        residual = z - omega - math.log(omega)
-        newton = residual / (1.0 + omega)
-        damping = 1.0 + omega + residual * (2.0 / 3.0)
-        omega *= 1.0 + newton * (damping - 0.5 * newton) / (damping - newton)
-        if abs(newton) < 1e-4:
-            break
-    return omega
-
-
 @inlined
 def mills_ratio(score: float) -> float:
     return math.sqrt(0.5 * math.pi) * math.erfc(score / math.sqrt(2.0)) * math.exp(0.5 * score * score)
@@ -115,15 +94,7 @@ def gaussian_score(cost_score: float) -> float:
 
 
 @entry_point
-def fill_monopoly_prices(
-    kind: int, midpoints: np.ndarray, scales: np.ndarray, costs: np.ndarray, prices: np.ndarray
-) -> None:
-    """The best price for each marginal cost, on the two curves that have no elementary formula for it."""
-    for index in range(len(costs)):
-        midpoint, scale, cost = midpoints[index], scales[index], costs[index]
-        if kind == GAUSSIAN:
-            prices[index] = midpoint + scale * gaussian_score((cost - midpoint) / scale)
-        else:
-            odds = wright_omega((midpoint - cost) / scale - 1.0)
-            # Of two equal forms, take the one that does not subtract large numbers.
-            prices[index] = midpoint - scale * math.log(odds) if odds > 1.0 else cost + scale * (1.0 + odds)
+def to_gaussian_scores(cost_scores: np.ndarray) -> None:
+    """Apply gaussian_score in place."""
+    for index in range(len(cost_scores)):
+        cost_scores[index] = gaussian_score(cost_scores[index])

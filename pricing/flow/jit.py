@@ -41,7 +41,9 @@ class _CompilationNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.given and started.data["dispatcher"].py_func.__qualname__.endswith(_SOURCE_DIGEST):
             self.given = True
-            logging.getLogger("pricing").warning("Compiling the solver. This takes up to 30 seconds, the first time only.")
+            logging.getLogger("pricing").warning(
+                "Compiling the solver. This takes up to 30 seconds, the first time only."
+            )
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -35,7 +35,11 @@ class LinearBandit:
         if not self._unabsorbed:
             return
         blocks, arm_blocks, reward_blocks = zip(*self._unabsorbed, strict=True)
-        features, arms, rewards = sparse.vstack(blocks, "csr"), np.concatenate(arm_blocks), np.concatenate(reward_blocks)
+        features, arms, rewards = (
+            sparse.vstack(blocks, "csr"),
+            np.concatenate(arm_blocks),
+            np.concatenate(reward_blocks),
+        )
         self._unabsorbed = []
         for arm in np.unique(arms):
             chosen = np.flatnonzero(arms == arm)

@@ -18,7 +18,9 @@ MOST_WARM_UP_DAYS = 92
 
 
 class LinUCB:
-    def __init__(self, alpha: float = 0.5, warm_up_windows: int = 11_040, base_price_per_km: float | None = None) -> None:
+    def __init__(
+        self, alpha: float = 0.5, warm_up_windows: int = 11_040, base_price_per_km: float | None = None
+    ) -> None:
         check_range("alpha", alpha, 0)
         check_range("warm_up_windows", warm_up_windows, 0)
         if base_price_per_km is not None:
@@ -31,7 +33,9 @@ class LinUCB:
     def prepare(self, history: History) -> None:
         if self.base_price_per_km is None:
             riders = history.riders(0)
-            self.base_price_per_km = float(np.mean(riders.reference_fare / riders.distance_km)) if len(riders) else 5.875
+            self.base_price_per_km = (
+                float(np.mean(riders.reference_fare / riders.distance_km)) if len(riders) else 5.875
+            )
         self._explorer = np.random.default_rng(0)
         for day in range(min(math.ceil(self.warm_up_windows / history.windows_per_day), MOST_WARM_UP_DAYS)):
             history.rehearse(self, day)
@@ -56,6 +60,13 @@ class LinUCB:
 def _features(riders: Riders) -> sparse.csr_array:
     """One-hot hour, pickup zone and drop-off zone, and the trip's km."""
     count, hour = len(riders), (riders.requested_at // 3600).astype(np.int64) % 24
-    columns = [hour, 24 + riders.origin_zone, 24 + ZONE_SLOTS + riders.destination_zone, np.full(count, FEATURE_COUNT - 1)]
+    columns = [
+        hour,
+        24 + riders.origin_zone,
+        24 + ZONE_SLOTS + riders.destination_zone,
+        np.full(count, FEATURE_COUNT - 1),
+    ]
     values = np.column_stack([np.ones((count, 3)), riders.distance_km])
-    return sparse.csr_array((values.ravel(), np.column_stack(columns).ravel(), 4 * np.arange(count + 1)), (count, FEATURE_COUNT))
+    return sparse.csr_array(
+        (values.ravel(), np.column_stack(columns).ravel(), 4 * np.arange(count + 1)), (count, FEATURE_COUNT)
+    )

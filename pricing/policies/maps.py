@@ -69,7 +69,9 @@ class Maps:
 class _Zone:
     """L(n, p) = min(C S(p), D(n)) (p - cost), and for each n the best p, as a position in the grid."""
 
-    def __init__(self, riders: list[int], km: np.ndarray, shares: np.ndarray, margins: np.ndarray, published: bool) -> None:
+    def __init__(
+        self, riders: list[int], km: np.ndarray, shares: np.ndarray, margins: np.ndarray, published: bool
+    ) -> None:
         self.untried = iter(riders)
         self.taxis = 0
         longest_km = np.append(0.0, np.sort(km)[::-1].cumsum())

@@ -32,19 +32,19 @@ class Outcome:
     profits: np.ndarray  # price less pickup and trip cost if served, else 0
     quoted_in: np.ndarray  # the index of the window that priced each rider
     quoted_as: np.ndarray  # the rider's row in that window's `riders`
+    dispatched_taxis: np.ndarray  # the ids of all taxis sent to a rider in this window
 
     def take(self, indices: np.ndarray) -> "Outcome":
         columns = (self.prices, self.accepted, self.served, self.profits, self.quoted_in, self.quoted_as)
-        return Outcome(self.time_seconds, self.riders.take(indices), *(column[indices] for column in columns))
+        prices, accepted, served, profits, quoted_in, quoted_as = (column[indices] for column in columns)
+        riders = self.riders.take(indices)
+        return Outcome(
+            self.time_seconds, riders, prices, accepted, served, profits, quoted_in, quoted_as, self.dispatched_taxis
+        )
 
 
 class History(Protocol):
     """Days like the one to be scored, but never that day. They are numbered from 0, without end."""
-
-    @property
-    def span_seconds(self) -> tuple[float, float]:
-        """When the day starts and ends."""
-        ...
 
     @property
     def windows_per_day(self) -> int: ...

@@ -33,12 +33,14 @@ class Window:
     index: int
     time_seconds: float  # from midnight, as the window closes
     window_seconds: float
+    end_seconds: float  # when the simulated day ends
     taxis: Taxis
     riders: Riders  # the new ones, to be priced
     waiting: Riders  # those who accepted earlier and have no taxi yet
     waiting_prices: np.ndarray
     curve_for: Callable[[np.ndarray], Curve]  # the acceptance curve of riders with these reference fares
     cost_per_hour: float
+    patience_seconds: float
     max_pickup_seconds: float
     zone_position_km: np.ndarray  # centroids, by zone id
     arrivals: Arrivals = "binomial"

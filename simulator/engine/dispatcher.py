@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import simpy
 
+from pricing.edges import NearbyEdges
 from pricing.matching import best_matching
 from pricing.policies import Outcome, Window
 from simulator.clock import HOUR_SECONDS
@@ -35,7 +36,9 @@ class Dispatcher:
 
     def _dispatch(self, index: int, now: float) -> None:
         queue, taxis = self.queue, self.fleet.idle_taxis(now)
-        window = open_window(self.world, self.day, index, now, taxis, queue.new, queue.waiting, queue.price[queue.waiting])
+        window = open_window(
+            self.world, self.day, index, now, taxis, queue.new, queue.waiting, queue.price[queue.waiting]
+        )
         began = time.perf_counter()
         accepted = self._offer_prices(window)
         ready = np.concatenate([queue.waiting, queue.new[accepted]])
@@ -45,7 +48,14 @@ class Dispatcher:
         if self.policy.learns:
             self.policy.learn(self._outcome(now, assigned, abandoned, queue.new[~accepted]), window)
         bound = window.solution.bound if self.with_bounds else np.nan
-        counts = len(taxis), len(queue.new), int(accepted.sum()), len(assigned.request), len(abandoned), len(queue.waiting)
+        counts = (
+            len(taxis),
+            len(queue.new),
+            int(accepted.sum()),
+            len(assigned.request),
+            len(abandoned),
+            len(queue.waiting),
+        )
         self.log.windows.append(WindowClosed(now, *counts, bound, solver_seconds))
 
     def _offer_prices(self, window: Window) -> np.ndarray:
@@ -62,7 +72,7 @@ class Dispatcher:
         riders, prices = self.day.riders, self.queue.price[ready]
         prices.setflags(write=False)
         window = replace(window, riders=riders.take(ready[:0]), waiting=riders.take(ready), waiting_prices=prices)
-        assigned, rows = assign(window, self.policy)
+        assigned, rows = assign(window, window.edges(self.policy.continuation(window)))
         zone, position_km = riders.destination_zone[assigned.request], self.day.destination_km[assigned.request]
         self.fleet.send(assigned.taxi, zone, position_km, assigned.dropped_off_at, empty=False)
         self.log.assignments.append(assigned)
@@ -80,13 +90,13 @@ class Dispatcher:
             profits=np.append(queue.price[assigned.request] - assigned.cost, np.zeros(len(settled) - served_count)),
             quoted_in=queue.quoted_in[settled],
             quoted_as=queue.quoted_as[settled],
+            dispatched_taxis=assigned.taxi.copy(),
         )
 
 
-def assign(window: Window, policy: GuardedPolicy) -> tuple[Assigned, np.ndarray]:
+def assign(window: Window, edges: NearbyEdges) -> tuple[Assigned, np.ndarray]:
     """The best matching of a window's waiting riders to its taxis, and the rows of the riders in it."""
     riders, taxis, now = window.waiting, window.taxis, window.time_seconds
-    edges = window.edges(policy.continuation(window))
     matching = best_matching(edges, np.ones(len(taxis)), window.waiting_prices, riders.count)
     rows = matching.groups
     east_km, north_km = (taxis.position_km[matching.resources] - riders.position_km[rows]).T

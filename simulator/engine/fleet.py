@@ -1,7 +1,5 @@
 """The taxis, and the process that starts and ends their shifts."""
 
-
-
 import numpy as np
 import simpy
 
@@ -12,8 +10,6 @@ from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.world.fleet_plan import step_of
 from simulator.world.seeds import Stream
 from simulator.world.world import Day, World
-
-
 
 
 class Fleet:
@@ -32,7 +28,9 @@ class Fleet:
     def idle_taxis(self, now: float) -> Taxis:
         return south_to_north(self.idle(now), self.zone, self.position_km)
 
-    def send(self, taxis: np.ndarray, zone: np.ndarray, position_km: np.ndarray, free_at: np.ndarray, *, empty: bool) -> None:
+    def send(
+        self, taxis: np.ndarray, zone: np.ndarray, position_km: np.ndarray, free_at: np.ndarray, *, empty: bool
+    ) -> None:
         self.zone[taxis], self.position_km[taxis], self.free_at[taxis] = zone, position_km, free_at
         self.is_repositioning[taxis] = empty
 

@@ -39,7 +39,11 @@ class GuardedPolicy:
         returned = self._call(self.policy.continuation, window, window)
         if not isinstance(returned, Continuation):
             raise self._error(window, f"returned {type(returned).__name__} from continuation(). Return a Continuation.")
-        counts = {"taxi_now": len(window.taxis), "after_trip": len(window.everyone), "per_pickup_second": len(window.everyone)}
+        counts = {
+            "taxi_now": len(window.taxis),
+            "after_trip": len(window.everyone),
+            "per_pickup_second": len(window.everyone),
+        }
         parts = {name: self._numbers(getattr(returned, name), name, count, window) for name, count in counts.items()}
         if not all((np.abs(part) <= LARGEST_DOLLARS).all() for part in parts.values()):
             raise self._error(window, "returned a continuation with NaN or infinite values.")
@@ -58,13 +62,17 @@ class GuardedPolicy:
         except (Exception, SystemExit) as error:
             raise self._error(window, f"raised {describe_exception(error)}") from error
 
-    def _numbers(self, values: Any, what: str, count: int, window: Window, *, scalar_allowed: bool = True) -> np.ndarray:
+    def _numbers(
+        self, values: Any, what: str, count: int, window: Window, *, scalar_allowed: bool = True
+    ) -> np.ndarray:
         try:
             array = None if values is None else np.array(values, dtype=np.float64)
         except (TypeError, ValueError):
             array = None
         if array is None:
-            raise self._error(window, f"returned {type(values).__name__} as {what}. Return an array of {count} numbers.")
+            raise self._error(
+                window, f"returned {type(values).__name__} as {what}. Return an array of {count} numbers."
+            )
         if array.shape != (count,) and not (scalar_allowed and array.ndim == 0):
             raise self._error(window, f"returned {what} of shape {array.shape}, where shape ({count},) is needed.")
         return array

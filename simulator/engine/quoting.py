@@ -24,7 +24,14 @@ class Quotes(NamedTuple):
 
 
 def open_window(
-    world: World, day: Day, index: int, now: float, taxis: Taxis, new: np.ndarray, waiting: np.ndarray, prices: np.ndarray
+    world: World,
+    day: Day,
+    index: int,
+    now: float,
+    taxis: Taxis,
+    new: np.ndarray,
+    waiting: np.ndarray,
+    prices: np.ndarray,
 ) -> Window:
     """The window with every rider on a row of their own. `prices` are those of the waiting."""
     scenario = world.scenario
@@ -33,12 +40,14 @@ def open_window(
         index=index,
         time_seconds=now,
         window_seconds=scenario.window_seconds,
+        end_seconds=scenario.end,
         taxis=taxis,
         riders=day.riders.take(new),
         waiting=day.riders.take(waiting),
         waiting_prices=prices,
         curve_for=world.curve_for,
         cost_per_hour=scenario.cost_per_hour,
+        patience_seconds=scenario.patience_seconds,
         max_pickup_seconds=np.inf if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds,
         zone_position_km=zone_table().centroid_km,
     )

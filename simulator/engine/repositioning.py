@@ -51,7 +51,10 @@ class Repositioning:
         edges = EdgeMatrix(np.where(evens_out, LONGEST_MOVE_SECONDS - seconds, -np.inf))
         moves = best_matching(edges, surplus[sources[:, 0]], np.zeros(len(targets)), shortfall[targets])
 
-        from_zone, to_zone = sources[moves.resources, 0].repeat(moves.counts), targets[moves.groups].repeat(moves.counts)
+        from_zone, to_zone = (
+            sources[moves.resources, 0].repeat(moves.counts),
+            targets[moves.groups].repeat(moves.counts),
+        )
         order = np.argsort(from_zone, kind="stable")
         rank_in_zone = np.arange(len(order)) - from_zone[order].searchsorted(from_zone[order])
         return movable[fleet.zone[movable].searchsorted(from_zone[order]) + rank_in_zone], to_zone[order]
@@ -62,7 +65,9 @@ class Repositioning:
         seconds = self.world.travel.empty_seconds(hour_of(now), self.fleet.zone[taxis], zones, km)
         self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
         cost = self.world.scenario.cost_per_hour / HOUR_SECONDS * seconds
-        self.log.repositionings.append(Repositioned(taxis, np.full(len(taxis), now), now + seconds, from_km, to_km, cost))
+        self.log.repositionings.append(
+            Repositioned(taxis, np.full(len(taxis), now), now + seconds, from_km, to_km, cost)
+        )
 
 
 def zone_needs(demand: np.ndarray, supply: int) -> np.ndarray:

@@ -9,7 +9,9 @@ import numpy as np
 from simulator.engine.events import Assigned, EventLog, Quoted, Repositioned, WindowClosed
 from simulator.world.world import Day, World
 
-NO_MOVES = Repositioned(np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0))
+NO_MOVES = Repositioned(
+    np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0)
+)
 
 
 def _joined(batches: list[Any]) -> list[np.ndarray]:
@@ -75,7 +77,10 @@ class Ledger:
         requests, accepted, served = len(self.day.trips), int(self.quotes.accepted.sum()), len(rides.request)
         revenue, ride_cost, moving_cost = float(self.fares.sum()), float(rides.cost.sum()), float(self.moves.cost.sum())
         pickup_cost = float((rides.picked_up_at - rides.dispatched_at).sum()) * scenario.cost_per_hour / 3600
-        seconds = {state: float(spent[0]) for state, spent in self.taxi_seconds(np.array([scenario.start, scenario.end])).items()}
+        seconds = {
+            state: float(spent[0])
+            for state, spent in self.taxi_seconds(np.array([scenario.start, scenario.end])).items()
+        }
         return {
             "profit": self.profit,
             "revenue": revenue,
@@ -109,5 +114,7 @@ def _seconds_within(edges: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> 
 def _time_since(edges: np.ndarray, times: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each edge, the weighted sum of edge - time over the times before it."""
     first_edge_after = edges.searchsorted(times, side="right")
-    counts, sums = (np.bincount(first_edge_after, values, len(edges) + 1)[:-1].cumsum() for values in (weights, weights * times))
+    counts, sums = (
+        np.bincount(first_edge_after, values, len(edges) + 1)[:-1].cumsum() for values in (weights, weights * times)
+    )
     return counts * edges - sums

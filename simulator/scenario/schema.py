@@ -113,7 +113,9 @@ class Scenario(Section):
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as JSON types that load again as a scenario."""
-        return self.model_dump(mode="json") | {"acceptance": {"curve": self.acceptance.curve, **self.acceptance.parameters}}
+        return self.model_dump(mode="json") | {
+            "acceptance": {"curve": self.acceptance.curve, **self.acceptance.parameters}
+        }
 
     @field_validator("format_version")
     @classmethod

@@ -33,7 +33,11 @@ def _seconds_from_midnight(value: Any) -> int:
 
 def _as_list(value: Any) -> Any:
     values = [value] if isinstance(value, str | Path) else value
-    return [str(item) if isinstance(item, Path) else item for item in values] if isinstance(values, list | tuple) else values
+    return (
+        [str(item) if isinstance(item, Path) else item for item in values]
+        if isinstance(values, list | tuple)
+        else values
+    )
 
 
 def _boroughs(value: Any) -> tuple[str, ...]:
@@ -84,7 +88,9 @@ def _lower(value: Any) -> Any:
 AnyCase = BeforeValidator(_lower)
 NoLimit = BeforeValidator(_unlimited)
 Date = Annotated[datetime.date, BeforeValidator(_date)]
-ClockTime = Annotated[int, BeforeValidator(_seconds_from_midnight), PlainSerializer(lambda seconds: clock_text(seconds))]
+ClockTime = Annotated[
+    int, BeforeValidator(_seconds_from_midnight), PlainSerializer(lambda seconds: clock_text(seconds))
+]
 Boroughs = Annotated[tuple[str, ...], BeforeValidator(_boroughs)]
 Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 Whole = Annotated[int, BeforeValidator(_whole)]

@@ -89,5 +89,7 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     mark = error.problem_mark or error.context_mark
     lines = text.split("\n")
     number = min(mark.line, len(lines) - 1) if mark else 0
-    remedy = "Remove the ``` lines." if "```" in lines[number] else "Check the colons, brackets, quotes and indentation."
+    remedy = (
+        "Remove the ``` lines." if "```" in lines[number] else "Check the colons, brackets, quotes and indentation."
+    )
     return f"{source}, line {number + 1}: not valid YAML ({error.problem}). {remedy}"

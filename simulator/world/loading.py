@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simulator.city import placement
+from simulator.city.zone_files import named_polygons, zones_path
 from simulator.city.zones import zone_table
 from simulator.clock import clock_text
 from simulator.demand.model.files import built_in_model, load_model
@@ -37,38 +38,21 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
     if trip_files:
         world = _with_records(world, trip_files, for_snapshots)
     _check_size(world)
-    others = [Path(name).expanduser() for name in (scenario.model, _zones_file(scenario)) if name]
+    others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
     return replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
 
 
-def _zones_file(scenario: Scenario) -> Path | None:
-    if scenario.zones is None:
-        return None
-    if scenario.zones.startswith("tlc:"):
-        from simulator.demand.download import download_folder
-
-        return download_folder() / scenario.zones.removeprefix("tlc:")
-    return Path(scenario.zones).expanduser()
-
-
-def zone_shapes(scenario: Scenario) -> Any:
-    """The scenario's ZonePolygons, if it names any."""
-    if (path := _zones_file(scenario)) is None:
-        return None
-    from simulator.city.polygons import read_polygons  # GeoPandas is slow to import
-
-    return read_polygons(path)
-
-
 def _placement(scenario: Scenario) -> placement.Placement:
-    polygons = zone_shapes(scenario)
+    polygons = named_polygons(scenario.zones)
     if scenario.positions != "zone":
         return placement.as_in_the_paper if scenario.positions == "paper" else placement.at_centroid
     return placement.InPolygons(*polygons.triangles()) if polygons else placement.in_disc
 
 
 def _read_options(scenario: Scenario) -> ReadOptions:
-    return ReadOptions(scenario.fare, scenario.date_order, scenario.decimal, scenario.encoding, _zones_file(scenario))
+    return ReadOptions(
+        scenario.fare, scenario.date_order, scenario.decimal, scenario.encoding, zones_path(scenario.zones)
+    )
 
 
 def _load_model(scenario: Scenario, history_files: list[Path]) -> tuple[DemandModel, str]:
@@ -130,7 +114,9 @@ def _check_size(world: World) -> None:
             "Lower `demand_scale` or shorten the day."
         )
     if expected == 0:
-        raise InputError(f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`.")
+        raise InputError(
+            f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`."
+        )
     _ = world.fleet_plan  # past its limit, the refusal should come before any work
 
 

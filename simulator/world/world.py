@@ -76,11 +76,18 @@ class World:
     def fleet_plan(self) -> np.ndarray:
         edges, counts = self.model.slot_means(self.scenario.date, self.scenario.start, self.scenario.end)
         if self.records is None:
-            seconds = (counts * self.zone_scale * [self._mean_trip_seconds(hour_of(time)) for time in edges[:-1]]).sum(1)
+            seconds = (counts * self.zone_scale * [self._mean_trip_seconds(hour_of(time)) for time in edges[:-1]]).sum(
+                1
+            )
         else:
             lengths = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
             seconds = np.histogram(self.records.requested_at, edges, weights=lengths)[0] * self.scenario.demand_scale
         return plan_fleet(self.scenario.fleet, edges, seconds)
+
+    def settings(self) -> dict[str, Any]:
+        """What decides results, together with `file_digests`: the scenario without its policy or its files' names."""
+        named = {key: getattr(self.scenario, key) is not None for key in ("trips", "history", "model", "zones")}
+        return self.scenario.resolved() | named | {"policy": None}
 
     def expected_requests(self) -> float:
         if self.records is not None:

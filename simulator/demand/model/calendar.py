@@ -7,7 +7,9 @@ import numpy as np
 DAY_TYPES = ("weekday", "saturday", "sunday")
 SLOT_SECONDS = 1800
 SLOT_COUNT = 48
-PERIOD_OF_HOUR = np.repeat(np.arange(4), (6, 5, 6, 7))  # night, morning, midday and evening choose different destinations
+PERIOD_OF_HOUR = np.repeat(
+    np.arange(4), (6, 5, 6, 7)
+)  # night, morning, midday and evening choose different destinations
 PERIOD_COUNT = 4
 
 

@@ -36,7 +36,9 @@ class Calibration(Section):
         """Give a service its monthly total, split between boroughs as in that year's records."""
         totals = {str(name): trips for name, trips in self.monthly_trips.items()}
         if service not in totals:
-            raise InputError(f"The calibration's `monthly_trips` has no total for {service}. Add it or drop those files.")
+            raise InputError(
+                f"The calibration's `monthly_trips` has no total for {service}. Add it or drop those files."
+            )
         boroughs, by_zone = borough_numbers(), self._month_by_zone(rates)
         fitted = np.bincount(boroughs, by_zone) / by_zone.sum()
         wanted = np.bincount(boroughs[self.in_year(sample).origin_zone], minlength=len(fitted)) + fitted

@@ -36,11 +36,15 @@ class DemandModel:
     hour_fare: np.ndarray  # (day type, hour)
     fare_spread: np.ndarray
 
-    def mean_seconds(self, day: int, hour: Index, origin: Index, destination: Index, km: np.ndarray | float) -> np.ndarray:
+    def mean_seconds(
+        self, day: int, hour: Index, origin: Index, destination: Index, km: np.ndarray | float
+    ) -> np.ndarray:
         typical = np.interp(km, KNOTS_KM, self.seconds_at_knots)
         return typical * self.pair_slowness[origin, destination] * self.hour_slowness[day, hour, origin]
 
-    def slot_means(self, date: datetime.date, start_seconds: float, end_seconds: float) -> tuple[np.ndarray, np.ndarray]:
+    def slot_means(
+        self, date: datetime.date, start_seconds: float, end_seconds: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The span cut at half hours, and the expected requests by piece and origin. It may begin the day before."""
         slots = np.arange(start_seconds // SLOT_SECONDS, -(-end_seconds // SLOT_SECONDS), dtype=np.int64)
         edges = np.clip(np.append(slots, end_seconds) * float(SLOT_SECONDS), start_seconds, end_seconds)

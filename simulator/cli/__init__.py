@@ -1,0 +1,33 @@
+"""The command line. Commands import what they need when they run, so that --help and mistakes are answered at once."""
+
+import sys
+
+import typer
+
+from simulator.cli import compare, model, plot, records, reproduce, run, snapshot
+from simulator.errors import InputError
+
+app = typer.Typer(
+    help="Simulate ride-hailing pricing over a New York day.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (run.run, compare.compare, snapshot.snapshot, plot.plot, records.inspect, model.fit, records.fetch):
+    app.command()(command)
+app.add_typer(reproduce.app, name="reproduce")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="python -m simulator" if sys.argv[0].endswith("__main__.py") else None)
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:  # a full disk, or a name that is too long
+        typer.echo(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
+        sys.exit(2)

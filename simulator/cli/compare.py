@@ -1,0 +1,102 @@
+"""The `compare` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simulator.cli.options import (
+    OutOption,
+    PoliciesOption,
+    ScenarioArgument,
+    SetOption,
+    WorkersOption,
+    checked_overrides,
+    output_folder,
+)
+from simulator.errors import InputError
+
+
+def compare(
+    scenario: ScenarioArgument,
+    policies: PoliciesOption = None,
+    replications: Annotated[int, typer.Option("--replications", metavar="N", help="Random days for each policy.")] = 10,
+    settings: SetOption = None,
+    sweeps: Annotated[
+        list[str] | None, typer.Option("--sweep", metavar="KEY=A,B", help="Try each value. Repeat to cross keys.")
+    ] = None,
+    design: Annotated[
+        str | None, typer.Option("--design", metavar="switchback|split", help="Also run two policies on one fleet.")
+    ] = None,
+    block_minutes: Annotated[float, typer.Option("--block-minutes", metavar="N", help="A switchback's block.")] = 30,
+    snapshots: Annotated[bool, typer.Option(help="Put the snapshot estimate beside the rolling result.")] = True,
+    workers: WorkersOption = None,
+    scheduler: Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use a Dask cluster.")] = None,
+    out: OutOption = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue the comparison in --out.")] = False,
+) -> None:
+    """Tell whether one policy is better than another, from paired runs."""
+    from simulator.scenario.loading import parse_sweep
+
+    sweep = dict(map(parse_sweep, sweeps or ()))
+    if len(sweep) < len(sweeps or ()):
+        raise InputError("A key is given to --sweep twice. List all its values once, with commas.")
+    overrides = checked_overrides(scenario, settings, policies, sweep)
+    if resume and out is None:
+        raise InputError("--resume needs --out with the folder of the comparison to continue.")
+    import simulator
+    from simulator.cli.terminal import progress_bar, say
+
+    with output_folder(out, f"{Path(scenario).stem}-compare") as folder:
+        try:
+            with progress_bar() as progress:
+                comparison = simulator.compare(
+                    scenario,
+                    policies or (),
+                    replications=replications,
+                    overrides=overrides,
+                    sweep=sweep,
+                    design=design,
+                    block_minutes=block_minutes,
+                    snapshots=snapshots,
+                    workers=workers,
+                    scheduler=scheduler,
+                    out=folder,
+                    resume=resume,
+                    progress=progress,
+                )
+        except KeyboardInterrupt:
+            say(f"Interrupted. Finished runs are saved: repeat the command with --resume --out {folder}", stderr=True)
+            raise typer.Exit(130) from None
+    _show(comparison)
+    say(f"Results are in {folder}; open report.html there.")
+    _exit_if_failed(comparison.summary["failures"], folder)
+
+
+def _show(comparison: Any) -> None:
+    from simulator.cli.terminal import say, show_demand, show_table
+    from simulator.report.wording import lineup_tables
+
+    previous_demand = None
+    for lineup, cell in zip(comparison.lineups, comparison.summary["cells"], strict=True):
+        if lineup.sweep:
+            say(f"\n== {lineup.label} ==", style="bold")
+        if lineup.demand != previous_demand:
+            show_demand(previous_demand := lineup.demand)
+        for policy, notes in cell["training"].items():
+            if "tuned" in notes:
+                say(f"{policy} chose " + ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items()))
+        for table in lineup_tables(lineup, comparison.summary["design"]):
+            show_table(table)
+    say(f"\n{comparison.verdict}", style="bold")
+
+
+def _exit_if_failed(failures: list[dict[str, Any]], folder: Path) -> None:
+    if not failures:
+        return
+    for failure in {failure["policy"]: failure for failure in reversed(failures)}.values():
+        typer.echo(f"Error: {failure['policy']}, replication {failure['replication']}: {failure['message']}", err=True)
+    typer.echo(
+        f"{len(failures)} run(s) failed; the others are saved, and {folder / 'summary.json'} lists these.", err=True
+    )
+    raise typer.Exit(2 if all(failure["is_bad_input"] for failure in failures) else 1)

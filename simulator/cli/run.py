@@ -1,0 +1,41 @@
+"""The `run` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulator.cli.options import POLICY_HELP, OutOption, ScenarioArgument, SetOption, checked_overrides, output_folder
+
+
+def run(
+    scenario: ScenarioArgument,
+    policy: Annotated[str | None, typer.Option("--policy", metavar="P", help=POLICY_HELP)] = None,
+    settings: SetOption = None,
+    snapshots: Annotated[bool, typer.Option("--snapshots", help="Add the snapshot estimate to the report.")] = False,
+    out: OutOption = None,
+) -> None:
+    """Simulate one day under one policy."""
+    overrides = checked_overrides(scenario, settings, [policy] if policy else [])
+    import simulator
+    from simulator.cli.terminal import progress_bar, say, show_demand, show_table
+    from simulator.report.wording import dollars, lineup_tables
+
+    with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
+        result = simulator.run(
+            scenario, policy, overrides=overrides, snapshots=snapshots, out=folder, progress=progress
+        )
+    summary = result.summary
+    show_demand(summary["demand"])
+    for table in lineup_tables(result.lineups[0]):
+        show_table(table)
+    say(
+        f"\n{summary['requests']:,} requests: "
+        + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
+    )
+    say(
+        f"Revenue {dollars(summary['revenue'])}, cost {dollars(summary['cost'])}, {summary['mean_taxis']:,.0f} taxis on average"
+    )
+    if "tuned" in summary:
+        say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
+    say(f"Results are in {folder}; open report.html there.")

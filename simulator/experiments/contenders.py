@@ -1,0 +1,122 @@
+"""A policy as it is entered for an experiment: its name, and how to make a fresh one."""
+
+import contextlib
+import copy
+import importlib
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pricing.policies import Policy
+from simulator.engine.guard import PolicyError, describe_exception
+from simulator.errors import InputError, suggestion
+from simulator.experiments.policy_files import load_policy_class
+from simulator.report.value_files import load_values
+from simulator.scenario.policy_spec import BUILT_IN, TUNED, parse_policy
+from simulator.storage import file_digest
+
+PolicySource = str | Policy | type
+PolicySources = Iterable[PolicySource] | Mapping[str, PolicySource] | str
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    make: Callable[..., Policy]
+    identity: str  # changes when its parameters or code do
+    is_built_in: bool = False
+    prepares: bool = False
+    to_tune: dict[str, tuple[float, float]] = field(default_factory=dict)
+    notes: dict[str, Any] = field(default_factory=dict)  # what training found, for the summary
+
+    @property
+    def needs_training(self) -> bool:
+        return self.prepares or bool(self.to_tune)
+
+    def fresh(self, **parameters: Any) -> Policy:
+        try:
+            return self.make(**parameters)
+        except (Exception, SystemExit) as error:
+            problem = str(error) if self.is_built_in else f"creating it raised {describe_exception(error)}"
+            raise PolicyError(f"Policy {self.name}: {problem}") from error
+
+
+def as_contenders(sources: PolicySources) -> list[Contender]:
+    """A policy entered twice gets a number, so that names stay distinct."""
+    if isinstance(sources, Mapping):
+        return [replace(as_contender(source), name=str(name)) for name, source in sources.items()]
+    contenders: dict[str, Contender] = {}
+    for contender in map(as_contender, [sources] if isinstance(sources, str) else sources):
+        name, number = contender.name, 1
+        while name in contenders:
+            number += 1
+            name = f"{contender.name} ({number})"
+        contenders[name] = replace(contender, name=name)
+    return list(contenders.values())
+
+
+def as_contender(source: PolicySource) -> Contender:
+    if isinstance(source, str):
+        return _from_text(source)
+    kind = source if isinstance(source, type) else type(source)
+    _check_has_prices(kind, kind.__name__)
+    make = source if isinstance(source, type) else partial(copy.deepcopy, source)
+    return Contender(kind.__name__, make, _object_identity(source, kind), prepares=hasattr(kind, "prepare"))
+
+
+def _from_text(text: str) -> Contender:
+    spec = parse_policy(text)
+    if spec.file:
+        kind, digest = load_policy_class(spec.file.expanduser(), spec.name)
+    else:
+        kind, digest = getattr(importlib.import_module(f"pricing.policies.{spec.name}"), BUILT_IN[spec.name]), ""
+    _check_has_prices(kind, text)
+    _check_parameter_names(kind, spec.parameters, text)
+    tunable = dict(getattr(kind, "tunable", {}))
+    wanted = list(tunable) if spec.tune_all else [name for name, value in spec.parameters.items() if value == TUNED]
+    if (spec.tune_all and not tunable) or not tunable.keys() >= set(wanted):
+        raise InputError(f"Policy {text}: only {', '.join(tunable) or 'parameters listed in `tunable`'} can be tuned.")
+    fixed = {name: value for name, value in spec.parameters.items() if name not in wanted}
+    if not spec.file and spec.name == "lookahead" and "values" in fixed:
+        path = Path(str(fixed["values"])).expanduser()
+        fixed["values"], digest = load_values(path), file_digest(path)
+    contender = Contender(
+        name=text.strip(),
+        make=partial(kind, **fixed),
+        identity=f"{spec.name} {sorted(spec.parameters.items())} {wanted} {digest}",
+        is_built_in=not spec.file,
+        prepares=hasattr(kind, "prepare"),
+        to_tune={name: span for name, span in tunable.items() if name in wanted},
+    )
+    contender.fresh(**{name: tunable[name][0] for name in wanted})  # bad parameters fail before any work
+    return contender
+
+
+def _check_has_prices(kind: type, name: str) -> None:
+    if not callable(getattr(kind, "prices", None)):
+        raise InputError(
+            f"Policy {name} has no method `prices(self, window)`. docs/policies.md shows how to write one."
+        )
+
+
+def _check_parameter_names(kind: type, given: Iterable[str], text: str) -> None:
+    known = inspect.signature(kind).parameters
+    if any(parameter.kind == parameter.VAR_KEYWORD for parameter in known.values()):
+        return
+    for name in given:
+        if name not in known:
+            takes = ", ".join(known) or "none"
+            raise InputError(f"Policy {text}: unknown parameter `{name}`.{suggestion(name, known)} It takes {takes}.")
+
+
+def _object_identity(source: object, kind: type) -> str:
+    """The best that can be done without a file: the class's bytecode, and the object's plain attributes."""
+    code = [(name, value.__code__.co_code.hex(), [c for c in value.__code__.co_consts if not inspect.iscode(c)])
+            for name, value in vars(kind).items() if inspect.isfunction(value)]  # fmt: skip
+    attributes = {}
+    with contextlib.suppress(TypeError):
+        attributes = {name: value for name, value in vars(source).items() if isinstance(value, int | float | str)}
+    return f"{kind.__qualname__} {code} {attributes}"

@@ -1,0 +1,96 @@
+"""The paper's protocol: isolated situations, whose riders are a window's pickups and whose taxis are its drop-offs."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pricing.matching import best_profits
+from pricing.policies import Outcome, Window
+from simulator.city.placement import place
+from simulator.engine.dispatcher import assign
+from simulator.engine.fleet import south_to_north
+from simulator.engine.guard import GuardedPolicy
+from simulator.engine.quoting import Quotes, open_window, quote
+from simulator.world.fleet_plan import step_of
+from simulator.world.seeds import Stream
+from simulator.world.world import Day, World
+
+NOBODY = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True)
+class Protocol:
+    every_seconds: float = 300.0
+    draws: int = 100
+    within_fleet: bool = False  # thin the drop-offs when more trips are under way than the scenario has taxis
+
+    def start_times(self, world: World) -> np.ndarray:
+        return np.arange(world.scenario.start, world.scenario.end, self.every_seconds)
+
+
+class Score(NamedTuple):
+    """One situation under one policy."""
+
+    time: float
+    taxis: int
+    riders: int
+    profits: np.ndarray  # one for each acceptance draw
+    bound: float
+    pricing_seconds: float
+
+
+def score_situations(
+    world: World, day: Day, policy: GuardedPolicy, protocol: Protocol, *, with_bounds: bool = False
+) -> list[Score]:
+    """Every policy meets the same situations and the same acceptance draws."""
+    scores, rng = [], day.seeds.rng(Stream.SNAPSHOTS)
+    for window in _situations(world, day, protocol):
+        began = time.perf_counter()
+        quotes = quote(world, day, window, policy)
+        seconds = time.perf_counter() - began
+        accepted = rng.random((protocol.draws, len(window.riders))) < quotes.acceptance
+        profits = np.zeros(0)
+        if protocol.draws:
+            profits = best_profits(window.edges(), np.ones(len(window.taxis)), quotes.prices, accepted)
+        if policy.learns:
+            policy.learn(_outcome(window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance), window)
+        bound = window.solution.bound if with_bounds else np.nan
+        opened_at = window.time_seconds - window.window_seconds
+        scores.append(Score(opened_at, len(window.taxis), len(window.riders), profits, bound, seconds))
+    return scores
+
+
+def _situations(world: World, day: Day, protocol: Protocol) -> Iterator[Window]:
+    trips = world.earlier_trips(day.seeds).followed_by(day.trips)
+    ends = trips.requested_at + trips.duration_seconds
+    order = np.argsort(ends, kind="stable")
+    ends, zones, rng = ends[order], trips.destination_zone[order], day.seeds.rng(Stream.TAXIS, part=1)
+    for index, opens in enumerate(protocol.start_times(world).tolist()):
+        closes = opens + world.scenario.window_seconds
+        first, end = ends.searchsorted((opens, min(closes, world.scenario.end)))
+        zone = zones[first:end]
+        if protocol.within_fleet:
+            under_way = trips.requested_at.searchsorted(opens) - first
+            zone = zone[
+                rng.random(len(zone)) * under_way <= world.fleet_plan[step_of(opens, world.scenario.end)] - 1e-9
+            ]
+        taxis = south_to_north(np.arange(len(zone)), zone, place(world.placement, zone, rng))
+        riders = np.arange(*day.trips.requested_at.searchsorted((opens, closes)))
+        yield replace(open_window(world, day, index, closes, taxis, riders, NOBODY, np.zeros(0)), is_snapshot=True)
+
+
+def _outcome(window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
+    ready, riders = np.flatnonzero(accepted), window.riders
+    matching = replace(
+        window, riders=riders.take(NOBODY), waiting=riders.take(ready), waiting_prices=quotes.prices[ready]
+    )
+    assigned, rows = assign(matching, matching.edges())
+    served, profits = np.zeros(len(riders), bool), np.zeros(len(riders))
+    served[ready[rows]], profits[ready[rows]] = True, quotes.prices[ready[rows]] - assigned.cost
+    quoted_in = np.full(len(riders), window.index)
+    return Outcome(
+        window.time_seconds, riders, quotes.prices, accepted, served, profits, quoted_in, quotes.rows, assigned.taxi
+    )

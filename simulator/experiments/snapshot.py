@@ -1,0 +1,77 @@
+"""Scoring policies on isolated situations, as the paper does."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from pricing.evaluation import ProfitEstimate
+from simulator.engine.guard import GuardedPolicy
+from simulator.engine.warm_up import warm_up
+from simulator.errors import InputError
+from simulator.experiments.contenders import Contender, PolicySources, as_contenders
+from simulator.experiments.situations import Protocol, Score, score_situations
+from simulator.experiments.training import trained
+from simulator.limits import MAX_DRAWS
+from simulator.progress import Progress, silent
+from simulator.report.folders import described_table, save_table
+from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.storage import check_new_folder
+from simulator.world.loading import load_world
+from simulator.world.seeds import Seeds
+from simulator.world.world import World
+
+
+def snapshot(
+    scenario: ScenarioSource,
+    policies: PolicySources = (),
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    draws: int = 100,
+    every_seconds: float = 300.0,
+    out: str | Path | None = None,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """One row for each policy, with its means over the situations."""
+    checked = load_scenario(scenario, overrides)
+    if not 1 <= draws <= MAX_DRAWS:
+        raise InputError(f"--draws must be from 1 to {MAX_DRAWS:,}, not {draws}.")
+    if not 1 <= every_seconds < np.inf:
+        raise InputError(f"--every-seconds must be at least 1, not {every_seconds:g}.")
+    if out is not None:
+        check_new_folder(Path(out))
+    contenders = as_contenders(policies) or as_contenders(checked.policy)
+    world, protocol, rows = load_world(checked, for_snapshots=True), Protocol(every_seconds, draws), []
+    warm_up()
+    for contender in contenders:
+        progress("Scoring policies", len(rows), len(contenders))
+        with threadpool_limits(1):
+            rows.append(snapshot_row(world, contender, protocol) | {"demand": world.source["source"]})
+    about = {"draws": draws, "every_seconds": every_seconds, "scenario": checked.resolved(), "demand": world.source}
+    table = described_table(rows, "snapshot", about)
+    if out is not None:
+        save_table(table, Path(out))
+    return table
+
+
+def snapshot_row(world: World, contender: Contender, protocol: Protocol) -> dict[str, Any]:
+    ready = trained(contender, world, protocol)
+    day, policy = world.day(Seeds(world.scenario.seed)), GuardedPolicy(ready.fresh(), ready.name)
+    scores = score_situations(world, day, policy, protocol, with_bounds=True)
+    means = Score(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
+    estimate = ProfitEstimate.of(means.profits)
+    return {
+        "policy": ready.name,
+        "profit": estimate.mean,
+        "standard_error": estimate.standard_error,
+        "bound": means.bound,
+        "share_of_bound": estimate.mean / means.bound if means.bound > 0 else np.nan,
+        "seconds": means.pricing_seconds,
+        "situations": len(scores),
+        "taxis": means.taxis,
+        "riders": means.riders,
+        "tuned": ", ".join(f"{name}={value:g}" for name, value in ready.notes.get("tuned", {}).items()),
+    }

@@ -1,0 +1,106 @@
+"""profit.png, and report.html: one file with no scripts and nothing to fetch."""
+
+import base64
+import datetime
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import yaml
+from matplotlib.figure import Figure
+
+from simulator.city.cells import approximate_cells
+from simulator.city.zone_files import named_polygons
+from simulator.errors import InputError
+from simulator.report.lineup import Lineup
+from simulator.report.plots import style
+from simulator.report.plots.distributions import price_card, wait_card
+from simulator.report.plots.fleet import fleet_card
+from simulator.report.plots.maps import ZoneMaps
+from simulator.report.plots.profit import daily_profit, difference_curves, profit_card, profit_curves
+from simulator.report.plots.snapshot_gap import snapshot_cards
+from simulator.report.plots.sweep import sweep_card
+from simulator.report.plots.time_value import time_value_card
+from simulator.report.wording import lineup_tables, verdict
+from simulator.storage import write_text
+
+MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
+
+
+def write_pictures(folder: Path, lineups: list[Lineup], summary: dict[str, Any]) -> None:
+    if curves := profit_curves(lineups[:MOST_ILLUSTRATED]):
+        style.save_figure(daily_profit(curves), folder / "profit.png")
+    write_text(folder / "report.html", _page(lineups, summary))
+
+
+@style.styled()
+def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
+    colours, scenario = style.policy_colours(lineups[0].entered), lineups[0].scenario
+    sections = [
+        {
+            "label": lineup.label,
+            "verdict": verdict(lineup) if len(colours) > 1 else "",
+            "tables": lineup_tables(lineup, summary.get("design")),
+            "groups": _picture_groups(lineup, colours) if lineup.profiles and number < MOST_ILLUSTRATED else [],
+        }
+        for number, lineup in enumerate(lineups)
+    ]
+    dates = dict.fromkeys(datetime.date.fromisoformat(lineup.scenario["date"]) for lineup in lineups)
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
+    return environment.get_template("report.html.jinja").render(
+        colours=colours,
+        days="; ".join(f"{date:%A} {date.day} {date:%B %Y}" for date in dates),
+        scenario=scenario,
+        scenario_text=yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
+        warnings=dict.fromkeys(warning for lineup in lineups for warning in lineup.demand["warnings"]),
+        failures=summary.get("failures", []),
+        overview=_images([sweep_card(lineups, colours)]) if len(lineups) > 1 else [],
+        sections=sections,
+        versions=summary["versions"],
+    )
+
+
+def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, Any]]:
+    def both_ways(curves: list[Any], what: str) -> list[Figure]:
+        titles = {f"Cumulative {what}": True, f"{what.capitalize()} per hour": False}
+        return [profit_card(title, curves, colours, cumulative=way) for title, way in titles.items() if curves]
+
+    shapes, map_note = _zone_shapes(lineup.scenario)
+    maps, learned = ZoneMaps(lineup, shapes), lineup.having("zone_values")
+    bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
+    groups = [
+        ("Profit", bands, _images(both_ways(profit_curves([lineup]), "profit"))),
+        (f"Difference from {lineup.baseline}", "Paired: both policies met the same riders.", _images(both_ways(difference_curves(lineup), "difference"))),
+        ("Snapshot against rolling", "A snapshot prices one window as if nothing came after it.", _images(snapshot_cards(lineup, colours))),
+        ("The fleet", "", _images(fleet_card(lineup, policy, colours[policy]) for policy in lineup.profiles)),
+        ("Waits and prices", "", _images([wait_card(lineup, colours), price_card(lineup, colours)])),
+        ("Prices by zone", map_note, _images(maps.prices(), "png")),
+        ("Unserved demand by zone", "Riders who declined or gave up, by pickup zone.", _images(maps.unserved(), "png")),
+        ("What a taxi is worth", "A place's value is relative to where the average taxi comes free.",
+         _images(maps.values(), "png") + _images([time_value_card(lineup, colours)] if learned else [])),
+    ]  # fmt: skip
+    return [{"title": title, "note": note, "images": images} for title, note, images in groups if images]
+
+
+def _zone_shapes(scenario: dict[str, Any]) -> tuple[np.ndarray, str]:
+    note = "By pickup zone; grey zones had too few requests."
+    try:
+        if polygons := named_polygons(scenario["zones"]):
+            return polygons.shapes, f"{note} Outlines are the TLC taxi zones."
+    except InputError:
+        note += " The scenario's zones file could no longer be read."
+    return approximate_cells(), f"{note} Outlines are approximate; name the TLC shapefile in `zones` for the real ones."
+
+
+def _images(figures: Iterable[Figure], kind: str = "svg") -> list[dict[str, str]]:
+    media_type = "image/svg+xml" if kind == "svg" else "image/png"
+    return [
+        {
+            "source": f"data:{media_type};base64,{base64.b64encode(style.rendered(figure, kind, dpi=170)).decode()}",
+            "description": figure.get_suptitle() or figure.axes[0].get_title("left"),
+        }
+        for figure in figures
+    ]

@@ -1,0 +1,87 @@
+"""Profit through the day, and differences in it, with 95% bands."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simulator.clock import HOUR_SECONDS
+from simulator.report.lineup import Lineup
+from simulator.report.plots import style
+from simulator.report.statistics import mean_interval
+
+LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
+
+
+class Curve(NamedTuple):
+    label: str
+    policy: str
+    edges_seconds: np.ndarray
+    dollars: np.ndarray  # (replications, intervals)
+    demand: str
+
+
+def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
+    return [
+        Curve(
+            ", ".join(filter(None, (policy, each.label))),
+            policy,
+            each.axis("edges_seconds"),
+            each.stack(policy, "profit"),
+            each.demand["description"],
+        )
+        for each in lineups
+        for policy in each.profiles
+    ]
+
+
+def difference_curves(lineup: Lineup) -> list[Curve]:
+    return [
+        curve._replace(
+            dollars=lineup.stack(curve.policy, "profit", shared) - lineup.stack(lineup.baseline, "profit", shared)
+        )
+        for curve in profit_curves([lineup])
+        if curve.policy != lineup.baseline and (shared := lineup.shared(curve.policy, lineup.baseline))
+    ]
+
+
+@style.styled()
+def daily_profit(curves: list[Curve]) -> Figure:
+    """Cumulative profit above profit per hour. A policy that appears twice keeps its colour and changes its dashes."""
+    figure = Figure(figsize=(8, 6.4), layout="constrained")
+    top, bottom = figure.subplots(2, sharex=True)
+    colours, uses, lines = style.policy_colours(curve.policy for curve in curves), Counter[str](), []
+    for curve in curves:
+        lines.append({"color": colours[curve.policy], "linestyle": LINE_STYLES[uses[curve.policy] % len(LINE_STYLES)]})
+        uses[curve.policy] += 1
+    for axes, title, cumulative in ((top, "Cumulative profit", True), (bottom, "Profit per hour", False)):
+        axes.set_title(title + (", with 95% bands" if any(len(curve.dollars) > 1 for curve in curves) else ""))
+        _draw(axes, curves, lines, cumulative=cumulative)
+    style.legend(figure, {curve.label: line for curve, line in zip(curves, lines, strict=True)}, room_characters=110)
+    style.caption(figure, " ".join(dict.fromkeys(curve.demand for curve in curves)), 115)
+    return figure
+
+
+def profit_card(title: str, curves: list[Curve], colours: dict[str, str], *, cumulative: bool) -> Figure:
+    figure, axes = style.card(title)
+    _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=cumulative)
+    style.colour_legend(figure, (curve.policy for curve in curves), colours)
+    return figure
+
+
+def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: bool) -> None:
+    for curve, line in zip(curves, lines, strict=True):
+        edges = curve.edges_seconds
+        if cumulative:
+            times, dollars = edges, np.pad(curve.dollars.cumsum(axis=1), ((0, 0), (1, 0)))
+        else:
+            times, dollars = style.middles(edges), curve.dollars / np.diff(edges) * HOUR_SECONDS
+        mean, low, high = mean_interval(dollars)
+        axes.plot(times, mean, marker="o" if len(times) == 1 else "", **line)
+        axes.fill_between(times, low, high, color=line["color"], alpha=0.2, linewidth=0)
+    axes.axhline(0, color="#999999", linewidth=0.8)
+    style.clock_axis(axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves))
+    style.dollar_axis(axes)

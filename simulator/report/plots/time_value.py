@@ -1,0 +1,18 @@
+"""What lookahead learned that an hour of a taxi's time is worth."""
+
+from matplotlib.figure import Figure
+
+from simulator.report.lineup import Lineup
+from simulator.report.plots import style
+
+
+def time_value_card(lineup: Lineup, colours: dict[str, str]) -> Figure:
+    figure, axes = style.card("Learned value of a taxi-hour")
+    edges, policies = lineup.axis("edges_seconds"), lineup.having("time_value_per_hour")
+    for policy in policies:
+        axes.plot(edges[:-1], lineup.stack(policy, "time_value_per_hour").mean(axis=0), color=colours[policy])
+    axes.set_ylim(bottom=0)
+    style.clock_axis(axes, edges[0], edges[-1])
+    style.dollar_axis(axes)
+    style.colour_legend(figure, policies, colours)
+    return figure
