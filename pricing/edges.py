@@ -88,7 +88,7 @@ class NearbyEdges:
     Its weight is group_weight - cost_per_distance x distance - resource_cost.
     """
 
-    resource_position: np.ndarray  # by increasing y
+    resource_position: np.ndarray  # fastest in compact_order
     resource_cost: np.ndarray
     group_position: np.ndarray
     group_weight: np.ndarray
@@ -107,18 +107,24 @@ class NearbyEdges:
 
     @cached_property
     def graph(self) -> Graph:
-        count = self.shape[0]
-        sites, centres = np.zeros((3, padded(count))), np.empty(self.shape[1], CENTRE)
+        count, block_count = self.shape[0], padded(self.shape[0]) // BLOCK
+        sites, centres = np.empty((3, block_count * BLOCK)), np.empty(self.shape[1], CENTRE)
         sites[:2, :count], sites[2, :count] = self.resource_position.T, self.resource_cost
-        north = sites[1, :count]
-        if (north[1:] < north[:-1]).any():
-            raise ValueError("the resources must be sorted from south to north")
+        sites[:, count:] = sites[:, count - 1 : count]
+        boxes, firsts = np.zeros((5, padded(block_count))), np.arange(0, count, BLOCK)
+        boxes[:3, :block_count] = np.minimum.reduceat(sites, firsts, axis=1)
+        boxes[3:, :block_count] = np.maximum.reduceat(sites[:2], firsts, axis=1)
+        boxes[2, block_count:] = np.inf
         centres["x"], centres["y"] = self.group_position.T
         centres["weight"], centres["reach"] = self.group_weight, self.reach
         centres["cost_per_distance"] = self.cost_per_distance
-        centres["block"] = np.searchsorted(north, centres["y"]) // BLOCK
-        lowest_cost = float(self.resource_cost.min()) if count else 0.0
-        return Graph(NEARBY, sites=sites, centres=centres, lowest_site_cost=lowest_cost)
+        return Graph(NEARBY, sites=sites, centres=centres, boxes=boxes)
+
+
+def compact_order(positions_km: np.ndarray) -> np.ndarray:
+    """West to east in strips, so that each block of resources covers little ground and most blocks can be skipped."""
+    strips = np.floor(positions_km[:, 1] * (np.sqrt(len(positions_km)) / 25))
+    return np.argsort(strips * 1e4 + positions_km[:, 0], kind="stable")
 
 
 Edges = EdgeMatrix | EdgeList | NearbyEdges

@@ -20,9 +20,11 @@ def span(first_block: int, end_block: int) -> range:
 
 @inlined
 def touch(state: State, first_block: int, end_block: int) -> None:
-    search = state.search[0]
-    search.first_block = min(search.first_block, first_block)
-    search.end_block = max(search.end_block, end_block)
+    """Note that a run of blocks is part of the frontier. Runs that begin at the same block are the same run."""
+    if not state.run_end[first_block]:
+        state.run_starts[state.search[0].run_count] = first_block
+        state.search[0].run_count += 1
+        state.run_end[first_block] = end_block
 
 
 @inlined
@@ -33,29 +35,48 @@ def offer(state: State, resource: int, group: int, level: float) -> None:
 
 
 @inlined
-def lowest_level(state: State) -> float:
+def lowest_in(values: np.ndarray, first_block: int, end_block: int) -> float:
     lowest = math.inf
-    for resource in span(state.search[0].first_block, state.search[0].end_block):
-        level = state.reached_at[resource]
-        lowest = level if level < lowest else lowest
+    for index in span(first_block, end_block):
+        lowest = values[index] if values[index] < lowest else lowest
     return lowest
 
 
 @inlined
-def resource_at(state: State, level: float) -> int:
-    found = len(state.reached_at)
-    for resource in span(state.search[0].first_block, state.search[0].end_block):
-        found = min(found, np.int64(resource) if state.reached_at[resource] == level else len(state.reached_at))
+def position_of(values: np.ndarray, value: float, first_block: int, end_block: int) -> int:
+    found = len(values)
+    for index in span(first_block, end_block):
+        found = min(found, np.int64(index) if values[index] == value else len(values))
     return found
+
+
+@inlined
+def lowest_level(state: State) -> float:
+    search, lowest = state.search[0], math.inf
+    for run in range(search.run_count):
+        first = state.run_starts[run]
+        level = lowest_in(state.reached_at, first, state.run_end[first])
+        if level < lowest:
+            lowest, search.lowest_run = level, first
+    return lowest
+
+
+@inlined
+def resource_at(state: State, lowest: float) -> int:
+    """The resource whose level `lowest_level` has just returned."""
+    first = state.search[0].lowest_run
+    return position_of(state.reached_at, lowest, first, state.run_end[first])
 
 
 @inlined
 def clear_frontier(state: State) -> None:
     search = state.search[0]
-    for resource in span(search.first_block, search.end_block):
-        state.reached_at[resource] = math.inf
+    for run in range(search.run_count):
+        first = state.run_starts[run]
+        for resource in span(first, state.run_end[first]):
+            state.reached_at[resource] = math.inf
+        state.run_end[first] = 0
     for position in range(search.resource_count):
         index = state.tree_resources[position]
         state.open_price[index] = state.resources[index].shadow_price
-    search.first_block, search.end_block = len(state.reached_at) // BLOCK, 0
-    search.resource_count, search.horizon = 0, math.inf
+    search.run_count, search.resource_count, search.horizon = 0, 0, math.inf

@@ -5,9 +5,13 @@ An edge costs shadow price - weight, and becomes tight at the level `base` + tha
 
 import math
 
-from pricing.flow.frontier import clear_frontier, lowest_level, offer, span, touch
+import numpy as np
+
+from pricing.flow.frontier import clear_frontier, lowest_in, lowest_level, offer, position_of, span, touch
 from pricing.flow.jit import inlined, kernel
 from pricing.flow.state import BLOCK, DENSE, LISTED, Graph, Record, State
+
+BEST_FIRST_BLOCKS = 4
 
 
 @inlined
@@ -23,38 +27,47 @@ def scan_edges(state: State, graph: Graph, group: int, base: float) -> None:
 @inlined
 def scan_row(state: State, graph: Graph, group: int, base: float) -> None:
     block_count = len(state.open_price) // BLOCK
-    touch(state, 0, block_count)
+    if block_count:
+        touch(state, 0, block_count)
     for resource in span(0, block_count):
         offer(state, resource, group, base + (state.open_price[resource] - graph.rows[group, resource]))
 
 
 @inlined
 def scan_list(state: State, graph: Graph, group: int, base: float) -> None:
-    first, end = graph.start[group], graph.start[group + 1]
-    if first < end:
-        touch(state, graph.resource[first] // BLOCK, graph.resource[end - 1] // BLOCK + 1)
-    for edge in range(first, end):
+    for edge in range(graph.start[group], graph.start[group + 1]):
         resource = graph.resource[edge]
+        touch(state, resource // BLOCK, resource // BLOCK + 1)
         offer(state, resource, group, base + (state.open_price[resource] - graph.weight[edge]))
 
 
 @inlined
 def scan_nearby(state: State, graph: Graph, group: int, base: float) -> None:
-    """Work outward from the group's own block, until the difference in y alone rules out every further resource."""
-    centre, block_count = graph.centres[group], len(state.open_price) // BLOCK
-    level_at_zero_distance = base + graph.lowest_site_cost - centre.weight
-    first = end = centre.block
-    while True:
-        south = centre.y - graph.sites[1, first * BLOCK - 1] if first > 0 else math.inf
-        north = graph.sites[1, end * BLOCK] - centre.y if end < block_count else math.inf
-        nearest = max(min(south, north), 0.0)
-        if nearest == math.inf or nearest > centre.reach:
-            break
-        if level_at_zero_distance + centre.cost_per_distance * nearest >= state.search[0].horizon:
-            break
-        first, end = (first - 1, end) if south < north else (first, end + 1)
-        scan_block(state, graph, group, base, first if south < north else end - 1)
-    touch(state, first, end)
+    """Skip each block whose box shows that none of its edges can become tight below the horizon."""
+    bounds, size = state.block_bounds, len(state.block_bounds) // BLOCK
+    bound_blocks(bounds, graph, group, base)
+    for _ in range(BEST_FIRST_BLOCKS):  # the most promising ones bring the horizon down
+        lowest = lowest_in(bounds, 0, size)
+        if lowest >= state.search[0].horizon:
+            return
+        block = position_of(bounds, lowest, 0, size)
+        bounds[block] = math.inf
+        scan_block(state, graph, group, base, block)
+    for block in range(len(bounds)):
+        if bounds[block] < state.search[0].horizon:
+            scan_block(state, graph, group, base, block)
+
+
+@inlined
+def bound_blocks(bounds: np.ndarray, graph: Graph, group: int, base: float) -> None:
+    centre, boxes = graph.centres[group], graph.boxes
+    x, y, reach, weight, cost_per_distance = centre.x, centre.y, centre.reach, centre.weight, centre.cost_per_distance
+    for block in span(0, len(bounds) // BLOCK):
+        east = max(max(boxes[0, block] - x, x - boxes[3, block]), 0.0)
+        north = max(max(boxes[1, block] - y, y - boxes[4, block]), 0.0)
+        distance = math.sqrt(east**2 + north**2)
+        level = base - (weight - cost_per_distance * distance - boxes[2, block])
+        bounds[block] = level if distance <= reach else math.inf
 
 
 @inlined
@@ -62,6 +75,7 @@ def scan_block(state: State, graph: Graph, group: int, base: float, block: int) 
     centre = graph.centres[group]
     x, y, reach, weight, cost_per_distance = centre.x, centre.y, centre.reach, centre.weight, centre.cost_per_distance
     horizon = state.search[0].horizon
+    touch(state, block, block + 1)
     for resource in span(block, block + 1):
         distance = math.sqrt((graph.sites[0, resource] - x) ** 2 + (graph.sites[1, resource] - y) ** 2)
         price = state.open_price[resource]

@@ -30,12 +30,11 @@ RESOURCE = _record("shadow_price spare level passed", "first_link from_group lin
 # An edge that carries flow, in one doubly linked list for each of its ends.
 LINK = _record("flow weight", "resource group next_at_resource previous_at_resource next_at_group previous_at_group")
 # The scalars. The search ends at `exit_resource`, which has spare capacity, and at no level above `horizon`.
-# It has touched the frontier from `first_block` up to `end_block`.
 SEARCH = _record(
     "excess exit_level horizon",
-    "exit_resource group_count resource_count scanned_count elastic_count first_block end_block free_link used_links",
+    "exit_resource group_count resource_count scanned_count elastic_count run_count lowest_run free_link used_links",
 )
-CENTRE = _record("x y weight cost_per_distance reach", "block")
+CENTRE = _record("x y weight cost_per_distance reach", "")
 
 
 class Graph(NamedTuple):
@@ -46,9 +45,9 @@ class Graph(NamedTuple):
     start: np.ndarray = np.zeros(0, np.int64)  # LISTED: where each group's edges begin in the next two
     resource: np.ndarray = np.zeros(0, np.int64)
     weight: np.ndarray = np.zeros(0)
-    sites: np.ndarray = np.zeros((3, 0))  # NEARBY: x, y and cost of the padded resources, by increasing y
+    sites: np.ndarray = np.zeros((3, 0))  # NEARBY: x, y and cost of the padded resources
     centres: np.ndarray = np.zeros(0, CENTRE)  # the groups
-    lowest_site_cost: float = 0.0
+    boxes: np.ndarray = np.zeros((5, 0))  # for each block of sites: least x, y and cost, then greatest x and y
 
 
 class State(NamedTuple):
@@ -64,6 +63,10 @@ class State(NamedTuple):
     full_penalty: np.ndarray  # 0 while the resource has spare capacity, then inf
     reached_at: np.ndarray  # the lowest level at which an edge from the tree becomes tight
     reached_from: np.ndarray  # that edge's group
+    # One entry for each block of resources.
+    run_starts: np.ndarray  # the first blocks of the runs that make up the frontier
+    run_end: np.ndarray  # by first block; 0 if no run begins there
+    block_bounds: np.ndarray  # scratch for scan_nearby
 
 
 NO_KNOTS = np.zeros((0, 2, 0))
@@ -98,4 +101,7 @@ def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_K
         full_penalty=np.zeros(width),
         reached_at=np.full(width, np.inf),
         reached_from=np.zeros(width, np.int64),
+        run_starts=np.empty(width // BLOCK + 1, np.int32),
+        run_end=np.zeros(width // BLOCK + 1, np.int32),
+        block_bounds=np.empty(padded(width // BLOCK)),
     )

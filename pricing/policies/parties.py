@@ -27,7 +27,7 @@ class Columns:
 
 @dataclass(frozen=True, eq=False)
 class Taxis(Columns):
-    """Idle taxis, from south to north."""
+    """Idle taxis, in an order that keeps neighbours together."""
 
     id: np.ndarray
     zone: np.ndarray

@@ -14,6 +14,7 @@ MEMORY_SECONDS = 1800.0
 PRIOR_SPELLS = 4.0  # damps the step in zones that see few taxis
 TIME_VALUE_GAIN = 6.0  # it is learned from the whole fleet, so it can move this much faster than a zone's value
 CYCLE_SECONDS = 1200.0  # about one trip and the wait for it: turns an error per spell into one per second
+IDLE_FADE_SECONDS = 750.0  # the value of a place where taxis stand idle fades, since nothing there confirms it
 NEIGHBOUR_KM = 1.0
 NEIGHBOUR_SPELLS = 3.0  # how much the values around a zone count in its own
 
@@ -51,6 +52,7 @@ class ValueLearner:
         last_seen, last_zone, has_moved = self._sightings.update(window)
         worth = values.at(taxis.zone, left)
         waiting = shadow_prices + values.at(taxis.zone, left - step) - worth
+        waiting -= values.zone_dollars[taxis.zone] * min(step / IDLE_FADE_SECONDS, 1.0)
         # A taxi that turns up elsewhere without having had a ride was repositioned, at the expense of its old zone.
         moved = np.flatnonzero(has_moved & ~np.isnan(last_seen))
         away_seconds = window.time_seconds - step - last_seen[moved]

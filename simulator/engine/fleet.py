@@ -3,6 +3,7 @@
 import numpy as np
 import simpy
 
+from pricing.edges import compact_order
 from pricing.policies.parties import Taxis
 from simulator.city.placement import place
 from simulator.engine.events import EventLog, ShiftChanged
@@ -26,7 +27,7 @@ class Fleet:
         return np.flatnonzero(self.on_shift & (self.free_at <= now))
 
     def idle_taxis(self, now: float) -> Taxis:
-        return south_to_north(self.idle(now), self.zone, self.position_km)
+        return taxis_among(self.idle(now), self.zone, self.position_km)
 
     def send(
         self, taxis: np.ndarray, zone: np.ndarray, position_km: np.ndarray, free_at: np.ndarray, *, empty: bool
@@ -35,8 +36,8 @@ class Fleet:
         self.is_repositioning[taxis] = empty
 
 
-def south_to_north(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
-    ids = ids[np.argsort(position_km[:, 1].take(ids), kind="stable")]
+def taxis_among(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
+    ids = ids[compact_order(position_km.take(ids, axis=0))]
     return Taxis(ids, zone.take(ids), position_km.take(ids, axis=0))
 
 

@@ -11,7 +11,7 @@ from pricing.matching import best_profits
 from pricing.policies import Outcome, Window
 from simulator.city.placement import place
 from simulator.engine.dispatcher import assign
-from simulator.engine.fleet import south_to_north
+from simulator.engine.fleet import taxis_among
 from simulator.engine.guard import GuardedPolicy
 from simulator.engine.quoting import Quotes, open_window, quote
 from simulator.world.fleet_plan import step_of
@@ -77,7 +77,7 @@ def _situations(world: World, day: Day, protocol: Protocol) -> Iterator[Window]:
             zone = zone[
                 rng.random(len(zone)) * under_way <= world.fleet_plan[step_of(opens, world.scenario.end)] - 1e-9
             ]
-        taxis = south_to_north(np.arange(len(zone)), zone, place(world.placement, zone, rng))
+        taxis = taxis_among(np.arange(len(zone)), zone, place(world.placement, zone, rng))
         riders = np.arange(*day.trips.requested_at.searchsorted((opens, closes)))
         yield replace(open_window(world, day, index, closes, taxis, riders, NOBODY, np.zeros(0)), is_snapshot=True)
 

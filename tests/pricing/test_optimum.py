@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from pricing import Gaussian, Linear, Market, Sigmoid, optimal_prices
-from pricing.edges import NearbyEdges
+from pricing.edges import NearbyEdges, compact_order
 from tests.pricing.markets import CURVES, cvxpy_optimum, random_market
 
 TIGHT = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9, "max_step_fraction": 0.9}
@@ -45,7 +45,7 @@ def test_edges_implied_by_positions_lose_nothing(curve, seed, taxis, riders):
     rng = np.random.default_rng(seed)
     positions = rng.uniform(0, 10, (taxis, 2))
     edges = NearbyEdges(
-        resource_position=positions[np.argsort(positions[:, 1])],
+        resource_position=positions[compact_order(positions)],
         resource_cost=rng.normal(0, rng.choice([0, 2]), taxis),
         group_position=rng.normal(5, 1.5, (riders, 2)),
         group_weight=-rng.uniform(0, 5, riders),
