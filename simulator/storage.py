@@ -23,6 +23,10 @@ def cache_folder() -> Path:
     return Path(os.environ.get("FAREFLOW_CACHE") or platformdirs.user_cache_dir("fareflow")).expanduser()
 
 
+def download_folder() -> Path:
+    return cache_folder() / "tlc"
+
+
 @contextmanager
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `target` only if the block succeeds."""

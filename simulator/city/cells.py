@@ -7,8 +7,8 @@ import shapely
 
 from simulator.city.zones import zone_table
 
-REACH = 1.45  # a cell may reach this many times the radius of a disc with its zone's area
-RIVER_KM = 0.22  # taken from each bank
+REACH = 1.35  # a cell may reach this many times the radius of a disc with its zone's area
+RIVER_KM = 0.3  # taken from each bank
 LANDMASS = {"Brooklyn": "Long Island", "Queens": "Long Island"}
 
 
@@ -20,9 +20,10 @@ def approximate_cells() -> np.ndarray:
     discs = shapely.buffer(shapely.points(centres), REACH * radii + 0.1, quad_segs=4)
     cells = np.array([_power_cell(zone, discs, centres, radii) for zone in range(len(centres))])
     landmass = np.array([LANDMASS.get(borough, borough) for borough in zones.borough[1:]])
-    for name in np.unique(landmass):
-        others = shapely.buffer(shapely.union_all(cells[landmass != name]), RIVER_KM, quad_segs=2)
-        dry = shapely.difference(cells[landmass == name], others)
+    land = {name: shapely.union_all(cells[landmass == name]) for name in np.unique(landmass)}
+    for name in land:
+        other_shores = shapely.union_all([shore for other, shore in land.items() if other != name])
+        dry = shapely.difference(cells[landmass == name], other_shores.buffer(RIVER_KM, quad_segs=2))
         cells[landmass == name] = np.where(shapely.is_empty(dry), cells[landmass == name], dry)
     return np.append(np.array([shapely.Polygon()]), cells)
 

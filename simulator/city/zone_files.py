@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simulator.storage import cache_folder
+from simulator.storage import download_folder
 
 if TYPE_CHECKING:
     from simulator.city.polygons import ZonePolygons
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def zones_path(name: str | None) -> Path | None:
     if name is None:
         return None
-    return cache_folder() / "tlc" / name.removeprefix("tlc:") if name.startswith("tlc:") else Path(name).expanduser()
+    return download_folder() / name.removeprefix("tlc:") if name.startswith("tlc:") else Path(name).expanduser()
 
 
 def named_polygons(name: str | None) -> "ZonePolygons | None":

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simulator.errors import InputError
-from simulator.storage import atomic_path, cache_folder
+from simulator.storage import atomic_path, download_folder
 
 TLC_URL = "https://d37ci6vzurychx.cloudfront.net"
 ZONES_FILE = "taxi_zones.zip"
@@ -29,10 +29,6 @@ ADDRESS_REMEDY = "If TLC has moved its files, give the new address with --base-u
 
 # Called with a file's name, the bytes received, and its size if the server gives one.
 Progress = Callable[[str, int, int | None], None]
-
-
-def download_folder() -> Path:
-    return cache_folder() / "tlc"
 
 
 def fetch(

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from simulator.demand.download import download_folder
 from simulator.errors import InputError
+from simulator.storage import download_folder
 
 CACHE_PREFIX = "tlc:"
 TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)

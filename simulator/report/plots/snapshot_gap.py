@@ -15,10 +15,11 @@ def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
     if not tables:
         return
     (levels, level_axes), (gaps, gap_axes) = style.card(LEVELS_TITLE), style.card("The gap: rolling less snapshot")
-    for policy, table in tables.items():
+    for position, (policy, table) in enumerate(tables.items()):
         times, known = (table["start_seconds"] + table["end_seconds"]) / 2, table["gap"].notna()
+        dots = (1.5 * position, (1.5, 1.5))  # out of step, so that two policies with the same estimate both show
         level_axes.plot(times, table["rolling"], color=colours[policy])
-        level_axes.plot(times[known], table["snapshot"][known], color=colours[policy], linestyle=":")
+        level_axes.plot(times[known], table["snapshot"][known], color=colours[policy], linestyle=dots)
         gap_axes.plot(times[known], table["gap"][known], color=colours[policy], marker=".")
     gap_axes.axhline(0, color="#999999", linewidth=0.8)
     for axes in (level_axes, gap_axes):

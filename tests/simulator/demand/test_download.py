@@ -10,8 +10,9 @@ from typer.testing import CliRunner
 
 from simulator.cli import records as commands
 from simulator.demand import download
-from simulator.demand.download import download_folder, fetch
+from simulator.demand.download import fetch
 from simulator.errors import InputError
+from simulator.storage import download_folder
 
 PARQUET = pd.DataFrame({"total_amount": [9.5]}).to_parquet()
 YELLOW, GREEN = "yellow_tripdata_2019-10.parquet", "green_tripdata_2019-10.parquet"
