@@ -10,6 +10,7 @@ from pricing.checks import numbers, require
 from pricing.flow.state import BLOCK, CENTRE, DENSE, LISTED, NEARBY, Graph, padded
 
 SPARSE_BELOW = 0.1  # the share of pairs with an edge under which a list is faster than a matrix
+FEW_RESOURCES = 256
 WEIGHT_RULE = "weights must be finite, or -inf for no edge"
 
 
@@ -107,6 +108,8 @@ class NearbyEdges:
 
     @cached_property
     def graph(self) -> Graph:
+        if self.shape[0] <= FEW_RESOURCES and np.isinf(self.reach).all():
+            return EdgeMatrix(self.matrix()).graph  # little could be skipped, so looking weights up is faster
         count, block_count = self.shape[0], padded(self.shape[0]) // BLOCK
         sites, centres = np.empty((3, block_count * BLOCK)), np.empty(self.shape[1], CENTRE)
         sites[:2, :count], sites[2, :count] = self.resource_position.T, self.resource_cost

@@ -36,7 +36,8 @@ class Rehearsals:
         )
         if self._protocol is None:
             return Ledger(world, requests, simulate(world, requests, guarded)).profit
-        scores = score_situations(world, requests, guarded, replace(self._protocol, draws=min(self._protocol.draws, 5)))
+        # A learner's own draw has to be matched anyway, and is enough to score a day by.
+        scores = score_situations(world, requests, guarded, replace(self._protocol, draws=0 if guarded.learns else 3))
         return float(sum(score.profits.mean() for score in scores))
 
     def _day(self, number: int) -> Day:

@@ -56,7 +56,9 @@ def score_situations(
         if protocol.draws:
             profits = best_profits(window.edges(), np.ones(len(window.taxis)), quotes.prices, accepted)
         if policy.learns:
-            policy.learn(_outcome(window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance), window)
+            outcome = _outcome(window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance)
+            policy.learn(outcome, window)
+            profits = profits if protocol.draws else outcome.profits.sum(keepdims=True)
         bound = window.solution.bound if with_bounds else np.nan
         opened_at = window.time_seconds - window.window_seconds
         scores.append(Score(opened_at, len(window.taxis), len(window.riders), profits, bound, seconds))
