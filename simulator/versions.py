@@ -16,7 +16,7 @@ def package_versions() -> dict[str, str]:
 
 @cache
 def code_digest() -> str:
-    """Changes with any source or data file of ours, so that cached training and remote workers cannot be out of step."""
+    """Changes with any source or data file of ours, which keeps cached training and remote workers in step."""
     root, digest = Path(__file__).parents[1], hashlib.sha256()
     for package in ("pricing", "simulator"):
         files = [path for path in (root / package).rglob("*") if path.suffix in (".py", ".npz", ".csv")]

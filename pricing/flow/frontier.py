@@ -5,6 +5,7 @@ resources compile to vector instructions and are several times faster.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def lowest_in(values: np.ndarray, first_block: int, end_block: int) -> float:
 
 @inlined
 def position_of(values: np.ndarray, value: float, first_block: int, end_block: int) -> int:
-    found = len(values)
+    found: Any = len(values)
     for index in span(first_block, end_block):
         found = min(found, np.int64(index) if values[index] == value else len(values))
     return found

@@ -11,19 +11,25 @@ from numba.core import event
 
 # Kernels allocate nothing, so they can do without reference counting, which would dominate the small ones.
 # The two fastmath flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
-_OPTIONS = {"_nrt": False, "fastmath": {"nnan", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "fastmath": {"nnan", "nsz"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _SOURCE_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """A function that only other kernels call."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A kernel so small that a call would cost more than its work."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:

@@ -67,13 +67,18 @@ def crowd(
             judgments, instances=instances, seed=seed, workers=workers, out=folder, progress=progress
         )
     rows = [[what, f"{ours:,}", f"{published:,}"] for what, ours, published in counts.itertuples(index=False)]
-    show_table(Table("Table 3. The data", ["", "Ours", "The paper's"], rows, "The paper's fifth label, -1, occurs only in the unused gold column."))
+    show_table(
+        Table(
+            "Table 3. The data",
+            ["", "Ours", "The paper's"],
+            rows,
+            "The paper's fifth label, -1, occurs only in the unused gold column.",
+        )
+    )
     for weights, meaning in (("worker", "each worker's mean accuracy"), ("topic", "accuracy by topic")):
         keys = {"phi": "phi", "psi": "psi", "acceptance": "Curve"}
         _show_profits(f"Table 4, weighted by {meaning}", profits[profits["weights"] == weights], keys, CROWD_HEADINGS)
-    say(
-        f"The paper's text describes weights by topic, but its figures match the worker's mean. Results are in {folder}."
-    )
+    say(f"The paper describes weights by topic, but its figures match the worker's mean. Results are in {folder}.")
 
 
 def _show_profits(name: str, profits: Any, keys: dict[str, str], headings: dict[str, str]) -> None:

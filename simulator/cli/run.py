@@ -25,7 +25,7 @@ def run(
         result = simulator.run(
             scenario, policy, overrides=overrides, snapshots=snapshots, out=folder, progress=progress
         )
-    summary = result.summary
+    summary, taxis = result.summary, result.summary["mean_taxis"]
     show_demand(summary["demand"])
     for table in lineup_tables(result.lineups[0]):
         show_table(table)
@@ -33,9 +33,7 @@ def run(
         f"\n{summary['requests']:,} requests: "
         + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
     )
-    say(
-        f"Revenue {dollars(summary['revenue'])}, cost {dollars(summary['cost'])}, {summary['mean_taxis']:,.0f} taxis on average"
-    )
+    say(f"Revenue {dollars(summary['revenue'])}, cost {dollars(summary['cost'])}, mean fleet {taxis:,.0f}")
     if "tuned" in summary:
         say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
     say(f"Results are in {folder}; open report.html there.")

@@ -31,7 +31,8 @@ class Design:
         longest = (scenario.end - scenario.start) / 2
         if self.kind == "switchback" and not scenario.window_seconds <= self.block_seconds <= longest:
             raise InputError(
-                f"--block-minutes must be from one window to half the day ({longest / 60:g}), not {self.block_seconds / 60:g}."
+                f"--block-minutes must be from one window to half the day ({longest / 60:g}), "
+                f"not {self.block_seconds / 60:g}."
             )
 
 

@@ -1,4 +1,4 @@
-"""Doing jobs here, on local processes or on a Dask cluster. A job carries all that it needs, so workers need no files."""
+"""Doing jobs here, on local processes or on a Dask cluster. A job carries all that it needs."""
 
 import os
 import pickle
@@ -168,7 +168,7 @@ def _connect(address: str) -> Any:
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."

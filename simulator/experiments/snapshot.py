@@ -44,7 +44,8 @@ def snapshot(
     if out is not None:
         check_new_folder(Path(out))
     contenders = as_contenders(policies) or as_contenders(checked.policy)
-    world, protocol, rows = load_world(checked, for_snapshots=True), Protocol(every_seconds, draws), []
+    world, protocol = load_world(checked, for_snapshots=True), Protocol(every_seconds, draws)
+    rows: list[dict[str, Any]] = []
     warm_up()
     for contender in contenders:
         progress("Scoring policies", len(rows), len(contenders))

@@ -24,7 +24,7 @@ from simulator.world.world import World
 
 
 def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
-    """Tuning sees the scenario itself on training seeds, which flatters a baseline if anything. `prepare` sees history."""
+    """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
     began, notes, make = time.perf_counter(), dict[str, Any](), contender.make
     if contender.to_tune:
         defaults = {

@@ -15,9 +15,12 @@ SCAN = (0.1, 0.25, 0.32, 0.39, 0.5, 0.75)  # positions in the first parameter's 
 
 
 def tune(
-    build: Callable[..., Policy], ranges: Mapping[str, tuple[float, float]], defaults: Mapping[str, float], days: History
+    build: Callable[..., Policy],
+    ranges: Mapping[str, tuple[float, float]],
+    defaults: Mapping[str, float],
+    days: History,
 ) -> dict[str, float]:
-    """A coarse scan, then Nelder and Mead's search, which a rough surface does not mislead. All trials share their days."""
+    """A coarse scan, then Nelder and Mead's search, which a rough surface does not mislead."""
     day_count = min(math.ceil(TRAINING_REQUESTS / max(len(days.riders(0)), 1)), MOST_DAYS)
     low, high = np.array(list(ranges.values()), dtype=np.float64).T
     profits: dict[tuple[float, ...], float] = {}

@@ -19,7 +19,7 @@ from simulator.report.plots import style
 from simulator.report.plots.distributions import price_card, wait_card
 from simulator.report.plots.fleet import fleet_card
 from simulator.report.plots.maps import ZoneMaps
-from simulator.report.plots.profit import daily_profit, difference_curves, profit_card, profit_curves
+from simulator.report.plots.profit import Curve, daily_profit, difference_curves, profit_card, profit_curves
 from simulator.report.plots.snapshot_gap import snapshot_cards
 from simulator.report.plots.sweep import sweep_card
 from simulator.report.plots.time_value import time_value_card
@@ -64,25 +64,32 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
 
 
 def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, Any]]:
-    def both_ways(curves: list[Any], what: str) -> list[Figure]:
+    groups = []
+
+    def add(title: str, note: str, charts: Iterable[Figure] = (), maps: Iterable[Figure] = ()) -> None:
+        if images := _images(maps, "png") + _images(charts):
+            groups.append({"title": title, "note": note, "images": images})
+
+    def both_ways(curves: list[Curve], what: str) -> list[Figure]:
         titles = {f"Cumulative {what}": True, f"{what.capitalize()} per hour": False}
         return [profit_card(title, curves, colours, cumulative=way) for title, way in titles.items() if curves]
 
     shapes, map_note = _zone_shapes(lineup.scenario)
-    maps, learned = ZoneMaps(lineup, shapes), lineup.having("zone_values")
+    maps = ZoneMaps(lineup, shapes)
     bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
-    groups = [
-        ("Profit", bands, _images(both_ways(profit_curves([lineup]), "profit"))),
-        (f"Difference from {lineup.baseline}", "Paired: both policies met the same riders.", _images(both_ways(difference_curves(lineup), "difference"))),
-        ("Snapshot against rolling", "A snapshot prices one window as if nothing came after it.", _images(snapshot_cards(lineup, colours))),
-        ("The fleet", "", _images(fleet_card(lineup, policy, colours[policy]) for policy in lineup.profiles)),
-        ("Waits and prices", "", _images([wait_card(lineup, colours), price_card(lineup, colours)])),
-        ("Prices by zone", map_note, _images(maps.prices(), "png")),
-        ("Unserved demand by zone", "Riders who declined or gave up, by pickup zone.", _images(maps.unserved(), "png")),
-        ("What a taxi is worth", "A place's value is relative to where the average taxi comes free.",
-         _images(maps.values(), "png") + _images([time_value_card(lineup, colours)] if learned else [])),
-    ]  # fmt: skip
-    return [{"title": title, "note": note, "images": images} for title, note, images in groups if images]
+    add("Profit", bands, both_ways(profit_curves([lineup]), "profit"))
+    differences = both_ways(difference_curves(lineup), "difference")
+    add(f"Difference from {lineup.baseline}", "Paired: the policies met the same riders.", differences)
+    snapshots = snapshot_cards(lineup, colours)
+    add("Snapshot against rolling", "A snapshot prices one window as if nothing came after it.", snapshots)
+    add("The fleet", "", (fleet_card(lineup, policy, colours[policy]) for policy in lineup.profiles))
+    add("Waits and prices", "", [wait_card(lineup, colours), price_card(lineup, colours)])
+    add("Prices by zone", map_note, maps=maps.prices())
+    add("Unserved demand by zone", "Riders who declined or gave up, by pickup zone.", maps=maps.unserved())
+    if lineup.having("zone_values"):
+        note = "A place's value is relative to where the average taxi comes free."
+        add("What a taxi is worth", note, [time_value_card(lineup, colours)], maps.values())
+    return groups
 
 
 def _zone_shapes(scenario: dict[str, Any]) -> tuple[np.ndarray, str]:
@@ -92,7 +99,10 @@ def _zone_shapes(scenario: dict[str, Any]) -> tuple[np.ndarray, str]:
             return polygons.shapes, f"{note} Outlines are the TLC taxi zones."
     except InputError:
         note += " The scenario's zones file could no longer be read."
-    return approximate_cells(), f"{note} Outlines are approximate; name the TLC shapefile in `zones` for the real ones."
+    return (
+        approximate_cells(),
+        f"{note} Outlines are approximate; name the TLC shapefile in the scenario for the real ones.",
+    )
 
 
 def _images(figures: Iterable[Figure], kind: str = "svg") -> list[dict[str, str]]:

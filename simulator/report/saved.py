@@ -32,7 +32,7 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
         )
     try:
         requests = pd.read_parquet(folder / "requests.parquet")
-        windows = pd.read_csv(folder / "windows.csv", float_precision="round_trip")
+        windows = pd.read_csv(folder / "windows.csv")
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: a table is missing or damaged ({error}). Run it again.") from error
     values = load_values(folder / "values.npz") if (folder / "values.npz").exists() else None

@@ -25,7 +25,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     """`source` is a YAML file, a bundled scenario's name, or a dictionary. Overrides use dotted keys: `fleet.size`."""
     if isinstance(source, Scenario) and not overrides:
         return source
-    name, folder, places = "scenario", Path.cwd(), {}
+    name, folder, places = "scenario", Path.cwd(), dict[str, str]()
     if isinstance(source, Scenario):
         settings = source.model_dump(mode="json")
     elif isinstance(source, Mapping):
@@ -47,7 +47,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 def parse_setting(text: str) -> tuple[str, Any]:
     """KEY=VALUE, with the value written as in a scenario file."""
     key, value = _split(text, "--set", "fleet.size=5000")
-    is_plain_name = key in (*FILE_KEYS, "policy") and not value.startswith("[") and value not in ("", "null")
+    is_plain_name = key in (*FILE_KEYS, "policy") and not value.startswith("[") and value != "null"
     return key, value if is_plain_name else parse_yaml(value, f"--set {key}").value
 
 
@@ -73,7 +73,7 @@ def _find(path: Path) -> Path:
     if name in bundled:
         return bundled[name]
     raise InputError(
-        f"{path}: no such scenario file.{suggestion(path.stem, bundled)} The bundled scenarios are {', '.join(bundled)}."
+        f"{path}: no such scenario file.{suggestion(path.stem, bundled)} Bundled ones are {', '.join(bundled)}."
     )
 
 
@@ -82,6 +82,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
     if not isinstance(document.value, dict):
         problem = "the file is empty" if document.value is None else "not a list of `key: value` lines"
         raise InputError(f"{path}: {problem}. A scenario needs at least a line such as `date: 2019-10-10`.")
+    if "trips" in document.blank_keys:  # rather than fall back to the model
+        raise InputError(f"{path}, line {document.lines['trips']}: `trips` cannot be empty. List files or remove it.")
     return document.value, {key: f"{path}, line {line}" for key, line in document.lines.items()}
 
 

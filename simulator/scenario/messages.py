@@ -7,9 +7,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from simulator.errors import suggestion
-from simulator.scenario.schema import Acceptance, Fleet, Scenario
+from simulator.scenario.schema import Acceptance, Fleet, Scenario, Section
 
-SECTIONS = {"": Scenario, "fleet.": Fleet, "acceptance.": Acceptance}
+SECTIONS: dict[str, type[Section]] = {"": Scenario, "fleet.": Fleet, "acceptance.": Acceptance}
 KEYS = [prefix + name for prefix, section in SECTIONS.items() for name in section.model_fields]
 PLAIN_WORDS = {
     "float_parsing": "write a plain number, with a decimal point and no unit or separators",

@@ -60,7 +60,8 @@ class Fleet(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_size(cls, value: Any) -> Any:
-        return {} if value is None else {"size": value} if isinstance(value, str | int | list) else value
+        is_by_hour = isinstance(value, dict) and value and all(str(key)[:1].isdigit() for key in value)
+        return {"size": value} if is_by_hour or not isinstance(value, dict | Fleet) else value
 
     @field_validator("reposition", mode="before")
     @classmethod

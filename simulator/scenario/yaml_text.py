@@ -21,6 +21,7 @@ class Document:
     source: str
     value: Any = None
     lines: dict[str, int] = field(default_factory=dict)  # by dotted key
+    blank_keys: set[str] = field(default_factory=set)
     value_count: int = 0
 
     def convert(self, node: yaml.Node, key: str = "", depth: int = 0) -> Any:
@@ -46,6 +47,8 @@ class Document:
             if name in mapping:
                 raise InputError(f"{self.source}, line {line}: `{key}` is given twice. Keep one.")
             self.lines[key] = line
+            if value_node.value == "":
+                self.blank_keys.add(key)
             mapping[name] = self.convert(value_node, key, depth + 1)
         return mapping.pop("<<") | mapping if isinstance(mapping.get("<<"), dict) else mapping
 
@@ -68,13 +71,14 @@ def parse_yaml(text: str, source: str) -> Document:
 
 
 def _plain_punctuation(line: str) -> str:
-    """Tabs become spaces. Typographic quotes become plain ones, unless the line has a path, which may really hold them."""
+    """Tabs become spaces. Typographic quotes become plain ones, except in a path, which may really hold them."""
     return (line if "/" in line or "\\" in line else line.translate(TYPOGRAPHY)).replace("\t", "  ")
 
 
 def _check_size(text: str, source: str) -> None:
     """Counts events as they are parsed, before anything recursive is built from them."""
     depth = aliases = 0
+    event: Any
     for event in yaml.parse(text, yaml.BaseLoader):
         depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         aliases += isinstance(event, yaml.AliasEvent)

@@ -1,5 +1,6 @@
 """Everything that a run needs except its seeds and its policy. It reads no files, so it can travel to any worker."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -23,7 +24,7 @@ from simulator.world.seeds import Seeds, Stream
 
 LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # the longest trip
 LEVEL_SECONDS, LEVEL_TRIPS = 900, 30  # how much of the past it takes to tell how busy a replayed day is
-CURVES = {"linear": Linear, "sigmoid": Sigmoid, "gaussian": Gaussian}
+CURVES: dict[str, Callable[..., Curve]] = {"linear": Linear, "sigmoid": Sigmoid, "gaussian": Gaussian}
 
 
 @dataclass(frozen=True)

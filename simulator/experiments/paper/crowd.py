@@ -71,7 +71,7 @@ def _simulate(
     rng = np.random.default_rng([seed, round(phi * 1e6), round(psi * 1e6)])
     profits, seconds = np.zeros((instances, len(POLICIES))), np.zeros(len(POLICIES))
     for instance in range(instances):
-        tasks, is_active = rng.binomial(rows_by_topic, psi), rng.random(accuracy.shape[1]) < phi
+        tasks, is_active = rng.binomial(rows_by_topic, psi), rng.random(len(accuracy.T)) < phi
         wages, draws = rng.uniform(-0.4, -0.1, is_active.sum()), rng.random(is_active.sum())
         market = Market(accuracy[np.ix_(tasks > 0, is_active)], CURVES[curve](wages), capacity=tasks[tasks > 0])
         began = time.perf_counter()

@@ -44,7 +44,7 @@ def accuracy_by_topic(judgments: pd.DataFrame) -> pd.DataFrame:
 
 
 def _numbers(texts: pd.Series) -> pd.Series:
-    """Both columns hold whole numbers, so a comma before one or two zeros is a decimal mark and otherwise a separator."""
+    """These are whole numbers, so a comma before one or two zeros is a decimal mark, and otherwise a separator."""
     plain = texts.str.normalize("NFKC").str.replace("[\u2212\u2013]", "-", regex=True)
     plain = plain.str.replace(r"[.,]00?$", "", regex=True).str.replace(r"(?<=\d\d)[,.' ](?=\d{3}$)", "", regex=True)
     return pd.to_numeric(plain, errors="coerce").astype(np.float64)

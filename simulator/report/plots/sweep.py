@@ -18,8 +18,8 @@ def sweep_card(lineups: list[Lineup], colours: dict[str, str]) -> Figure:
         axes.errorbar(np.arange(len(lineups)), mean, mean - low, color=colour, marker="o", markersize=4, capsize=3)
     shown = range(0, len(lineups), -(-len(lineups) // MOST_LABELS))
     labels = [style.short(", ".join(map(str, lineups[at].sweep.values())), 24) for at in shown]
-    slant = {"rotation": 35, "ha": "right"} if sum(map(len, labels)) > 36 else {}
-    axes.set_xticks(shown, labels, **slant)
+    is_crowded = sum(map(len, labels)) > 36
+    axes.set_xticks(shown, labels, rotation=35 * is_crowded, ha="right" if is_crowded else "center")
     axes.set_xlabel(style.short(", ".join(lineups[0].sweep)))
     style.dollar_axis(axes)
     style.colour_legend(figure, colours, colours)

@@ -1,0 +1,235 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simulator
+from pricing.policies import Continuation
+from simulator.report.tables import request_table, window_table
+from simulator.world.fleet_plan import step_of
+from tests.building import TINY, made_up_trips, play, replay_of, world_of
+
+POLICIES = ["mcf", "lookahead", "maps", "linucb:warm_up_windows=60", "meter", "flat", "surge"]
+
+
+def check_riders(ledger):
+    scenario, requests = ledger.world.scenario, request_table(ledger)
+    assert ledger.quotes.request.tolist() == list(range(len(requests)))
+    assert len(set(ledger.rides.request)) == len(ledger.rides.request)
+    assert ledger.quotes.accepted[ledger.rides.request].all()
+    assert (requests["outcome"] == "abandoned").sum() == ledger.windows["abandoned"].sum()
+    served = requests[requests["outcome"] == "served"]
+    queued = served["dispatched_at"] - served["requested_at"]
+    assert queued.between(0, max(scenario.patience_seconds, scenario.window_seconds)).all()
+    assert (served["picked_up_at"] - served["dispatched_at"] <= (scenario.max_pickup_seconds or np.inf) + 1e-6).all()
+
+
+def check_taxis(ledger):
+    """Replays each taxi's story from the log: it begins everything where and after it ended the last thing."""
+    rides, moves, day = ledger.rides, ledger.moves, ledger.day
+    story = [
+        (s.time, 0, taxi, (s.started, km))
+        for s in ledger.log.shifts
+        for taxi, km in zip(s.taxi, s.position_km, strict=True)
+    ]
+    story += [(rides.dispatched_at[row], 1, taxi, row) for row, taxi in enumerate(rides.taxi)]
+    story += [(moves.left_at[row], 2, taxi, row) for row, taxi in enumerate(moves.taxi)]
+    position, free_at, on_shift = {}, {}, set()
+    for time, kind, taxi, detail in sorted(story, key=lambda event: event[:3]):
+        assert time >= free_at.get(taxi, 0)
+        if kind == 0:
+            assert (taxi in on_shift) != detail[0]
+            assert position.setdefault(taxi, detail[1]) == pytest.approx(detail[1])
+            on_shift ^= {taxi}
+            continue
+        assert taxi in on_shift
+        assert len(on_shift) == ledger.world.fleet_plan[step_of(time, ledger.world.scenario.end)]
+        if kind == 1:
+            request = rides.request[detail]
+            km = np.linalg.norm(position[taxi] - day.riders.position_km[request])
+            assert rides.picked_up_at[detail] - time == pytest.approx(
+                km * day.riders.pickup_seconds_per_km[request], abs=1e-6
+            )
+            assert rides.dropped_off_at[detail] - rides.picked_up_at[detail] == pytest.approx(
+                day.riders.trip_seconds[request]
+            )
+            position[taxi], free_at[taxi] = day.destination_km[request], rides.dropped_off_at[detail]
+        else:
+            assert moves.from_km[detail] == pytest.approx(position[taxi])
+            position[taxi], free_at[taxi] = moves.to_km[detail], moves.arrived_at[detail]
+
+
+def check_money(ledger):
+    totals, requests, windows = ledger.totals(), request_table(ledger), window_table(ledger)
+    served, moves = requests[requests["outcome"] == "served"], ledger.moves
+    hours = (
+        (served["dropped_off_at"] - served["dispatched_at"]).sum() + (moves.arrived_at - moves.left_at).sum()
+    ) / 3600
+    assert totals["revenue"] == pytest.approx(served["price"].sum())
+    assert totals["cost"] == pytest.approx(hours * ledger.world.scenario.cost_per_hour)
+    assert totals["cost"] == pytest.approx(requests["cost"].sum() + windows["repositioning_cost"].sum())
+    assert totals["profit"] == pytest.approx(windows["profit"].sum())
+    assert totals["profit"] == pytest.approx(totals["revenue"] - totals["cost"])
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(POLICIES),
+    st.fixed_dictionaries(
+        {
+            "seed": st.integers(0, 99),
+            "quoting": st.sampled_from(["individual", "grouped", "posted"]),
+            "acceptance": st.sampled_from(["linear", "sigmoid", "gaussian"]),
+            "fleet.size": st.sampled_from([0, 5, 300, {17: 80, 18: 20}, {17: 10, 18: 90}]),
+            "fleet.reposition": st.sampled_from(["demand", "stay"]),
+            "demand_scale": st.sampled_from([1e-6, 0.002, 0.02]),
+            "window_seconds": st.sampled_from([47.5, 120, 4000]),
+            "patience_seconds": st.sampled_from([0, 400]),
+            "max_pickup_seconds": st.sampled_from([None, 300]),
+            "travel": st.sampled_from(["fitted", "straight"]),
+        }
+    ),
+)
+def test_every_run_keeps_its_books(policy, overrides):
+    ledger = play(world_of(start="17:40", end="18:30", **overrides), policy)
+    check_riders(ledger)
+    check_taxis(ledger)
+    check_money(ledger)
+
+
+def erlang_b(servers, load):
+    loss = 1.0
+    for count in range(1, servers + 1):
+        loss = load * loss / (count + load * loss)
+    return loss
+
+
+@pytest.mark.parametrize("taxis", [85, 100])
+def test_one_zone_without_pickups_or_patience_loses_riders_at_the_erlang_b_rate(tmp_path, taxis):
+    # 100 erlangs: enough requests to pin the rate down, in few enough windows. The first hour is warm-up.
+    trips = made_up_trips(15_000, hours=(0, 6), zones=[161], seed=taxis)  # fares are independent of durations
+    seconds = np.ceil(np.random.default_rng(1).exponential(143.5, len(trips)))
+    trips["tpep_dropoff_datetime"] = trips["tpep_pickup_datetime"] + pd.to_timedelta(seconds, "s")
+    one_zone = {"positions": "centroid", "patience_seconds": 0, "window_seconds": 1, "acceptance": "linear"}
+    scenario = replay_of(trips, tmp_path / "trips.parquet", cost_per_hour=0, fleet=taxis, **one_zone)
+    world = world_of(scenario, start="00:00", end="06:00")
+    ledger = play(world, "meter")
+    settled, offered = ledger.rides.dispatched_at > 3600, ledger.day.trips[ledger.day.trips.between(3600, 21_600)]
+    assert (ledger.rides.picked_up_at == ledger.rides.dispatched_at)[settled].all()
+    expected = erlang_b(taxis, offered.duration_seconds.sum() / 18_000)
+    assert 1 - settled.sum() / len(offered) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("quoting", ["individual", "grouped", "posted"])
+@pytest.mark.parametrize("policy", ["lookahead", "surge"])
+def test_later_requests_change_no_earlier_price(tmp_path, policy, quoting):
+    trips, nine = made_up_trips(900, hours=(7, 10)), pd.Timestamp("2019-10-10 09:00")
+    other_future = made_up_trips(900, hours=(9, 10), zones=(43, 132, 236), seed=1)
+    changed = pd.concat([trips[trips["tpep_pickup_datetime"] < nine], other_future])
+    common = {"fleet": 40, "demand_scale": 0.8, "window_seconds": 60, "quoting": quoting}
+    first, second = (
+        request_table(play(world_of(replay_of(each, tmp_path / f"{at}.parquet", **common)), policy))
+        for at, each in enumerate((trips, changed))
+    )
+    before = (first["requested_at"] < 9 * 3600).sum()
+    assert before > 100
+    assert first["price"][:before].tolist() == second["price"][:before].tolist()
+    assert first["price"][before : before + 20].tolist() != second["price"][before : before + 20].tolist()
+
+
+def test_posted_prices_do_not_depend_on_the_windows_own_riders(tmp_path):
+    trips = made_up_trips(600)
+    crowd = made_up_trips(60, seed=2).assign(tpep_pickup_datetime=pd.Timestamp("2019-10-10 09:00:59"))
+    crowd["tpep_dropoff_datetime"] = pd.Timestamp("2019-10-10 09:15")
+
+    def prices(each, quoting):
+        scenario = replay_of(each, tmp_path / "trips.parquet", fleet=60, window_seconds=60, quoting=quoting)
+        requests = request_table(play(world_of(scenario)))
+        return requests.loc[requests["requested_at"].between(9 * 3600, 9 * 3600 + 58), "price"].tolist()
+
+    assert prices(trips, "posted") == prices(pd.concat([trips, crowd]), "posted")
+    assert prices(trips, "grouped") != prices(pd.concat([trips, crowd]), "grouped")
+
+
+def test_a_group_is_one_node_with_one_multiplier():
+    sizes = []
+
+    class Watching:
+        def prices(self, window):
+            sizes.extend(window.riders.count)
+            return window.quotes(window.solution)
+
+    requests = simulator.run(TINY, Watching, overrides={"quoting": "grouped", "demand_scale": 0.3}).requests
+    groups = [requests["requested_at"] // 60, "origin_zone", np.digitize(requests["distance_km"], [1.5, 3, 6, 12])]
+    multipliers = requests.assign(multiplier=requests["price"] / requests["reference_fare"]).groupby(groups)[
+        "multiplier"
+    ]
+    assert (multipliers.max() - multipliers.min()).max() < 1e-12
+    assert sorted(sizes) == sorted(multipliers.size())
+    assert max(sizes) > 2
+
+
+def test_riders_accept_by_one_draw_whatever_the_policy():
+    cheap, dear = (play(world_of(), f"flat:multiplier={multiplier}").quotes.accepted for multiplier in (1.1, 1.4))
+    assert (cheap >= dear).all()
+    assert (cheap.mean(), dear.mean()) == pytest.approx((0.77, 0.353), abs=0.06)
+
+
+def test_learning_hears_of_every_rider_once():
+    outcomes = []
+
+    class Listening:
+        def prices(self, window):
+            return window.riders.reference_fare
+
+        def learn(self, outcome):
+            outcomes.append(outcome)
+
+    summary = simulator.run(TINY, Listening).summary
+    assert sorted(np.concatenate([outcome.riders.id for outcome in outcomes])) == list(range(summary["requests"]))
+    assert sum(outcome.served.sum() for outcome in outcomes) == summary["served"]
+    assert sum(outcome.profits.sum() for outcome in outcomes) == pytest.approx(
+        summary["profit"] + summary["repositioning_cost"]
+    )
+
+
+def test_a_continuation_steers_the_matching_and_never_counts_as_profit():
+    class Uptown:
+        def prices(self, window):
+            return window.riders.reference_fare
+
+        def continuation(self, window):
+            return Continuation(after_trip=np.where(window.everyone.destination_zone > 200, 1000.0, -1000.0))
+
+    ledger = play(world_of(), Uptown)
+    assert len(ledger.rides.request) > 20
+    assert (ledger.day.trips.destination_zone[ledger.rides.request] > 200).all()
+    check_money(ledger)
+
+
+def test_repositioning_serves_more_riders_at_a_cost():
+    moving, staying = (
+        play(world_of(end="21:00", **{"fleet.size": 200, "fleet.reposition": rule}), "meter").totals()
+        for rule in ("demand", "stay")
+    )
+    assert moving["served"] > staying["served"]
+    assert moving["repositioning_cost"] > staying["repositioning_cost"] == 0
+
+
+def check_default_fleet_copes(scenario):
+    summary = simulator.run(scenario, "meter", overrides={"acceptance": "linear"}).summary
+    assert summary["service_rate"] >= 0.9
+    assert summary["mean_wait_seconds"] < 360
+    return summary
+
+
+def test_the_default_fleet_serves_the_modelled_day():
+    assert check_default_fleet_copes("oct10")["requests"] == pytest.approx(250_000, rel=0.03)
+
+
+def test_the_default_fleet_serves_the_real_evening(real_data):
+    path = real_data / "trips" / "yellow_2016-03-31.parquet"
+    summary = check_default_fleet_copes({"date": "2016-03-31", "start": "15:00", "trips": str(path)})
+    in_span = (pd.read_parquet(path)["tpep_pickup_datetime"] >= "2016-03-31 15:00").sum()
+    assert summary["requests"] + sum(summary["demand"]["dropped"].values()) == in_span
