@@ -8,6 +8,7 @@ from simulator.errors import InputError
 if TYPE_CHECKING:
     from simulator.demand.download import fetch
     from simulator.demand.model.fitting import fit
+    from simulator.demand.records.inspection import inspect
     from simulator.experiments.compare import compare
     from simulator.experiments.paper.crowd import reproduce_crowd
     from simulator.experiments.paper.rides import reproduce_rides
@@ -21,6 +22,7 @@ _MODULES = {
     "compare": "experiments.compare",
     "fetch": "demand.download",
     "fit": "demand.model.fitting",
+    "inspect": "demand.records.inspection",
     "load_results": "report.saved",
     "load_scenario": "scenario.loading",
     "plot": "report.saved",
@@ -34,6 +36,7 @@ __all__ = [
     "compare",
     "fetch",
     "fit",
+    "inspect",
     "load_results",
     "load_scenario",
     "plot",

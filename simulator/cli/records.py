@@ -36,10 +36,9 @@ def inspect(
     zones: ZonesOption = None,
 ) -> None:
     """Show what trip files hold, and what cleaning drops."""
-    from simulator.demand.records import ReadOptions, find_trip_files, inspect_files
+    import simulator
 
-    options = ReadOptions(fare, date_order, decimal, encoding, zones)  # type: ignore[arg-type]
-    report = inspect_files(find_trip_files(files, Path()), options)
+    report = simulator.inspect(files, fare=fare, date_order=date_order, decimal=decimal, encoding=encoding, zones=zones)
     typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_report_lines(report)))
     if report["warning"]:
         typer.echo(f"Warning: {report['warning']}", err=True)

@@ -10,7 +10,7 @@ from simulator.engine.fleet import Fleet, Shifts
 from simulator.engine.guard import GuardedPolicy
 from simulator.engine.repositioning import Repositioning
 from simulator.engine.riders import RiderQueue
-from simulator.engine.ticks import Process, Ticks
+from simulator.engine.ticks import Actor, Process, Ticks
 from simulator.world.world import Day, World
 
 
@@ -26,11 +26,16 @@ def simulate(
     env = simpy.Environment(scenario.start)
     ticks = Ticks(env, scenario.start, scenario.window_seconds)
     log, fleet, queue = EventLog(), Fleet(int(world.fleet_plan.max())), RiderQueue(day, scenario.patience_seconds)
-    env.process(Shifts(world, day, fleet, log).run(env, ticks))
-    env.process(queue.run(env, ticks))
-    env.process(Dispatcher(world, day, policy, fleet, queue, log, with_bounds).run(env, ticks))
+    actors: list[Actor] = [
+        Shifts(world, day, fleet, log),
+        queue,
+        Dispatcher(world, day, policy, fleet, queue, log, with_bounds),
+    ]
     if scenario.fleet.reposition == "demand":
-        env.process(Repositioning(world, day, fleet, log).run(env, ticks))
+        actors.append(Repositioning(world, day, fleet, log))
+    stories = [actor.run(env, ticks) for actor in actors]
+    for story in stories:
+        env.process(story)
 
     def keep_time() -> Process:
         """Windows go on past the end until the last waiting rider has a taxi or has given up."""
@@ -40,4 +45,6 @@ def simulate(
                 after_window(ticks.index)
 
     env.run(env.process(keep_time()))
+    for story in stories:
+        story.close()  # or the environment would hold the whole day in memory until a full garbage collection
     return log

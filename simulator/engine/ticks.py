@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from enum import IntEnum
-from typing import Any
+from typing import Any, Protocol
 
 import simpy
 
@@ -26,3 +26,7 @@ class Ticks:
             event, self._events[phase] = self._events[phase], self.env.event()
             yield event.succeed()
         self.index += 1
+
+
+class Actor(Protocol):
+    def run(self, env: simpy.Environment, ticks: Ticks) -> Process: ...

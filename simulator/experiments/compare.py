@@ -11,7 +11,8 @@ from typing import Any
 from simulator.errors import InputError
 from simulator.experiments.contenders import Contender, PolicySources, as_contenders
 from simulator.experiments.designs import Design, field_experiment
-from simulator.experiments.executors import Executor, Failure, Job, check_workers, open_executor
+from simulator.experiments.executors.choosing import Executor, check_workers, open_executor
+from simulator.experiments.executors.jobs import Failure, Job
 from simulator.experiments.scoring import score_ceiling, score_policy
 from simulator.experiments.training import recall, remember, train
 from simulator.limits import MAX_RUNS

@@ -35,7 +35,7 @@ def fit(
     """Fit a demand model to trip files, save it as `out`, and return its description."""
     check_new_file(Path(out), overwrite=overwrite)
     targets = load_calibration(Path(calibration)) if calibration else None
-    paths = find_trip_files([files] if isinstance(files, str | Path) else files, Path())
+    paths = find_trip_files(files, Path())
     options = ReadOptions(**read_options)
     trips = read_trips(paths, options)
     about = {"sources": [path.name for path in paths], "fare": options.fare, "records": trips.counts.as_dict()}

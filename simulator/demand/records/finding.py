@@ -15,10 +15,10 @@ TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", 
 COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)
 
 
-def find_trip_files(entries: Iterable[str | Path], base: Path) -> list[Path]:
+def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path) -> list[Path]:
     """Each file once, sorted. An entry is a file, folder or glob under `base`, or `tlc:NAME` for a fetched file."""
     found: dict[Path, Path] = {}
-    for entry in entries:
+    for entry in [entries] if isinstance(entries, str | Path) else entries:
         try:
             for path in _expand(str(entry), base):
                 found.setdefault(path.resolve(), path)

@@ -1,7 +1,7 @@
 """What trip files hold, found without keeping their rows."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,15 @@ import numpy as np
 from simulator.city.zones import ZONE_SLOTS, zone_table
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days, day_name
+from simulator.demand.records.finding import find_trip_files
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import clean_batches
+
+
+def inspect(files: Iterable[str | Path] | str | Path, **read_options: Any) -> dict[str, Any]:
+    """What `inspect --json` prints, for files, folders or patterns."""
+    return inspect_files(find_trip_files(files, Path()), ReadOptions(**read_options))
 
 
 def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> dict[str, Any]:

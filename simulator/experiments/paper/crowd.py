@@ -11,7 +11,7 @@ from pricing import Linear, Market, Sigmoid, match, optimal_prices
 from pricing.evaluation import ProfitEstimate
 from pricing.uniform_prices import myerson_prices
 from simulator.errors import InputError
-from simulator.experiments.executors import all_results, check_workers
+from simulator.experiments.executors.choosing import all_results, check_workers
 from simulator.experiments.paper.judgments import accuracy_by_topic, read_judgments
 from simulator.experiments.paper.published import CROWD_COUNTS, CROWD_PROFITS
 from simulator.limits import MAX_DRAWS

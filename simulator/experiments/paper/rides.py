@@ -1,6 +1,6 @@
 """Tables 1 and 2: ride-hailing snapshots in four boroughs."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 from pricing.policies.meter import Meter
 from simulator.engine.guard import GuardedPolicy
 from simulator.experiments.contenders import as_contender
-from simulator.experiments.executors import all_results, check_workers
+from simulator.experiments.executors.choosing import all_results, check_workers
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
 from simulator.experiments.situations import Protocol, score_situations
 from simulator.experiments.snapshot import snapshot_row
@@ -31,7 +31,7 @@ SIZE_COLUMNS = ("taxis", "taxis_sd", "riders", "riders_sd")
 
 
 def reproduce_rides(
-    trips: Iterable[str | Path] = (),
+    trips: Sequence[str | Path] | str | Path = (),
     *,
     seed: int = 1,
     workers: int | None = None,
@@ -42,7 +42,7 @@ def reproduce_rides(
     check_workers(workers)
     if out is not None:
         check_new_folder(Path(out))
-    settings = SETTINGS | {"trips": list(trips) or None, "seed": seed}
+    settings = SETTINGS | {"trips": trips or None, "seed": seed}
     worlds = {(borough, date): _load(settings, borough, date) for borough, date in MARKET_SIZES}
     source = worlds[next(iter(worlds))].source
     jobs = {

@@ -1,0 +1,1 @@
+"""Doing jobs here, on local processes or on a cluster, with the same results."""

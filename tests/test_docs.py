@@ -1,0 +1,54 @@
+"""The manual's examples run, and it keeps up with the code."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from simulator import load_scenario
+from simulator.scenario.messages import KEYS
+from tests.building import command
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(
+        r"^```(python|console|yaml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+def test_examples_run(page, tmp_path):
+    for language, text in examples(page):
+        finished = []
+        if language == "yaml":
+            (tmp_path / "example.yaml").write_text(text)
+            assert load_scenario(tmp_path / "example.yaml").date.year == 2019
+        elif language == "console":
+            finished = [command(*shlex.split(line)[3:], cwd=tmp_path) for line in text.splitlines()]
+        elif named := re.match(r"# (\w+\.py)", text):
+            (tmp_path / named[1]).write_text(text)
+        else:
+            finished = [subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True, text=True)]
+        for process in finished:
+            assert process.returncode == 0, process.stderr
+
+
+def test_every_scenario_key_is_documented():
+    page = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
+    assert [key for key in KEYS if f"`{key}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
