@@ -41,7 +41,8 @@ class _Network:
         self.head = np.concatenate([self.resources, groups[self.edges.group], np.full_like(groups, HUB)])
         self.linear_cost = np.concatenate([np.zeros(market.resource_count), -self.edges.weight])
         most_sold = market.size * market.acceptance(np.full(market.group_count, -np.inf))
-        limits = np.concatenate([market.capacity, market.capacity[self.edges.resource] + 1, most_sold])
+        capacity = np.minimum(market.capacity, np.ceil(most_sold.sum()) + 1)  # more could only overflow
+        limits = np.concatenate([capacity, capacity[self.edges.resource] + 1, most_sold])
         self.limit = np.floor(limits / self.unit + 1e-6).astype(np.int64)
         self.flow = np.zeros(len(self.tail), np.int64)
         self.potential = np.zeros(1 + market.resource_count + market.group_count)

@@ -15,16 +15,17 @@ NOBODY = 1e-6  # the most that may still accept at `high`
 
 
 class CustomCurve(Curve):
-    """Any decreasing, log-concave `probability(prices)` on prices from `low` to `high`.
+    """Any decreasing, log-concave `function(prices)` on prices from `low` to `high`.
 
     The function gets an array whose last axis runs over the groups, and returns one of the same shape. No price below
-    `low` is offered, and nobody accepts `high`: for a curve with an endless tail, choose it far out in that tail.
+    `low` is offered, and nobody accepts `high`. If the tail is endless, choose it
+    about where under one in a million accept.
     """
 
     kind = TABULATED
 
-    def __init__(self, probability: Callable[[np.ndarray], ArrayLike], low: ArrayLike, high: ArrayLike) -> None:
-        self._probability = probability
+    def __init__(self, function: Callable[[np.ndarray], ArrayLike], low: ArrayLike, high: ArrayLike) -> None:
+        self._function = function
         self.low, self.high = checked_parameters(low=low, high=high)
         if np.any(self.high <= self.low):
             raise ValueError("high must be above low")
@@ -52,7 +53,7 @@ class CustomCurve(Curve):
         return np.ascontiguousarray(np.stack([costs.T, shares.T], axis=1))
 
     def _evaluate(self, prices: np.ndarray) -> np.ndarray:
-        shares = np.asarray(self._probability(prices), dtype=np.float64)
+        shares = np.asarray(self._function(prices), dtype=np.float64)
         if shares.shape != np.shape(prices):
             raise ValueError(
                 f"the curve returned shape {shares.shape} for prices of shape {np.shape(prices)}: return one "

@@ -134,7 +134,11 @@ Edges = EdgeMatrix | EdgeList | NearbyEdges
 
 
 def edges_from_matrix(weights: ArrayLike) -> Edges:
+    if hasattr(weights, "tocoo"):
+        raise ValueError("weights is a sparse matrix, whose zeros are ambiguous; give its entries to Market.from_edges")
     matrix = numbers("weights", weights)
+    if isinstance(weights, np.ma.MaskedArray):
+        matrix[np.ma.getmaskarray(weights)] = -np.inf
     if matrix.ndim != 2:
         raise ValueError(f"weights must be a (resources, groups) array; its shape is {matrix.shape}")
     require(matrix < np.inf, WEIGHT_RULE, matrix)

@@ -28,7 +28,9 @@ def compare(
     design: Annotated[
         str | None, typer.Option("--design", metavar="switchback|split", help="Also run two policies on one fleet.")
     ] = None,
-    block_minutes: Annotated[float, typer.Option("--block-minutes", metavar="N", help="A switchback's block.")] = 30,
+    block_minutes: Annotated[
+        float | None, typer.Option("--block-minutes", metavar="N", help="A switchback's block. Default: 30.")
+    ] = None,
     snapshots: Annotated[bool, typer.Option(help="Put the snapshot estimate beside the rolling result.")] = True,
     workers: WorkersOption = None,
     scheduler: Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use a Dask cluster.")] = None,
@@ -47,6 +49,8 @@ def compare(
     import simulator
     from simulator.cli.terminal import progress_bar, say
 
+    if resume and out and not (out / "summary.json").exists():
+        say(f"Nothing to resume in {out}, so starting from the beginning.", stderr=True)
     with output_folder(out, f"{Path(scenario).stem}-compare") as folder:
         try:
             with progress_bar() as progress:

@@ -6,17 +6,21 @@ from typing import Annotated
 import typer
 
 from simulator.cli.options import POLICY_HELP, OutOption, ScenarioArgument, SetOption, checked_overrides, output_folder
+from simulator.errors import InputError
 
 
 def run(
     scenario: ScenarioArgument,
-    policy: Annotated[str | None, typer.Option("--policy", metavar="P", help=POLICY_HELP)] = None,
+    policies: Annotated[list[str] | None, typer.Option("--policy", metavar="P", help=POLICY_HELP)] = None,
     settings: SetOption = None,
     snapshots: Annotated[bool, typer.Option("--snapshots", help="Add the snapshot estimate to the report.")] = False,
     out: OutOption = None,
 ) -> None:
     """Simulate one day under one policy."""
-    overrides = checked_overrides(scenario, settings, [policy] if policy else [])
+    overrides = checked_overrides(scenario, settings, policies)
+    policy = policies[0] if policies else None
+    if len(policies or ()) > 1:
+        raise InputError("`run` takes one --policy. Use `compare` for several.")
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
     from simulator.report.wording import dollars, lineup_tables

@@ -54,4 +54,5 @@ def snapshot(
     title = f"Means over {first.situations} situations of {first.taxis:.1f} taxis and {first.riders:.1f} riders"
     headings = ["Policy", "Expected profit", "Standard error", "Of the bound", "Pricing time"]
     show_table(Table(title, headings, rows, f"The fluid bound is {dollars(first.bound, cents=True)}."))
+    say("A situation's taxis are its drop-offs, so the scenario's `fleet` and patience play no part.")
     say(f"Results are in {folder}.")

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,8 @@ from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
+BLOCK_MINUTES = 30.0
+
 
 def compare(
     scenario: ScenarioSource,
@@ -35,7 +38,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     design: str | None = None,
-    block_minutes: float = 30.0,
+    block_minutes: float | None = None,
     snapshots: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -54,6 +57,10 @@ def compare(
     if resume and out is None:
         raise InputError("--resume needs --out with the folder of the comparison to continue.")
     if out is not None and not resume:
+        if Path(out, "runs").is_dir():
+            raise InputError(
+                f"{out}: results are never replaced. Add --resume to continue these, or choose another --out."
+            )
         check_new_folder(Path(out))
     worlds = [load_world(each, for_snapshots=snapshots) for each in scenarios]
     summary = _summary(cells, worlds, contenders, replications, experiment, snapshots)
@@ -72,13 +79,13 @@ def compare(
 
 
 def _cells(sweep: Mapping[str, Iterable[Any]], replications: int, policy_count: int) -> list[dict[str, Any]]:
-    values = {key: list(listed) for key, listed in sweep.items()}
+    values = {key: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else [v] for key, v in sweep.items()}
     if "policy" in values:
         raise InputError("`policy` cannot be swept. Give --policy once for each.")
     for key, listed in values.items():
         if not listed or len(set(map(str, listed))) < len(listed):
             raise InputError(f"--sweep {key}: list one or more different values, such as fleet.size=3000,5000.")
-    if not isinstance(replications, int) or replications < 1:
+    if not isinstance(replications, Integral) or replications < 1:
         raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
     runs = math.prod(map(len, values.values())) * replications * policy_count
     if runs > MAX_RUNS:
@@ -86,10 +93,14 @@ def _cells(sweep: Mapping[str, Iterable[Any]], replications: int, policy_count: 
     return [dict(zip(values, chosen, strict=True)) for chosen in itertools.product(*values.values())]
 
 
-def _design(kind: Any, block_minutes: float) -> Design | None:
+def _design(kind: Any, block_minutes: float | None) -> Design | None:
     if kind not in (None, "paired", "switchback", "split"):
         raise InputError(f"--design must be switchback or split, not {kind!r}.")
-    return None if kind in (None, "paired") else Design(kind, 60.0 * block_minutes * (kind == "switchback"))
+    if kind == "switchback":
+        return Design(kind, 60.0 * (BLOCK_MINUTES if block_minutes is None else block_minutes))
+    if block_minutes is not None:
+        raise InputError("--block-minutes applies only with --design switchback.")
+    return Design(kind, 0.0) if kind == "split" else None
 
 
 def _summary(
@@ -117,7 +128,7 @@ def _summary(
         "snapshots": snapshots,
     }
     policies = [contender.name for contender in contenders]
-    about = {"policies": policies, "replications": replications, "design": design.kind if design else None}
+    about = {"policies": policies, "replications": int(replications), "design": design.kind if design else None}
     return header("comparison", about | {"cells": described, "failures": [], "identity": identity})
 
 

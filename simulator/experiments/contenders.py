@@ -4,6 +4,7 @@ import contextlib
 import copy
 import importlib
 import inspect
+import pickle
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -13,13 +14,17 @@ from typing import Any
 from pricing.policies import Policy
 from simulator.engine.guard import PolicyError, describe_exception
 from simulator.errors import InputError, suggestion
-from simulator.experiments.policy_files import load_policy_class
+from simulator.experiments.policy_files import PolicyFile
 from simulator.report.value_files import load_values
 from simulator.scenario.policy_spec import BUILT_IN, TUNED, parse_policy
 from simulator.storage import file_digest
 
 PolicySource = str | Policy | type
-PolicySources = Iterable[PolicySource] | Mapping[str, PolicySource] | str
+PolicySources = Iterable[PolicySource] | Mapping[str, PolicySource] | PolicySource
+
+
+def _copier(policy: Policy) -> Callable[[], Policy]:
+    return partial(copy.deepcopy, policy)
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,7 @@ class Contender:
     name: str
     make: Callable[..., Policy]
     identity: str  # changes when its parameters or code do
+    keep: Callable[[Policy], Callable[[], Policy]] = _copier  # turns a prepared policy into a `make`
     is_built_in: bool = False
     prepares: bool = False
     to_tune: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -39,6 +45,8 @@ class Contender:
     def fresh(self, **parameters: Any) -> Policy:
         try:
             return self.make(**parameters)
+        except InputError:
+            raise
         except (Exception, SystemExit) as error:
             problem = str(error) if self.is_built_in else f"creating it raised {describe_exception(error)}"
             raise PolicyError(f"Policy {self.name}: {problem}") from error
@@ -49,7 +57,9 @@ def as_contenders(sources: PolicySources) -> list[Contender]:
     if isinstance(sources, Mapping):
         return [replace(as_contender(source), name=str(name)) for name, source in sources.items()]
     contenders: dict[str, Contender] = {}
-    for contender in map(as_contender, [sources] if isinstance(sources, str) else sources):
+    for contender in map(
+        as_contender, [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources
+    ):
         name, number = contender.name, 1
         while name in contenders:
             number += 1
@@ -63,14 +73,15 @@ def as_contender(source: PolicySource) -> Contender:
         return _from_text(source)
     kind = source if isinstance(source, type) else type(source)
     _check_has_prices(kind, kind.__name__)
-    make = source if isinstance(source, type) else partial(copy.deepcopy, source)
+    make = source if isinstance(source, type) else _copier(source)
     return Contender(kind.__name__, make, _object_identity(source, kind), prepares=hasattr(kind, "prepare"))
 
 
 def _from_text(text: str) -> Contender:
     spec = parse_policy(text)
     if spec.file:
-        kind, digest = load_policy_class(spec.file.expanduser(), spec.name)
+        file = PolicyFile.read(spec.file.expanduser(), spec.name)
+        kind, digest = file.load_class(), file.digest
     else:
         kind, digest = getattr(importlib.import_module(f"pricing.policies.{spec.name}"), BUILT_IN[spec.name]), ""
     _check_has_prices(kind, text)
@@ -85,7 +96,8 @@ def _from_text(text: str) -> Contender:
         fixed["values"], digest = load_values(path), file_digest(path)
     contender = Contender(
         name=text.strip(),
-        make=partial(kind, **fixed),
+        make=partial(file.make if spec.file else kind, **fixed),
+        keep=file.keep if spec.file else _copier,
         identity=f"{spec.name} {sorted(spec.parameters.items())} {wanted} {digest}",
         is_built_in=not spec.file,
         prepares=hasattr(kind, "prepare"),
@@ -113,10 +125,13 @@ def _check_parameter_names(kind: type, given: Iterable[str], text: str) -> None:
 
 
 def _object_identity(source: object, kind: type) -> str:
-    """The best that can be done without a file: the class's bytecode, and the object's plain attributes."""
-    code = [(name, value.__code__.co_code.hex(), [c for c in value.__code__.co_consts if not inspect.iscode(c)])
-            for name, value in vars(kind).items() if inspect.isfunction(value)]  # fmt: skip
-    attributes = {}
-    with contextlib.suppress(TypeError):
-        attributes = {name: value for name, value in vars(source).items() if isinstance(value, int | float | str)}
-    return f"{kind.__qualname__} {code} {attributes}"
+    """The best that can be done without a file: the class's bytecode, and the attributes that can be pickled."""
+    parts: list[object] = [kind.__qualname__]
+    for name, value in (dict(vars(kind)) | getattr(source, "__dict__", {})).items():
+        if inspect.isfunction(value):
+            code = value.__code__
+            parts.append((name, code.co_code, code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]))
+        elif not name.startswith("__"):
+            with contextlib.suppress(Exception):
+                parts.append((name, pickle.dumps(value)))
+    return repr(parts)

@@ -1,7 +1,6 @@
 """Tuning and warming up policies before they are scored, and keeping the result for next time."""
 
 import contextlib
-import copy
 import hashlib
 import inspect
 import json
@@ -41,7 +40,7 @@ def train(contender: Contender, world: World, protocol: Protocol | None) -> Cont
             raise
         except Exception as error:
             raise PolicyError(f"Policy {contender.name}, in prepare(), raised {describe_exception(error)}") from error
-        make = partial(copy.deepcopy, policy)
+        make = contender.keep(policy)
     notes["training_seconds"] = round(time.perf_counter() - began, 1)
     return replace(contender, make=make, prepares=False, to_tune={}, notes=notes)
 

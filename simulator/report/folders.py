@@ -30,6 +30,8 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
+    if folder.is_file():
+        raise InputError(f"{folder}: a file. Name the folder that `run` or `compare` wrote.")
     if not (folder / SUMMARY).is_file():
         raise InputError(f"{folder}: no {SUMMARY} here. Name a folder that `run` or `compare` wrote.")
     summary = read_json(folder / SUMMARY)

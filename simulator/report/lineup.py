@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -105,15 +106,30 @@ class Lineup:
     def snapshot_vs_rolling(self) -> pd.DataFrame:
         rows = []
         for policy in self.having("snapshot_profit"):
-            estimated, earned = (
-                self.stack(policy, prefix + "profit").sum(1)
-                / np.maximum(self.stack(policy, prefix + "requests").sum(1), 1)
-                for prefix in ("snapshot_", "")
-            )
+            estimated, earned = (self._per_request(policy, prefix) for prefix in ("snapshot_", ""))
             rows.append((policy, estimated.mean(), earned.mean(), *map(float, mean_interval(earned - estimated))))
         table = pd.DataFrame(rows, columns=["policy", "snapshot", "rolling", "gap", "gap_low", "gap_high"])
         ranks = table[["snapshot", "rolling"]].rank(ascending=False, method="min").astype(np.int64)
         return table.join(ranks.add_suffix("_rank"))
+
+    def is_ranking_change_clear(self) -> bool:
+        """Whether some two policies stand differently in snapshots and rolling, by 95% intervals on both sides."""
+
+        def standing(first: str, second: str, prefix: str) -> float:
+            shared = self.shared(first, second)
+            _, low, high = mean_interval(
+                self._per_request(first, prefix, shared) - self._per_request(second, prefix, shared)
+            )
+            return float(np.sign(low)) if np.sign(low) == np.sign(high) else np.nan
+
+        pairs = combinations(self.having("snapshot_profit"), 2)
+        return any(abs(standing(*pair, "snapshot_") - standing(*pair, "")) > 0 for pair in pairs if self.shared(*pair))
+
+    def _per_request(self, policy: str, prefix: str, replications: list[int] | None = None) -> np.ndarray:
+        profit, requests = (
+            self.stack(policy, prefix + name, replications).sum(axis=1) for name in ("profit", "requests")
+        )
+        return profit / np.maximum(requests, 1)
 
     def experiment(self) -> pd.DataFrame:
         """One row: what the field experiment estimated, beside the paired truth of the same days."""

@@ -19,9 +19,16 @@ from simulator.report.plots import style
 from simulator.report.plots.distributions import price_card, wait_card
 from simulator.report.plots.fleet import fleet_card
 from simulator.report.plots.maps import ZoneMaps
-from simulator.report.plots.profit import Curve, daily_profit, difference_curves, profit_card, profit_curves
+from simulator.report.plots.profit import (
+    Curve,
+    daily_profit,
+    difference_curves,
+    profit_card,
+    profit_curves,
+    profit_panels,
+)
 from simulator.report.plots.snapshot_gap import snapshot_cards
-from simulator.report.plots.sweep import sweep_card
+from simulator.report.plots.sweep import sweep_cards
 from simulator.report.plots.time_value import time_value_card
 from simulator.report.wording import lineup_tables, verdict
 from simulator.storage import write_text
@@ -30,8 +37,9 @@ MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
 
 
 def write_pictures(folder: Path, lineups: list[Lineup], summary: dict[str, Any]) -> None:
-    if curves := profit_curves(lineups[:MOST_ILLUSTRATED]):
-        style.save_figure(daily_profit(curves), folder / "profit.png")
+    if finished := [lineup for lineup in lineups[:MOST_ILLUSTRATED] if lineup.profiles]:
+        figure = daily_profit(profit_curves(finished)) if len(finished) == 1 else profit_panels(finished)
+        style.save_figure(figure, folder / "profit.png")
     write_text(folder / "report.html", _page(lineups, summary))
 
 
@@ -41,6 +49,7 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
     sections = [
         {
             "label": lineup.label,
+            "scale": _scale(lineup),
             "verdict": verdict(lineup) if len(colours) > 1 else "",
             "tables": lineup_tables(lineup, summary.get("design")),
             "groups": _picture_groups(lineup, colours) if lineup.profiles and number < MOST_ILLUSTRATED else [],
@@ -57,10 +66,18 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
         demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
         warnings=dict.fromkeys(warning for lineup in lineups for warning in lineup.demand["warnings"]),
         failures=summary.get("failures", []),
-        overview=_images([sweep_card(lineups, colours)]) if len(lineups) > 1 else [],
+        overview=_images(sweep_cards(lineups, colours)) if len(lineups) > 1 else [],
         sections=sections,
         versions=summary["versions"],
     )
+
+
+def _scale(lineup: Lineup) -> str:
+    demand = f"{100 * lineup.scenario['demand_scale']:g}% of the demand"
+    if not lineup.profiles:
+        return demand
+    requests, taxis = lineup.runs[["requests", "mean_taxis"]].mean()
+    return f"{demand}: {requests:,.0f} requests and {taxis:,.0f} taxis on average"
 
 
 def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, Any]]:

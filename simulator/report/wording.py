@@ -10,6 +10,7 @@ from simulator.report.lineup import Lineup
 from simulator.report.statistics import mean_interval
 
 NONE = "n/a"
+FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
 METRIC_NAMES = {
     "profit": "Profit",
     "service_rate": "Served",
@@ -121,7 +122,7 @@ def _differences(lineup: Lineup) -> Table:
             [row[:3] for row in rows],
             "One replication gives no interval.",
         )
-    gains = table.loc[table["metric"] == "profit", "pairing_gain"].dropna()
+    gains = table.loc[(table["metric"] == "profit") & (table["pairs"] >= FEWEST_FOR_GAIN), "pairing_gain"].dropna()
     note = f"Unpaired runs would need about {gains.min():,.1f} times as many replications." if len(gains) else ""
     return Table(f"Paired differences from {lineup.baseline}", headings, rows, note)
 
@@ -142,11 +143,11 @@ def _snapshots(lineup: Lineup) -> Table:
         "Profit per request: snapshot against rolling",
         ["Policy", "Snapshot", "Rolling", "Gap", "Rank"],
         rows,
-        _ranking(table),
+        _ranking(lineup, table),
     )
 
 
-def _ranking(table: pd.DataFrame) -> str:
+def _ranking(lineup: Lineup, table: pd.DataFrame) -> str:
     if len(table) < 2:
         return ""
     if table["snapshot_rank"].equals(table["rolling_rank"]):
@@ -155,9 +156,8 @@ def _ranking(table: pd.DataFrame) -> str:
     def order(rank: str) -> str:
         return " > ".join(" = ".join(tied["policy"]) for _, tied in table.groupby(rank))
 
-    return (
-        f"The ranking changes: {order('snapshot_rank')} in snapshots, but {order('rolling_rank')} in rolling operation."
-    )
+    opening = "The ranking changes" if lineup.is_ranking_change_clear() else "The ranking changes, perhaps by chance"
+    return f"{opening}: {order('snapshot_rank')} in snapshots, but {order('rolling_rank')} in rolling operation."
 
 
 def _experiment(lineup: Lineup, design: str | None) -> Table:

@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from simulator.errors import InputError, suggestion
 from simulator.limits import MAX_SCENARIO_BYTES
-from simulator.scenario.messages import describe
-from simulator.scenario.schema import Scenario
+from simulator.scenario.messages import KEYS, describe
+from simulator.scenario.schema import CURVE_DEFAULTS, Scenario
 from simulator.scenario.yaml_text import parse_yaml
 from simulator.textfiles.decoding import read_text
 
@@ -37,7 +37,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     settings = {key: _anchored(key, value, [folder]) for key, value in settings.items()}
     for key, value in (overrides or {}).items():
         _override(settings, key, _anchored(key, value, [Path.cwd(), folder]))
-        places[key] = f"{name} (as overridden)"
+        places[key] = places[""] = places[f"{key}.{SHORTHANDS.get(key)}"] = f"{name} (as overridden)"
     try:
         return Scenario.model_validate(settings)
     except ValidationError as error:
@@ -88,16 +88,26 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
 
 
 def _override(settings: dict[str, Any], key: str, value: Any) -> None:
+    if key in SHORTHANDS and value is not None and not isinstance(value, dict):
+        key = f"{key}.{SHORTHANDS[key]}"
     section, dot, inner = key.partition(".")
-    if not dot or section not in SHORTHANDS:
-        settings[key] = value
-        return
-    current = settings.get(section)
-    if not isinstance(current, dict):
-        current = {} if current is None else {SHORTHANDS[section]: current}
-    if section == "fleet" and inner in ("size", "supply_ratio") and value is not None:
-        current = current | {"size": None, "supply_ratio": None}  # one way of sizing the fleet replaces the other
-    settings[section] = current | {inner: value}
+    if dot and section in SHORTHANDS:
+        current = settings.get(section)
+        if not isinstance(current, dict):
+            current = {} if current is None else {SHORTHANDS[section]: current}
+        settings[section] = {name: old for name, old in current.items() if not _is_replaced(name, key, value)}
+        settings, key = settings[section], inner
+    settings[key] = value
+    if value is None and key != "max_pickup_seconds" and (key in KEYS or f"{section}.{key}" in KEYS):
+        del settings[key]  # back to its default
+
+
+def _is_replaced(name: str, key: str, value: Any) -> bool:
+    """One way of sizing the fleet replaces the other, and a curve replaces the parameters that it does not have."""
+    if key in ("fleet.size", "fleet.supply_ratio"):
+        return name in ("size", "supply_ratio") and value is not None
+    is_parameter = any(name in parameters for parameters in CURVE_DEFAULTS.values())
+    return key == "acceptance.curve" and is_parameter and name not in CURVE_DEFAULTS.get(str(value).lower(), ())
 
 
 def _anchored(key: str, value: Any, folders: list[Path]) -> Any:

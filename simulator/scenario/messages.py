@@ -40,7 +40,7 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
         reason = f"the limit is {finding['ctx']['le']:,.0f}"
     reason += "" if reason.endswith((".", "?")) else "."
     if not key or isinstance(finding["input"], dict):
-        return f"{place}: `{key}`: {reason}" if key else f"{source}: {reason}"
+        return f"{place}: `{key}`: {reason}" if key else f"{place}: {reason}"
     given = "empty" if finding["input"] is None else reprlib.repr(finding["input"])
     return f"{place}: `{key}` cannot be {given}: {reason}"
 

@@ -141,7 +141,10 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if self.end <= self.start:
-            raise ValueError(f"`end` ({clock_text(self.end)}) must be after `start` ({clock_text(self.start)})")
+            raise ValueError(
+                f"`end` ({clock_text(self.end)}) must be after `start` ({clock_text(self.start)}); "
+                "a run stays within one date, whose midnight is 24:00"
+            )
         if self.end - self.start + self.patience_seconds > MAX_WINDOWS * self.window_seconds:
             raise ValueError(
                 f"`window_seconds` of {self.window_seconds:g} makes more than the limit of {MAX_WINDOWS:,} windows; "

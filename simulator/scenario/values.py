@@ -73,7 +73,7 @@ def _hourly_sizes(value: Any) -> Any:
 def _hour(value: Any) -> int:
     found = re.fullmatch(r"([01]?\d|2[0-3])(?::00)?", str(value))
     if not found:
-        raise ValueError(f"{value!r} is not a whole hour from 0 to 23")
+        raise ValueError(f"{value!r} is not a whole hour from 0 to 23; write {{0: 2000, 7: 5000}}, with those spaces")
     return int(found[1])
 
 

@@ -22,6 +22,8 @@ from simulator.scenario.schema import Scenario
 from simulator.storage import file_digest
 from simulator.world.world import LEAD_IN_SECONDS, World
 
+LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
+
 
 def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
     """Snapshots need the trips that were under way at the start, even when those began the day before."""
@@ -37,6 +39,11 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
     world = World(scenario, model, _placement(scenario), None, None, source, ())
     if trip_files:
         world = _with_records(world, trip_files, for_snapshots)
+    elif (fitted_fare := model.about.get("fare", "total")) != scenario.fare:
+        raise InputError(
+            f"The scenario has `fare: {scenario.fare}`, but {model_name} was fitted to {fitted_fare} fares. "
+            f"Set `fare: {fitted_fare}`, or fit it again with --fare {scenario.fare}."
+        )
     _check_size(world)
     others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
     return replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
@@ -65,7 +72,9 @@ def _load_model(scenario: Scenario, history_files: list[Path]) -> tuple[DemandMo
     trips = read_trips(history_files, _read_options(scenario))
     other_days = trips.frame["requested_at"].to_numpy().astype("datetime64[D]") != np.datetime64(scenario.date)
     names = [path.name for path in history_files]
-    model = fit_model(trips.frame[other_days], {"sources": [f"`history` without {scenario.date}", *names]})
+    model = fit_model(
+        trips.frame[other_days], {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.fare}
+    )
     return model, f"a model of the other days in {_listed(names)}"
 
 
@@ -82,7 +91,10 @@ def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World
     if scenario.start > 0 or for_snapshots:
         with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before
             earlier, _ = _read_span(scenario, files, scenario.start - LEAD_IN_SECONDS, scenario.start)
-    warnings = [counts.warning] if counts.warning else []
+    warnings = [*filter(None, [counts.warning, _gap_warning(records, scenario)])]
+    warnings += [
+        f"Travel times and forecasts come from {world.source['model']}. {note}" for note in world.source["warnings"]
+    ]
     if scenario.model and str(scenario.date) in world.model.about.get("dates", ()):
         warnings.append(f"The model was fitted to records that include {scenario.date}, so training has seen this day.")
     thinned = f", thinned to {scenario.demand_scale:.4g} of them" if scenario.demand_scale < 1 else ""
@@ -96,6 +108,15 @@ def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World
         "warnings": warnings,
     }
     return replace(world, records=records, earlier_records=earlier, source=source)
+
+
+def _gap_warning(records: TripTable, scenario: Scenario) -> str | None:
+    first, last = np.quantile(records.requested_at, (0.001, 0.999))
+    gap_seconds = max(first - scenario.start, scenario.end - last)
+    if gap_seconds < LONG_GAP_SECONDS or gap_seconds * len(records) < LONG_GAP_TRIPS * (last - first + 1):
+        return None
+    span = " to ".join(clock_text(time // 60 * 60) for time in (first, last))
+    return f"The records run only from {span}; the rest has no demand."
 
 
 def _read_span(scenario: Scenario, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:

@@ -22,6 +22,7 @@ from simulator.errors import InputError
 from simulator.storage import check_new_file
 
 FEWEST_TRIPS = 50
+UNEVEN_RATIO = 4
 
 
 def fit(
@@ -64,6 +65,7 @@ def fit_model(frame: pd.DataFrame, about: dict[str, Any], calibration: Calibrati
         rates.append(calibration.scale_service(own_rates, own, SERVICES[number]) if calibration else own_rates)
         flows.append(_by_period(rates[-1])[..., None] * fit_destinations(own))
         notes += _coverage_notes(hours, SERVICES[number])
+        notes += [] if calibration else _volume_notes(own, SERVICES[number])
         dates.update(np.unique(own.date).astype(str).tolist())
     total_rates, total_flows = np.sum(rates, axis=0), np.sum(flows, axis=0)
     targets = calibration.model_dump(mode="json") if calibration else None
@@ -81,6 +83,16 @@ def _by_period(rates: np.ndarray) -> np.ndarray:
     """A service's weight in each period and zone; never zero, so that every zone has destinations."""
     period = PERIOD_OF_HOUR.repeat(2)
     return np.array([rates[:, period == number].sum(axis=(0, 1)) for number in range(PERIOD_COUNT)]) + 1e-9
+
+
+def _volume_notes(sample: Sample, service: str) -> list[str]:
+    trips_by_date = np.unique(sample.date, return_counts=True)[1]
+    if trips_by_date.max() < UNEVEN_RATIO * np.median(trips_by_date):
+        return []
+    return [
+        f"The {service} records have up to {trips_by_date.max():,} trips a day but typically "
+        f"{np.median(trips_by_date):,.0f}. Rates average all days alike, so leave samples out, or give --calibration."
+    ]
 
 
 def _coverage_notes(hours: np.ndarray, service: str) -> list[str]:

@@ -65,6 +65,22 @@ def daily_profit(curves: list[Curve]) -> Figure:
     return figure
 
 
+@style.styled()
+def profit_panels(lineups: list[Lineup]) -> Figure:
+    """Cumulative profit, with a panel for each scenario of a sweep."""
+    columns = 2 if len(lineups) in (2, 4) else 3
+    rows, colours = -(-len(lineups) // columns), style.policy_colours(lineups[0].entered)
+    figure = Figure(figsize=(4.4 * columns, 3 * rows + 0.4), layout="constrained")
+    for position, lineup in enumerate(lineups, 1):
+        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([lineup])
+        axes.set_title(style.short(lineup.label, 52), fontsize=9)
+        _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=True)
+    style.legend(figure, {policy: {"color": colour} for policy, colour in colours.items()}, room_characters=110)
+    demands = " ".join(dict.fromkeys(lineup.demand["description"] for lineup in lineups))
+    style.caption(figure, f"Cumulative profit. {demands}", 120)
+    return figure
+
+
 def profit_card(title: str, curves: list[Curve], colours: dict[str, str], *, cumulative: bool) -> Figure:
     figure, axes = style.card(title)
     _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=cumulative)

@@ -17,7 +17,7 @@ def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
     (levels, level_axes), (gaps, gap_axes) = style.card(LEVELS_TITLE), style.card("The gap: rolling less snapshot")
     for position, (policy, table) in enumerate(tables.items()):
         times, known = (table["start_seconds"] + table["end_seconds"]) / 2, table["gap"].notna()
-        dots = (1.5 * position, (1.5, 1.5))  # out of step, so that two policies with the same estimate both show
+        dots = (2.5 * position, (1, 4))  # out of step, so that two policies with the same estimate both show
         level_axes.plot(times, table["rolling"], color=colours[policy])
         level_axes.plot(times[known], table["snapshot"][known], color=colours[policy], linestyle=dots)
         gap_axes.plot(times[known], table["gap"][known], color=colours[policy], marker=".")

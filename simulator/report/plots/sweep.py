@@ -1,6 +1,9 @@
-"""Each policy's profit across a sweep."""
+"""Profit, and paired differences in it, across a sweep."""
+
+from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from simulator.report.lineup import Lineup
@@ -10,17 +13,29 @@ from simulator.report.statistics import mean_interval
 MOST_LABELS = 12
 
 
-def sweep_card(lineups: list[Lineup], colours: dict[str, str]) -> Figure:
-    figure, axes = style.card("Profit across the sweep, with 95% intervals")
-    for policy, colour in colours.items():
-        profits = [each.runs.loc[each.runs["policy"] == policy, "profit"] for each in lineups]
-        mean, low, _ = np.array([mean_interval(values) for values in profits]).T
-        axes.errorbar(np.arange(len(lineups)), mean, mean - low, color=colour, marker="o", markersize=4, capsize=3)
+def sweep_cards(lineups: list[Lineup], colours: dict[str, str]) -> Iterator[Figure]:
+    baseline, *others = colours
+    profits = {name: [each.paired(name, name)["policy"] for each in lineups] for name in colours}
+    yield _card("Profit, with 95% intervals", lineups, profits, colours)
+    if others:
+        gaps = {name: [each.paired(name, baseline).eval("policy - other") for each in lineups] for name in others}
+        figure = _card(f"Paired difference from {style.short(baseline, 26)}", lineups, gaps, colours)
+        figure.axes[0].axhline(0, color="#999999", linewidth=0.8)
+        yield figure
+
+
+def _card(title: str, lineups: list[Lineup], samples: dict[str, list[pd.Series]], colours: dict[str, str]) -> Figure:
+    figure, axes = style.card(title)
+    line = "-" if len(lineups[0].sweep) == 1 else ""  # crossed keys have no order that a line could follow
+    for position, (policy, by_scenario) in enumerate(samples.items()):
+        mean, low, _ = np.array([mean_interval(values) for values in by_scenario]).T
+        places = np.arange(len(lineups)) + 0.3 * (position - (len(samples) - 1) / 2) / len(samples)
+        axes.errorbar(places, mean, mean - low, color=colours[policy], linestyle=line, marker="o", markersize=4)
     shown = range(0, len(lineups), -(-len(lineups) // MOST_LABELS))
     labels = [style.short(", ".join(map(str, lineups[at].sweep.values())), 24) for at in shown]
     is_crowded = sum(map(len, labels)) > 36
     axes.set_xticks(shown, labels, rotation=35 * is_crowded, ha="right" if is_crowded else "center")
     axes.set_xlabel(style.short(", ".join(lineups[0].sweep)))
     style.dollar_axis(axes)
-    style.colour_legend(figure, colours, colours)
+    style.colour_legend(figure, samples, colours)
     return figure

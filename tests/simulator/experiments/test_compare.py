@@ -83,7 +83,11 @@ def test_an_experiment_is_unbiased_when_taxis_are_no_constraint(tmp_path, design
     scenario = replay_of(made_up_trips(1500), tmp_path / "trips.parquet", window_seconds=120, cost_per_hour=0)
     scenario |= {"fleet": {"size": 1500, "reposition": "stay"}, "max_pickup_seconds": None}
     row = compare(
-        ["meter", "flat:multiplier=1.5"], scenario, replications=10, design=design, block_minutes=4
+        ["meter", "flat:multiplier=1.5"],
+        scenario,
+        replications=10,
+        design=design,
+        block_minutes=4 if design == "switchback" else None,
     ).experiment.iloc[0]
     assert row["true_effect"] < -5000
     assert abs(row["bias"]) < 0.06 * abs(row["true_effect"])
@@ -99,7 +103,12 @@ def test_splitting_riders_is_biased_when_the_arms_compete_for_taxis():
 
 @pytest.mark.parametrize("design", ["switchback", "split"])
 def test_learning_policies_can_share_a_fleet(design):
-    comparison = compare(["lookahead", "linucb:warm_up_windows=60"], replications=2, design=design, block_minutes=10)
+    comparison = compare(
+        ["lookahead", "linucb:warm_up_windows=60"],
+        replications=2,
+        design=design,
+        block_minutes=10 if design == "switchback" else None,
+    )
     assert comparison.failures.empty
     assert comparison.experiment["replications"].tolist() == [2]
 

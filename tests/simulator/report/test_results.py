@@ -22,7 +22,7 @@ def saved(tmp_path_factory):
 
 def test_the_page_is_whole_and_needs_no_network(saved):
     page = (saved / "comparison" / "report.html").read_text(encoding="utf-8")
-    assert all(address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)"', page))
+    assert all(address.startswith(("data:", "#")) for address in re.findall(r'(?:src|href)="([^"]*)"', page))
     pictures = " ".join(re.findall(r'alt="([^"]*)"', page))
     for title in ("Cumulative profit", "Difference per hour", "The gap", "Taxis", "Waits", "Mean price", "not served"):
         assert title in pictures

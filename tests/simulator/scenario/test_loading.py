@@ -118,3 +118,10 @@ def test_any_text_is_a_scenario_or_a_clear_error(tmp_path_factory, pairs):
     with contextlib.suppress(InputError):
         scenario = load_scenario(path)
         assert load_scenario(scenario.resolved()).resolved() == scenario.resolved()
+
+
+def test_a_shorthand_override_keeps_the_sections_other_keys():
+    given = {"date": "2019-10-10", "acceptance": {"midpoint": 1.6}, "fleet": {"reposition": "stay"}, "seed": 9}
+    scenario = load_scenario(given, {"acceptance": "gaussian", "fleet": 7, "seed": None})
+    assert (scenario.acceptance.midpoint, scenario.fleet.reposition, scenario.seed) == (1.6, "stay", 1)
+    assert load_scenario(given, {"acceptance": "linear"}).acceptance.parameters == {"low": 1, "high": 1.5}

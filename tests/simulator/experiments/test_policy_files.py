@@ -1,0 +1,68 @@
+import pytest
+
+import simulator
+from tests.building import TINY
+
+SHORT = TINY | {"end": "18:15"}
+ORDINARY = """
+from __future__ import annotations
+import functools
+from dataclasses import dataclass
+import numpy as np
+import rules.markups
+
+rng = np.random.default_rng(0)
+
+@functools.lru_cache
+def markup():
+    from settings import MARKUP
+    return MARKUP
+
+@dataclass
+class Mine:
+    bonus: float = 0.0
+
+    def prepare(self, history):
+        self.bonus, self.rule = 0.01 * (len(history.riders(0)) > 0), rules.markups.Rule()
+
+    def prices(self, window):
+        return window.riders.reference_fare * (markup() + self.bonus + self.rule.extra + 1e-6 * rng.random())
+"""
+
+
+def write_policy(folder, markup):
+    (folder / "rules").mkdir(parents=True, exist_ok=True)
+    (folder / "mine.py").write_text(ORDINARY)
+    (folder / "settings.py").write_text(f"MARKUP = {markup}")
+    (folder / "rules" / "markups.py").write_text("from .base import EXTRA\nclass Rule:\n    extra = EXTRA")
+    (folder / "rules" / "base.py").write_text("EXTRA = 0.02")
+    return f"{folder / 'mine.py'}:Mine"
+
+
+def test_two_versions_keep_their_own_modules_and_no_state_passes_between_runs(tmp_path):
+    policies = [write_policy(tmp_path / "version 1", 1.1), write_policy(tmp_path / "version 2", 1.2)]
+    one, two = (simulator.compare(SHORT, policies, replications=2, workers=count).runs for count in (1, 2))
+    assert one["price_level"].tolist() == pytest.approx([1.13, 1.13, 1.23, 1.23], abs=1e-5)
+    assert one.equals(two)
+
+
+def test_a_change_in_an_imported_constant_stops_a_resume(tmp_path):
+    options = {"replications": 1, "workers": 1, "out": tmp_path / "out", "resume": True}
+    simulator.compare(SHORT, write_policy(tmp_path, 1.1), **options)
+    with pytest.raises(simulator.InputError, match="policies or their code changed"):
+        simulator.compare(SHORT, write_policy(tmp_path, 1.4), **options)
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("class Mine(:", "SyntaxError.*line 1"),
+        ("import absent_library", r"ModuleNotFoundError.*mine\.py, line 1"),
+        ("class mine: pass", "Did you mean `mine`"),
+        ("class Mine: pass", "no method `prices"),
+    ],
+)
+def test_a_broken_file_is_explained(tmp_path, code, message):
+    (tmp_path / "mine.py").write_text(code)
+    with pytest.raises(simulator.InputError, match=message):
+        simulator.run(SHORT, f"{tmp_path / 'mine.py'}:Mine")
