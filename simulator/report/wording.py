@@ -164,8 +164,8 @@ def _experiment(lineup: Lineup, design: str | None) -> Table:
     rows, note = [], ""
     for _, row in lineup.experiment().iterrows():
         for label, name, spread in (
-            ("True paired effect", "true_effect", "paired_spread"),
-            ("Experiment's estimate", "estimate", "spread"),
+            ("True, paired", "true_effect", "paired_spread"),
+            ("Estimated", "estimate", "spread"),
             ("Bias", "bias", None),
         ):
             values = (dollars(row[name + suffix], signed=True) for suffix in ("", "_low", "_high"))

@@ -29,7 +29,7 @@ def _card(title: str, lineups: list[Lineup], samples: dict[str, list[pd.Series]]
     line = "-" if len(lineups[0].sweep) == 1 else ""  # crossed keys have no order that a line could follow
     for position, (policy, by_scenario) in enumerate(samples.items()):
         mean, low, _ = np.array([mean_interval(values) for values in by_scenario]).T
-        places = np.arange(len(lineups)) + 0.3 * (position - (len(samples) - 1) / 2) / len(samples)
+        places = np.arange(len(lineups)) + (0 if line else 0.4) * (position - (len(samples) - 1) / 2) / len(samples)
         axes.errorbar(places, mean, mean - low, color=colours[policy], linestyle=line, marker="o", markersize=4)
     shown = range(0, len(lineups), -(-len(lineups) // MOST_LABELS))
     labels = [style.short(", ".join(map(str, lineups[at].sweep.values())), 24) for at in shown]
