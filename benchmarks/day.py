@@ -1,28 +1,32 @@
 """Whole days through the command line, on one core, from start-up to the written report."""
 
 import importlib.util
+import json
 import os
-import re
 import sys
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.timing import Row, timed_command, timed_process
 from simulator.engine.warm_up import warm_up
 
-RIDEHAIL_STEPS, RIDEHAIL_REQUESTS_A_STEP = 200, 100
+RIDEHAIL_REQUESTS_A_STEP = 100
 
 
 def measure() -> Iterator[Row]:
     warm_up()
-    day = timed_command("run oct10", one_core=True)
+    with tempfile.TemporaryDirectory() as folder:
+        day = timed_command(f"run oct10 --out {folder}", one_core=True)
+        summary = json.loads(Path(folder, "summary.json").read_text())
     yield (
         "oct10 with `mcf`",
         f"{day.seconds:.1f} s, {day.peak_mb:.0f} MB",
         "60 s, 1 GB",
         day.seconds <= 60 and day.peak_mb <= 1000,
     )
-    requests = int(re.findall(r"([\d,]+) requests:", day.output)[0].replace(",", ""))
-    yield _beside_ridehail(requests / day.seconds)
+    our_seconds = {"the simulation": summary["simulation_seconds"], "with start-up and report": day.seconds}
+    yield from _beside_ridehail(summary["requests"], our_seconds)
     large = timed_command("run oct10 --set demand_scale=10", one_core=True)
     ratio = large.seconds / day.seconds
     measured = f"{large.seconds:.0f} s, {ratio:.1f}x the time, {large.peak_mb:.0f} MB"
@@ -35,17 +39,15 @@ def measure() -> Iterator[Row]:
         yield f"`lookahead`, {fleet} fleet", f"{lookahead.seconds:.1f} s, {ratio:.2f}x `mcf`", "2x", ratio <= 2
 
 
-def _beside_ridehail(our_rate: float) -> Row:
-    """ridehail needs Python 3.12, so it may live in an environment of its own."""
-    name, python = "requests a second, beside `ridehail`", os.environ.get("RIDEHAIL_PYTHON")
+def _beside_ridehail(requests: int, our_seconds: dict[str, float]) -> Iterator[Row]:
+    """It gets as many requests, and writes nothing. It needs Python 3.12, so it may have an environment of its own."""
+    python = os.environ.get("RIDEHAIL_PYTHON")
     if not python and not importlib.util.find_spec("ridehail"):
-        return name, f"{our_rate:,.0f}; set RIDEHAIL_PYTHON to a Python that has ridehail", "10x", None
-    options = f"-cs 40 -vc 3000 -bd {RIDEHAIL_REQUESTS_A_STEP} -b {RIDEHAIL_STEPS} -a none -rns 1"
-    theirs = timed_process([python or sys.executable, "-m", "ridehail", *options.split()], one_core=True)
-    their_rate = RIDEHAIL_STEPS * RIDEHAIL_REQUESTS_A_STEP / theirs.seconds
-    return (
-        name,
-        f"{our_rate:,.0f}, {our_rate / their_rate:.1f}x its {their_rate:,.0f}",
-        "10x",
-        our_rate >= 10 * their_rate,
-    )
+        yield "requests a second", "set RIDEHAIL_PYTHON to a Python that has ridehail", "10x `ridehail`", None
+        return
+    steps = requests // RIDEHAIL_REQUESTS_A_STEP
+    options = f"-cs 40 -vc 3000 -bd {RIDEHAIL_REQUESTS_A_STEP} -b {steps} -a none -rns 1"
+    theirs = timed_process([python or sys.executable, "-m", "ridehail", *options.split()], one_core=True).seconds
+    for what, ours in our_seconds.items():
+        measured = f"{requests / ours:,.0f}, {theirs / ours:.1f}x `ridehail` ({requests / theirs:,.0f})"
+        yield f"requests a second, {what}", measured, "10x", theirs >= 10 * ours

@@ -6,12 +6,12 @@ import numpy as np
 
 from pricing.flow.demand import demand_at
 from pricing.flow.forest import ROUNDING, send_to_resource, take_from_link
-from pricing.flow.frontier import clear_frontier, lowest_level
+from pricing.flow.frontier import clear_frontier, lowest_level, resource_at
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.raising import adopt_trial_demands, first_zero_margin, raise_prices, try_level
 from pricing.flow.scanning import cheapest_cost, link_weight
 from pricing.flow.state import FIXED, NONE, Graph, State
-from pricing.flow.tree import enter_frontier_resource, grow_tree, plant_tree
+from pricing.flow.tree import enter_frontier_resource, grow_tree, plant_tree, set_exit
 
 
 @entry_point
@@ -50,11 +50,23 @@ def insert_group(state: State, graph: Graph, root: int) -> None:
     elif group.marginal_cost < math.inf:
         group.demand, group.slope = demand_at(state, root, group.marginal_cost)
     search.excess = group.demand
+    if search.excess > ROUNDING:
+        take_cheapest_if_spare(state, root)
     for _ in range(1000 * len(state.links)):
         if search.excess <= ROUNDING:
             return
         place_some_demand(state, graph, root)
     raise RuntimeError("the flow solver made no progress; please report this market")
+
+
+@inlined
+def take_cheapest_if_spare(state: State, root: int) -> None:
+    """The commonest case needs no search: the frontier that gave the root its marginal cost is still there."""
+    cheapest = resource_at(state, state.groups[root].marginal_cost)
+    if state.resources[cheapest].spare > 0.0:
+        state.groups[root].parent_link = NONE
+        set_exit(state, cheapest, root, NONE, 0.0)
+        push_to_exit(state)
 
 
 @inlined
