@@ -52,8 +52,9 @@ def compare(
     cells = _cells(sweep or {}, replications, len(contenders))
     scenarios = [load_scenario(scenario, {**(overrides or {}), **cell}) for cell in cells]
     experiment = _design(design, block_minutes)
-    for each in scenarios if experiment else ():
-        experiment.check(each, len(contenders))  # type: ignore[union-attr]
+    if experiment:
+        for each in scenarios:
+            experiment.check(each, len(contenders))
     if resume and out is None:
         raise InputError("--resume needs --out with the folder of the comparison to continue.")
     if out is not None and not resume:

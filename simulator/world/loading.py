@@ -116,7 +116,7 @@ def _gap_warning(records: TripTable, scenario: Scenario) -> str | None:
     if gap_seconds < LONG_GAP_SECONDS or gap_seconds * len(records) < LONG_GAP_TRIPS * (last - first + 1):
         return None
     span = " to ".join(clock_text(time // 60 * 60) for time in (first, last))
-    return f"The records run only from {span}; the rest has no demand."
+    return f"Nearly all the records fall from {span}; the other hours have little or no demand."
 
 
 def _read_span(scenario: Scenario, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:

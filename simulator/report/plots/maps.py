@@ -11,7 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from simulator.clock import clock_text
 from simulator.report.lineup import Lineup
@@ -78,9 +78,16 @@ class ZoneMaps:
             axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), aspect="equal")
             axes.set_title(f"{clock_text(start // 60 * 60)}-{clock_text(end // 60 * 60)}", fontsize=9)
             axes.set_axis_off()
-        ticks = FuncFormatter(lambda value, _: text(value))
+        labels = FuncFormatter(lambda value, _: text(value))
         figure.colorbar(
-            scale, ax=list(panels), orientation="horizontal", shrink=0.85, aspect=32, pad=0.02, format=ticks
+            scale,
+            ax=list(panels),
+            orientation="horizontal",
+            shrink=0.85,
+            aspect=32,
+            pad=0.02,
+            format=labels,
+            ticks=MaxNLocator(6, steps=[1, 2, 5, 10]),
         )
         figure.suptitle(title, x=0.01, ha="left", fontsize=11)
         return figure

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +21,7 @@ class Curve(NamedTuple):
     policy: str
     edges_seconds: np.ndarray
     dollars: np.ndarray  # (replications, intervals)
-    demand: str
+    demand: dict[str, Any]
 
 
 def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
@@ -31,7 +31,7 @@ def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
             policy,
             each.axis("edges_seconds"),
             each.stack(policy, "profit"),
-            each.demand["description"],
+            each.demand,
         )
         for each in lineups
         for policy in each.profiles
@@ -60,8 +60,10 @@ def daily_profit(curves: list[Curve]) -> Figure:
     for axes, title, cumulative in ((top, "Cumulative profit", True), (bottom, "Profit per hour", False)):
         axes.set_title(title + (", with 95% bands" if any(len(curve.dollars) > 1 for curve in curves) else ""))
         _draw(axes, curves, lines, cumulative=cumulative)
-    style.legend(figure, {curve.label: line for curve, line in zip(curves, lines, strict=True)}, room_characters=110)
-    style.caption(figure, " ".join(dict.fromkeys(curve.demand for curve in curves)), 115)
+    is_mixed = len({curve.demand["source"] for curve in curves}) > 1
+    labels = [f"{curve.label}, from {curve.demand['source']}" if is_mixed else curve.label for curve in curves]
+    style.legend(figure, dict(zip(labels, lines, strict=True)), room_characters=110)
+    style.caption(figure, " ".join(dict.fromkeys(curve.demand["description"] for curve in curves)), 115)
     return figure
 
 

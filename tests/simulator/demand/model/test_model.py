@@ -93,7 +93,7 @@ def test_a_model_of_other_fares_or_other_hours_is_not_used_silently(tmp_path):
     scenario = replay_of(made_up_trips(3000), tmp_path / "trips.parquet", model=str(tmp_path / "model"), end="12:00")
     simulator.fit(scenario["trips"], scenario["model"], fare="meter")
     warnings = " ".join(world_of(scenario).source["warnings"])
-    assert "The records run only from 08:00 to 09:59" in warnings
+    assert "Nearly all the records fall from 08:00 to 09:59" in warnings
     assert "Travel times and forecasts come from the model" in warnings
     with pytest.raises(simulator.InputError, match="fitted to meter fares"):
         world_of(scenario, trips=None)
