@@ -30,7 +30,7 @@ def test_columns_are_found_by_name_and_rows_keep_their_line_numbers(tmp_path, de
         (b"a,b,A\n1,2,3\n", "columns 1 and 3"),
         (b"1,2\n", "no header row"),
         (b"", "empty"),
-        (gzip.compress(b"a,b\n1,2\n")[:-6], "cut off"),
+        (gzip.compress(b"a,b\n1,2\n", mtime=0)[:-6], "cut off"),
     ],
 )
 def test_refusals_name_the_place(tmp_path, content, message):
