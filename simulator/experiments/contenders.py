@@ -36,6 +36,7 @@ class Contender:
     is_built_in: bool = False
     prepares: bool = False
     to_tune: dict[str, tuple[float, float]] = field(default_factory=dict)
+    defaults: dict[str, Any] = field(default_factory=dict)  # where tuning starts
     notes: dict[str, Any] = field(default_factory=dict)  # what training found, for the summary
 
     @property
@@ -102,9 +103,15 @@ def _from_text(text: str) -> Contender:
         is_built_in=not spec.file,
         prepares=hasattr(kind, "prepare"),
         to_tune={name: span for name, span in tunable.items() if name in wanted},
+        defaults={name: value for name, value in _defaults(kind).items() if name in wanted},
     )
     contender.fresh(**{name: tunable[name][0] for name in wanted})  # bad parameters fail before any work
     return contender
+
+
+def _defaults(kind: type) -> dict[str, Any]:
+    parameters = inspect.signature(kind).parameters
+    return {name: each.default for name, each in parameters.items() if each.default is not each.empty}
 
 
 def _check_has_prices(kind: type, name: str) -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import inspect
 import json
 import pickle
 import time
@@ -26,11 +25,8 @@ def train(contender: Contender, world: World, protocol: Protocol | None) -> Cont
     """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
     began, notes, make = time.perf_counter(), dict[str, Any](), contender.make
     if contender.to_tune:
-        defaults = {
-            name: p.default for name, p in inspect.signature(make).parameters.items() if p.default is not p.empty
-        }
         days = Rehearsals(world, Purpose.TUNING, protocol, contender.name)
-        notes["tuned"] = tune(contender.fresh, contender.to_tune, defaults, days)
+        notes["tuned"] = tune(contender.fresh, contender.to_tune, contender.defaults, days)
         make = partial(make, **notes["tuned"])
     if contender.prepares:
         policy: Any = replace(contender, make=make).fresh()

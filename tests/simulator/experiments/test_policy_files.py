@@ -66,3 +66,21 @@ def test_a_broken_file_is_explained(tmp_path, code, message):
     (tmp_path / "mine.py").write_text(code)
     with pytest.raises(simulator.InputError, match=message):
         simulator.run(SHORT, f"{tmp_path / 'mine.py'}:Mine")
+
+
+NEEDLE = """
+class Mine:
+    tunable = {"markup": (0, 100)}
+
+    def __init__(self, markup=1.1):
+        self.markup = markup
+
+    def prices(self, window):
+        return window.riders.reference_fare * (self.markup if self.markup == 1.1 else float("inf"))
+"""
+
+
+def test_tuning_a_policy_file_starts_from_its_own_defaults(tmp_path):
+    (tmp_path / "mine.py").write_text(NEEDLE)
+    table = simulator.snapshot(SHORT, f"{tmp_path / 'mine.py'}:Mine:tuned", overrides={"demand_scale": 0.5})
+    assert table["tuned"].tolist() == ["markup=1.1"]
