@@ -15,6 +15,7 @@ import platformdirs
 
 from simulator.errors import InputError
 
+CACHE_PREFIX = "tlc:"  # names a file in the download folder
 SCRATCH_PREFIX = ".partial-"
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simulator.storage import download_folder
+from simulator.storage import CACHE_PREFIX, download_folder
 
 if TYPE_CHECKING:
     from simulator.city.polygons import ZonePolygons
@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 def zones_path(name: str | None) -> Path | None:
     if name is None:
         return None
-    return download_folder() / name.removeprefix("tlc:") if name.startswith("tlc:") else Path(name).expanduser()
+    if name.startswith(CACHE_PREFIX):
+        return download_folder() / name.removeprefix(CACHE_PREFIX)
+    return Path(name).expanduser()
 
 
 def named_polygons(name: str | None) -> "ZonePolygons | None":

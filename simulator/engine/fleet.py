@@ -47,16 +47,16 @@ class Shifts:
     def __init__(self, world: World, day: Day, fleet: Fleet, log: EventLog) -> None:
         self.world, self.day, self.fleet, self.log = world, day, fleet, log
         self.rng = day.seeds.rng(Stream.TAXIS)
-        self.on_shift_count = 0
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
             yield ticks.next(Phase.SHIFTS)
             wanted = int(self.world.fleet_plan[step_of(env.now, self.world.scenario.end)])
-            if wanted > self.on_shift_count:
-                self._start(wanted - self.on_shift_count, env.now)
-            elif wanted < self.on_shift_count:
-                self._end(self.on_shift_count - wanted, env.now)
+            missing = wanted - int(np.count_nonzero(self.fleet.on_shift))
+            if missing > 0:
+                self._start(missing, env.now)
+            elif missing < 0:
+                self._end(-missing, env.now)
 
     def _start(self, count: int, now: float) -> None:
         fleet = self.fleet
@@ -76,5 +76,4 @@ class Shifts:
 
     def _change(self, taxis: np.ndarray, now: float, *, started: bool) -> None:
         self.fleet.on_shift[taxis] = started
-        self.on_shift_count += len(taxis) if started else -len(taxis)
         self.log.shifts.append(ShiftChanged(now, taxis, self.fleet.position_km[taxis], started))

@@ -27,8 +27,9 @@ class GuardedPolicy:
     def prices(self, window: Window) -> np.ndarray:
         returned = self._call(self.policy.prices, window, window)
         prices = self._numbers(returned, "prices", len(window.riders), window, scalar_allowed=False)
-        if not ((np.abs(prices) <= LARGEST_DOLLARS) | (prices == np.inf)).all():
-            row = int(np.argmax(~(np.abs(prices) <= LARGEST_DOLLARS) & (prices != np.inf)))
+        is_usable = (np.abs(prices) <= LARGEST_DOLLARS) | (prices == np.inf)
+        if not is_usable.all():
+            row = int(is_usable.argmin())
             price = "NaN" if np.isnan(prices[row]) else prices[row]
             raise self._error(window, f"returned {price} as price {row}. Return dollars, or inf for no offer.")
         return prices

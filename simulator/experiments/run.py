@@ -44,7 +44,12 @@ def run(
         contender = trained(contender, world)
         began, day, playing = time.perf_counter(), world.day(Seeds(checked.seed)), contender.fresh()
         ledger, profile = rolling_day(
-            world, day, playing, name, lambda done: progress("Simulating", done, checked.window_count)
+            world,
+            day,
+            playing,
+            name,
+            with_bounds=True,
+            after_window=lambda done: progress("Simulating", done, checked.window_count),
         )
         seconds = time.perf_counter() - began
         if snapshots:

@@ -21,10 +21,15 @@ BESIDE_ROLLING = Protocol(draws=10, within_fleet=True)
 
 
 def rolling_day(
-    world: World, day: Day, policy: Policy, name: str, after_window: Callable[[int], object] | None = None
+    world: World,
+    day: Day,
+    policy: Policy,
+    name: str,
+    *,
+    with_bounds: bool = False,
+    after_window: Callable[[int], object] | None = None,
 ) -> tuple[Ledger, Profile]:
-    """A run that reports its progress is one whose every window will be written, so it has the fluid bounds too."""
-    log = simulate(world, day, GuardedPolicy(policy, name), with_bounds=bool(after_window), after_window=after_window)
+    log = simulate(world, day, GuardedPolicy(policy, name), with_bounds=with_bounds, after_window=after_window)
     ledger = Ledger(world, day, log)
     return ledger, profile_of(ledger, getattr(policy, "value_table", None))
 

@@ -14,6 +14,7 @@ from simulator.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.messages import KEYS, describe
 from simulator.scenario.schema import CURVE_DEFAULTS, Scenario
 from simulator.scenario.yaml_text import parse_yaml
+from simulator.storage import CACHE_PREFIX
 from simulator.textfiles.decoding import read_text
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
@@ -121,7 +122,7 @@ def _anchored(key: str, value: Any, folders: list[Path]) -> Any:
 
 
 def _absolute(entry: str, folders: list[Path]) -> str:
-    if entry.startswith(("tlc:", "~")) or not entry.strip():
+    if entry.startswith((CACHE_PREFIX, "~")) or not entry.strip():
         return entry
     for folder in folders:
         for spelling in (entry, entry.replace("\\", "/")):

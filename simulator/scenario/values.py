@@ -3,7 +3,7 @@
 import datetime
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
@@ -11,7 +11,8 @@ from simulator.clock import DAY_SECONDS, clock_text
 from simulator.errors import suggestion
 from simulator.limits import MAX_FLEET_SIZE
 
-BOROUGHS = ("Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR")
+Borough = Literal["Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR"]
+BOROUGHS: tuple[str, ...] = get_args(Borough)
 
 
 def _date(value: Any) -> datetime.date:

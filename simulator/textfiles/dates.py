@@ -13,10 +13,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulator.clock import DAY_SECONDS
+
 DateOrder = Literal["month-first", "day-first"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("month-first", "day-first")
 
-DAY_SECONDS = 86_400
 EPOCH = date(1970, 1, 1)
 SPREADSHEET_EPOCH_DAYS = (date(1899, 12, 30) - EPOCH).days
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -44,9 +44,10 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
             f"The scenario has `fare: {scenario.fare}`, but {model_name} was fitted to {fitted_fare} fares. "
             f"Set `fare: {fitted_fare}`, or fit it again with --fare {scenario.fare}."
         )
-    _check_size(world)
     others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
-    return replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
+    world = replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
+    _check_size(world)  # last, since a replaced world would have to plan its fleet again
+    return world
 
 
 def _placement(scenario: Scenario) -> placement.Placement:

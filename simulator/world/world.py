@@ -77,9 +77,9 @@ class World:
     def fleet_plan(self) -> np.ndarray:
         edges, counts = self.model.slot_means(self.scenario.date, self.scenario.start, self.scenario.end)
         if self.records is None:
-            seconds = (counts * self.zone_scale * [self._mean_trip_seconds(hour_of(time)) for time in edges[:-1]]).sum(
-                1
-            )
+            hours = [hour_of(time) for time in edges[:-1]]
+            by_hour = {hour: self._mean_trip_seconds(hour) for hour in set(hours)}
+            seconds = (counts * self.zone_scale * [by_hour[hour] for hour in hours]).sum(axis=1)
         else:
             lengths = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
             seconds = np.histogram(self.records.requested_at, edges, weights=lengths)[0] * self.scenario.demand_scale

@@ -13,12 +13,11 @@ from simulator.demand.model.sample import Sample, borough_numbers
 from simulator.errors import InputError
 from simulator.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.schema import Section
-from simulator.scenario.values import ClockTime, Date
+from simulator.scenario.values import Borough, ClockTime, Date
 from simulator.scenario.yaml_text import parse_yaml
 from simulator.textfiles.decoding import read_text
 
 DayType = Literal["weekday", "saturday", "sunday"]
-Borough = Literal["Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR"]
 
 
 class Calibration(Section):

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from simulator.textfiles.dates import DAY_SECONDS, Times
+from simulator.clock import DAY_SECONDS, HOUR_SECONDS
+from simulator.textfiles.dates import Times
 
 TIME_ZONE = "America/New_York"
-HOUR_SECONDS = 3600
 FIRST_SUNDAY_SECONDS = 3 * DAY_SECONDS
 ZONE_RULES_SECONDS = (0, 4_000_000_000)  # 1970 to 2096; pandas cannot place wilder times in a zone
 

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from simulator.errors import InputError
-from simulator.storage import download_folder
+from simulator.storage import CACHE_PREFIX, download_folder
 
-CACHE_PREFIX = "tlc:"
 TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)
 # Files that are commonly kept beside trip files: zones, notes, and the markers of Spark and Excel.
 COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)

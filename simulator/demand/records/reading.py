@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from simulator.clock import DAY_SECONDS
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import day_name, describe_days
 from simulator.demand.records.layouts import SERVICES
@@ -16,7 +17,6 @@ from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import ALL_TIME, TRIP_TYPES, clean_batches
 from simulator.errors import InputError
-from simulator.textfiles.dates import DAY_SECONDS
 
 
 @dataclass(frozen=True)

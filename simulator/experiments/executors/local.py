@@ -21,7 +21,7 @@ ATTEMPTS = 3  # for a job whose process dies
 class Here:
     def results(self, jobs: Mapping[Key, Job]) -> Iterator[tuple[Key, Any]]:
         for key, job in jobs.items():
-            payload = packed(job)  # as for any worker, so that no run sees what another left in a policy's module
+            payload = packed(job)  # as for any worker, so that what works here works there too
             with threadpool_limits(1):
                 result = payload if isinstance(payload, Failure) else unpacked(do(payload, code_digest()))
             yield key, result
