@@ -48,13 +48,15 @@ def measure() -> Iterator[Row]:
 def _beside_cvxpy(curve: str, taxis: int, seed: int) -> tuple[float, float]:
     weights, fares = manhattan_market(taxis, 100, seed)
     market = Market(weights, CURVES[curve](fares))
+    bound = optimal_prices(market).bound
 
     def with_cvxpy() -> None:
         # Clarabel gives up on a few sigmoid markets. The time that it took still counts, which favours it.
         with contextlib.suppress(cvxpy.SolverError), warnings.catch_warnings(action="ignore"):
-            np.testing.assert_allclose(cvxpy_optimum(market), optimal_prices(market).bound, rtol=1e-3)
+            np.testing.assert_allclose(cvxpy_optimum(market), bound, rtol=1e-3)
 
-    return best_seconds(partial(optimal_prices, market), 5), best_seconds(with_cvxpy, 2)
+    unsolved = [Market(weights, CURVES[curve](fares)) for _ in range(5)]  # a market keeps its arranged edges
+    return best_seconds(lambda: optimal_prices(unsolved.pop()), len(unsolved)), best_seconds(with_cvxpy, 2)
 
 
 def _beside_assignment(curve: str, seed: int) -> tuple[float, float]:

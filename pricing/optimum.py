@@ -5,10 +5,14 @@ from typing import Literal
 import numpy as np
 
 from pricing.capacity_scaling import capacity_scaling
+from pricing.flow.estimate import Sweep, estimate_prices
 from pricing.flow.solve import solve
-from pricing.flow.state import FIXED, empty_state
+from pricing.flow.state import DENSE, FIXED, State, empty_state
 from pricing.market import Market
 from pricing.solution import Solution, SparseFlow, certify
+
+FEWEST_RESOURCES_TO_ESTIMATE = 16
+LEEWAY_IN_BLURS, LEEWAY_GROWTH = 1.5, 3
 
 
 def optimal_prices(
@@ -22,13 +26,42 @@ def optimal_prices(
         return capacity_scaling(market, delta)
     if method != "exact":
         raise ValueError(f"method must be 'exact' or 'capacity-scaling', not {method!r}")
+    shadow_prices, leeway = _estimate(market)
+    while True:
+        state, marginal_costs = _search_from(market, np.maximum(shadow_prices - leeway, 0.0))
+        shadow_prices = state.resources["shadow_price"][:-1].copy()
+        # The search only raises prices, so one that began too high leaves its resource with spare capacity.
+        if not shadow_prices[state.resources["spare"][:-1] > 0].any():
+            return certify(market, SparseFlow.from_state(state), shadow_prices, marginal_costs, exact=True)
+        leeway *= LEEWAY_GROWTH
+
+
+def _estimate(market: Market) -> tuple[np.ndarray, float]:
+    """Rough shadow prices and how much too high they may be, or zeros where an estimate would not pay."""
+    graph, capacity = market.edges.graph, market.capacity.sum()
+    may_be_slow = market.resource_count >= FEWEST_RESOURCES_TO_ESTIMATE and market.size.sum() > capacity
+    if not may_be_slow or graph.layout != DENSE or market.is_fixed.any():
+        return np.zeros(market.resource_count), 0.0
+    state = _state_without_flow(market)
+    blur = estimate_prices(state, graph.rows, Sweep(*np.zeros((3, len(state.open_price)))), capacity)
+    prices = state.open_price[: market.resource_count]
+    return np.where(np.isfinite(prices), prices, 0.0), LEEWAY_IN_BLURS * blur
+
+
+def _search_from(market: Market, shadow_prices: np.ndarray) -> tuple[State, np.ndarray]:
+    """The final state and the groups' marginal costs."""
+    state, marginal_costs = _state_without_flow(market), np.empty(market.group_count)
+    state.resources["shadow_price"][:-1] = shadow_prices
+    state.open_price[: market.resource_count] += shadow_prices
+    # Valuable groups go first: they keep their resources, so less flow has to be moved again.
+    solve(state, market.edges.graph, np.argsort(-state.groups["centre"], kind="stable"), marginal_costs)
+    return state, marginal_costs
+
+
+def _state_without_flow(market: Market) -> State:
     curve = market.curve
     state = empty_state(market.capacity, market.group_count, curve.knots(market.group_count))
-    centres = np.where(market.is_fixed, market.fixed_prices, curve.centre)
     state.groups["kind"] = np.where(market.is_fixed, FIXED, curve.kind)
-    state.groups["centre"], state.groups["spread"], state.groups["members"] = centres, curve.spread, market.size
-    marginal_costs = np.empty(market.group_count)
-    # Valuable groups go first: they keep their resources, so less flow has to be moved again.
-    solve(state, market.edges.graph, np.argsort(-centres, kind="stable"), marginal_costs)
-    shadow_prices = state.resources["shadow_price"][:-1].copy()
-    return certify(market, SparseFlow.from_state(state), shadow_prices, marginal_costs, exact=True)
+    state.groups["centre"] = np.where(market.is_fixed, market.fixed_prices, curve.centre)
+    state.groups["spread"], state.groups["members"] = curve.spread, market.size
+    return state

@@ -32,6 +32,11 @@ def inlined(function: Callable[..., Any]) -> Any:
     return njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
+def approximate(function: Callable[..., Any]) -> Any:
+    """An inlined kernel whose sums may be taken in any order, and so on vector instructions."""
+    return njit(forceinline=True, **_INNER_OPTIONS | {"fastmath": _OPTIONS["fastmath"] | {"reassoc"}})(function)
+
+
 def entry_point(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls, cached on disk."""
     # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
