@@ -8,6 +8,14 @@ class InputError(ValueError):
     """Bad input. The message names the file, the place and the remedy; the command line exits with status 2."""
 
 
+class NoTripsError(InputError):
+    """The files lack the trips that were asked for. The remedy depends on who asked."""
+
+    def __str__(self) -> str:
+        problem, remedy = self.args
+        return f"{problem} {remedy}"
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence offering the closest known word, or nothing if none is close."""
     known = list(known)

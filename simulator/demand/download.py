@@ -123,7 +123,7 @@ def _refusal(url: str, status: int) -> InputError:
     if status in (403, 404) and url.endswith(".parquet"):  # TLC's host answers 403 for a file that it lacks
         return InputError(
             f"{url} is not published (HTTP {status}). TLC publishes a month about two months after its end, "
-            f"so try an earlier one. {ADDRESS_REMEDY}"
+            f"so try an earlier one, or name only the other files with --service. {ADDRESS_REMEDY}"
         )
     return InputError(f"{url}: the server answered HTTP {status}. {ADDRESS_REMEDY}")
 

@@ -111,13 +111,18 @@ def _regular_rows(text: str, numbers: np.ndarray, header: Header, columns: Mappi
         return None
     cells = {name: pc.utf8_trim_whitespace(table[name]) for name in wanted}
     rows = pa.table({name: cells[str(at)] for name, at in columns.items()} | {LINE: np.delete(numbers, skipped)})
-    probe = max(columns.values())
-    odd = pc.or_(
-        pc.equal(cells[str(probe)], header.names[probe]), _all_empty([cells[str(at)] for at in columns.values()])
-    )
+    odd = _without_digits([cells[str(at)] for at in columns.values()])
     if surplus:
         odd = pc.or_(odd, pc.invert(_all_empty([cells[name] for name in surplus])))
     return rows.filter(pc.invert(odd)) if pc.any(odd).as_py() else rows
+
+
+def _without_digits(columns: list[pa.ChunkedArray]) -> pa.Array:
+    """Marks blank rows and headers. Each column is searched only in the rows that are still in doubt."""
+    rows = np.arange(len(columns[0]))
+    for column in columns:
+        rows = rows[~pc.match_substring_regex(column.take(rows), "[0-9]").to_numpy()]
+    return pa.array(np.bincount(rows, minlength=len(columns[0])) > 0)
 
 
 def _all_empty(columns: list[pa.ChunkedArray]) -> pa.ChunkedArray:
@@ -141,16 +146,29 @@ def _records(lines: list[str], first_line: int, header: Header) -> Iterator[tupl
 def _judge(records: Iterator[tuple[int, str]], header: Header, columns: Mapping[str, int]) -> Block:
     rows: dict[int, list[str]] = {}
     malformed: dict[int, int] = {}
+    names = {name.lower() for name in header.names if name}
     for number, record in records:
         fields = split_fields(record, header.delimiter)
         if fields is not None and (not any(fields) or _repeats_header(fields, header)):
             continue
+        if fields and len(names.intersection(map(str.lower, fields))) > 1:
+            _refuse_other_header(fields, number, header)
         if fields and _fits(fields, header):
             rows[number] = fields
         else:
             malformed[number] = len(fields or [])
     cells = {name: pa.array([row[at] for row in rows.values()], pa.string()) for name, at in columns.items()}
     return Block(pa.table(cells | {LINE: pa.array(list(rows), pa.int64())}), malformed)
+
+
+def _refuse_other_header(fields: list[str], line: int, header: Header) -> None:
+    """The rows below it would be misread. A copy of the same header may be stuck to the line before it."""
+    keys, expected = ([column_key(name) for name in names if name] for names in (fields, header.names))
+    if keys[1 - len(expected) :] != expected[1:]:
+        raise InputError(
+            f"{header.path}, line {line}: a second header, whose columns differ from those on line {header.line}. "
+            "Keep tables of different layouts in separate files."
+        )
 
 
 def _fits(fields: list[str] | None, header: Header) -> bool:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from simulator.errors import InputError
@@ -47,9 +47,10 @@ def find_header(path: Path, known_keys: Collection[str], expected: str, encoding
     if not start.strip():
         raise InputError(f"{path}: the file is empty. It needs a header row with {expected}.")
     refuse_binary(start[:1024], path, nul_allowed=True)  # one spoilt row need not cost the whole table
+    lines = start.split("\n")[:SEARCHED_LINES]
     candidates = [
         Header(path, encoding, number, delimiter, _without_empty_tail(split_fields(line, delimiter) or []))
-        for number, line in enumerate(start.split("\n")[:SEARCHED_LINES], start=1)
+        for number, line in enumerate(lines, start=1)
         for delimiter in DELIMITERS
     ]
 
@@ -61,7 +62,15 @@ def find_header(path: Path, known_keys: Collection[str], expected: str, encoding
     if not rank(best)[0]:
         first_line = start.strip().partition("\n")[0][:80]
         raise InputError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
-    return best
+    return replace(best, names=("", *best.names)) if _has_unnamed_index(best, lines[best.line : -1]) else best
+
+
+def _has_unnamed_index(header: Header, lines: list[str]) -> bool:
+    """R's write.table numbers the rows, and leaves that column out of the header."""
+    rows = [fields for line in lines if (fields := split_fields(line, header.delimiter))]
+    if any(len(row) != len(header.names) + 1 or not row[0].isdigit() for row in rows):
+        return False
+    return len({row[0] for row in rows}) == len(rows) and any(row[-1] for row in rows)
 
 
 def column_position(names: Sequence[str], key: str, path: Path) -> int | None:

@@ -16,7 +16,7 @@ from simulator.demand.model.files import built_in_model, load_model
 from simulator.demand.model.model import DemandModel
 from simulator.demand.records import ReadOptions, RowCounts, find_trip_files, read_trips
 from simulator.demand.trip_table import TripTable
-from simulator.errors import InputError
+from simulator.errors import InputError, NoTripsError
 from simulator.limits import MAX_REQUESTS
 from simulator.scenario.schema import Scenario
 from simulator.storage import file_digest
@@ -46,6 +46,7 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
         )
     others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
     world = replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
+    world.source["warnings"] += _copy_warnings(trip_files, world.file_digests)
     _check_size(world)  # last, since a replaced world would have to plan its fleet again
     return world
 
@@ -83,10 +84,10 @@ def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World
     scenario = world.scenario
     records, counts = _read_span(scenario, files, scenario.start, scenario.end)
     if not len(records):
-        raise InputError(
+        raise NoTripsError(
             f"{_listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
-            f"{scenario.date} from {clock_text(scenario.start)} to {clock_text(scenario.end)}. "
-            "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold."
+            f"{scenario.date} from {clock_text(scenario.start)} to {clock_text(scenario.end)}.",
+            "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold.",
         )
     earlier = records[:0]
     if scenario.start > 0 or for_snapshots:
@@ -118,6 +119,14 @@ def _gap_warning(records: TripTable, scenario: Scenario) -> str | None:
         return None
     span = " to ".join(clock_text(time // 60 * 60) for time in (first, last))
     return f"Nearly all the records fall from {span}; the other hours have little or no demand."
+
+
+def _copy_warnings(files: list[Path], digests: tuple[str, ...]) -> list[str]:
+    return [
+        f"{path.name} is a copy of {original.name}, so those trips are replayed twice."
+        for path, digest in zip(files, digests, strict=False)
+        if (original := files[digests.index(digest)]) != path
+    ]
 
 
 def _read_span(scenario: Scenario, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:

@@ -14,6 +14,7 @@ class RowCounts:
     kept: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
     outside: int = 0
+    in_utc: int = field(default=0, compare=False)  # of all the rows
 
     @property
     def rows(self) -> int:
@@ -21,6 +22,17 @@ class RowCounts:
 
     @property
     def warning(self) -> str | None:
+        return " ".join(filter(None, [self._dropping_warning(), self._utc_warning()])) or None
+
+    def _utc_warning(self) -> str | None:
+        if not self.in_utc:
+            return None
+        return (
+            f"The times of {self.in_utc:,} records are stored as UTC, and were converted to New York's. "
+            "If an export merely labelled TLC's own times so, remove the label."
+        )
+
+    def _dropping_warning(self) -> str | None:
         dropped, judged = sum(self.dropped.values()), self.rows - self.outside
         if dropped <= WARNING_SHARE * judged:
             return None
@@ -35,4 +47,4 @@ class RowCounts:
 
     def __add__(self, other: "RowCounts") -> "RowCounts":
         dropped = dict(sorted((Counter(self.dropped) + Counter(other.dropped)).items()))
-        return RowCounts(self.kept + other.kept, dropped, self.outside + other.outside)
+        return RowCounts(self.kept + other.kept, dropped, self.outside + other.outside, self.in_utc + other.in_utc)

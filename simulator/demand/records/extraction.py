@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.demand.records.cleaning import Records
-from simulator.demand.records.clock import elapsed_seconds, wall_seconds
+from simulator.demand.records.clock import elapsed_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import locate, polygons_for
@@ -14,9 +14,9 @@ from simulator.demand.records.sources import Source
 from simulator.textfiles.dates import Times
 
 
-def requested_seconds(columns: Columns) -> np.ndarray:
+def request_times(columns: Columns) -> Times:
     """A street hail has no request time but its pickup."""
-    return wall_seconds(_times(columns, "request" if "request" in columns else "pickup"))
+    return _times(columns, "request" if "request" in columns else "pickup")
 
 
 def extract(columns: Columns, requested: np.ndarray, source: Source, options: ReadOptions) -> Records:

@@ -16,7 +16,7 @@ from simulator.demand.records.layouts import SERVICES
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import ALL_TIME, TRIP_TYPES, clean_batches
-from simulator.errors import InputError
+from simulator.errors import NoTripsError
 
 
 @dataclass(frozen=True)
@@ -75,5 +75,5 @@ def _refuse_absent_date(
     reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in counts.dropped.items())
     problem = f"{files}: no trips {dates}" + (f" (rows dropped: {reasons})" if reasons else "")
     if not outside_days:
-        raise InputError(f"{problem}, or on any other date. Use another file.")
-    raise InputError(f"{problem}. The records cover {describe_days(outside_days)}. Choose one of those dates.")
+        raise NoTripsError(f"{problem}, or on any other date.", "Use another file.")
+    raise NoTripsError(f"{problem}. The records cover {describe_days(outside_days)}.", "Choose one of those dates.")

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.demand.records.cleaning import MALFORMED_ROW, Records, apply_rules
+from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days
-from simulator.demand.records.extraction import extract, requested_seconds
+from simulator.demand.records.extraction import extract, request_times
 from simulator.demand.records.illegible import refuse_if_illegible
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
@@ -45,11 +46,13 @@ def clean_batches(
     total = RowCounts()
     for block in source.blocks():
         columns = Columns(block.rows, spelling)
-        requested = requested_seconds(columns)
+        times = request_times(columns)
+        requested, in_utc = wall_seconds(times), int((times.offset_seconds == 0).sum())
         outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
         records = extract(columns.where(~outside), requested[~outside], source, options)
         keep, dropped = apply_rules(records)
-        counts = RowCounts(int(keep.sum()), dropped | {MALFORMED_ROW: len(block.malformed)}, int(outside.sum()))
+        dropped |= {MALFORMED_ROW: len(block.malformed)}
+        counts = RowCounts(int(keep.sum()), dropped, int(outside.sum()), in_utc)
         yield Batch(_trips(records, keep), counts, count_days(requested[outside]))
         total += counts
     refuse_if_illegible(spelling, total)

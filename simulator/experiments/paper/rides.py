@@ -11,6 +11,7 @@ import pandas as pd
 
 from pricing.policies.meter import Meter
 from simulator.engine.guard import GuardedPolicy
+from simulator.errors import InputError, NoTripsError
 from simulator.experiments.contenders import as_contender
 from simulator.experiments.executors.choosing import all_results, check_workers
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
@@ -73,7 +74,11 @@ def reproduce_rides(
 
 def _load(settings: dict[str, Any], borough: str, date: str) -> World:
     place = {"date": date, "boroughs": [borough], "window_seconds": 30 if borough == "Manhattan" else 300}
-    return load_world(load_scenario(settings | place), for_snapshots=True)
+    try:
+        return load_world(load_scenario(settings | place), for_snapshots=True)
+    except NoTripsError as error:
+        remedy = "Give --trips the whole yellow and green files of October 2019, or leave it out to use the model."
+        raise InputError(f"{error.args[0]} {remedy}") from error
 
 
 def _with_curve(world: World, curve: str) -> World:

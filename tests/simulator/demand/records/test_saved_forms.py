@@ -148,3 +148,28 @@ def test_unquoted_decimal_commas_are_refused(tmp_path):
     path.write_text(trips({}, {}, {}).to_csv(index=False).replace(".", ","))
     with pytest.raises(InputError, match=f"line 2 has {len(ORDINARY_TRIP) + 3} fields"):
         read(path)
+
+
+@pytest.mark.parametrize("joint", ["\n", ""])
+@pytest.mark.parametrize("change", [lambda frame: frame[list(frame)[::-1]], lambda frame: frame.assign(tip=1)])
+def test_joined_files_must_have_the_same_columns(tmp_path, joint, change):
+    frame, path = trips({}, {}, {}), tmp_path / "joined.csv"
+    first = frame.to_csv(index=False).rstrip() + joint
+    path.write_text(first + frame.to_csv(index=False))
+    assert read(path).counts.rows == 6
+    path.write_text(first + change(frame).to_csv(index=False))
+    with pytest.raises(InputError, match=f"line {4 + len(joint)}: a second header"):
+        read(path)
+
+
+def test_an_index_column_needs_no_header_cell(tmp_path):
+    frame = trips({}, {"total_amount": 31.5}, {"trip_distance": 7})
+    frame.to_csv(tmp_path / "from_r.csv", index_label=False)
+    assert read(tmp_path / "from_r.csv").frame.equals(read(save(frame, tmp_path / "clean.csv")).frame)
+
+
+def test_converting_from_utc_is_never_silent(tmp_path):
+    found = read(save(trips(timed("2019-10-10 12:00:00 UTC", "2019-10-10 12:10:00 UTC")), tmp_path / "utc.csv"))
+    assert found.frame["requested_at"][0] == pd.Timestamp("2019-10-10 08:00")
+    assert "stored as UTC" in found.counts.warning
+    assert read(save(trips(), tmp_path / "local.csv")).counts.warning is None
