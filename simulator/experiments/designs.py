@@ -13,7 +13,7 @@ from simulator.experiments.contenders import Contender
 from simulator.report.ledger import Ledger
 from simulator.scenario.schema import Scenario
 from simulator.world.seeds import Seeds, Stream
-from simulator.world.world import World
+from simulator.world.world import Day, World
 
 
 @dataclass(frozen=True)
@@ -38,18 +38,22 @@ class Design:
 
 def field_experiment(world: World, pair: list[Contender], design: Design, seeds: Seeds) -> dict[str, float | None]:
     """The estimate is the second arm's profit per request less the first's, scaled to the whole day."""
-    day, rng = world.day(seeds), seeds.rng(Stream.ARMS)
-    policies = [GuardedPolicy(contender.fresh(), contender.name) for contender in pair]
-    if design.kind == "split":
-        mixed: _Mixed = _Split(policies, rng.integers(2, size=len(day.trips)))
-    else:
-        windows_per_block = round(design.block_seconds / world.scenario.window_seconds)
-        mixed = _Switchback(policies, windows_per_block, first_arm=int(rng.integers(2)), request_count=len(day.trips))
-    ledger = Ledger(world, day, simulate(world, day, GuardedPolicy(mixed, design.kind)))
+    day = world.day(seeds)
+    with seeds.for_policies():
+        mixed = _mix([GuardedPolicy(contender.fresh(), contender.name) for contender in pair], design, world, day)
+        ledger = Ledger(world, day, simulate(world, day, GuardedPolicy(mixed, design.kind)))
     requests = np.bincount(mixed.arms, minlength=2)
     profits = np.bincount(mixed.arms[ledger.rides.request], ledger.fares - ledger.rides.cost, 2)
     estimate = float(np.diff(profits / requests)[0] * requests.sum()) if requests.all() else None
     return {"estimate": estimate, "profit": ledger.profit}
+
+
+def _mix(policies: list[GuardedPolicy], design: Design, world: World, day: Day) -> "_Mixed":
+    rng = day.seeds.rng(Stream.ARMS)
+    if design.kind == "split":
+        return _Split(policies, rng.integers(2, size=len(day.trips)))
+    windows_per_block = round(design.block_seconds / world.scenario.window_seconds)
+    return _Switchback(policies, windows_per_block, first_arm=int(rng.integers(2)), request_count=len(day.trips))
 
 
 class _Mixed:

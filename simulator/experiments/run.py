@@ -38,11 +38,12 @@ def run(
     name = policy if isinstance(policy, str) else contender.name
     world = load_world(checked, for_snapshots=snapshots)
     warm_up()
-    with threadpool_limits(1):
+    seeds = Seeds(checked.seed)
+    with threadpool_limits(1), seeds.for_policies():
         if contender.needs_training:
             progress(f"Training {name}", 0, 1)
         contender = trained(contender, world)
-        began, day, playing = time.perf_counter(), world.day(Seeds(checked.seed)), contender.fresh()
+        began, day, playing = time.perf_counter(), world.day(seeds), contender.fresh()
         ledger, profile = rolling_day(
             world,
             day,

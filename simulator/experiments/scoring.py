@@ -45,8 +45,9 @@ def snapshot_estimate(world: World, day: Day, contender: Contender) -> Profile:
 
 def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshots: bool) -> Profile:
     day = world.day(seeds)
-    _, profile = rolling_day(world, day, contender.fresh(), contender.name)
-    return profile | (snapshot_estimate(world, day, contender) if with_snapshots else {})
+    with seeds.for_policies():
+        _, profile = rolling_day(world, day, contender.fresh(), contender.name)
+        return profile | (snapshot_estimate(world, day, contender) if with_snapshots else {})
 
 
 def score_ceiling(world: World, seeds: Seeds) -> dict[str, Any]:

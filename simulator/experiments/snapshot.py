@@ -60,8 +60,9 @@ def snapshot(
 
 def snapshot_row(world: World, contender: Contender, protocol: Protocol) -> dict[str, Any]:
     ready = trained(contender, world, protocol)
-    day, policy = world.day(Seeds(world.scenario.seed)), GuardedPolicy(ready.fresh(), ready.name)
-    scores = score_situations(world, day, policy, protocol, with_bounds=True)
+    day = world.day(Seeds(world.scenario.seed))
+    with day.seeds.for_policies():
+        scores = score_situations(world, day, GuardedPolicy(ready.fresh(), ready.name), protocol, with_bounds=True)
     means = Score(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
     estimate = ProfitEstimate.of(means.profits)
     return {

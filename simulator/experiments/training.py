@@ -5,11 +5,13 @@ import hashlib
 import json
 import pickle
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pricing.policies import Policy
 from simulator.engine.guard import PolicyError, describe_exception
 from simulator.experiments.contenders import Contender
 from simulator.experiments.rehearsals import Rehearsals
@@ -17,28 +19,38 @@ from simulator.experiments.situations import Protocol
 from simulator.experiments.tuning import tune
 from simulator.storage import atomic_path, cache_folder
 from simulator.versions import code_digest, package_versions
-from simulator.world.seeds import Purpose
+from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
 
 def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
     """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
     began, notes, make = time.perf_counter(), dict[str, Any](), contender.make
-    if contender.to_tune:
-        days = Rehearsals(world, Purpose.TUNING, protocol, contender.name)
-        notes["tuned"] = tune(contender.fresh, contender.to_tune, contender.defaults, days)
-        make = partial(make, **notes["tuned"])
-    if contender.prepares:
-        policy: Any = replace(contender, make=make).fresh()
-        try:
-            policy.prepare(Rehearsals(world.history(), Purpose.HISTORY, protocol, contender.name))
-        except PolicyError:
-            raise
-        except Exception as error:
-            raise PolicyError(f"Policy {contender.name}, in prepare(), raised {describe_exception(error)}") from error
-        make = contender.keep(policy)
+    with Seeds(0, purpose=Purpose.TUNING).for_policies():
+        if contender.to_tune:
+            days = Rehearsals(world, Purpose.TUNING, protocol, contender.name)
+            notes["tuned"] = tune(contender.fresh, contender.to_tune, contender.defaults, days)
+            make = partial(make, **notes["tuned"])
+        if contender.prepares:
+            history = Rehearsals(world.history(), Purpose.HISTORY, protocol, contender.name)
+            make = _prepared(replace(contender, make=make), history)
     notes["training_seconds"] = round(time.perf_counter() - began, 1)
     return replace(contender, make=make, prepares=False, to_tune={}, notes=notes)
+
+
+def _prepared(contender: Contender, history: Rehearsals) -> Callable[[], Policy]:
+    policy: Any = contender.fresh()
+    try:
+        policy.prepare(history)
+    except PolicyError:
+        raise
+    except Exception as error:
+        raise PolicyError(f"Policy {contender.name}, in prepare(), raised {describe_exception(error)}") from error
+    try:
+        return contender.keep(policy)
+    except (TypeError, pickle.PicklingError) as error:
+        remedy = "Keep generators, open files and locks out of its attributes."
+        raise PolicyError(f"Policy {contender.name} cannot be copied after prepare() ({error}). {remedy}") from error
 
 
 def trained(contender: Contender, world: World, protocol: Protocol | None = None) -> Contender:

@@ -1,5 +1,6 @@
 """Doing jobs on a Dask cluster, whose workers share no disk with the client."""
 
+import logging
 import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -68,6 +69,8 @@ def connect(address: str) -> Any:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
         ) from None
+    if not client.nthreads():
+        logging.getLogger("simulator").warning("Waiting up to %d seconds for a Dask worker.", WORKER_WAIT_SECONDS)
     try:
         client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
     except TimeoutError:

@@ -84,3 +84,10 @@ def test_tuning_a_policy_file_starts_from_its_own_defaults(tmp_path):
     (tmp_path / "mine.py").write_text(NEEDLE)
     table = simulator.snapshot(SHORT, f"{tmp_path / 'mine.py'}:Mine:tuned", overrides={"demand_scale": 0.5})
     assert table["tuned"].tolist() == ["markup=1.1"]
+
+
+def test_a_prepared_policy_that_cannot_be_copied_is_named(tmp_path):
+    code = "class Mine:\n    prices = print\n    def prepare(self, history): self.numbers = (n for n in [1])"
+    (tmp_path / "mine.py").write_text(code)
+    with pytest.raises(simulator.InputError, match="Mine cannot be copied after prepare"):
+        simulator.run(TINY, f"{tmp_path / 'mine.py'}:Mine")
