@@ -53,7 +53,12 @@ class CustomCurve(Curve):
         return np.ascontiguousarray(np.stack([costs.T, shares.T], axis=1))
 
     def _evaluate(self, prices: np.ndarray) -> np.ndarray:
-        shares = np.asarray(self._function(prices), dtype=np.float64)
+        try:
+            shares = np.asarray(self._function(prices), dtype=np.float64)
+        except TypeError as error:
+            raise TypeError(
+                f"the curve must take an array of prices, as np.exp does and math.exp does not: {error}"
+            ) from error
         if shares.shape != np.shape(prices):
             raise ValueError(
                 f"the curve returned shape {shares.shape} for prices of shape {np.shape(prices)}: return one "

@@ -60,7 +60,11 @@ class EdgeList:
             raise ValueError("resources, groups and weights must be lists of equal length, one entry an edge")
         require(weight < np.inf, WEIGHT_RULE, weight)
         for name, index, count in (("resources", resource, shape[0]), ("groups", group, shape[1])):
-            require((index >= 0) & (index < count) & (index % 1 == 0), f"{name} must be indices below {count}", index)
+            require(
+                (index >= 0) & (index < count) & (index % 1 == 0),
+                f"{name} must be whole, not negative and below {count}",
+                index,
+            )
         order = np.lexsort((resource, group))
         edges = cls(resource[order].astype(np.int64), group[order].astype(np.int64), weight[order], shape)
         repeats = np.flatnonzero((np.diff(edges.resource) == 0) & (np.diff(edges.group) == 0))

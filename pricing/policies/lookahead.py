@@ -13,6 +13,7 @@ from pricing.policies.window import Continuation, Window
 
 RECORD_SECONDS = 300.0
 USUAL_PICKUP_SECONDS = 240.0
+STRETCH_SECONDS = 3600.0  # how far given values may be used beyond the hours that they were learned in
 
 
 class Lookahead:
@@ -62,9 +63,17 @@ class Lookahead:
 
     def _values(self, window: Window) -> TaxiValues:
         if self._given:
+            _check_hours(self._given, min(window.time_seconds, window.end_seconds))
             return self._given.at(window.time_seconds)
         self._learner = self._learner or ValueLearner(window.zone_position_km)
         return self._learner.values
+
+
+def _check_hours(table: ValueTable, time_seconds: float) -> None:
+    first, last = table.time_seconds[[0, -1]]
+    if not first - STRETCH_SECONDS <= time_seconds <= last + STRETCH_SECONDS:
+        hours = " to ".join(f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}" for seconds in (first, last))
+        raise ValueError(f"its values cover only {hours}. Learn them on the same hours, or leave `values` out.")
 
 
 def _continuation(values: TaxiValues, window: Window) -> Continuation:

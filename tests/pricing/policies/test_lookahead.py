@@ -35,3 +35,9 @@ def test_saved_values_serve_another_day(tmp_path):
     reused = play(other_day, f"lookahead:values={tmp_path / 'first' / 'values.npz'}")
     assert reused.profit > 1.05 * play(other_day, "mcf").profit
     assert "Learned value of a taxi" in (tmp_path / "first" / "report.html").read_text()
+
+
+def test_values_from_other_hours_are_refused():
+    evening = ValueTable(3600.0 * np.array([17, 19]), np.zeros(2), np.zeros((2, 264)))
+    with pytest.raises(ValueError, match="cover only 17:00 to 19:00"):
+        Lookahead(evening).prices(window_of([(1, 0)], [(0, 0)], [1], [4], [16]))
