@@ -37,7 +37,8 @@ def run(
         f"\n{summary['requests']:,} requests: "
         + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
     )
-    say(f"Revenue {dollars(summary['revenue'])}, cost {dollars(summary['cost'])}, mean fleet {taxis:,.0f}")
+    revenue, cost, moving = (dollars(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
+    say(f"Revenue {revenue}, cost {cost} (repositioning {moving}), mean fleet {taxis:,.0f}")
     if "tuned" in summary:
         say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
     say(f"Results are in {folder}; open report.html there.")

@@ -57,11 +57,14 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        """One sentence, or one line for each swept scenario."""
-        return "\n".join(f"{each.label}: {verdict(each)}" if each.sweep else verdict(each) for each in self.lineups)
+        """One sentence, or one line for each swept scenario, and a word on any runs that failed."""
+        lines = (f"{each.label}: {verdict(each)}" if each.sweep else verdict(each) for each in self.lineups)
+        failed = self.failures["policy"]
+        left_out = f" Failed runs of {', '.join(failed.unique())} are left out ({len(failed)} in all)."
+        return "\n".join(lines) + (left_out if len(failed) else "")
 
     def __repr__(self) -> str:
-        failed = f" ({len(self.failures)} runs failed; see .failures)" if len(self.failures) else ""
+        failed = " See .failures." if len(self.failures) else ""
         return f"{self.lineups[0].demand['description']}\n{self.verdict}{failed}"
 
     @cached_property

@@ -22,7 +22,7 @@ class Lineup:
 
     scenario: dict[str, Any]
     demand: dict[str, Any]
-    entered: dict[str, dict[int, Profile]]  # by policy, the baseline first; empty if all its runs failed
+    entered: dict[str, dict[int, Profile]]  # by policy, in the order given; empty if all its runs failed
     sweep: dict[str, Any] = field(default_factory=dict)
     ceilings: dict[int, float] = field(default_factory=dict)
     experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
@@ -33,7 +33,8 @@ class Lineup:
 
     @property
     def baseline(self) -> str:
-        return next(iter(self.entered))
+        """The first policy that finished a run."""
+        return next(iter(self.profiles or self.entered))
 
     @property
     def label(self) -> str:
@@ -80,7 +81,7 @@ class Lineup:
 
     def differences(self) -> pd.DataFrame:
         rows = []
-        for policy in list(self.entered)[1:]:
+        for policy in (name for name in self.entered if name != self.baseline):
             for metric in METRICS:
                 pairs = self.paired(policy, self.baseline, metric)
                 gaps = pairs["policy"] - pairs["other"]

@@ -11,6 +11,7 @@ from simulator.report.statistics import mean_interval
 
 NONE = "n/a"
 FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
+NOTABLE_ABANDONMENT, NOTABLE_REPOSITIONING = 0.1, 1 / 3  # shares of the riders who accepted, and of the cost
 METRIC_NAMES = {
     "profit": "Profit",
     "service_rate": "Served",
@@ -103,7 +104,21 @@ def _means(lineup: Lineup) -> Table:
     if has_ceiling:
         note += f" No policy can expect more than the ceiling, {dollars(means['ceiling'].iloc[0])}."
     title = f"Means over {most} replications" if most > 1 else "Results of one replication"
-    return Table(title, ["Policy", *METRIC_NAMES.values()] + ["Of ceiling"] * has_ceiling, rows, note)
+    return Table(
+        title, ["Policy", *METRIC_NAMES.values()] + ["Of ceiling"] * has_ceiling, rows, note + _fleet_note(lineup)
+    )
+
+
+def _fleet_note(lineup: Lineup) -> str:
+    """The fleet's default size and moves suit dense demand. Where they fail under every policy, say so."""
+    totals, fleet, note = lineup.runs.groupby("policy").sum(numeric_only=True), lineup.scenario["fleet"], ""
+    abandoning = (totals["abandoned"] / totals["accepted"]).min()
+    if abandoning > NOTABLE_ABANDONMENT and not (fleet["size"] or fleet["supply_ratio"]):
+        note += f" The default fleet is short here: at least {abandoning:.0%} of the riders who accepted gave up."
+        note += " Set `fleet.size` or `fleet.supply_ratio`."
+    if (moving := (totals["repositioning_cost"] / totals["cost"]).min()) > NOTABLE_REPOSITIONING:
+        note += f" Repositioning is at least {moving:.0%} of the cost; `fleet.reposition: stay` turns it off."
+    return note
 
 
 def _differences(lineup: Lineup) -> Table:

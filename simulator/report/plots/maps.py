@@ -44,7 +44,7 @@ class ZoneMaps:
         tables = {
             name: self.lineup.stack(name, "zone_values").mean(axis=0) for name in self.lineup.having("zone_values")
         }
-        return self._maps("Learned value of a taxi's place", tables, "cividis", style.short_dollars)
+        return self._maps("Learned value of a taxi's place", tables, "cividis", style.short_dollars, (-1, 1))
 
     def _sum(self, policy: str, name: str) -> np.ndarray:
         return self.lineup.stack(policy, name).sum(axis=0)
@@ -54,10 +54,16 @@ class ZoneMaps:
         return self._sum(policy, total) / np.where(counts >= FEWEST_REQUESTS, counts, np.nan)
 
     def _maps(
-        self, title: str, tables: dict[str, np.ndarray], palette: str, text: Callable[..., str]
+        self,
+        title: str,
+        tables: dict[str, np.ndarray],
+        palette: str,
+        text: Callable[..., str],
+        least_span: tuple[float, float] = (np.inf, -np.inf),
     ) -> Iterator[Figure]:
         known = np.concatenate([np.zeros(0), *(table[np.isfinite(table)] for table in tables.values())])
         low, high = np.quantile(known, (0.01, 0.99)) if len(known) else (0.0, 1.0)
+        low, high = min(low, least_span[0]), max(high, least_span[1])
         scale = ScalarMappable(
             Normalize(low, max(high, low + 0.1)), mpl.colormaps[palette].with_extremes(bad="#e4e4e4")
         )

@@ -21,7 +21,7 @@ from simulator.scenario.policy_spec import BUILT_IN
 from simulator.storage import atomic_path
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets are safe for colour-blind readers.
-PALETTE = ("#0072B2", "#D55E00", "#E69F00", "#56B4E9", "#555555", "#009E73", "#CC79A7", "#332288", "#882255", "#999933")
+PALETTE = ("#0072B2", "#D55E00", "#E69F00", "#56B4E9", "#555555", "#009E73", "#CC79A7", "#882255", "#999933", "#332288")
 CARD_INCHES = (4.8, 3.3)  # small, so that its text is still legible when it fills a phone's width
 SETTINGS: Any = {
     "font.size": 10,

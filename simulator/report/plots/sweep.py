@@ -14,7 +14,10 @@ MOST_LABELS = 12
 
 
 def sweep_cards(lineups: list[Lineup], colours: dict[str, str]) -> Iterator[Figure]:
-    baseline, *others = colours
+    if all(isinstance(value, int | float) for each in lineups for value in each.sweep.values()):
+        lineups = sorted(lineups, key=lambda each: list(each.sweep.values()))
+    baseline = lineups[0].baseline
+    others = [name for name in colours if name != baseline]
     profits = {name: [each.paired(name, name)["policy"] for each in lineups] for name in colours}
     yield _card("Profit, with 95% intervals", lineups, profits, colours)
     if others:

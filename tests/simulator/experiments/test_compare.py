@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,3 +133,39 @@ def test_resuming_adds_replications_and_refuses_any_other_change(tmp_path):
     trips[1:].to_parquet(tmp_path / "trips.parquet")
     with pytest.raises(simulator.InputError, match="data files changed"):
         compare(["meter"], scenario, out=out, resume=True)
+
+
+class NeverWorks:
+    def prices(self, window):
+        raise KeyError("always")
+
+
+def test_when_the_first_policy_fails_differences_are_from_the_next():
+    comparison = compare([NeverWorks, "meter", "mcf"], replications=2)
+    found = comparison.differences.query("policy == 'mcf'").reset_index(drop=True)
+    assert found.equals(compare(["meter", "mcf"], replications=2).differences)
+    assert "NeverWorks" in comparison.verdict
+
+
+class DrawsGlobally:
+    def __init__(self):
+        self.markup = 1 + 0.2 * random.random()
+
+    def prices(self, window):
+        return window.riders.reference_fare * (self.markup + 0.1 * np.random.rand())  # noqa: NPY002
+
+
+def test_a_policy_that_draws_from_the_global_generators_is_reproducible():
+    before = random.getstate()
+    comparison = compare([DrawsGlobally, DrawsGlobally], replications=2)
+    assert "exactly the same" in comparison.verdict
+    assert simulator.run(TINY, DrawsGlobally).summary["profit"] == comparison.runs["profit"][0]
+    assert random.getstate() == before
+
+
+def test_a_copy_of_a_trip_file_is_pointed_out(tmp_path):
+    scenario = replay_of(made_up_trips(50), tmp_path / "a.parquet")
+    assert not world_of(scenario).source["warnings"]
+    (tmp_path / "b.parquet").write_bytes((tmp_path / "a.parquet").read_bytes())
+    (warning,) = world_of(scenario, trips=[str(tmp_path)]).source["warnings"]
+    assert "b.parquet is a copy of a.parquet" in warning

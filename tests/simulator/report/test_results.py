@@ -6,6 +6,7 @@ import pytest
 
 import simulator
 from simulator.report.plots.style import policy_colours
+from simulator.report.wording import lineup_tables
 from tests.building import TINY
 
 ODD_NAME = "=<script>alert(1)</script> $\\frac$"
@@ -73,3 +74,13 @@ def test_a_day_with_no_taxis_or_riders_still_gets_its_report(tmp_path):
     simulator.run(TINY, overrides={"fleet": 0, "demand_scale": 1e-7}, snapshots=True, out=tmp_path)
     assert json.loads((tmp_path / "summary.json").read_text())["requests"] == 0
     assert "n/a" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
+    def note(**overrides):
+        return lineup_tables(simulator.run(TINY, "meter", overrides=overrides).lineups[0])[0].note
+
+    thin = note(fleet=None, boroughs=["Queens", "Bronx"], start="15:00")
+    assert "default fleet is short" in thin
+    assert "Repositioning is" in thin
+    assert "fleet" not in note(fleet={"size": 20})
