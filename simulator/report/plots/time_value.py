@@ -11,7 +11,7 @@ def time_value_card(lineup: Lineup, colours: dict[str, str]) -> Figure:
     edges, policies = lineup.axis("edges_seconds"), lineup.having("time_value_per_hour")
     for policy in policies:
         axes.plot(edges[:-1], lineup.stack(policy, "time_value_per_hour").mean(axis=0), color=colours[policy])
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1.0))  # fractions of a cent would look like a signal
     style.clock_axis(axes, edges[0], edges[-1])
     style.dollar_axis(axes)
     style.colour_legend(figure, policies, colours)
