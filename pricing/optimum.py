@@ -26,9 +26,10 @@ def optimal_prices(
         return capacity_scaling(market, delta)
     if method != "exact":
         raise ValueError(f"method must be 'exact' or 'capacity-scaling', not {method!r}")
-    shadow_prices, leeway = _estimate(market)
+    knots = market.curve.knots(market.group_count)  # once: a custom curve's table costs more than a search
+    shadow_prices, leeway = _estimate(market, knots)
     while True:
-        state, marginal_costs = _search_from(market, np.maximum(shadow_prices - leeway, 0.0))
+        state, marginal_costs = _search_from(market, knots, np.maximum(shadow_prices - leeway, 0.0))
         shadow_prices = state.resources["shadow_price"][:-1].copy()
         # The search only raises prices, so one that began too high leaves its resource with spare capacity.
         if not shadow_prices[state.resources["spare"][:-1] > 0].any():
@@ -36,21 +37,21 @@ def optimal_prices(
         leeway *= LEEWAY_GROWTH
 
 
-def _estimate(market: Market) -> tuple[np.ndarray, float]:
+def _estimate(market: Market, knots: np.ndarray) -> tuple[np.ndarray, float]:
     """Rough shadow prices and how much too high they may be, or zeros where an estimate would not pay."""
     graph, capacity = market.edges.graph, market.capacity.sum()
     may_be_slow = market.resource_count >= FEWEST_RESOURCES_TO_ESTIMATE and market.size.sum() > capacity
     if not may_be_slow or graph.layout != DENSE or market.is_fixed.any():
         return np.zeros(market.resource_count), 0.0
-    state = _state_without_flow(market)
+    state = _state_without_flow(market, knots)
     blur = estimate_prices(state, graph.rows, Sweep(*np.zeros((3, len(state.open_price)))), capacity)
     prices = state.open_price[: market.resource_count]
     return np.where(np.isfinite(prices), prices, 0.0), LEEWAY_IN_BLURS * blur
 
 
-def _search_from(market: Market, shadow_prices: np.ndarray) -> tuple[State, np.ndarray]:
+def _search_from(market: Market, knots: np.ndarray, shadow_prices: np.ndarray) -> tuple[State, np.ndarray]:
     """The final state and the groups' marginal costs."""
-    state, marginal_costs = _state_without_flow(market), np.empty(market.group_count)
+    state, marginal_costs = _state_without_flow(market, knots), np.empty(market.group_count)
     state.resources["shadow_price"][:-1] = shadow_prices
     state.open_price[: market.resource_count] += shadow_prices
     # Valuable groups go first: they keep their resources, so less flow has to be moved again.
@@ -58,9 +59,9 @@ def _search_from(market: Market, shadow_prices: np.ndarray) -> tuple[State, np.n
     return state, marginal_costs
 
 
-def _state_without_flow(market: Market) -> State:
+def _state_without_flow(market: Market, knots: np.ndarray) -> State:
     curve = market.curve
-    state = empty_state(market.capacity, market.group_count, curve.knots(market.group_count))
+    state = empty_state(market.capacity, market.group_count, knots)
     state.groups["kind"] = np.where(market.is_fixed, FIXED, curve.kind)
     state.groups["centre"] = np.where(market.is_fixed, market.fixed_prices, curve.centre)
     state.groups["spread"], state.groups["members"] = curve.spread, market.size

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from pricing import Gaussian, Linear, Market, Sigmoid, optimal_prices
 from pricing.edges import NearbyEdges, compact_order
+from pricing.flow.state import NO_KNOTS
 from pricing.optimum import _estimate
 from tests.pricing.markets import CURVES, cvxpy_optimum, random_market
 
@@ -112,7 +113,7 @@ def test_any_estimate_leads_to_the_same_prices(curve, seed):
 def test_a_scarce_market_starts_near_its_shadow_prices(curve):
     rng = np.random.default_rng(0)
     market = Market(-rng.uniform(0, 6, (40, 100)), CURVES[curve](rng.uniform(8, 40, 100)))
-    assert _estimate(market)[0] == pytest.approx(optimal_prices(market).shadow_prices, rel=0.02)
+    assert _estimate(market, NO_KNOTS)[0] == pytest.approx(optimal_prices(market).shadow_prices, rel=0.02)
 
 
 def test_a_group_equals_its_members_listed_one_by_one():
