@@ -137,10 +137,10 @@ class Lineup:
         estimates = pd.Series({number: run["estimate"] for number, run in self.experiments.items()}, dtype=np.float64)
         if estimates.empty:
             return pd.DataFrame()
-        policy = list(self.entered)[1]
-        pairs = self.paired(policy, self.baseline).join(estimates.rename("estimate"), how="inner").dropna().sort_index()
+        baseline, policy = self.entered  # the experiment's two arms, even if the first has no paired runs
+        pairs = self.paired(policy, baseline).join(estimates.rename("estimate"), how="inner").dropna().sort_index()
         truth = pairs["policy"] - pairs["other"]
-        row: dict[str, Any] = {"policy": policy, "baseline": self.baseline, "replications": len(pairs)}
+        row: dict[str, Any] = {"policy": policy, "baseline": baseline, "replications": len(pairs)}
         for name, values in (
             ("true_effect", truth),
             ("estimate", pairs["estimate"]),

@@ -169,3 +169,14 @@ def test_a_copy_of_a_trip_file_is_pointed_out(tmp_path):
     (tmp_path / "b.parquet").write_bytes((tmp_path / "a.parquet").read_bytes())
     (warning,) = world_of(scenario, trips=[str(tmp_path)]).source["warnings"]
     assert "b.parquet is a copy of a.parquet" in warning
+
+
+class FailsInSnapshots:
+    def prices(self, window):
+        return None if window.is_snapshot else window.riders.reference_fare
+
+
+def test_an_experiment_claims_no_true_effect_without_its_first_policy():
+    (row,) = compare([FailsInSnapshots, "mcf"], replications=2, design="split", snapshots=True).experiment.itertuples()
+    assert (row.baseline, row.policy, row.replications) == ("FailsInSnapshots", "mcf", 0)
+    assert np.isnan(row.true_effect)
