@@ -1,0 +1,50 @@
+"""A program written against a release keeps working."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import simulator
+from tests.building import made_up_trips, replay_of
+from tests.released.interface import interface
+
+RELEASE = Path(__file__).with_name("v1")
+RELEASED, NOW = json.loads((RELEASE / "interface.json").read_text()), interface()
+
+
+@pytest.mark.parametrize("name", RELEASED["calls"])
+def test_every_released_call_still_binds(name):
+    before, now = RELEASED["calls"][name], NOW["calls"][name]
+    positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
+    assert now[: len(positional)] == positional
+    assert [each for each in before if each not in now] == []
+    assert [each for each in now if each not in before and each[2] == "required"] == []
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_every_released_flag_keeps_its_default(command):
+    before, now = RELEASED["commands"][command], NOW["commands"][command]
+    assert {flag: now.get(flag) for flag in before} == before
+    assert "required" not in [now[flag] for flag in now.keys() - before.keys()]
+
+
+def test_every_released_key_is_still_known():
+    assert set(RELEASED["keys"]) <= set(NOW["keys"])
+
+
+def test_the_keys_for_records_still_work(tmp_path):
+    made_up_trips(300, date="2019-10-09").to_csv(tmp_path / "history.csv")
+    reading = {"fare": "meter", "date_order": "day-first", "decimal": "point", "encoding": "utf-8", "zones": None}
+    market = {"acceptance": {"curve": "gaussian", "midpoint": 1.2, "scale": 0.2}, "fleet": {"supply_ratio": 2}}
+    scenario = replay_of(made_up_trips(100), tmp_path / "trips.parquet", history=str(tmp_path / "history.csv"))
+    summary = simulator.run(scenario | reading | market, "meter").summary
+    assert (summary["requests"], summary["demand"]["source"]) == (100, "records")
+    assert summary["served"] > 30
+
+
+@pytest.mark.parametrize("quoting", ["individual", "grouped", "posted"])
+def test_a_policy_that_uses_every_hook_still_runs(quoting):
+    policy = f"{RELEASE / 'every_hook.py'}:EveryHook"
+    result = simulator.run(RELEASE / "scenario.yaml", policy, overrides={"quoting": quoting}, snapshots=True)
+    assert result.summary["served"] > 10
