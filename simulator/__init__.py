@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from simulator.experiments.paper.crowd import reproduce_crowd
     from simulator.experiments.paper.rides import reproduce_rides
     from simulator.experiments.run import run
+    from simulator.experiments.saved import load_results, plot
     from simulator.experiments.snapshot import snapshot
-    from simulator.report.saved import load_results, plot
     from simulator.scenario.loading import load_scenario
 
 # Imported on first use, so that the command line starts at once.
@@ -23,9 +23,9 @@ _MODULES = {
     "fetch": "demand.download",
     "fit": "demand.model.fitting",
     "inspect": "demand.records.inspection",
-    "load_results": "report.saved",
+    "load_results": "experiments.saved",
     "load_scenario": "scenario.loading",
-    "plot": "report.saved",
+    "plot": "experiments.saved",
     "reproduce_crowd": "experiments.paper.crowd",
     "reproduce_rides": "experiments.paper.rides",
     "run": "experiments.run",

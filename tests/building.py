@@ -11,9 +11,9 @@ from pricing.policies import Window
 from pricing.policies.parties import Riders, Taxis
 from simulator.engine.guard import GuardedPolicy
 from simulator.engine.simulation import simulate
-from simulator.experiments.contenders import as_contender
-from simulator.experiments.training import trained
-from simulator.report.ledger import Ledger
+from simulator.plugins.contenders import as_contender
+from simulator.plugins.training import trained
+from simulator.results.ledger import Ledger
 from simulator.scenario.loading import load_scenario
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds

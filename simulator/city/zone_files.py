@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simulator.storage import CACHE_PREFIX, download_folder
+from simulator.files.storage import CACHE_PREFIX, download_folder
 
 if TYPE_CHECKING:
     from simulator.city.polygons import ZonePolygons

@@ -42,7 +42,7 @@ def checked_overrides(
 @contextmanager
 def output_folder(out: Path | None, name: str) -> Iterator[Path]:
     """`out`, or a new folder in outputs/ that is taken away again if nothing gets written to it."""
-    from simulator.storage import new_output_folder
+    from simulator.files.storage import new_output_folder
 
     folder = out or new_output_folder(name)
     try:

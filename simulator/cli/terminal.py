@@ -8,7 +8,7 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from simulator.progress import Progress
+from simulator.executors.progress import Progress
 from simulator.report.wording import Table
 
 

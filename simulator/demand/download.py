@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simulator.errors import InputError
-from simulator.storage import atomic_path, download_folder
+from simulator.files.storage import atomic_path, download_folder
 
 TLC_URL = "https://d37ci6vzurychx.cloudfront.net"
 ZONES_FILE = "taxi_zones.zip"

@@ -1,1 +1,1 @@
-"""Runs, snapshots, comparisons and the paper's tables, and the executors that spread them over cores."""
+"""What a user asks for: a run, snapshots, a comparison, a field experiment, the paper's tables."""

@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from simulator.errors import InputError
-from simulator.experiments.contenders import Contender, PolicySources, as_contenders
+from simulator.executors.choosing import Executor, check_workers, open_executor
+from simulator.executors.jobs import Failure, Job
+from simulator.executors.progress import Progress, silent
+from simulator.experiments.comparison import Comparison
 from simulator.experiments.designs import Design, field_experiment
-from simulator.experiments.executors.choosing import Executor, check_workers, open_executor
-from simulator.experiments.executors.jobs import Failure, Job
 from simulator.experiments.scoring import score_ceiling, score_policy
-from simulator.experiments.training import recall, remember, train
-from simulator.limits import MAX_RUNS
-from simulator.progress import Progress, silent
-from simulator.report.comparison import Comparison
-from simulator.report.folders import header
-from simulator.report.run_store import CEILING, EXPERIMENT, RunKey, RunStore
+from simulator.files.storage import check_new_folder
+from simulator.plugins.contenders import Contender, PolicySources, as_contenders
+from simulator.plugins.training import recall, remember, train
+from simulator.results.folders import header
+from simulator.results.run_store import CEILING, EXPERIMENT, RunKey, RunStore
+from simulator.scenario.limits import MAX_RUNS
 from simulator.scenario.loading import ScenarioSource, load_scenario
-from simulator.storage import check_new_folder
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World

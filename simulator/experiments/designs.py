@@ -9,8 +9,8 @@ from pricing.policies import Continuation, Outcome, Window
 from simulator.engine.guard import GuardedPolicy
 from simulator.engine.simulation import simulate
 from simulator.errors import InputError
-from simulator.experiments.contenders import Contender
-from simulator.report.ledger import Ledger
+from simulator.plugins.contenders import Contender
+from simulator.results.ledger import Ledger
 from simulator.scenario.schema import Scenario
 from simulator.world.seeds import Seeds, Stream
 from simulator.world.world import Day, World

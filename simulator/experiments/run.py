@@ -8,15 +8,15 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from simulator.engine.warm_up import warm_up
-from simulator.experiments.contenders import PolicySource, as_contender
+from simulator.executors.progress import Progress, silent
+from simulator.experiments.run_result import RunResult
 from simulator.experiments.scoring import rolling_day, snapshot_estimate
-from simulator.experiments.training import trained
-from simulator.progress import Progress, silent
-from simulator.report.folders import header
-from simulator.report.run_result import RunResult
-from simulator.report.tables import request_table, window_table
+from simulator.files.storage import check_new_folder
+from simulator.plugins.contenders import PolicySource, as_contender
+from simulator.plugins.training import trained
+from simulator.results.folders import header
+from simulator.results.tables import request_table, window_table
 from simulator.scenario.loading import ScenarioSource, load_scenario
-from simulator.storage import check_new_folder
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 

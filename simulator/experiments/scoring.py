@@ -8,11 +8,11 @@ import numpy as np
 from pricing.policies import Policy
 from simulator.engine.guard import GuardedPolicy
 from simulator.engine.simulation import simulate
-from simulator.experiments.ceiling import ceiling
-from simulator.experiments.contenders import Contender
-from simulator.experiments.situations import Protocol, score_situations
-from simulator.report.ledger import Ledger
-from simulator.report.profile import Profile, interval_edges, profile_of, sums_between
+from simulator.engine.situations import Protocol, score_situations
+from simulator.plugins.contenders import Contender
+from simulator.results.ceiling import ceiling
+from simulator.results.ledger import Ledger
+from simulator.results.profile import Profile, interval_edges, profile_of, sums_between
 from simulator.world.seeds import Seeds
 from simulator.world.world import Day, World
 

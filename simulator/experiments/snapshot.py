@@ -10,16 +10,16 @@ from threadpoolctl import threadpool_limits
 
 from pricing.evaluation import ProfitEstimate
 from simulator.engine.guard import GuardedPolicy
+from simulator.engine.situations import Protocol, Score, score_situations
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
-from simulator.experiments.contenders import Contender, PolicySources, as_contenders
-from simulator.experiments.situations import Protocol, Score, score_situations
-from simulator.experiments.training import trained
-from simulator.limits import MAX_DRAWS
-from simulator.progress import Progress, silent
-from simulator.report.folders import described_table, save_table
+from simulator.executors.progress import Progress, silent
+from simulator.files.storage import check_new_folder
+from simulator.plugins.contenders import Contender, PolicySources, as_contenders
+from simulator.plugins.training import trained
+from simulator.results.folders import described_table, save_table
+from simulator.scenario.limits import MAX_DRAWS
 from simulator.scenario.loading import ScenarioSource, load_scenario
-from simulator.storage import check_new_folder
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World

@@ -1,1 +1,1 @@
-"""From the event log to tables, plots and HTML."""
+"""Words, plots and HTML: presentation alone."""

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from simulator.city.cells import approximate_cells
 from simulator.city.zone_files import named_polygons
 from simulator.errors import InputError
-from simulator.report.lineup import Lineup
+from simulator.files.storage import write_text
 from simulator.report.plots import style
 from simulator.report.plots.distributions import price_card, wait_card
 from simulator.report.plots.fleet import fleet_card
@@ -31,7 +31,7 @@ from simulator.report.plots.snapshot_gap import snapshot_cards
 from simulator.report.plots.sweep import sweep_cards
 from simulator.report.plots.time_value import time_value_card
 from simulator.report.wording import lineup_tables, verdict
-from simulator.storage import write_text
+from simulator.results.lineup import Lineup
 
 MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
 

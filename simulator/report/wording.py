@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.report.lineup import Lineup
-from simulator.report.statistics import mean_interval
+from simulator.results.lineup import Lineup
+from simulator.results.statistics import mean_interval
 
 NONE = "n/a"
 FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise

@@ -10,12 +10,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from simulator.errors import InputError, suggestion
-from simulator.limits import MAX_SCENARIO_BYTES
+from simulator.files.decoding import read_text
+from simulator.files.storage import CACHE_PREFIX
+from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.messages import KEYS, describe
 from simulator.scenario.schema import CURVE_DEFAULTS, Scenario
 from simulator.scenario.yaml_text import parse_yaml
-from simulator.storage import CACHE_PREFIX
-from simulator.textfiles.decoding import read_text
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
 FILE_KEYS = ("trips", "history", "model", "zones")

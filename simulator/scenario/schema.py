@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from simulator.clock import DAY_SECONDS, clock_text
-from simulator.limits import MAX_WINDOWS
+from simulator.scenario.limits import MAX_WINDOWS
 from simulator.scenario.policy_spec import parse_policy
 from simulator.scenario.values import BOROUGHS, AnyCase, Boroughs, ClockTime, Date, Files, HourlySizes, NoLimit, Whole
 

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer
 
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.errors import suggestion
-from simulator.limits import MAX_FLEET_SIZE
+from simulator.scenario.limits import MAX_FLEET_SIZE
 
 Borough = Literal["Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR"]
 BOROUGHS: tuple[str, ...] = get_args(Borough)

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from simulator.errors import InputError
-from simulator.limits import MAX_SCENARIO_ALIASES, MAX_SCENARIO_DEPTH, MAX_SCENARIO_VALUES
+from simulator.scenario.limits import MAX_SCENARIO_ALIASES, MAX_SCENARIO_DEPTH, MAX_SCENARIO_VALUES
 
 NULLS = ("", "~", "null", "Null", "NULL")
 # What word processors and web pages put in place of spaces and quotation marks.

@@ -4,7 +4,7 @@ import numpy as np
 
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.errors import InputError
-from simulator.limits import MAX_FLEET_SIZE
+from simulator.scenario.limits import MAX_FLEET_SIZE
 from simulator.scenario.schema import Fleet
 
 STEP_SECONDS = 300

@@ -17,9 +17,9 @@ from simulator.demand.model.model import DemandModel
 from simulator.demand.records import ReadOptions, RowCounts, find_trip_files, read_trips
 from simulator.demand.trip_table import TripTable
 from simulator.errors import InputError, NoTripsError
-from simulator.limits import MAX_REQUESTS
+from simulator.files.storage import file_digest
+from simulator.scenario.limits import MAX_REQUESTS
 from simulator.scenario.schema import Scenario
-from simulator.storage import file_digest
 from simulator.world.world import LEAD_IN_SECONDS, World
 
 LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it

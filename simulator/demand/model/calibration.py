@@ -11,11 +11,11 @@ from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.model.sample import Sample, borough_numbers
 from simulator.errors import InputError
-from simulator.limits import MAX_SCENARIO_BYTES
+from simulator.files.decoding import read_text
+from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.schema import Section
 from simulator.scenario.values import Borough, ClockTime, Date
 from simulator.scenario.yaml_text import parse_yaml
-from simulator.textfiles.decoding import read_text
 
 DayType = Literal["weekday", "saturday", "sunday"]
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from simulator.archives import read_archive, write_archive
 from simulator.city.zones import ZONE_SLOTS
 from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, SLOT_COUNT
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.errors import InputError
+from simulator.files.archives import read_archive, write_archive
 
 FORMAT_VERSION = 1
 KIND = "demand model"

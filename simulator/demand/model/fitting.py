@@ -19,7 +19,7 @@ from simulator.demand.model.trip_sizes import fit_distances, fit_durations, fit_
 from simulator.demand.records import ReadOptions, find_trip_files, read_trips
 from simulator.demand.records.layouts import SERVICES
 from simulator.errors import InputError
-from simulator.storage import check_new_file
+from simulator.files.storage import check_new_file
 
 FEWEST_TRIPS = 50
 UNEVEN_RATIO = 4

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
-from simulator.textfiles.dates import Times
+from simulator.files.dates import Times
 
 TIME_ZONE = "America/New_York"
 FIRST_SUNDAY_SECONDS = 3 * DAY_SECONDS

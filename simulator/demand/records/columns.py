@@ -8,8 +8,8 @@ import pyarrow.compute as pc
 
 from simulator.demand.records.spelling import Spelling, as_text
 from simulator.errors import InputError
-from simulator.textfiles.dates import Times, parse_times
-from simulator.textfiles.numbers import parse_numbers
+from simulator.files.dates import Times, parse_times
+from simulator.files.numbers import parse_numbers
 
 TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from simulator.demand.records.layouts import KEYS
-from simulator.textfiles.header import column_key
-from simulator.textfiles.numbers import decimal_readings
+from simulator.files.header import column_key
+from simulator.files.numbers import decimal_readings
 
 # Charges that every vendor includes in the total. Some count `extra` and the congestion surcharge twice.
 PARTS = (*KEYS["meter"], "mtatax", "tipamount", "tipamt", "tollsamount", "tollsamt", "improvementsurcharge")

@@ -11,7 +11,7 @@ from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import locate, polygons_for
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
-from simulator.textfiles.dates import Times
+from simulator.files.dates import Times
 
 
 def request_times(columns: Columns) -> Times:

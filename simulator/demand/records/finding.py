@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from simulator.errors import InputError
-from simulator.storage import CACHE_PREFIX, download_folder
+from simulator.files.storage import CACHE_PREFIX, download_folder
 
 TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)
 # Files that are commonly kept beside trip files: zones, notes, and the markers of Spark and Excel.

@@ -9,8 +9,8 @@ from simulator.demand.records.layouts import TIME_ROLES
 from simulator.demand.records.options import setting
 from simulator.demand.records.spelling import Spelling
 from simulator.errors import InputError
-from simulator.textfiles.dates import DATE_ORDERS
-from simulator.textfiles.delimited import LINE
+from simulator.files.dates import DATE_ORDERS
+from simulator.files.delimited import LINE
 
 FEWEST_ROWS = 3  # fewer could be plain dirt
 

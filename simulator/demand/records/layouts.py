@@ -7,7 +7,7 @@ from pathlib import Path
 
 from simulator.demand.records.options import ReadOptions, setting
 from simulator.errors import InputError
-from simulator.textfiles.header import column_key, column_position
+from simulator.files.header import column_key, column_position
 
 SERVICES = ("yellow", "green", "fhvhv")
 # Each role's column keys, in order of preference.

@@ -9,7 +9,7 @@ import numpy as np
 from simulator.demand.download import ZONES_FILE
 from simulator.demand.records.options import ReadOptions, setting
 from simulator.errors import InputError
-from simulator.storage import download_folder
+from simulator.files.storage import download_folder
 
 if TYPE_CHECKING:
     from simulator.city.polygons import ZonePolygons

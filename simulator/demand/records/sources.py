@@ -13,9 +13,9 @@ from simulator.demand.records.cutoff import total_is_cut_off
 from simulator.demand.records.layouts import KNOWN_KEYS, Layout, find_layout
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
-from simulator.textfiles.delimited import Block, read_blocks
-from simulator.textfiles.header import find_header
-from simulator.textfiles.opening import open_bytes
+from simulator.files.delimited import Block, read_blocks
+from simulator.files.header import find_header
+from simulator.files.opening import open_bytes
 
 PARQUET_BATCH_ROWS = 1 << 17
 PARQUET_BUFFER_BYTES = 1 << 20

@@ -15,9 +15,9 @@ from simulator.demand.records.layouts import TIME_ROLES
 from simulator.demand.records.options import CHOICES, ReadOptions, setting
 from simulator.demand.records.sources import Source
 from simulator.errors import InputError
-from simulator.textfiles.dates import DATE_ORDERS, DateOrder, time_readings
-from simulator.textfiles.delimited import LINE
-from simulator.textfiles.numbers import DecimalMark, decimal_readings
+from simulator.files.dates import DATE_ORDERS, DateOrder, time_readings
+from simulator.files.delimited import LINE
+from simulator.files.numbers import DecimalMark, decimal_readings
 
 STRAY_SHARE = 0.01  # fewer contrary values than this are dirt, not a second convention
 WORDING = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError
-from simulator.textfiles.tables import read_table
+from simulator.files.tables import read_table
 
 COLUMNS = {"topicID": "topic", "workerID": "worker", "docID": "document", "label": "label"}
 LABELS = (-2, -1, 0, 1, 2)

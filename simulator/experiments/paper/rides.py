@@ -11,16 +11,16 @@ import pandas as pd
 
 from pricing.policies.meter import Meter
 from simulator.engine.guard import GuardedPolicy
+from simulator.engine.situations import Protocol, score_situations
 from simulator.errors import InputError, NoTripsError
-from simulator.experiments.contenders import as_contender
-from simulator.experiments.executors.choosing import all_results, check_workers
+from simulator.executors.choosing import all_results, check_workers
+from simulator.executors.progress import Progress, silent
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
-from simulator.experiments.situations import Protocol, score_situations
 from simulator.experiments.snapshot import snapshot_row
-from simulator.progress import Progress, silent
-from simulator.report.folders import described_table, save_table
+from simulator.files.storage import check_new_folder
+from simulator.plugins.contenders import as_contender
+from simulator.results.folders import described_table, save_table
 from simulator.scenario.loading import load_scenario
-from simulator.storage import check_new_folder
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
-from simulator.report.profile import MULTIPLIER_EDGES, WAIT_EDGES_SECONDS
+from simulator.results.lineup import Lineup
+from simulator.results.profile import MULTIPLIER_EDGES, WAIT_EDGES_SECONDS
 
 
 def wait_card(lineup: Lineup, colours: dict[str, str]) -> Figure:

@@ -5,8 +5,8 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
+from simulator.results.lineup import Lineup
 
 STATES = {"trip": "with a rider", "pickup": "to a pickup", "repositioning": "repositioning", "idle": "idle"}
 STRENGTHS = (1.0, 0.62, 0.34, 0.12)  # shades of the policy's own colour

@@ -14,8 +14,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from simulator.clock import clock_text
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
+from simulator.results.lineup import Lineup
 
 FEWEST_REQUESTS = 5  # a zone with fewer is left grey, since its figure would be noise
 FRAMED_SHARE = 0.999  # of the requests: a stray one on Staten Island should not shrink the rest

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simulator.clock import HOUR_SECONDS
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
-from simulator.report.statistics import mean_interval
+from simulator.results.lineup import Lineup
+from simulator.results.statistics import mean_interval
 
 LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
+from simulator.results.lineup import Lineup
 
 LEVELS_TITLE = "Profit per request: rolling (solid), snapshot (dotted)"
 

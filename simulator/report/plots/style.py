@@ -17,8 +17,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from simulator.clock import clock_text
+from simulator.files.storage import atomic_path
 from simulator.scenario.policy_spec import BUILT_IN
-from simulator.storage import atomic_path
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets are safe for colour-blind readers.
 PALETTE = ("#0072B2", "#D55E00", "#E69F00", "#56B4E9", "#555555", "#009E73", "#CC79A7", "#882255", "#999933", "#332288")

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
-from simulator.report.statistics import mean_interval
+from simulator.results.lineup import Lineup
+from simulator.results.statistics import mean_interval
 
 MOST_LABELS = 12
 

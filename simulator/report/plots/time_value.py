@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
-from simulator.report.lineup import Lineup
 from simulator.report.plots import style
+from simulator.results.lineup import Lineup
 
 
 def time_value_card(lineup: Lineup, colours: dict[str, str]) -> Figure:

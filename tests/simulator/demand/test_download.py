@@ -12,7 +12,7 @@ from simulator.cli import records as commands
 from simulator.demand import download
 from simulator.demand.download import fetch
 from simulator.errors import InputError
-from simulator.storage import download_folder
+from simulator.files.storage import download_folder
 
 PARQUET = pd.DataFrame({"total_amount": [9.5]}).to_parquet()
 YELLOW, GREEN = "yellow_tripdata_2019-10.parquet", "green_tripdata_2019-10.parquet"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import simulator
 from pricing.policies import Continuation
-from simulator.report.tables import request_table, window_table
+from simulator.results.tables import request_table, window_table
 from simulator.world.fleet_plan import step_of
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 

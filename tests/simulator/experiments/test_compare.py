@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import simulator
-from simulator.report.statistics import mean_interval
+from simulator.results.statistics import mean_interval
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 
 

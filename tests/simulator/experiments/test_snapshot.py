@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import simulator
-from simulator.experiments import training
-from simulator.experiments.contenders import as_contender
-from simulator.experiments.rehearsals import Rehearsals
+from simulator.plugins import training
+from simulator.plugins.contenders import as_contender
+from simulator.plugins.rehearsals import Rehearsals
 from simulator.world.seeds import Purpose, Seeds
 from tests.building import TINY, made_up_trips, replay_of, world_of
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import simulator
-from simulator.archives import write_archive
 from simulator.city.zones import zone_table
 from simulator.demand.model.files import BUILT_IN_PATH, built_in_model, load_model
 from simulator.demand.records import read_trips
+from simulator.files.archives import write_archive
 from tests.building import MIDTOWN, TINY, made_up_trips, replay_of, world_of
 
 CALIBRATION = BUILT_IN_PATH.with_suffix(".yaml")

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.errors import InputError
-from simulator.textfiles import delimited
+from simulator.files import delimited
 from tests.simulator.demand.records.made_up import ORDINARY_TRIP, TIMES, read, save, timed, trips
 
 

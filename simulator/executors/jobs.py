@@ -1,0 +1,49 @@
+"""A job as bytes that carry all that it needs, and what comes back."""
+
+import pickle
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import cloudpickle
+from threadpoolctl import threadpool_limits
+
+from simulator.engine.guard import describe_exception
+from simulator.engine.warm_up import warm_up
+from simulator.errors import InputError
+from simulator.results.versions import code_digest
+
+Key = TypeVar("Key", bound=Hashable)
+Job = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    is_bad_input: bool = False
+
+
+def packed(job: Job) -> bytes | Failure:
+    try:
+        return cloudpickle.dumps(job)
+    except Exception as error:
+        remedy = "Keep open files, locks and connections out of its module and its attributes."
+        return Failure(f"the policy cannot be sent to a worker ({error}). {remedy}", is_bad_input=True)
+
+
+def unpacked(result: bytes | Failure) -> Any:
+    return result if isinstance(result, Failure) else pickle.loads(result)
+
+
+def do(payload: bytes, client_digest: str) -> bytes | Failure:
+    if client_digest != code_digest():
+        return Failure("a worker has another version of fareflow. Install the same one everywhere.", is_bad_input=True)
+    try:
+        job = pickle.loads(payload)
+        threadpool_limits(1)  # runs are the unit of parallelism, and results must not depend on a thread count
+        warm_up()
+        return packed(job())
+    except InputError as error:
+        return Failure(str(error), is_bad_input=True)
+    except Exception as error:
+        return Failure(describe_exception(error))

@@ -1,0 +1,108 @@
+"""What `compare` returns, and its folder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simulator.files.storage import write_json
+from simulator.report.wording import verdict
+from simulator.results.folders import SUMMARY, write_csv
+from simulator.results.lineup import Lineup
+from simulator.results.run_store import CEILING, EXPERIMENT, RunKey
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Every table has a column for each swept key, and `demand`, which is "model" or "records"."""
+
+    summary: dict[str, Any]
+    _results: dict[RunKey, dict[str, Any]]
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        return self._joined(lambda lineup: lineup.runs)
+
+    @property
+    def means(self) -> pd.DataFrame:
+        return self._joined(Lineup.means)
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        return self._joined(Lineup.differences)
+
+    @property
+    def snapshot_vs_rolling(self) -> pd.DataFrame:
+        return self._joined(Lineup.snapshot_vs_rolling)
+
+    @property
+    def snapshot_vs_rolling_by_time(self) -> pd.DataFrame:
+        def by_time(lineup: Lineup) -> pd.DataFrame:
+            return pd.concat(
+                [lineup.per_request_by_time(name) for name in lineup.having("snapshot_profit")] or [pd.DataFrame()]
+            )
+
+        return self._joined(by_time)
+
+    @property
+    def experiment(self) -> pd.DataFrame:
+        return self._joined(lambda lineup: lineup.experiment().assign(design=self.summary["design"]))
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
+
+    @property
+    def verdict(self) -> str:
+        """One sentence, or one line for each swept scenario, and a word on any runs that failed."""
+        lines = (f"{each.label}: {verdict(each)}" if each.sweep else verdict(each) for each in self.lineups)
+        failed = self.failures["policy"]
+        left_out = f" Failed runs of {', '.join(failed.unique())} are left out ({len(failed)} in all)."
+        return "\n".join(lines) + (left_out if len(failed) else "")
+
+    def __repr__(self) -> str:
+        failed = " See .failures." if len(self.failures) else ""
+        return f"{self.lineups[0].demand['description']}\n{self.verdict}{failed}"
+
+    @cached_property
+    def lineups(self) -> list[Lineup]:
+        parts: dict[tuple[int, str], dict[int, Any]] = {}
+        for key in sorted(self._results):
+            parts.setdefault((key.cell, key.part), {})[key.replication] = self._results[key]
+        return [
+            Lineup(
+                scenario=cell["scenario"],
+                demand=cell["demand"],
+                entered={name: parts.get((number, str(at)), {}) for at, name in enumerate(self.summary["policies"])},
+                sweep=cell["sweep"],
+                ceilings={at: run["ceiling"] for at, run in parts.get((number, CEILING), {}).items()},
+                experiments=parts.get((number, EXPERIMENT), {}),
+            )
+            for number, cell in enumerate(self.summary["cells"])
+        ]
+
+    def write_into(self, folder: Path) -> None:
+        """The tables and pictures, beside the runs that they are made from."""
+        from simulator.report.page import write_pictures
+
+        for name in (
+            "runs",
+            "means",
+            "differences",
+            "snapshot_vs_rolling",
+            "snapshot_vs_rolling_by_time",
+            "experiment",
+        ):
+            if len(table := getattr(self, name)) or name in ("runs", "differences"):
+                write_csv(table, folder / f"{name}.csv")
+        write_json(folder / SUMMARY, self.summary | {"verdict": self.verdict})
+        write_pictures(folder, self.lineups, self.summary)
+
+    def _joined(self, table_of: Callable[[Lineup], pd.DataFrame]) -> pd.DataFrame:
+        tables = [table_of(each).assign(**each.sweep, demand=each.demand["source"]) for each in self.lineups]
+        joined = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+        swept = list(self.lineups[0].sweep)
+        return joined[swept + [name for name in joined if name not in swept]]

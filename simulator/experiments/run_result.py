@@ -1,0 +1,48 @@
+"""What `run` returns, and its folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pricing.policies.taxi_values import ValueTable
+from simulator.files.storage import atomic_path, claim_folder, write_json
+from simulator.report.wording import dollars
+from simulator.results.folders import SUMMARY, write_csv
+from simulator.results.lineup import Lineup
+from simulator.results.profile import Profile
+from simulator.results.value_files import save_values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RunResult:
+    summary: dict[str, Any]
+    requests: pd.DataFrame
+    windows: pd.DataFrame
+    _profile: Profile
+    _values: ValueTable | None
+
+    @property
+    def lineups(self) -> list[Lineup]:
+        return [Lineup(self.summary["scenario"], self.summary["demand"], {self.summary["policy"]: {0: self._profile}})]
+
+    def __repr__(self) -> str:
+        summary = self.summary
+        served = f"serving {summary['served']:,} of {summary['requests']:,} requests"
+        return f"{summary['demand']['description']}\n{summary['policy']} earned {dollars(summary['profit'])}, {served}."
+
+    def save(self, folder: str | Path) -> Path:
+        """Write everything to a new or empty folder."""
+        from simulator.report.page import write_pictures
+
+        folder = claim_folder(Path(folder))
+        with atomic_path(folder / "requests.parquet") as scratch:
+            self.requests.to_parquet(scratch, index=False)
+        write_csv(self.windows, folder / "windows.csv")
+        write_json(folder / "profile.json", self._profile, indent=None)
+        if isinstance(self._values, ValueTable):
+            save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
+        write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
+        write_pictures(folder, self.lineups, self.summary)
+        return folder

@@ -1,0 +1,1 @@
+"""Files: decoding text as people save it, writing atomically, and versioned archives."""

@@ -1,0 +1,87 @@
+"""Finding the header row, and with it the delimiter, below any titles or comments."""
+
+import csv
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from simulator.errors import InputError
+from simulator.files.decoding import refuse_binary
+from simulator.files.opening import open_text
+
+DELIMITERS = ",;\t| "
+SEARCHED_CHARACTERS = 1 << 16
+SEARCHED_LINES = 100
+
+
+@dataclass(frozen=True)
+class Header:
+    """`names` are as written, less any empty ones at the end. Lines count from 1."""
+
+    path: Path
+    encoding: str | None
+    line: int
+    delimiter: str
+    names: tuple[str, ...]
+
+
+def column_key(name: str) -> str:
+    """A column's name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str] | None:
+    """The stripped fields of one record, or None if it is not valid CSV."""
+    try:
+        fields = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=strict))
+    except csv.Error:
+        return None
+    return [field.strip() for field in fields]
+
+
+def find_header(path: Path, known_keys: Collection[str], expected: str, encoding: str | None = None) -> Header:
+    """The first line that holds the most known column names. `expected` describes them if none does."""
+    with open_text(path, encoding) as text:
+        start = text.read(SEARCHED_CHARACTERS).lstrip("\ufeff")
+    if not start.strip():
+        raise InputError(f"{path}: the file is empty. It needs a header row with {expected}.")
+    refuse_binary(start[:1024], path, nul_allowed=True)  # one spoilt row need not cost the whole table
+    lines = start.split("\n")[:SEARCHED_LINES]
+    candidates = [
+        Header(path, encoding, number, delimiter, _without_empty_tail(split_fields(line, delimiter) or []))
+        for number, line in enumerate(lines, start=1)
+        for delimiter in DELIMITERS
+    ]
+
+    def rank(header: Header) -> tuple[int, bool]:
+        # A comment that lists the columns reads like a header separated by spaces.
+        return len({column_key(name) for name in header.names} & set(known_keys)), header.delimiter != " "
+
+    best = max(candidates, key=rank)
+    if not rank(best)[0]:
+        first_line = start.strip().partition("\n")[0][:80]
+        raise InputError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
+    return replace(best, names=("", *best.names)) if _has_unnamed_index(best, lines[best.line : -1]) else best
+
+
+def _has_unnamed_index(header: Header, lines: list[str]) -> bool:
+    """R's write.table numbers the rows, and leaves that column out of the header."""
+    rows = [fields for line in lines if (fields := split_fields(line, header.delimiter))]
+    if any(len(row) != len(header.names) + 1 or not row[0].isdigit() for row in rows):
+        return False
+    return len({row[0] for row in rows}) == len(rows) and any(row[-1] for row in rows)
+
+
+def column_position(names: Sequence[str], key: str, path: Path) -> int | None:
+    positions = [position for position, name in enumerate(names) if column_key(name) == key]
+    if len(positions) > 1:
+        numbers = " and ".join(str(position + 1) for position in positions)
+        raise InputError(f"{path}: columns {numbers} are each named {names[positions[0]]!r}. Keep only one.")
+    return positions[0] if positions else None
+
+
+def _without_empty_tail(names: list[str]) -> tuple[str, ...]:
+    while names and not names[-1]:
+        names.pop()
+    return tuple(names)

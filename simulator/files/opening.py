@@ -1,0 +1,74 @@
+"""Opening a file that may be compressed. Its first bytes say how, since names often lie."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from simulator.errors import InputError
+from simulator.files.decoding import SAMPLE_BYTES, decoded, undecodable, unreadable
+
+DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+DATA_SUFFIXES = (".csv", ".tsv", ".parquet")
+# zipfile takes a spoilt version number for an unsupported one, and a spoilt name for bad Unicode.
+DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, UnicodeError)
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[IO[bytes]]:
+    """The file's content, decompressed. Damage met while reading it becomes an InputError."""
+    with ExitStack() as stack:
+        try:
+            stream: IO[bytes] = stack.enter_context(path.open("rb"))
+        except (OSError, ValueError) as error:
+            raise unreadable(path, error) from error
+        if not stream.seekable():
+            raise InputError(f"{path}: a pipe cannot be read twice. Save its content as a file.")
+        try:
+            if first_bytes(stream, 4) in (b"PK\x03\x04", b"PK\x05\x06"):
+                stream = stack.enter_context(_only_member(stack.enter_context(zipfile.ZipFile(stream)), path))
+            for signature, decompress in DECOMPRESSORS.items():
+                if first_bytes(stream, len(signature)) == signature:
+                    stream = stack.enter_context(decompress(stream))
+            yield stream
+        except DAMAGE as error:
+            raise InputError(f"{path}: the file is damaged or cut off ({error}). Download or copy it again.") from error
+
+
+@contextmanager
+def open_text(path: Path, encoding: str | None = None) -> Iterator[io.TextIOWrapper]:
+    with open_bytes(path) as stream:
+        try:
+            with decoded(stream, first_bytes(stream, SAMPLE_BYTES), path, encoding) as text:
+                yield text
+        except UnicodeError as error:
+            raise undecodable(path, error) from error
+
+
+def first_bytes(stream: IO[bytes], count: int) -> bytes:
+    start = stream.read(count)
+    stream.seek(0)
+    return start
+
+
+def _only_member(archive: zipfile.ZipFile, path: Path) -> IO[bytes]:
+    names = [name for name in archive.namelist() if not name.endswith("/") and not _is_hidden(name)]
+    if "[Content_Types].xml" in names or "content.xml" in names:
+        raise InputError(f"{path}: a spreadsheet workbook. Save the sheet as CSV.")
+    tables = [name for name in names if name.lower().removesuffix(".gz").endswith(DATA_SUFFIXES)] or names
+    if len(tables) != 1:
+        raise InputError(f"{path}: the archive holds {len(tables)} files, not one table. Unzip it and name the files.")
+    try:
+        return archive.open(tables[0])
+    except RuntimeError as error:  # a password, or a method that Python lacks
+        raise InputError(f"{path}: cannot open {tables[0]} ({error}). Unzip it first.") from error
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith("__MACOSX/") or PurePosixPath(name).name.startswith(".")

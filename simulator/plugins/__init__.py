@@ -1,0 +1,1 @@
+"""Finding, loading, tuning and preparing a class, built in or the user's own."""

@@ -1,0 +1,86 @@
+"""Tuning and warming up policies before they are scored, and keeping the result for next time."""
+
+import contextlib
+import hashlib
+import json
+import pickle
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pricing.policies import Policy
+from simulator.engine.guard import PolicyError, describe_exception
+from simulator.engine.situations import Protocol
+from simulator.files.storage import atomic_path, cache_folder
+from simulator.plugins.contenders import Contender
+from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.tuning import tune
+from simulator.results.versions import code_digest, package_versions
+from simulator.world.seeds import Purpose, Seeds
+from simulator.world.world import World
+
+
+def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
+    """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
+    began, notes, make = time.perf_counter(), dict[str, Any](), contender.make
+    with Seeds(0, purpose=Purpose.TUNING).for_policies():
+        if contender.to_tune:
+            days = Rehearsals(world, Purpose.TUNING, protocol, contender.name)
+            notes["tuned"] = tune(contender.fresh, contender.to_tune, contender.defaults, days)
+            make = partial(make, **notes["tuned"])
+        if contender.prepares:
+            history = Rehearsals(world.history(), Purpose.HISTORY, protocol, contender.name)
+            make = _prepared(replace(contender, make=make), history)
+    notes["training_seconds"] = round(time.perf_counter() - began, 1)
+    return replace(contender, make=make, prepares=False, to_tune={}, notes=notes)
+
+
+def _prepared(contender: Contender, history: Rehearsals) -> Callable[[], Policy]:
+    policy: Any = contender.fresh()
+    try:
+        policy.prepare(history)
+    except PolicyError:
+        raise
+    except Exception as error:
+        raise PolicyError(f"Policy {contender.name}, in prepare(), raised {describe_exception(error)}") from error
+    try:
+        return contender.keep(policy)
+    except (TypeError, pickle.PicklingError) as error:
+        remedy = "Keep generators, open files and locks out of its attributes."
+        raise PolicyError(f"Policy {contender.name} cannot be copied after prepare() ({error}). {remedy}") from error
+
+
+def trained(contender: Contender, world: World, protocol: Protocol | None = None) -> Contender:
+    """The contender, ready to be scored: as it is, from the cache, or trained here and now."""
+    if ready := recall(contender, world, protocol):
+        return ready
+    ready = train(contender, world, protocol)
+    remember(ready, world, protocol)
+    return ready
+
+
+def recall(contender: Contender, world: World, protocol: Protocol | None) -> Contender | None:
+    if not contender.needs_training:
+        return contender
+    if contender.is_built_in:
+        with contextlib.suppress(Exception):  # whatever is wrong with a cache entry, training again mends it
+            return replace(pickle.loads(_cache_path(contender, world, protocol).read_bytes()), name=contender.name)
+    return None
+
+
+def remember(ready: Contender, world: World, protocol: Protocol | None) -> None:
+    """A user's policy is not cached, since it may depend on more than its file."""
+    if ready.is_built_in:
+        with contextlib.suppress(OSError), atomic_path(_cache_path(ready, world, protocol)) as scratch:
+            scratch.write_bytes(pickle.dumps(ready))
+
+
+def _cache_path(contender: Contender, world: World, protocol: Protocol | None) -> Path:
+    settings = world.settings() | {"seed": None}  # training has seeds of its own
+    key = json.dumps(
+        [contender.identity, settings, world.file_digests, repr(protocol), code_digest(), package_versions()]
+    )
+    return cache_folder() / "trained" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.pickle"

@@ -1,0 +1,150 @@
+"""Policies' runs on one scenario, and the tables that set them side by side."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulator.results.profile import Profile
+from simulator.results.statistics import mean_interval
+
+METRICS = ("profit", "service_rate", "mean_wait_seconds", "price_level", "mean_price", "utilisation")
+DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
+MOST_TIME_BANDS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup:
+    """Each inner dictionary is keyed by replication."""
+
+    scenario: dict[str, Any]
+    demand: dict[str, Any]
+    entered: dict[str, dict[int, Profile]]  # by policy, in the order given; empty if all its runs failed
+    sweep: dict[str, Any] = field(default_factory=dict)
+    ceilings: dict[int, float] = field(default_factory=dict)
+    experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
+
+    @cached_property
+    def profiles(self) -> dict[str, dict[int, Profile]]:
+        return {policy: dict(sorted(runs.items())) for policy, runs in self.entered.items() if runs}
+
+    @property
+    def baseline(self) -> str:
+        """The first policy that finished a run."""
+        return next(iter(self.profiles or self.entered))
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key}={value}" for key, value in self.sweep.items())
+
+    def axis(self, name: str) -> np.ndarray:
+        """An array that all the runs have in common."""
+        return self.stack(next(iter(self.profiles)), name)[0]
+
+    def stack(self, policy: str, name: str, replications: list[int] | None = None) -> np.ndarray:
+        runs = self.profiles[policy]
+        return np.array([runs[number][name] for number in (runs if replications is None else replications)], np.float64)
+
+    def having(self, name: str) -> list[str]:
+        return [policy for policy, runs in self.profiles.items() if all(name in run for run in runs.values())]
+
+    def shared(self, *policies: str) -> list[int]:
+        return sorted(set.intersection(*(set(self.entered[policy]) for policy in policies)))
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        rows = [
+            {"policy": policy, "replication": number, **run["totals"], "ceiling": self.ceilings.get(number)}
+            for policy, runs in self.profiles.items()
+            for number, run in runs.items()
+        ]
+        table = pd.DataFrame(rows or None, columns=None if rows else ["policy", "replication", *METRICS, "ceiling"])
+        return table.astype(dict.fromkeys((*METRICS, "ceiling"), np.float64))
+
+    def means(self) -> pd.DataFrame:
+        rows = []
+        for policy, runs in self.runs.groupby("policy", sort=False):
+            _, low, high = mean_interval(runs["profit"])
+            top = runs["ceiling"].mean()
+            share = {"ceiling": top, "share_of_ceiling": runs["profit"].mean() / top if top > 0 else np.nan}
+            spread = {"profit_low": float(low), "profit_high": float(high)}
+            rows.append({"policy": policy, "replications": len(runs), **runs[list(METRICS)].mean(), **spread, **share})
+        return pd.DataFrame(rows)
+
+    def paired(self, policy: str, other: str, metric: str = "profit") -> pd.DataFrame:
+        """Two columns, with a row for each replication that both have."""
+        columns = [self.runs[self.runs["policy"] == name].set_index("replication")[metric] for name in (policy, other)]
+        return pd.concat(columns, axis=1, keys=["policy", "other"]).dropna()
+
+    def differences(self) -> pd.DataFrame:
+        rows = []
+        for policy in (name for name in self.entered if name != self.baseline):
+            for metric in METRICS:
+                pairs = self.paired(policy, self.baseline, metric)
+                gaps = pairs["policy"] - pairs["other"]
+                gain = pairs.var().sum() / gaps.var() if gaps.var() > 0 else np.nan
+                rows.append((policy, metric, *map(float, mean_interval(gaps)), self.baseline, len(pairs), gain))
+        return pd.DataFrame(rows, columns=DIFFERENCE_COLUMNS)
+
+    def per_request_by_time(self, policy: str) -> pd.DataFrame:
+        """Profit per request as snapshots estimate it and as rolling operation earns it, in bands of the day."""
+        edges = self.axis("edges_seconds")
+        starts = np.arange(0, len(edges) - 1, -(-(len(edges) - 1) // MOST_TIME_BANDS))
+
+        def ratio(prefix: str) -> np.ndarray:
+            profit, requests = (
+                np.add.reduceat(self.stack(policy, prefix + name).sum(0), starts) for name in ("profit", "requests")
+            )
+            return profit / np.where(requests > 0, requests, np.nan)
+
+        span = {"start_seconds": edges[starts], "end_seconds": np.append(edges[starts[1:]], edges[-1])}
+        table = pd.DataFrame({"policy": policy, **span, "snapshot": ratio("snapshot_"), "rolling": ratio("")})
+        return table.assign(gap=table["rolling"] - table["snapshot"])
+
+    def snapshot_vs_rolling(self) -> pd.DataFrame:
+        rows = []
+        for policy in self.having("snapshot_profit"):
+            estimated, earned = (self._per_request(policy, prefix) for prefix in ("snapshot_", ""))
+            rows.append((policy, estimated.mean(), earned.mean(), *map(float, mean_interval(earned - estimated))))
+        table = pd.DataFrame(rows, columns=["policy", "snapshot", "rolling", "gap", "gap_low", "gap_high"])
+        ranks = table[["snapshot", "rolling"]].rank(ascending=False, method="min").astype(np.int64)
+        return table.join(ranks.add_suffix("_rank"))
+
+    def is_ranking_change_clear(self) -> bool:
+        """Whether some two policies stand differently in snapshots and rolling, by 95% intervals on both sides."""
+
+        def standing(first: str, second: str, prefix: str) -> float:
+            shared = self.shared(first, second)
+            _, low, high = mean_interval(
+                self._per_request(first, prefix, shared) - self._per_request(second, prefix, shared)
+            )
+            return float(np.sign(low)) if np.sign(low) == np.sign(high) else np.nan
+
+        pairs = combinations(self.having("snapshot_profit"), 2)
+        return any(abs(standing(*pair, "snapshot_") - standing(*pair, "")) > 0 for pair in pairs if self.shared(*pair))
+
+    def _per_request(self, policy: str, prefix: str, replications: list[int] | None = None) -> np.ndarray:
+        profit, requests = (
+            self.stack(policy, prefix + name, replications).sum(axis=1) for name in ("profit", "requests")
+        )
+        return profit / np.maximum(requests, 1)
+
+    def experiment(self) -> pd.DataFrame:
+        """One row: what the field experiment estimated, beside the paired truth of the same days."""
+        estimates = pd.Series({number: run["estimate"] for number, run in self.experiments.items()}, dtype=np.float64)
+        if estimates.empty:
+            return pd.DataFrame()
+        baseline, policy = self.entered  # the experiment's two arms, even if the first has no paired runs
+        pairs = self.paired(policy, baseline).join(estimates.rename("estimate"), how="inner").dropna().sort_index()
+        truth = pairs["policy"] - pairs["other"]
+        row: dict[str, Any] = {"policy": policy, "baseline": baseline, "replications": len(pairs)}
+        for name, values in (
+            ("true_effect", truth),
+            ("estimate", pairs["estimate"]),
+            ("bias", pairs["estimate"] - truth),
+        ):
+            row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(values)), strict=True))
+        return pd.DataFrame([row | {"spread": pairs["estimate"].std(), "paired_spread": truth.std()}])

@@ -1,0 +1,81 @@
+"""One run boiled down to what comparisons and pictures need: a few kilobytes of JSON types."""
+
+from typing import Any
+
+import numpy as np
+
+from pricing.policies.taxi_values import ValueTable
+from simulator.city.zones import ZONE_SLOTS
+from simulator.clock import HOUR_SECONDS
+from simulator.results.ledger import Ledger
+from simulator.scenario.schema import Scenario
+
+Profile = dict[str, Any]
+
+MOST_INTERVALS = 96
+PERIOD_COUNT = 4  # of the day, on maps
+WAIT_EDGES_SECONDS = np.arange(0, 1201, 30.0)
+MULTIPLIER_EDGES = np.arange(0.4875, 2.02, 0.025)  # round multipliers fall in the middle of a bin
+
+
+def interval_edges(scenario: Scenario) -> np.ndarray:
+    """Five minutes or more, and a whole number of windows."""
+    span = scenario.end - scenario.start
+    wanted = next((seconds for seconds in (300, 600) if span <= MOST_INTERVALS * seconds), 900) if span > 1800 else 60
+    length = max(round(wanted / scenario.window_seconds), 1) * scenario.window_seconds
+    return np.append(np.arange(scenario.start, scenario.end - 1e-6, length), scenario.end)
+
+
+def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+    """Times past the last edge count in the last interval."""
+    return np.bincount(_interval(edges, times), values, len(edges) - 1)
+
+
+def profile_of(ledger: Ledger, values: ValueTable | None) -> Profile:
+    scenario, rides, moves = ledger.world.scenario, ledger.rides, ledger.moves
+    edges, half_window = interval_edges(scenario), scenario.window_seconds / 2
+    # Money is booked as a window closes, and belongs to the interval that the window lies in.
+    earned = sums_between(edges, rides.dispatched_at - half_window, ledger.fares - rides.cost)
+    periods = np.linspace(scenario.start, scenario.end, PERIOD_COUNT + 1)
+    quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
+    arrays = {
+        "edges_seconds": edges,
+        "profit": earned - sums_between(edges, moves.left_at - half_window, moves.cost),
+        "requests": sums_between(edges, ledger.day.trips.requested_at),
+        **{f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in ledger.taxi_seconds(edges).items()},
+        "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
+        "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
+        "period_edges_seconds": periods,
+        **_by_zone(ledger, periods),
+        **(_learned(values, edges, periods) if isinstance(values, ValueTable) else {}),
+    }
+    return {"totals": ledger.totals()} | {name: array.tolist() for name, array in arrays.items()}
+
+
+def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
+    return np.clip(edges.searchsorted(times, side="right") - 1, 0, len(edges) - 2)
+
+
+def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
+    trips, was_quoted = ledger.day.trips, np.isfinite(ledger.multipliers)
+    cells = _interval(periods, trips.requested_at) * ZONE_SLOTS + trips.origin_zone
+
+    def table(chosen: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(chosen, values, PERIOD_COUNT * ZONE_SLOTS).reshape(PERIOD_COUNT, ZONE_SLOTS)
+
+    return {
+        "zone_requests": table(cells),
+        "zone_unserved": table(cells) - table(cells[ledger.rides.request]),
+        "zone_quotes": table(cells[was_quoted]),
+        "zone_multiplier_sums": table(cells[was_quoted], ledger.multipliers[was_quoted]).round(3),
+    }
+
+
+def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict[str, np.ndarray]:
+    moments = np.linspace(periods[:-1], periods[1:], 24, endpoint=False, axis=1)
+    return {
+        "zone_values": np.mean([[values.at(time).zone_dollars for time in times] for times in moments], axis=1).round(
+            3
+        ),
+        "time_value_per_hour": np.array([values.at(time).dollars_per_second * HOUR_SECONDS for time in edges[:-1]]),
+    }

@@ -1,0 +1,58 @@
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from simulator.files.dates import parse_times
+
+FORMS = {
+    "%Y-%m-%d %H:%M:%S": None,
+    "%Y-%m-%dT%H:%M:%S.%f": None,
+    "%Y/%m/%d %H:%M": None,
+    "%Y %b %d %I:%M:%S %p": None,
+    "%d-%b-%y %H:%M:%S": None,
+    "%A, %B %d, %Y %I:%M %p": None,
+    "%m/%d/%Y %I:%M:%S %p": "month-first",
+    "%m/%d/%y %H:%M": "month-first",
+    "%d/%m/%Y %H:%M": "day-first",
+    "%d.%m.%y, %H:%M:%S": "day-first",
+}
+
+
+def seconds(moment):
+    return (moment - datetime(1970, 1, 1)).total_seconds()
+
+
+def parse(*texts, order=None):
+    return parse_times(pa.array(texts), lambda: order or pytest.fail("the order was needlessly asked for"))
+
+
+@pytest.mark.parametrize("form", FORMS)
+@given(moment=st.datetimes(datetime(2009, 1, 1), datetime(2060, 1, 1)))
+def test_times_agree_with_strptime(form, moment):
+    text = moment.strftime(form)
+    expected = seconds(datetime.strptime(text, form).replace(microsecond=0))
+    assert parse(text, order=FORMS[form]).clock_seconds[0] == expected
+    assert parse(text, "dirt", order=FORMS[form]).clock_seconds[0] == expected
+
+
+@pytest.mark.parametrize("text", ["43748.354166667", "43748,354166667", "10/10/19 8:30", "10/10/2019 8:30 a.m."])
+def test_spreadsheet_spellings(text):
+    assert parse(text).clock_seconds[0] == seconds(datetime(2019, 10, 10, 8, 30))
+
+
+@pytest.mark.parametrize(("suffix", "hours"), [("Z", 0), (" UTC", 0), ("-04:00", -4), ("+0530", 5.5), (" EST", -5)])
+def test_a_stated_offset_is_reported(suffix, hours):
+    times = parse("2019-10-10 08:30:00" + suffix)
+    assert (times.clock_seconds[0], times.offset_seconds[0]) == (seconds(datetime(2019, 10, 10, 8, 30)), hours * 3600)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "2019-02-30 08:30:00", "2019-10-10 25:00:00", "2019-10-10 08:3", "10/10 8:30", "30:00.0", "1570696200"],
+)
+def test_impossible_and_partial_times_are_unreadable(text):
+    assert np.isnan(parse(text).clock_seconds[0])
