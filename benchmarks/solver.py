@@ -12,8 +12,8 @@ from scipy.optimize import linear_sum_assignment
 
 from benchmarks.timing import Row, best_seconds
 from pricing import Market, expected_profit, optimal_prices
-from simulator.city.placement import as_in_the_paper, place
-from simulator.city.zones import zone_table
+from simulator.city.new_york import NEW_YORK
+from simulator.city.placement import AsInThePaper, place
 from simulator.demand.model.files import built_in_model
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
@@ -22,11 +22,11 @@ DOLLARS_PER_KM = 18 / 25
 
 def manhattan_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Weights and reference fares."""
-    rng, manhattan = np.random.default_rng(seed), zone_table().in_boroughs(["Manhattan"])
+    rng, manhattan = np.random.default_rng(seed), NEW_YORK.zones.in_regions(["Manhattan"])
     trips = built_in_model().draw(datetime.date(2019, 10, 10), 10 * 3600, 20 * 3600, manhattan * 0.1, rng)
     ending, starting = (trips[rng.choice(len(trips), count, replace=False)] for count in (taxis, riders))
-    apart = place(as_in_the_paper, ending.destination_zone, rng)[:, None] - place(
-        as_in_the_paper, starting.origin_zone, rng
+    apart = place(AsInThePaper(NEW_YORK.zones), ending.destination_zone, rng)[:, None] - place(
+        AsInThePaper(NEW_YORK.zones), starting.origin_zone, rng
     )
     return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + starting.distance_km), starting.fare
 

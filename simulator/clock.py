@@ -1,4 +1,4 @@
-"""Times are seconds from midnight on New York's wall clock."""
+"""Times are seconds from midnight on the city's wall clock."""
 
 MINUTE_SECONDS = 60
 HOUR_SECONDS = 3600

@@ -1,6 +1,7 @@
 """Disjoint LinUCB (Li et al., 2010), choosing among five multiples of a price per km."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -12,8 +13,6 @@ from pricing.policies.protocol import History, Outcome
 from pricing.policies.window import Window
 
 ARMS = np.array([0.6, 0.8, 1.0, 1.2, 1.4])
-ZONE_SLOTS = 264
-FEATURE_COUNT = 24 + 2 * ZONE_SLOTS + 1
 MOST_WARM_UP_DAYS = 92
 
 
@@ -26,7 +25,7 @@ class LinUCB:
         if base_price_per_km is not None:
             check_range("base_price_per_km", base_price_per_km, 0)
         self.warm_up_windows, self.base_price_per_km = warm_up_windows, base_price_per_km
-        self._bandit = LinearBandit(len(ARMS), FEATURE_COUNT, alpha)
+        self._alpha, self._zone_slots = alpha, 0  # the first window says how many zones there are
         self._arms_by_window: dict[int, np.ndarray] = {}
         self._explorer: np.random.Generator | None = None
 
@@ -42,8 +41,9 @@ class LinUCB:
         self._explorer, self._arms_by_window = None, {}
 
     def prices(self, window: Window) -> np.ndarray:
+        self._zone_slots = len(window.zone_position_km)
         if self._explorer is None:
-            arms = self._bandit.choose(_features(window.riders))
+            arms = self._bandit.choose(self._features(window.riders))
         else:
             arms = self._explorer.integers(len(ARMS), size=len(window.riders))
         self._arms_by_window[window.index] = arms.astype(np.int8)
@@ -54,19 +54,22 @@ class LinUCB:
         for index in np.unique(outcome.quoted_in):
             quoted = outcome.quoted_in == index
             arms[quoted] = self._arms_by_window[index][outcome.quoted_as[quoted]]
-        self._bandit.observe(_features(outcome.riders), arms, outcome.profits)
+        self._bandit.observe(self._features(outcome.riders), arms, outcome.profits)
 
+    @property
+    def _feature_count(self) -> int:
+        return 24 + 2 * self._zone_slots + 1
 
-def _features(riders: Riders) -> sparse.csr_array:
-    """One-hot hour, pickup zone and drop-off zone, and the trip's km."""
-    count, hour = len(riders), (riders.requested_at // 3600).astype(np.int64) % 24
-    columns = [
-        hour,
-        24 + riders.origin_zone,
-        24 + ZONE_SLOTS + riders.destination_zone,
-        np.full(count, FEATURE_COUNT - 1),
-    ]
-    values = np.column_stack([np.ones((count, 3)), riders.distance_km])
-    return sparse.csr_array(
-        (values.ravel(), np.column_stack(columns).ravel(), 4 * np.arange(count + 1)), (count, FEATURE_COUNT)
-    )
+    @cached_property
+    def _bandit(self) -> LinearBandit:
+        return LinearBandit(len(ARMS), self._feature_count, self._alpha)
+
+    def _features(self, riders: Riders) -> sparse.csr_array:
+        """One-hot hour, pickup zone and drop-off zone, and the trip's km."""
+        count, hour = len(riders), (riders.requested_at // 3600).astype(np.int64) % 24
+        zones = 24 + riders.origin_zone, 24 + self._zone_slots + riders.destination_zone
+        columns = np.column_stack([hour, *zones, np.full(count, self._feature_count - 1)])
+        values = np.column_stack([np.ones((count, 3)), riders.distance_km])
+        return sparse.csr_array(
+            (values.ravel(), columns.ravel(), 4 * np.arange(count + 1)), (count, self._feature_count)
+        )

@@ -64,6 +64,8 @@ class Lookahead:
     def _values(self, window: Window) -> TaxiValues:
         if self._given:
             _check_hours(self._given, min(window.time_seconds, window.end_seconds))
+            if self._given.zone_dollars.shape[1] != len(window.zone_position_km):
+                raise ValueError("its values were learned for other zones. Learn them here, or leave `values` out.")
             return self._given.at(window.time_seconds)
         self._learner = self._learner or ValueLearner(window.zone_position_km)
         return self._learner.values

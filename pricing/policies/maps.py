@@ -5,7 +5,6 @@ from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from pricing.policies.parameters import check_range
 from pricing.policies.window import Window
@@ -87,6 +86,8 @@ class _Zone:
 
 class _GrowingMatching:
     def __init__(self, taxis_km: np.ndarray, riders_km: np.ndarray, radius_km: float) -> None:
+        from scipy.spatial import KDTree  # slow to import, and every run imports this module
+
         self._tree, self._riders_km, self._radius_km = KDTree(taxis_km), riders_km, radius_km
         self._in_reach: dict[int, list[int]] = {}
         self._rider_of: dict[int, int] = {}

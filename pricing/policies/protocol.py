@@ -1,6 +1,6 @@
 """The one method that a policy needs, and the three that it may add."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -35,12 +35,8 @@ class Outcome:
     dispatched_taxis: np.ndarray  # the ids of all taxis sent to a rider in this window
 
     def take(self, indices: np.ndarray) -> "Outcome":
-        columns = (self.prices, self.accepted, self.served, self.profits, self.quoted_in, self.quoted_as)
-        prices, accepted, served, profits, quoted_in, quoted_as = (column[indices] for column in columns)
-        riders = self.riders.take(indices)
-        return Outcome(
-            self.time_seconds, riders, prices, accepted, served, profits, quoted_in, quoted_as, self.dispatched_taxis
-        )
+        names = ("prices", "accepted", "served", "profits", "quoted_in", "quoted_as")
+        return replace(self, riders=self.riders.take(indices), **{name: getattr(self, name)[indices] for name in names})
 
 
 class History(Protocol):

@@ -1,1 +1,1 @@
-"""Zones and travel times."""
+"""A city as a value: its zones, regions, clock, map projection and travel times. New York is one instance."""

@@ -1,25 +1,24 @@
 """Approximate zone outlines from the zone table alone, for maps when no polygons are given."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
-from simulator.city.zones import zone_table
+from simulator.city.city import City
 
 REACH = 1.35  # a cell may reach this many times the radius of a disc with its zone's area
 RIVER_KM = 0.3  # taken from each bank
-LANDMASS = {"Brooklyn": "Long Island", "Queens": "Long Island"}
 
 
-@cache
-def approximate_cells() -> np.ndarray:
+@lru_cache(maxsize=1)
+def approximate_cells(city: City) -> np.ndarray:
     """By zone id. Each zone gets the land nearest to it, larger zones more, and water parts the landmasses."""
-    zones = zone_table()
+    zones = city.zones
     centres, radii = zones.centroid_km[1:], np.sqrt(zones.area_km2[1:] / np.pi)
     discs = shapely.buffer(shapely.points(centres), REACH * radii + 0.1, quad_segs=4)
     cells = np.array([_power_cell(zone, discs, centres, radii) for zone in range(len(centres))])
-    landmass = np.array([LANDMASS.get(borough, borough) for borough in zones.borough[1:]])
+    landmass = np.array([city.landmass_of_region.get(region, region) for region in zones.region[1:]])
     land = {name: shapely.union_all(cells[landmass == name]) for name in np.unique(landmass)}
     for name in land:
         other_shores = shapely.union_all([shore for other, shore in land.items() if other != name])

@@ -3,12 +3,13 @@
 Every point takes the same three random numbers, so one request's place never depends on the requests after it.
 """
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from scipy import special
 
-from simulator.city.zones import zone_table
+from simulator.city.zones import ZoneTable
 
 PAPER_SPREAD_KM = np.array([0.258, 0.1])
 
@@ -21,18 +22,31 @@ def place(placement: Placement, zones: np.ndarray, rng: np.random.Generator) -> 
     return placement(zones, rng.random((len(zones), 3)))
 
 
-def at_centroid(zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-    return zone_table().centroid_km[zones]
+@dataclass(frozen=True)
+class AtCentroids:
+    table: ZoneTable
+
+    def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+        return self.table.centroid_km[zones]
 
 
-def as_in_the_paper(zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-    return zone_table().centroid_km[zones] + PAPER_SPREAD_KM * special.ndtri(np.maximum(uniforms[:, :2], 1e-12))
+@dataclass(frozen=True)
+class AsInThePaper:
+    table: ZoneTable
+
+    def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+        return self.table.centroid_km[zones] + PAPER_SPREAD_KM * special.ndtri(np.maximum(uniforms[:, :2], 1e-12))
 
 
-def in_disc(zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+@dataclass(frozen=True)
+class InDiscs:
     """Uniform in a disc of the zone's area, for want of its outline."""
-    radius_km, angle = np.sqrt(zone_table().area_km2[zones] / np.pi * uniforms[:, 0]), 2 * np.pi * uniforms[:, 1]
-    return zone_table().centroid_km[zones] + radius_km[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+
+    table: ZoneTable
+
+    def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+        radius_km, angle = np.sqrt(self.table.area_km2[zones] / np.pi * uniforms[:, 0]), 2 * np.pi * uniforms[:, 1]
+        return self.table.centroid_km[zones] + radius_km[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
 class InPolygons:

@@ -9,28 +9,23 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from simulator.city.zones import ZONE_COUNT, ZONE_SLOTS
+from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
+from simulator.city.plane import LONGITUDE_LATITUDE, Plane
 from simulator.errors import InputError
-
-STATE_PLANE = "EPSG:2263"
-LONGITUDE_LATITUDE = "EPSG:4326"
-KM_PER_SURVEY_FOOT = 1.2 / 3937
-# TLC's shapefile repeats LocationID 56 and 103 where it means 57, 104 and 105.
-MISLABELLED_AS = {57: 56, 104: 103, 105: 103}
 
 
 @dataclass(frozen=True)
 class ZonePolygons:
-    """One geometry per zone id (slot 0 is empty), in state-plane kilometres."""
+    """One geometry per zone id (slot 0 is empty), in kilometres on the city's plane."""
 
     shapes: np.ndarray
 
-    def locate(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
+    def locate(self, position_km: np.ndarray) -> np.ndarray:
         """The zone id of each point, or 0 where it lies in none."""
-        points = gpd.GeoSeries.from_xy(longitude, latitude, crs=LONGITUDE_LATITUDE)
         shapely.prepare(self.shapes)
-        zone, point = shapely.STRtree(_in_kilometres(points)).query(self.shapes, predicate="intersects")
-        found = np.zeros(len(points), dtype=np.int64)
+        zone, point = shapely.STRtree(shapely.points(position_km)).query(self.shapes, predicate="intersects")
+        found = np.zeros(len(position_km), dtype=np.int64)
         found[point[::-1]] = zone[::-1]  # on a shared border the lowest id wins
         return found
 
@@ -40,34 +35,34 @@ class ZonePolygons:
         return zone, shapely.get_coordinates(parts).reshape(-1, 4, 2)[:, :3]
 
 
-def read_polygons(path: Path) -> ZonePolygons:
-    frame = _read_frame(path)
-    ids = _zone_ids(frame, path)
-    parts = shapely.make_valid(_in_kilometres(frame.geometry))
-    shapes = np.array([shapely.union_all(parts[ids == zone]) for zone in range(ZONE_SLOTS)])
-    for zone, label in MISLABELLED_AS.items():
+def read_polygons(path: Path, city: City) -> ZonePolygons:
+    frame = _read_frame(path, city)
+    ids = _zone_ids(frame, path, city)
+    parts = shapely.make_valid(_in_kilometres(frame.geometry, city.plane))
+    shapes = np.array([shapely.union_all(parts[ids == zone]) for zone in range(city.zones.slots)])
+    for zone, label in city.mislabelled_as.items():
         if shapes[zone].is_empty:
             shapes[zone] = shapes[label]
     missing = np.flatnonzero(~(shapely.area(shapes[1:]) > 0)) + 1
     if len(missing):
         raise InputError(
-            f"{path}: {len(missing)} of the {ZONE_COUNT} taxi zones have no polygon (the first is zone {missing[0]}). "
-            "Use TLC's complete taxi_zones.zip."
+            f"{path}: {len(missing)} of the {len(shapes) - 1} taxi zones have no polygon "
+            f"(the first is zone {missing[0]}). Use TLC's complete taxi_zones.zip."
         )
     return ZonePolygons(shapes)
 
 
 def zone_table_from(path: Path) -> pd.DataFrame:
     """The figures that zones.csv ships, computed from TLC's shapefile."""
-    frame = _read_frame(path)
-    names = frame.set_index(_zone_ids(frame, path)).sort_index()
-    shapes = read_polygons(path).shapes[1:]
+    frame = _read_frame(path, NEW_YORK)
+    names = frame.set_index(_zone_ids(frame, path, NEW_YORK)).sort_index()
+    shapes = read_polygons(path, NEW_YORK).shapes[1:]
     x_km, y_km = shapely.get_coordinates(shapely.centroid(shapes)).T
     table = {"name": names["zone"], "borough": names["borough"], "x_km": x_km, "y_km": y_km}
     return pd.DataFrame(table | {"area_km2": shapely.area(shapes)}).rename_axis("id").round(4)
 
 
-def _read_frame(path: Path) -> gpd.GeoDataFrame:
+def _read_frame(path: Path, city: City) -> gpd.GeoDataFrame:
     if not path.exists():
         raise InputError(f"{path}: no such zones file. `python -m simulator fetch 2019-10` downloads TLC's shapefile.")
     try:
@@ -77,7 +72,7 @@ def _read_frame(path: Path) -> gpd.GeoDataFrame:
     if not isinstance(frame, gpd.GeoDataFrame) or frame.empty:
         raise InputError(f"{path}: the file holds no polygons. Use TLC's taxi_zones.zip.")
     if np.nanmax(np.abs(frame.total_bounds)) > 360 and (frame.crs is None or frame.crs.is_geographic):
-        frame = frame.set_crs(STATE_PLANE, allow_override=True)  # TLC's feet, saved without their projection
+        frame = frame.set_crs(city.plane.projection, allow_override=True)  # TLC's feet, saved without their projection
     elif frame.crs is None:
         frame = frame.set_crs(LONGITUDE_LATITUDE)
     return frame.rename(columns=str.lower)
@@ -92,7 +87,7 @@ def _layer_address(path: Path) -> str:
     return f"/vsizip/{path.resolve()}/{layers[0]}" if layers else str(path)
 
 
-def _zone_ids(frame: gpd.GeoDataFrame, path: Path) -> np.ndarray:
+def _zone_ids(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
     def column(*names: str) -> np.ndarray | None:
         name = next((name for name in names if name in frame), None)
         return None if name is None else pd.to_numeric(frame[name], errors="coerce").fillna(-1).to_numpy(np.int64)
@@ -103,10 +98,10 @@ def _zone_ids(frame: gpd.GeoDataFrame, path: Path) -> np.ndarray:
             raise InputError(f"{path}: no LocationID or OBJECTID property says which zone each polygon is.")
         return object_ids
     if object_ids is not None:
-        for zone, label in MISLABELLED_AS.items():
+        for zone, label in city.mislabelled_as.items():
             labels = np.where((labels == label) & (object_ids == zone), zone, labels)
     return labels
 
 
-def _in_kilometres(geometries: gpd.GeoSeries) -> np.ndarray:
-    return shapely.transform(geometries.to_crs(STATE_PLANE).to_numpy(), lambda feet: feet * KM_PER_SURVEY_FOOT)
+def _in_kilometres(geometries: gpd.GeoSeries, plane: Plane) -> np.ndarray:
+    return shapely.transform(geometries.to_crs(plane.projection).to_numpy(), lambda units: units * plane.km_per_unit)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from simulator.city.city import City
 from simulator.files.storage import CACHE_PREFIX, download_folder
 
 if TYPE_CHECKING:
@@ -17,9 +18,9 @@ def zones_path(name: str | None) -> Path | None:
     return Path(name).expanduser()
 
 
-def named_polygons(name: str | None) -> "ZonePolygons | None":
+def named_polygons(name: str | None, city: City) -> "ZonePolygons | None":
     if (path := zones_path(name)) is None:
         return None
     from simulator.city.polygons import read_polygons  # GeoPandas is slow to import
 
-    return read_polygons(path)
+    return read_polygons(path, city)

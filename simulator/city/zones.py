@@ -1,44 +1,43 @@
-"""The table of New York's 263 taxi zones."""
+"""A city's zones, and the regions that they make up."""
 
-import csv
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
-ZONE_COUNT = 263
-ZONE_SLOTS = ZONE_COUNT + 1  # arrays are indexed by zone id, so slot 0 is unused
-TABLE_PATH = Path(__file__).with_name("zones.csv")
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ZoneTable:
-    """Arrays indexed by zone id. Positions are kilometres east and north in the state plane (EPSG:2263)."""
+    """Arrays indexed by zone id. Ids count from 1, and slot 0 stands for no zone."""
 
     name: np.ndarray
-    borough: np.ndarray
+    region: np.ndarray
     centroid_km: np.ndarray
     area_km2: np.ndarray
 
-    def in_boroughs(self, boroughs: Iterable[str]) -> np.ndarray:
-        return np.isin(self.borough, list(boroughs))
+    def __post_init__(self) -> None:
+        for column in vars(self).values():
+            column.setflags(write=False)
+
+    @property
+    def slots(self) -> int:
+        return len(self.name)
+
+    def holds(self, ids: np.ndarray) -> np.ndarray:
+        return (ids > 0) & (ids < self.slots) & (ids == np.floor(ids))
+
+    def in_regions(self, regions: Iterable[str]) -> np.ndarray:
+        return np.isin(self.region, list(regions))
+
+    def region_numbers(self) -> np.ndarray:
+        """A small number for each zone's region."""
+        return np.unique(self.region, return_inverse=True)[1]
 
     def centroid_distances_km(self) -> np.ndarray:
         return np.linalg.norm(self.centroid_km[:, None] - self.centroid_km[None], axis=2)
 
-
-@cache
-def zone_table() -> ZoneTable:
-    with TABLE_PATH.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    table = ZoneTable(
-        name=np.array(["", *(row["name"] for row in rows)]),
-        borough=np.array(["", *(row["borough"] for row in rows)]),
-        centroid_km=np.array([(0.0, 0.0), *((float(row["x_km"]), float(row["y_km"])) for row in rows)]),
-        area_km2=np.array([0.0, *(float(row["area_km2"]) for row in rows)]),
-    )
-    for column in vars(table).values():
-        column.setflags(write=False)
-    return table
+    def straight_km(self) -> np.ndarray:
+        """Between centroids, or for a trip within one zone, about the mean distance between two of its points."""
+        distances = self.centroid_distances_km()
+        distances[np.diag_indices(self.slots)] = 0.52 * np.sqrt(self.area_km2)
+        return np.maximum(distances, 0.1)

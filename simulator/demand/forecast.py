@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simulator.city.zones import ZONE_SLOTS
 from simulator.clock import HOUR_SECONDS, hour_of
 from simulator.demand.model.calendar import SLOT_COUNT, SLOT_SECONDS
 from simulator.demand.model.model import DemandModel
@@ -29,7 +28,7 @@ class TripMix:
 class Forecast:
     model: DemandModel
     day_type: int
-    zone_scale: np.ndarray  # 0 outside the scenario's boroughs
+    zone_scale: np.ndarray  # 0 outside the scenario's regions
     observed: TripTable | None  # replayed requests, of which only the past is read; None when the model is the truth
     _model_sums: dict[int, np.ndarray] = field(default_factory=dict)
 
@@ -44,31 +43,32 @@ class Forecast:
         recent = self.observed.origin_zone[self.observed.between(now - MEMORY_SECONDS, now)]
         watched_seconds = min(now - self.observed.requested_at[:1].min(initial=now), MEMORY_SECONDS)
         level = (len(recent) + 1) / (watched_seconds + 1 / modelled.sum())
-        counts = np.bincount(recent, minlength=ZONE_SLOTS) + PRIOR_REQUESTS * modelled / modelled.sum()
+        counts = np.bincount(recent, minlength=len(modelled)) + PRIOR_REQUESTS * modelled / modelled.sum()
         return level * counts / counts.sum()
 
     def trip_mix(self, now: float, band_edges_km: tuple[float, ...]) -> TripMix:
         hour = hour_of(now)
         if hour not in self._model_sums:
-            origins = np.arange(1, ZONE_SLOTS).repeat(TRIPS_PER_ZONE)
+            origins = np.arange(1, self.model.zone_slots).repeat(TRIPS_PER_ZONE)
             times = np.full(len(origins), float(hour * HOUR_SECONDS))
             drawn = self.model.draw_from(self.day_type, times, origins, np.random.default_rng(hour))
-            self._model_sums[hour] = _sums(drawn, band_edges_km) * PRIOR_REQUESTS / TRIPS_PER_ZONE
+            self._model_sums[hour] = self._sums(drawn, band_edges_km) * PRIOR_REQUESTS / TRIPS_PER_ZONE
         sums = self._model_sums[hour]
         if self.observed is not None:
-            sums = sums + _sums(self.observed[self.observed.between(now - MEMORY_SECONDS, now)], band_edges_km)
+            sums = sums + self._sums(self.observed[self.observed.between(now - MEMORY_SECONDS, now)], band_edges_km)
         # A trace of the city's mix, and of its mean trip, gives a mean to bands that nobody was seen in.
         sums = sums + 1e-6 * sums.mean(axis=1, keepdims=True) + 1e-12 * sums.mean(axis=(1, 2), keepdims=True)
-        return TripMix(sums[0] / sums[0].sum(axis=1, keepdims=True), *(sums[1:] / sums[0]))
+        km, seconds, fare = sums[1:] / sums[0]
+        share = sums[0] / sums[0].sum(axis=1, keepdims=True)
+        return TripMix(share=share, distance_km=km, duration_seconds=seconds, fare=fare)
+
+    def _sums(self, trips: TripTable, band_edges_km: tuple[float, ...]) -> np.ndarray:
+        shape = (self.model.zone_slots, len(band_edges_km) + 1)
+        cells = cell_of(trips.origin_zone, trips.distance_km, band_edges_km)
+        columns = (None, trips.distance_km, trips.duration_seconds, trips.fare)
+        return np.array([np.bincount(cells, column, shape[0] * shape[1]).reshape(shape) for column in columns])
 
 
 def cell_of(zones: np.ndarray, distance_km: np.ndarray, band_edges_km: tuple[float, ...]) -> np.ndarray:
     """The position of each (zone, distance band) in a flattened table of them."""
     return zones * (len(band_edges_km) + 1) + np.searchsorted(band_edges_km, distance_km, side="right")
-
-
-def _sums(trips: TripTable, band_edges_km: tuple[float, ...]) -> np.ndarray:
-    cells, band_count = cell_of(trips.origin_zone, trips.distance_km, band_edges_km), len(band_edges_km) + 1
-    columns = (None, trips.distance_km, trips.duration_seconds, trips.fare)
-    sums = [np.bincount(cells, column, ZONE_SLOTS * band_count) for column in columns]
-    return np.reshape(sums, (len(columns), ZONE_SLOTS, band_count))

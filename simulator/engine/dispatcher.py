@@ -47,16 +47,18 @@ class Dispatcher:
         abandoned = queue.keep_waiting(ready[is_unmatched], now + window.window_seconds)
         if self.policy.learns:
             self.policy.learn(self._outcome(now, assigned, abandoned, queue.new[~accepted]), window)
-        bound = window.solution.bound if self.with_bounds else np.nan
-        counts = (
-            len(taxis),
-            len(queue.new),
-            int(accepted.sum()),
-            len(assigned.request),
-            len(abandoned),
-            len(queue.waiting),
+        closed = WindowClosed(
+            time=now,
+            idle_taxis=len(taxis),
+            riders=len(queue.new),
+            accepted=int(accepted.sum()),
+            matched=len(assigned.request),
+            abandoned=len(abandoned),
+            waiting=len(queue.waiting),
+            fluid_bound=window.solution.bound if self.with_bounds else np.nan,
+            solver_seconds=solver_seconds,
         )
-        self.log.windows.append(WindowClosed(now, *counts, bound, solver_seconds))
+        self.log.windows.append(closed)
 
     def _offer_prices(self, window: Window) -> np.ndarray:
         """Returns which of the new riders accepted."""
@@ -64,7 +66,7 @@ class Dispatcher:
         quotes = quote(self.world, self.day, window, self.policy)
         accepted = self.day.acceptance_draw[new] < quotes.acceptance
         queue.price[new], queue.quoted_in[new], queue.quoted_as[new] = quotes.prices, window.index, quotes.rows
-        self.log.quotes.append(Quoted(new, quotes.prices, accepted))
+        self.log.quotes.append(Quoted(request=new, price=quotes.prices, accepted=accepted))
         return accepted
 
     def _match(self, window: Window, ready: np.ndarray) -> tuple[Assigned, np.ndarray]:
@@ -102,6 +104,12 @@ def assign(window: Window, edges: NearbyEdges) -> tuple[Assigned, np.ndarray]:
     east_km, north_km = (taxis.position_km[matching.resources] - riders.position_km[rows]).T
     pickup_seconds = np.sqrt(east_km**2 + north_km**2) * riders.pickup_seconds_per_km[rows]
     busy_seconds = pickup_seconds + riders.trip_seconds[rows]
-    times = np.full(len(rows), now), now + pickup_seconds, now + busy_seconds
-    cost = window.cost_per_hour / HOUR_SECONDS * busy_seconds
-    return Assigned(riders.id[rows], taxis.id[matching.resources], *times, cost), rows
+    assigned = Assigned(
+        request=riders.id[rows],
+        taxi=taxis.id[matching.resources],
+        dispatched_at=np.full(len(rows), now),
+        picked_up_at=now + pickup_seconds,
+        dropped_off_at=now + busy_seconds,
+        cost=window.cost_per_hour / HOUR_SECONDS * busy_seconds,
+    )
+    return assigned, rows

@@ -38,7 +38,7 @@ class Fleet:
 
 def taxis_among(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
     ids = ids[compact_order(position_km.take(ids, axis=0))]
-    return Taxis(ids, zone.take(ids), position_km.take(ids, axis=0))
+    return Taxis(id=ids, zone=zone.take(ids), position_km=position_km.take(ids, axis=0))
 
 
 class Shifts:
@@ -76,4 +76,6 @@ class Shifts:
 
     def _change(self, taxis: np.ndarray, now: float, *, started: bool) -> None:
         self.fleet.on_shift[taxis] = started
-        self.log.shifts.append(ShiftChanged(now, taxis, self.fleet.position_km[taxis], started))
+        self.log.shifts.append(
+            ShiftChanged(time=now, taxi=taxis, position_km=self.fleet.position_km[taxis], started=started)
+        )

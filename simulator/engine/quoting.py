@@ -8,7 +8,6 @@ import numpy as np
 from pricing.policies import Window
 from pricing.policies.parties import Riders, Taxis
 from simulator.city.travel import pickup_seconds_per_km
-from simulator.city.zones import zone_table
 from simulator.clock import hour_of
 from simulator.demand.forecast import cell_of
 from simulator.engine.guard import GuardedPolicy
@@ -49,7 +48,7 @@ def open_window(
         cost_per_hour=scenario.cost_per_hour,
         patience_seconds=scenario.patience_seconds,
         max_pickup_seconds=np.inf if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds,
-        zone_position_km=zone_table().centroid_km,
+        zone_position_km=world.city.zones.centroid_km,
     )
 
 
@@ -65,7 +64,7 @@ def quote(world: World, day: Day, window: Window, policy: GuardedPolicy) -> Quot
             shown = replace(window, riders=_forecast_groups(world, day, window), arrivals="poisson")
         rows = shown.riders.id.searchsorted(cells)
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
-    return Quotes(prices, window.curve.acceptance(prices), rows)
+    return Quotes(prices=prices, acceptance=window.curve.acceptance(prices), rows=rows)
 
 
 def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:
@@ -100,7 +99,7 @@ def _forecast_groups(world: World, day: Day, window: Window) -> Riders:
         requested_at=np.full(len(zone), opened_at),
         origin_zone=zone,
         destination_zone=np.zeros(len(zone), np.int64),
-        position_km=zone_table().centroid_km[zone],
+        position_km=world.city.zones.centroid_km[zone],
         distance_km=mix.distance_km[zone, band],
         trip_seconds=world.travel.trip_seconds(mix.distance_km[zone, band], mix.duration_seconds[zone, band]),
         reference_fare=mix.fare[zone, band],

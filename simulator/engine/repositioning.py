@@ -6,7 +6,6 @@ import simpy
 from pricing.edges import EdgeMatrix
 from pricing.matching import best_matching
 from simulator.city.placement import place
-from simulator.city.zones import ZONE_SLOTS, zone_table
 from simulator.clock import HOUR_SECONDS, hour_of
 from simulator.engine.events import EventLog, Repositioned
 from simulator.engine.fleet import Fleet
@@ -24,7 +23,7 @@ class Repositioning:
     def __init__(self, world: World, day: Day, fleet: Fleet, log: EventLog) -> None:
         self.world, self.day, self.fleet, self.log = world, day, fleet, log
         self.rng = day.seeds.rng(Stream.REPOSITIONING)
-        self.centroid_distances_km = zone_table().centroid_distances_km()
+        self.centroid_distances_km = world.city.zones.centroid_distances_km()
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         next_round = env.now + INTERVAL_SECONDS
@@ -38,11 +37,13 @@ class Repositioning:
         """Taxis and their target zones: as many shortfalls filled as can be, with the least driving."""
         fleet = self.fleet
         soon_free = fleet.on_shift & (fleet.is_repositioning | (fleet.free_at <= now + HORIZON_SECONDS))
-        supply = np.bincount(fleet.zone[soon_free], minlength=ZONE_SLOTS)
+        supply = np.bincount(fleet.zone[soon_free], minlength=self.world.city.zones.slots)
         need = zone_needs(self.day.forecast.requests_per_second(now) * HORIZON_SECONDS, int(supply.sum()))
         movable = fleet.idle(now - INTERVAL_SECONDS)
         movable = movable[np.lexsort((fleet.free_at[movable], fleet.zone[movable]))]
-        surplus = np.minimum(np.round(supply - need), np.bincount(fleet.zone[movable], minlength=ZONE_SLOTS))
+        surplus = np.minimum(
+            np.round(supply - need), np.bincount(fleet.zone[movable], minlength=self.world.city.zones.slots)
+        )
         shortfall = np.diff(np.round(np.maximum(need - supply, 0).cumsum()), prepend=0)  # keeps the total of fractions
         sources, targets = np.flatnonzero(surplus > 0)[:, None], np.flatnonzero(shortfall > 0)
         km = self.centroid_distances_km[sources, targets]
@@ -66,7 +67,14 @@ class Repositioning:
         self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
         cost = self.world.scenario.cost_per_hour / HOUR_SECONDS * seconds
         self.log.repositionings.append(
-            Repositioned(taxis, np.full(len(taxis), now), now + seconds, from_km, to_km, cost)
+            Repositioned(
+                taxi=taxis,
+                left_at=np.full(len(taxis), now),
+                arrived_at=now + seconds,
+                from_km=from_km,
+                to_km=to_km,
+                cost=cost,
+            )
         )
 
 

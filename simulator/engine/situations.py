@@ -61,7 +61,16 @@ def score_situations(
             profits = profits if protocol.draws else outcome.profits.sum(keepdims=True)
         bound = window.solution.bound if with_bounds else np.nan
         opened_at = window.time_seconds - window.window_seconds
-        scores.append(Score(opened_at, len(window.taxis), len(window.riders), profits, bound, seconds))
+        scores.append(
+            Score(
+                time=opened_at,
+                taxis=len(window.taxis),
+                riders=len(window.riders),
+                profits=profits,
+                bound=bound,
+                pricing_seconds=seconds,
+            )
+        )
     return scores
 
 
@@ -94,5 +103,13 @@ def _outcome(window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
     served[ready[rows]], profits[ready[rows]] = True, quotes.prices[ready[rows]] - assigned.cost
     quoted_in = np.full(len(riders), window.index)
     return Outcome(
-        window.time_seconds, riders, quotes.prices, accepted, served, profits, quoted_in, quotes.rows, assigned.taxi
+        time_seconds=window.time_seconds,
+        riders=riders,
+        prices=quotes.prices,
+        accepted=accepted,
+        served=served,
+        profits=profits,
+        quoted_in=quoted_in,
+        quoted_as=quotes.rows,
+        dispatched_taxis=assigned.taxi,
     )

@@ -58,7 +58,11 @@ def run(
     about = {"policy": name, **profile["totals"], **contender.notes, "simulation_seconds": round(seconds, 2)}
     summary = header("run", about | {"scenario": checked.resolved(), "demand": world.source})
     result = RunResult(
-        summary, request_table(ledger), window_table(ledger), profile, getattr(playing, "value_table", None)
+        summary=summary,
+        requests=request_table(ledger),
+        windows=window_table(ledger),
+        _profile=profile,
+        _values=getattr(playing, "value_table", None),
     )
     if out is not None:
         result.save(out)

@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import importlib
 import inspect
 import pickle
 from collections.abc import Callable, Iterable, Mapping
@@ -11,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import pricing.policies
 from pricing.policies import Policy
 from simulator.engine.guard import PolicyError, describe_exception
 from simulator.errors import InputError, suggestion
@@ -84,7 +84,7 @@ def _from_text(text: str) -> Contender:
         file = PolicyFile.read(spec.file.expanduser(), spec.name)
         kind, digest = file.load_class(), file.digest
     else:
-        kind, digest = getattr(importlib.import_module(f"pricing.policies.{spec.name}"), BUILT_IN[spec.name]), ""
+        kind, digest = getattr(pricing.policies, BUILT_IN[spec.name]), ""
     _check_has_prices(kind, text)
     _check_parameter_names(kind, spec.parameters, text)
     tunable = dict(getattr(kind, "tunable", {}))
@@ -92,9 +92,9 @@ def _from_text(text: str) -> Contender:
     if (spec.tune_all and not tunable) or not tunable.keys() >= set(wanted):
         raise InputError(f"Policy {text}: only {', '.join(tunable) or 'parameters listed in `tunable`'} can be tuned.")
     fixed = {name: value for name, value in spec.parameters.items() if name not in wanted}
-    if not spec.file and spec.name == "lookahead" and "values" in fixed:
+    if issubclass(kind, pricing.policies.Lookahead) and "values" in fixed:
         path = Path(str(fixed["values"])).expanduser()
-        fixed["values"], digest = load_values(path), file_digest(path)
+        fixed["values"], digest = load_values(path), digest + file_digest(path)
     contender = Contender(
         name=text.strip(),
         make=partial(file.make if spec.file else kind, **fixed),

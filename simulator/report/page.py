@@ -12,6 +12,7 @@ import yaml
 from matplotlib.figure import Figure
 
 from simulator.city.cells import approximate_cells
+from simulator.city.city import City
 from simulator.city.zone_files import named_polygons
 from simulator.errors import InputError
 from simulator.files.storage import write_text
@@ -91,7 +92,7 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
         titles = {f"Cumulative {what}": True, f"{what.capitalize()} per hour": False}
         return [profit_card(title, curves, colours, cumulative=way) for title, way in titles.items() if curves]
 
-    shapes, map_note = _zone_shapes(lineup.scenario)
+    shapes, map_note = _zone_shapes(lineup.scenario, lineup.city)
     maps = ZoneMaps(lineup, shapes)
     bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
     add("Profit", bands, both_ways(profit_curves([lineup]), "profit"))
@@ -109,15 +110,15 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
     return groups
 
 
-def _zone_shapes(scenario: dict[str, Any]) -> tuple[np.ndarray, str]:
+def _zone_shapes(scenario: dict[str, Any], city: City) -> tuple[np.ndarray, str]:
     note = "By pickup zone; grey zones had too few requests."
     try:
-        if polygons := named_polygons(scenario["zones"]):
+        if polygons := named_polygons(scenario["zones"], city):
             return polygons.shapes, f"{note} Outlines are the TLC taxi zones."
     except InputError:
         note += " The scenario's zones file could no longer be read."
     return (
-        approximate_cells(),
+        approximate_cells(city),
         f"{note} Outlines are approximate; name the TLC shapefile in the scenario for the real ones.",
     )
 

@@ -10,7 +10,12 @@ from simulator.engine.events import Assigned, EventLog, Quoted, Repositioned, Wi
 from simulator.world.world import Day, World
 
 NO_MOVES = Repositioned(
-    np.zeros(0, np.int64), np.zeros(0), np.zeros(0), np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0)
+    taxi=np.zeros(0, np.int64),
+    left_at=np.zeros(0),
+    arrived_at=np.zeros(0),
+    from_km=np.zeros((0, 2)),
+    to_km=np.zeros((0, 2)),
+    cost=np.zeros(0),
 )
 
 

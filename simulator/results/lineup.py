@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
 from simulator.results.profile import Profile
 from simulator.results.statistics import mean_interval
 
@@ -26,6 +28,7 @@ class Lineup:
     sweep: dict[str, Any] = field(default_factory=dict)
     ceilings: dict[int, float] = field(default_factory=dict)
     experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
+    city: City = NEW_YORK
 
     @cached_property
     def profiles(self) -> dict[str, dict[int, Profile]]:

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
-from simulator.city.zones import ZONE_SLOTS
 from simulator.clock import HOUR_SECONDS
 from simulator.results.ledger import Ledger
 from simulator.scenario.schema import Scenario
@@ -58,10 +57,11 @@ def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
     trips, was_quoted = ledger.day.trips, np.isfinite(ledger.multipliers)
-    cells = _interval(periods, trips.requested_at) * ZONE_SLOTS + trips.origin_zone
+    slots = ledger.world.city.zones.slots
+    cells = _interval(periods, trips.requested_at) * slots + trips.origin_zone
 
     def table(chosen: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(chosen, values, PERIOD_COUNT * ZONE_SLOTS).reshape(PERIOD_COUNT, ZONE_SLOTS)
+        return np.bincount(chosen, values, PERIOD_COUNT * slots).reshape(PERIOD_COUNT, slots)
 
     return {
         "zone_requests": table(cells),

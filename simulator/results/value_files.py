@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
-from simulator.city.zones import ZONE_SLOTS
 from simulator.errors import InputError
 from simulator.files.archives import read_archive, write_archive
 
 FORMAT_VERSION = 1
 KIND = "taxi values"
-SHAPES = {"time_seconds": (None,), "dollars_per_hour": (None,), "zone_dollars": (None, ZONE_SLOTS)}
+SHAPES = {"time_seconds": (None,), "dollars_per_hour": (None,), "zone_dollars": (None, None)}
 
 
 def save_values(table: ValueTable, path: Path, about: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from simulator.errors import InputError, suggestion
 
-# Each lives in pricing/policies/<name>.py.
+# Classes that pricing.policies exports, by name, since importing them is slow.
 BUILT_IN = {
     "mcf": "MinCostFlow",
     "lookahead": "Lookahead",

@@ -6,10 +6,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from simulator.city.regions import NEW_YORK_REGIONS
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.scenario.limits import MAX_WINDOWS
 from simulator.scenario.policy_spec import parse_policy
-from simulator.scenario.values import BOROUGHS, AnyCase, Boroughs, ClockTime, Date, Files, HourlySizes, NoLimit, Whole
+from simulator.scenario.values import AnyCase, ClockTime, Date, Files, HourlySizes, NoLimit, Regions, Whole
 
 FORMAT_VERSION = 1
 CURVE_DEFAULTS = {
@@ -82,7 +83,7 @@ class Scenario(Section):
     date: Date
     start: ClockTime = 0
     end: ClockTime = DAY_SECONDS
-    boroughs: Boroughs = BOROUGHS
+    boroughs: Regions = NEW_YORK_REGIONS
 
     trips: Files | None = None
     model: str | None = None

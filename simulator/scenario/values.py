@@ -3,16 +3,13 @@
 import datetime
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer
 
+from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
-from simulator.errors import suggestion
 from simulator.scenario.limits import MAX_FLEET_SIZE
-
-Borough = Literal["Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR"]
-BOROUGHS: tuple[str, ...] = get_args(Borough)
 
 
 def _date(value: Any) -> datetime.date:
@@ -41,15 +38,9 @@ def _as_list(value: Any) -> Any:
     )
 
 
-def _boroughs(value: Any) -> tuple[str, ...]:
+def _regions(value: Any) -> tuple[str, ...]:
     names = value.split(",") if isinstance(value, str) else value
-    if not isinstance(names, list | tuple) or not names:
-        raise ValueError(f"list some of {', '.join(BOROUGHS)}")
-    given = {str(name).strip().lower().removeprefix("the ") for name in names}
-    known = [name.lower() for name in BOROUGHS]
-    for name in sorted(given.difference(known)):
-        raise ValueError(f"{name!r} is not one of {', '.join(BOROUGHS)}.{suggestion(name, known)}")
-    return tuple(name for name in BOROUGHS if name.lower() in given)
+    return named_regions(names if isinstance(names, list | tuple) else (), NEW_YORK_REGIONS)
 
 
 def _whole(value: Any) -> Any:
@@ -92,7 +83,7 @@ Date = Annotated[datetime.date, BeforeValidator(_date)]
 ClockTime = Annotated[
     int, BeforeValidator(_seconds_from_midnight), PlainSerializer(lambda seconds: clock_text(seconds))
 ]
-Boroughs = Annotated[tuple[str, ...], BeforeValidator(_boroughs)]
+Regions = Annotated[tuple[str, ...], BeforeValidator(_regions)]
 Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 HourlySizes = Annotated[

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from simulator.city import placement
+from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
 from simulator.city.zone_files import named_polygons, zones_path
-from simulator.city.zones import zone_table
 from simulator.clock import clock_text
 from simulator.demand.model.files import built_in_model, load_model
 from simulator.demand.model.model import DemandModel
@@ -25,18 +26,27 @@ from simulator.world.world import LEAD_IN_SECONDS, World
 LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
 
 
-def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
+def load_world(scenario: Scenario, city: City = NEW_YORK, *, for_snapshots: bool = False) -> World:
     """Snapshots need the trips that were under way at the start, even when those began the day before."""
     trip_files = find_trip_files(scenario.trips, Path()) if scenario.trips else []
     history_files = find_trip_files(scenario.history, Path()) if scenario.history else []
-    model, model_name = _load_model(scenario, history_files)
+    model, model_name = _load_model(scenario, city, history_files)
     source: dict[str, Any] = {
         "source": "model",
         "description": f"Modelled demand, drawn from {model_name}. These are not real trips.",
         "model": model_name,
         "warnings": list(model.about.get("notes", [])),
     }
-    world = World(scenario, model, _placement(scenario), None, None, source, ())
+    world = World(
+        scenario=scenario,
+        city=city,
+        model=model,
+        placement=_placement(scenario, city),
+        records=None,
+        earlier_records=None,
+        source=source,
+        file_digests=(),
+    )
     if trip_files:
         world = _with_records(world, trip_files, for_snapshots)
     elif (fitted_fare := model.about.get("fare", "total")) != scenario.fare:
@@ -51,38 +61,45 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False) -> World:
     return world
 
 
-def _placement(scenario: Scenario) -> placement.Placement:
-    polygons = named_polygons(scenario.zones)
+def _placement(scenario: Scenario, city: City) -> placement.Placement:
+    polygons = named_polygons(scenario.zones, city)
     if scenario.positions != "zone":
-        return placement.as_in_the_paper if scenario.positions == "paper" else placement.at_centroid
-    return placement.InPolygons(*polygons.triangles()) if polygons else placement.in_disc
+        return (placement.AsInThePaper if scenario.positions == "paper" else placement.AtCentroids)(city.zones)
+    return placement.InPolygons(*polygons.triangles()) if polygons else placement.InDiscs(city.zones)
 
 
-def _read_options(scenario: Scenario) -> ReadOptions:
+def _read_options(scenario: Scenario, city: City) -> ReadOptions:
     return ReadOptions(
-        scenario.fare, scenario.date_order, scenario.decimal, scenario.encoding, zones_path(scenario.zones)
+        fare=scenario.fare,
+        date_order=scenario.date_order,
+        decimal=scenario.decimal,
+        encoding=scenario.encoding,
+        zones=zones_path(scenario.zones),
+        city=city,
     )
 
 
-def _load_model(scenario: Scenario, history_files: list[Path]) -> tuple[DemandModel, str]:
+def _load_model(scenario: Scenario, city: City, history_files: list[Path]) -> tuple[DemandModel, str]:
     if scenario.model:
-        return load_model(Path(scenario.model).expanduser()), f"the model {Path(scenario.model).name}"
+        return load_model(Path(scenario.model).expanduser(), city), f"the model {Path(scenario.model).name}"
     if not history_files:
         return built_in_model(), "the built-in October 2019 model"
     from simulator.demand.model.fitting import fit_model
 
-    trips = read_trips(history_files, _read_options(scenario))
+    trips = read_trips(history_files, _read_options(scenario, city))
     other_days = trips.frame["requested_at"].to_numpy().astype("datetime64[D]") != np.datetime64(scenario.date)
     names = [path.name for path in history_files]
     model = fit_model(
-        trips.frame[other_days], {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.fare}
+        trips.frame[other_days],
+        city.zones,
+        {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.fare},
     )
     return model, f"a model of the other days in {_listed(names)}"
 
 
 def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
     scenario = world.scenario
-    records, counts = _read_span(scenario, files, scenario.start, scenario.end)
+    records, counts = _read_span(world, files, scenario.start, scenario.end)
     if not len(records):
         raise NoTripsError(
             f"{_listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
@@ -92,7 +109,7 @@ def _with_records(world: World, files: list[Path], for_snapshots: bool) -> World
     earlier = records[:0]
     if scenario.start > 0 or for_snapshots:
         with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before
-            earlier, _ = _read_span(scenario, files, scenario.start - LEAD_IN_SECONDS, scenario.start)
+            earlier, _ = _read_span(world, files, scenario.start - LEAD_IN_SECONDS, scenario.start)
     warnings = [*filter(None, [counts.warning, _gap_warning(records, scenario)])]
     warnings += [
         f"Travel times and forecasts come from {world.source['model']}. {note}" for note in world.source["warnings"]
@@ -129,12 +146,13 @@ def _copy_warnings(files: list[Path], digests: tuple[str, ...]) -> list[str]:
     ]
 
 
-def _read_span(scenario: Scenario, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:
+def _read_span(world: World, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:
+    scenario = world.scenario
     midnight = datetime.datetime.combine(scenario.date, datetime.time())
     between = midnight + datetime.timedelta(seconds=start), midnight + datetime.timedelta(seconds=end)
-    trips = read_trips(files, _read_options(scenario), between=between)
+    trips = read_trips(files, _read_options(scenario, world.city), between=between)
     table = TripTable.from_records(trips.frame, np.datetime64(midnight, "s"))
-    return table[zone_table().in_boroughs(scenario.boroughs)[table.origin_zone]], trips.counts
+    return table[world.city.zones.in_regions(scenario.boroughs)[table.origin_zone]], trips.counts
 
 
 def _check_size(world: World) -> None:

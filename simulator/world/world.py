@@ -10,9 +10,9 @@ import numpy as np
 from pricing import Gaussian, Linear, Sigmoid
 from pricing.curves import Curve
 from pricing.policies.parties import Riders
+from simulator.city.city import City
 from simulator.city.placement import Placement, place
 from simulator.city.travel import FittedTravel, StraightLine, Travel, pickup_seconds_per_km
-from simulator.city.zones import ZONE_SLOTS, zone_table
 from simulator.clock import HOUR_SECONDS, hour_of
 from simulator.demand.forecast import Forecast
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_type
@@ -51,6 +51,7 @@ class Day:
 @dataclass(frozen=True, eq=False)
 class World:
     scenario: Scenario
+    city: City
     model: DemandModel  # the demand itself or, in a replay, the history behind travel times and forecasts
     placement: Placement
     records: TripTable | None  # from start to end
@@ -64,14 +65,20 @@ class World:
 
     @cached_property
     def zone_scale(self) -> np.ndarray:
-        return zone_table().in_boroughs(self.scenario.boroughs) * self.scenario.demand_scale
+        return self.city.zones.in_regions(self.scenario.boroughs) * self.scenario.demand_scale
 
     @cached_property
     def travel(self) -> Travel:
         if self.scenario.travel == "straight":
             return StraightLine(self.scenario.speed_kmh)
         model, hourly = self.model, self.model.hour_slowness[day_type(self.scenario.date)]
-        return FittedTravel(KNOTS_KM, model.seconds_at_knots, float(model.detour), model.pair_slowness, hourly)
+        return FittedTravel(
+            knots_km=KNOTS_KM,
+            seconds_at_knots=model.seconds_at_knots,
+            detour=float(model.detour),
+            pair_slowness=model.pair_slowness,
+            hour_slowness=hourly,
+        )
 
     @cached_property
     def fleet_plan(self) -> np.ndarray:
@@ -117,7 +124,14 @@ class World:
         )
         destination_km = place(self.placement, trips.destination_zone, seeds.rng(Stream.DESTINATIONS))
         forecast = Forecast(self.model, day_type(scenario.date), self.zone_scale, observed)
-        return Day(seeds, trips, riders, destination_km, seeds.rng(Stream.ACCEPTANCE).random(len(trips)), forecast)
+        return Day(
+            seeds=seeds,
+            trips=trips,
+            riders=riders,
+            destination_km=destination_km,
+            acceptance_draw=seeds.rng(Stream.ACCEPTANCE).random(len(trips)),
+            forecast=forecast,
+        )
 
     def earlier_trips(self, seeds: Seeds) -> TripTable:
         start = self.scenario.start
@@ -144,6 +158,6 @@ class World:
 
     def _mean_trip_seconds(self, hour: int) -> np.ndarray:
         """By origin."""
-        zones, km = np.arange(ZONE_SLOTS), self.model.mean_km
+        zones, km = np.arange(self.city.zones.slots), self.model.mean_km
         seconds = self.model.mean_seconds(day_type(self.scenario.date), hour, zones[:, None], zones, km)
         return (self.model.destination_shares[PERIOD_OF_HOUR[hour]] * self.travel.trip_seconds(km, seconds)).sum(axis=1)

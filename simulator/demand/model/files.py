@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from simulator.city.zones import ZONE_SLOTS
+from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
 from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, SLOT_COUNT
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.errors import InputError
@@ -14,33 +15,37 @@ from simulator.files.archives import read_archive, write_archive
 FORMAT_VERSION = 1
 KIND = "demand model"
 BUILT_IN_PATH = Path(__file__).with_name("october_2019.npz")
-PAIRS = (ZONE_SLOTS, ZONE_SLOTS)
-SHAPES = {
-    "rates_per_hour": (len(DAY_TYPES), SLOT_COUNT, ZONE_SLOTS),
-    "destination_shares": (PERIOD_COUNT, *PAIRS),
-    "mean_km": PAIRS,
-    "km_spread": PAIRS,
-    "detour": (),
-    "seconds_at_knots": KNOTS_KM.shape,
-    "pair_slowness": PAIRS,
-    "hour_slowness": (len(DAY_TYPES), 24, ZONE_SLOTS),
-    "seconds_spread": (),
-    "fare_terms": (3,),
-    "pair_fare": PAIRS,
-    "hour_fare": (len(DAY_TYPES), 24),
-    "fare_spread": (),
-}
+
+
+def _shapes(zone_slots: int) -> dict[str, tuple[int, ...]]:
+    pairs = (zone_slots, zone_slots)
+    return {
+        "rates_per_hour": (len(DAY_TYPES), SLOT_COUNT, zone_slots),
+        "destination_shares": (PERIOD_COUNT, *pairs),
+        "mean_km": pairs,
+        "km_spread": pairs,
+        "detour": (),
+        "seconds_at_knots": KNOTS_KM.shape,
+        "pair_slowness": pairs,
+        "hour_slowness": (len(DAY_TYPES), 24, zone_slots),
+        "seconds_spread": (),
+        "fare_terms": (3,),
+        "pair_fare": pairs,
+        "hour_fare": (len(DAY_TYPES), 24),
+        "fare_spread": (),
+    }
 
 
 def save_model(model: DemandModel, path: Path) -> None:
     # Three digits are more than any zone pair's records can tell, and halve the file.
-    types = {name: np.float16 if shape[-2:] == PAIRS else np.float32 for name, shape in SHAPES.items()}
+    shapes = _shapes(model.zone_slots)
+    types = {name: np.float16 if shape[-2:] == shapes["mean_km"] else np.float32 for name, shape in shapes.items()}
     arrays = {name: np.asarray(getattr(model, name), dtype) for name, dtype in types.items()}
     write_archive(path, KIND, FORMAT_VERSION, model.about, arrays)
 
 
-def load_model(path: Path) -> DemandModel:
-    about, arrays = read_archive(path, KIND, FORMAT_VERSION, SHAPES)
+def load_model(path: Path, city: City) -> DemandModel:
+    about, arrays = read_archive(path, KIND, FORMAT_VERSION, _shapes(city.zones.slots))
     if any((array < 0).any() for array in arrays.values()):
         raise InputError(f"{path}: the model holds negative figures, so it is damaged. Run `fit` again.")
     return DemandModel(about, **arrays)
@@ -48,4 +53,4 @@ def load_model(path: Path) -> DemandModel:
 
 @cache
 def built_in_model() -> DemandModel:
-    return load_model(BUILT_IN_PATH)
+    return load_model(BUILT_IN_PATH, NEW_YORK)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simulator.city.zones import ZoneTable
 from simulator.clock import clock_text
 from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, PERIOD_OF_HOUR, SLOT_SECONDS
 from simulator.demand.model.calibration import Calibration, load_calibration
@@ -35,19 +36,21 @@ def fit(
 ) -> dict[str, Any]:
     """Fit a demand model to trip files, save it as `out`, and return its description."""
     check_new_file(Path(out), overwrite=overwrite)
-    targets = load_calibration(Path(calibration)) if calibration else None
-    paths = find_trip_files(files, Path())
     options = ReadOptions(**read_options)
+    targets = load_calibration(Path(calibration), options.city.zones) if calibration else None
+    paths = find_trip_files(files, Path())
     trips = read_trips(paths, options)
     about = {"sources": [path.name for path in paths], "fare": options.fare, "records": trips.counts.as_dict()}
-    model = fit_model(trips.frame, about, targets)
+    model = fit_model(trips.frame, options.city.zones, about, targets)
     if trips.counts.warning:
         model.about["notes"].append(trips.counts.warning)
     save_model(model, Path(out))
     return model.about
 
 
-def fit_model(frame: pd.DataFrame, about: dict[str, Any], calibration: Calibration | None = None) -> DemandModel:
+def fit_model(
+    frame: pd.DataFrame, zones: ZoneTable, about: dict[str, Any], calibration: Calibration | None = None
+) -> DemandModel:
     sample = Sample.from_frame(frame)
     priced = calibration.in_year(sample) if calibration else sample  # other years had other fares and traffic
     if len(priced) < FEWEST_TRIPS:
@@ -61,9 +64,9 @@ def fit_model(frame: pd.DataFrame, about: dict[str, Any], calibration: Calibrati
         own = sample[sample.service == number]
         own = own[np.isin(own.date, covered_dates(own))]
         hours = observed_hours(own)
-        own_rates = fit_rates(own, hours)
-        rates.append(calibration.scale_service(own_rates, own, SERVICES[number]) if calibration else own_rates)
-        flows.append(_by_period(rates[-1])[..., None] * fit_destinations(own))
+        own_rates = fit_rates(own, hours, zones)
+        rates.append(calibration.scale_service(own_rates, own, SERVICES[number], zones) if calibration else own_rates)
+        flows.append(_by_period(rates[-1])[..., None] * fit_destinations(own, zones))
         notes += _coverage_notes(hours, SERVICES[number])
         notes += [] if calibration else _volume_notes(own, SERVICES[number])
         dates.update(np.unique(own.date).astype(str).tolist())
@@ -71,11 +74,11 @@ def fit_model(frame: pd.DataFrame, about: dict[str, Any], calibration: Calibrati
     targets = calibration.model_dump(mode="json") if calibration else None
     return DemandModel(
         about=about | {"trips": len(sample), "dates": sorted(dates), "calibration": targets, "notes": notes},
-        rates_per_hour=total_rates * calibration.pin_hours(total_rates) if calibration else total_rates,
+        rates_per_hour=total_rates * calibration.pin_hours(total_rates, zones) if calibration else total_rates,
         destination_shares=total_flows / total_flows.sum(axis=2, keepdims=True),
-        **fit_distances(sample),
-        **fit_durations(priced),
-        **fit_fares(priced),
+        **fit_distances(sample, zones),
+        **fit_durations(priced, zones),
+        **fit_fares(priced, zones),
     )
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from simulator.city.zones import ZONE_SLOTS
 from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_type
 from simulator.demand.trip_table import TripTable
@@ -36,6 +35,10 @@ class DemandModel:
     hour_fare: np.ndarray  # (day type, hour)
     fare_spread: np.ndarray
 
+    @property
+    def zone_slots(self) -> int:
+        return len(self.mean_km)
+
     def mean_seconds(
         self, day: int, hour: Index, origin: Index, destination: Index, km: np.ndarray | float
     ) -> np.ndarray:
@@ -56,7 +59,7 @@ class DemandModel:
     ) -> TripTable:
         """Poisson requests, with each zone's rate multiplied by its `scale`."""
         edges, means = self.slot_means(date, start_seconds, end_seconds)
-        piece, origin = np.divmod(np.arange(means.size).repeat(rng.poisson(means * scale).ravel()), ZONE_SLOTS)
+        piece, origin = np.divmod(np.arange(means.size).repeat(rng.poisson(means * scale).ravel()), self.zone_slots)
         times = edges[piece] + np.diff(edges)[piece] * rng.random(len(piece))
         order = np.argsort(times)
         return self.draw_from(day_type(date), times[order], origin[order], rng)
@@ -66,18 +69,25 @@ class DemandModel:
             return np.exp(spread * rng.standard_normal(len(times)) - spread**2 / 2)
 
         hour = (times // HOUR_SECONDS).astype(np.int64) % 24
-        row = PERIOD_OF_HOUR[hour] * ZONE_SLOTS + origin
+        row = PERIOD_OF_HOUR[hour] * self.zone_slots + origin
         found = self._destination_ladder.searchsorted(row + rng.random(len(times)), side="right")
-        destination = np.clip(found - row * ZONE_SLOTS, 1, ZONE_SLOTS - 1)
+        destination = np.clip(found - row * self.zone_slots, 1, self.zone_slots - 1)
         km = np.clip(self.mean_km[origin, destination] * scatter(self.km_spread[origin, destination]), 0.05, LONGEST_KM)
         seconds = self.mean_seconds(day, hour, origin, destination, km) * scatter(self.seconds_spread)
         seconds = np.clip(seconds.round(), 1.0, LONGEST_SECONDS)
         fare = self.fare_terms[0] + self.fare_terms[1] * km + self.fare_terms[2] * seconds
         fare *= self.pair_fare[origin, destination] * self.hour_fare[day, hour] * scatter(self.fare_spread)
-        return TripTable(times, origin, destination, km, seconds, np.clip(fare.round(2), 0.01, 1000.0))
+        return TripTable(
+            requested_at=times,
+            origin_zone=origin,
+            destination_zone=destination,
+            distance_km=km,
+            duration_seconds=seconds,
+            fare=np.clip(fare.round(2), 0.01, 1000.0),
+        )
 
     @cached_property
     def _destination_ladder(self) -> np.ndarray:
         """Each row's cumulative shares, raised by the row's number, so that one sorted search serves all rows."""
-        steps = self.destination_shares.reshape(-1, ZONE_SLOTS).cumsum(axis=1)
+        steps = self.destination_shares.reshape(-1, self.zone_slots).cumsum(axis=1)
         return (steps / steps[:, -1:] + np.arange(len(steps))[:, None]).ravel()

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from simulator.city.zones import ZONE_SLOTS
+from simulator.city.zones import ZoneTable
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
-from simulator.demand.model.sample import Sample, borough_numbers, shrunk_shares, straight_km, tally
+from simulator.demand.model.sample import Sample, shrunk_shares, tally
 
 STRAY_SHARE = 0.05  # a date with fewer trips than this share of a typical one comes from a wrong clock
 GAP_TRIPS = 200  # a day's records begin or end early if this many are missing at its average rate
@@ -40,24 +40,24 @@ def observed_hours(sample: Sample) -> np.ndarray:
     return hours
 
 
-def fit_rates(sample: Sample, hours: np.ndarray) -> np.ndarray:
-    """Requests an hour by (day type, half hour, zone). A thin zone leans on its neighbours and its borough's rhythm."""
+def fit_rates(sample: Sample, hours: np.ndarray, zones: ZoneTable) -> np.ndarray:
+    """Requests an hour by (day type, half hour, zone). A thin zone leans on its neighbours and its region's rhythm."""
     slot = (sample.requested_at // SLOT_SECONDS).astype(np.int64)
-    counts = tally((len(DAY_TYPES), SLOT_COUNT, ZONE_SLOTS), sample.day_type, slot, sample.origin_zone)
+    counts = tally((len(DAY_TYPES), SLOT_COUNT, zones.slots), sample.day_type, slot, sample.origin_zone)
     nearby_in_time = gaussian_filter1d(counts, 1.0, axis=1, mode="nearest") * 2.5
-    overall = _overall_shares(counts.sum(axis=(0, 1)))
-    boroughs = borough_numbers()
-    in_borough = np.eye(boroughs.max() + 1)[boroughs]
-    borough_overall = overall @ in_borough
-    borough_now = shrunk_shares(nearby_in_time @ in_borough, borough_overall, PRIOR_TRIPS)
-    prior = overall * (borough_now / np.maximum(borough_overall, 1e-300))[..., boroughs]
+    overall = _overall_shares(counts.sum(axis=(0, 1)), zones)
+    regions = zones.region_numbers()
+    in_region = np.eye(regions.max() + 1)[regions]
+    region_overall = overall @ in_region
+    region_now = shrunk_shares(nearby_in_time @ in_region, region_overall, PRIOR_TRIPS)
+    prior = overall * (region_now / np.maximum(region_overall, 1e-300))[..., regions]
     per_hour = counts.sum(axis=2) / np.where(hours > 0, hours, np.inf)
     rates = per_hour[..., None] * shrunk_shares(nearby_in_time, prior, 3 * PRIOR_TRIPS)
     pooled = (rates * hours[..., None]).sum(axis=0) / np.maximum(hours.sum(axis=0), 1e-9)[:, None]
     return np.where(hours[..., None] > 0, rates, pooled)
 
 
-def _overall_shares(counts: np.ndarray) -> np.ndarray:
-    closeness = np.exp(-straight_km() / NEIGHBOUR_KM)
+def _overall_shares(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
+    closeness = np.exp(-zones.straight_km() / NEIGHBOUR_KM)
     closeness[0] = closeness[:, 0] = 0.0
     return shrunk_shares(counts, closeness @ counts, min(PRIOR_TRIPS, 0.1 * counts.sum()))

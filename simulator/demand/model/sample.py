@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simulator.city.zones import ZONE_SLOTS, zone_table
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.demand.model.calendar import day_types
 from simulator.demand.trip_table import TripTable
@@ -24,19 +23,6 @@ class Sample(TripTable):
         date, seconds = frame["requested_at"].to_numpy().astype("datetime64[D]"), trips.requested_at % DAY_SECONDS
         columns = vars(trips) | {"requested_at": seconds, "service": frame["service"].cat.codes.to_numpy()}
         return Sample(**columns, date=date, day_type=day_types(date), hour=(seconds // HOUR_SECONDS).astype(np.int64))
-
-
-def borough_numbers() -> np.ndarray:
-    """A small number for each zone's borough."""
-    return np.unique(zone_table().borough, return_inverse=True)[1]
-
-
-def straight_km() -> np.ndarray:
-    """Between centroids, or for a trip within one zone, about the mean distance between two of its points."""
-    zones = zone_table()
-    distances = zones.centroid_distances_km()
-    distances[np.diag_indices(ZONE_SLOTS)] = 0.52 * np.sqrt(zones.area_km2)
-    return np.maximum(distances, 0.1)
 
 
 def tally(shape: tuple[int, ...], *indices: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.optimize import nnls
 
-from simulator.city.zones import ZONE_SLOTS
+from simulator.city.zones import ZoneTable
 from simulator.demand.model.calendar import DAY_TYPES
 from simulator.demand.model.model import KNOTS_KM
-from simulator.demand.model.sample import Sample, borough_numbers, straight_km, tally
+from simulator.demand.model.sample import Sample, tally
 
 PRIOR_TRIPS = 10
 OUTLIER_RATIO = 5.0  # a record counts for no more than this multiple of what is expected, or less than its inverse
@@ -27,22 +27,22 @@ class _Fit:
         self.expected = self.expected * factors[cells]
         return factors
 
-    def pair_factors(self, sample: Sample) -> np.ndarray:
-        origin, destination, borough = sample.origin_zone, sample.destination_zone, borough_numbers()
-        by_borough = self.factors((borough.max() + 1,) * 2, borough[origin], borough[destination])
-        by_zone = self.factors((ZONE_SLOTS,), origin)[:, None] * self.factors((ZONE_SLOTS,), destination)
-        return by_borough[np.ix_(borough, borough)] * by_zone * self.factors((ZONE_SLOTS,) * 2, origin, destination)
+    def pair_factors(self, sample: Sample, zones: ZoneTable) -> np.ndarray:
+        origin, destination, region = sample.origin_zone, sample.destination_zone, zones.region_numbers()
+        by_region = self.factors((region.max() + 1,) * 2, region[origin], region[destination])
+        by_zone = self.factors((zones.slots,), origin)[:, None] * self.factors((zones.slots,), destination)
+        return by_region[np.ix_(region, region)] * by_zone * self.factors((zones.slots,) * 2, origin, destination)
 
     def log_residuals(self) -> np.ndarray:
         return np.log(np.clip(self.observed / self.expected, 1 / OUTLIER_RATIO, OUTLIER_RATIO))
 
 
-def fit_distances(sample: Sample) -> dict[str, np.ndarray]:
-    straight = straight_km()
+def fit_distances(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:
+    straight = zones.straight_km()
     pair = sample.origin_zone, sample.destination_zone
     base = np.interp(straight, KNOTS_KM, _values_at_knots(straight[pair], sample.distance_km))
     fit = _Fit(sample.distance_km, base[pair])
-    mean_km = base * fit.pair_factors(sample)
+    mean_km = base * fit.pair_factors(sample, zones)
     band, squares = np.digitize(straight, KNOTS_KM), (fit.log_residuals() - fit.log_residuals().mean()) ** 2
     bands = (len(KNOTS_KM) + 1,)
     variance = (tally(bands, band[pair], weights=squares) + squares.mean()) / (tally(bands, band[pair]) + 1)
@@ -50,27 +50,27 @@ def fit_distances(sample: Sample) -> dict[str, np.ndarray]:
     return {"mean_km": np.minimum(mean_km, KNOTS_KM[-1]), "km_spread": np.sqrt(variance)[band], "detour": detour}
 
 
-def fit_durations(sample: Sample) -> dict[str, np.ndarray]:
+def fit_durations(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:
     at_knots = _values_at_knots(sample.distance_km, sample.duration_seconds)
     fit = _Fit(sample.duration_seconds, np.interp(sample.distance_km, KNOTS_KM, at_knots))
-    borough = borough_numbers()
+    region = zones.region_numbers()
     by_hour = fit.factors(HOURS, sample.day_type, sample.hour)
-    by_pair = fit.pair_factors(sample)
-    by_area = fit.factors((*HOURS, borough.max() + 1), sample.day_type, sample.hour, borough[sample.origin_zone])
+    by_pair = fit.pair_factors(sample, zones)
+    by_area = fit.factors((*HOURS, region.max() + 1), sample.day_type, sample.hour, region[sample.origin_zone])
     return {
         "seconds_at_knots": at_knots,
         "pair_slowness": by_pair,
-        "hour_slowness": by_hour[..., None] * by_area[..., borough],
+        "hour_slowness": by_hour[..., None] * by_area[..., region],
         "seconds_spread": fit.log_residuals().std(),
     }
 
 
-def fit_fares(sample: Sample) -> dict[str, np.ndarray]:
+def fit_fares(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:
     terms = np.column_stack([np.ones(len(sample)), sample.distance_km, sample.duration_seconds])
     weights = 1 / (5 + sample.distance_km)  # errors grow with the length of the trip
     dollars = nnls(terms * weights[:, None], sample.fare * weights)[0]
     fit = _Fit(sample.fare, terms @ dollars)
-    by_pair, by_hour = fit.pair_factors(sample), fit.factors(HOURS, sample.day_type, sample.hour)
+    by_pair, by_hour = fit.pair_factors(sample, zones), fit.factors(HOURS, sample.day_type, sample.hour)
     return {"fare_terms": dollars, "pair_fare": by_pair, "hour_fare": by_hour, "fare_spread": fit.log_residuals().std()}
 
 

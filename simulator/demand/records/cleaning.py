@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.city.zones import ZONE_COUNT
+from simulator.city.zones import ZoneTable
 
 MAX_MILES = 200
 MAX_DOLLARS = 1000
@@ -27,11 +27,11 @@ class Records:
     service: np.ndarray
 
 
-def apply_rules(records: Records) -> tuple[np.ndarray, dict[str, int]]:
+def apply_rules(records: Records, zones: ZoneTable) -> tuple[np.ndarray, dict[str, int]]:
     """Which records to keep, and how many were dropped for each reason."""
     rules = {
         UNREADABLE_TIME: ~np.isnan(records.requested_seconds + records.duration_seconds),
-        "unknown_zone": _is_zone(records.origin_zone) & _is_zone(records.destination_zone),
+        "unknown_zone": zones.holds(records.origin_zone) & zones.holds(records.destination_zone),
         "bad_distance": _up_to(records.miles, MAX_MILES),
         "bad_fare": _up_to(records.total, MAX_DOLLARS) & _up_to(records.fare, MAX_DOLLARS),
         "bad_duration": _up_to(records.duration_seconds, MAX_DURATION_SECONDS),
@@ -46,7 +46,3 @@ def apply_rules(records: Records) -> tuple[np.ndarray, dict[str, int]]:
 
 def _up_to(values: np.ndarray, limit: float) -> np.ndarray:
     return (values > 0) & (values <= limit)
-
-
-def _is_zone(values: np.ndarray) -> np.ndarray:
-    return _up_to(values, ZONE_COUNT) & (values == np.floor(values))

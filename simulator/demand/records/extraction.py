@@ -24,7 +24,7 @@ def extract(columns: Columns, requested: np.ndarray, source: Source, options: Re
     total = _total(columns)
     return Records(
         requested_seconds=requested,
-        duration_seconds=elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff")),
+        duration_seconds=elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff"), options.city.time_zone),
         origin_zone=origin,
         destination_zone=destination,
         miles=columns.numbers("miles"),
@@ -49,7 +49,7 @@ def _zones(columns: Columns, end: str, source: Source, options: ReadOptions) -> 
     if not source.layout.has_coordinates:
         return columns.numbers(end)
     polygons = polygons_for(source.path, options)
-    return locate(polygons, columns.numbers(f"{end}_longitude"), columns.numbers(f"{end}_latitude"))
+    return locate(polygons, options.city, columns.numbers(f"{end}_longitude"), columns.numbers(f"{end}_latitude"))
 
 
 def _total(columns: Columns) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.city.zones import ZONE_SLOTS, zone_table
+from simulator.city.zones import ZoneTable
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days, day_name
 from simulator.demand.records.finding import find_trip_files
@@ -22,17 +22,17 @@ def inspect(files: Iterable[str | Path] | str | Path, **read_options: Any) -> di
 
 
 def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> dict[str, Any]:
-    """Counts, layouts, and the kept trips by day and by pickup borough, ready for JSON."""
+    """Counts, layouts, and the kept trips by day and by pickup region, ready for JSON."""
     files, total, fare_sum = [], RowCounts(), 0.0
     by_day: Counter[int] = Counter()
-    by_zone = np.zeros(ZONE_SLOTS, dtype=np.int64)
+    by_zone = np.zeros(options.city.zones.slots, dtype=np.int64)
     for source in [open_source(Path(path), options) for path in paths]:
         counts = RowCounts()
         for batch in clean_batches(source, options):
             counts += batch.counts
             fare_sum += float(batch.trips["fare"].sum())
             by_day.update(count_days(batch.trips["requested_at"]))
-            by_zone += np.bincount(batch.trips["origin_zone"], minlength=ZONE_SLOTS)
+            by_zone += np.bincount(batch.trips["origin_zone"], minlength=len(by_zone))
         total += counts
         files.append({"path": str(source.path), "format": source.format, "layout": source.layout.name} | _tally(counts))
     return _tally(total) | {
@@ -40,7 +40,7 @@ def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS)
         "warning": total.warning,
         "files": files,
         "trips_per_day": {day_name(day): by_day[day] for day in sorted(by_day)},
-        "trips_per_borough": _by_borough(by_zone),
+        "trips_per_borough": _by_region(by_zone, options.city.zones),
     }
 
 
@@ -48,6 +48,5 @@ def _tally(counts: RowCounts) -> dict[str, Any]:
     return {"rows": counts.rows, "kept": counts.kept, "dropped": counts.dropped}
 
 
-def _by_borough(by_zone: np.ndarray) -> dict[str, int]:
-    boroughs = zone_table().borough
-    return {str(name): int(by_zone[boroughs == name].sum()) for name in np.unique(boroughs[by_zone > 0])}
+def _by_region(by_zone: np.ndarray, zones: ZoneTable) -> dict[str, int]:
+    return {str(name): int(by_zone[zones.region == name].sum()) for name in np.unique(zones.region[by_zone > 0])}

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
 from simulator.errors import InputError
 
 CHOICES = {"fare": ("total", "meter"), "date_order": ("month-first", "day-first"), "decimal": ("point", "comma")}
@@ -18,6 +20,7 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     zones: Path | None = None
+    city: City = NEW_YORK
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():

@@ -23,7 +23,7 @@ from simulator.errors import NoTripsError
 class Trips:
     """The kept records, and where every other row went.
 
-    `frame` has requested_at (New York's wall clock), duration_seconds (pickup to drop-off), origin_zone,
+    `frame` has requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
     destination_zone, distance_km, fare and service. It is sorted by those columns, so the order of rows and files
     makes no difference.
     """

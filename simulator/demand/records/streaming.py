@@ -47,10 +47,10 @@ def clean_batches(
     for block in source.blocks():
         columns = Columns(block.rows, spelling)
         times = request_times(columns)
-        requested, in_utc = wall_seconds(times), int((times.offset_seconds == 0).sum())
+        requested, in_utc = wall_seconds(times, options.city.time_zone), int((times.offset_seconds == 0).sum())
         outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
         records = extract(columns.where(~outside), requested[~outside], source, options)
-        keep, dropped = apply_rules(records)
+        keep, dropped = apply_rules(records, options.city.zones)
         dropped |= {MALFORMED_ROW: len(block.malformed)}
         counts = RowCounts(int(keep.sum()), dropped, int(outside.sum()), in_utc)
         yield Batch(_trips(records, keep), counts, count_days(requested[outside]))

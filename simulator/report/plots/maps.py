@@ -18,7 +18,7 @@ from simulator.report.plots import style
 from simulator.results.lineup import Lineup
 
 FEWEST_REQUESTS = 5  # a zone with fewer is left grey, since its figure would be noise
-FRAMED_SHARE = 0.999  # of the requests: a stray one on Staten Island should not shrink the rest
+FRAMED_SHARE = 0.999  # of the requests: a stray one on the outskirts should not shrink the rest
 
 
 class ZoneMaps:

@@ -6,8 +6,8 @@ import shapely
 
 from simulator import InputError
 from simulator.city.cells import approximate_cells
-from simulator.city.polygons import KM_PER_SURVEY_FOOT, read_polygons, zone_table_from
-from simulator.city.zones import TABLE_PATH, zone_table
+from simulator.city.new_york import NEW_YORK, TABLE_PATH
+from simulator.city.polygons import read_polygons, zone_table_from
 from simulator.world.seeds import Seeds
 from tests.building import world_of
 
@@ -15,12 +15,12 @@ from tests.building import world_of
 def made_up_zones():
     """An L shape at each real centroid."""
     corner = np.array([(0, 0), (0.2, 0), (0.2, 0.05), (0.05, 0.05), (0.05, 0.2), (0, 0.2)])
-    shapes = shapely.polygons((zone_table().centroid_km[1:, None] + corner) / KM_PER_SURVEY_FOOT)
+    shapes = shapely.polygons((NEW_YORK.zones.centroid_km[1:, None] + corner) / NEW_YORK.plane.km_per_unit)
     return gpd.GeoDataFrame({"LocationID": np.arange(1, 264)}, geometry=shapes, crs="EPSG:2263").to_crs("EPSG:4326")
 
 
 def check_riders_are_inside(path):
-    day, shapes = world_of(zones=str(path), demand_scale=0.2).day(Seeds(1)), read_polygons(path).shapes
+    day, shapes = world_of(zones=str(path), demand_scale=0.2).day(Seeds(1)), read_polygons(path, NEW_YORK).shapes
     assert shapely.intersects_xy(shapes[day.trips.origin_zone], day.riders.position_km).all()
     assert shapely.intersects_xy(shapes[day.trips.destination_zone], day.destination_km).all()
 
@@ -45,14 +45,14 @@ def test_missing_or_unreadable_zones_are_refused(tmp_path):
     made_up_zones()[5:].to_file(tmp_path / "zones.geojson")
     (tmp_path / "zones.zip").write_text("not an archive")
     with pytest.raises(InputError, match="5 of the 263 taxi zones have no polygon"):
-        read_polygons(tmp_path / "zones.geojson")
+        read_polygons(tmp_path / "zones.geojson", NEW_YORK)
     with pytest.raises(InputError, match="not a readable shapefile"):
-        read_polygons(tmp_path / "zones.zip")
+        read_polygons(tmp_path / "zones.zip", NEW_YORK)
 
 
 def test_approximate_cells_cover_about_the_citys_area_and_leave_the_east_river_open():
-    cells, zones = approximate_cells(), zone_table()
+    cells, zones = approximate_cells(NEW_YORK), NEW_YORK.zones
     assert (shapely.area(cells[1:]) > 0).all()
     assert shapely.area(cells).sum() == pytest.approx(zones.area_km2.sum(), rel=0.3)
-    manhattan, brooklyn = (shapely.union_all(cells[zones.borough == name]) for name in ("Manhattan", "Brooklyn"))
+    manhattan, brooklyn = (shapely.union_all(cells[zones.region == name]) for name in ("Manhattan", "Brooklyn"))
     assert manhattan.distance(brooklyn) > 0.2

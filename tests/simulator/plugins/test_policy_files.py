@@ -1,6 +1,7 @@
 import pytest
 
 import simulator
+from pricing.policies import Lookahead
 from tests.building import TINY
 
 SHORT = TINY | {"end": "18:15"}
@@ -91,3 +92,21 @@ def test_a_prepared_policy_that_cannot_be_copied_is_named(tmp_path):
     (tmp_path / "mine.py").write_text(code)
     with pytest.raises(simulator.InputError, match="Mine cannot be copied after prepare"):
         simulator.run(TINY, f"{tmp_path / 'mine.py'}:Mine")
+
+
+def test_a_built_in_policy_can_be_subclassed_or_wrapped(tmp_path):
+    (tmp_path / "mine.py").write_text("from pricing.policies import Lookahead\nclass Same(Lookahead): pass")
+
+    class Wrapped:
+        def __init__(self):
+            inner = Lookahead()
+            self.inner, self.continuation, self.learn = inner, inner.continuation, inner.learn
+
+        def prices(self, window):
+            return self.inner.prices(window)
+
+    learned = simulator.run(TINY, "lookahead", out=tmp_path / "learned")
+    assert simulator.run(TINY, Wrapped).summary["profit"] == learned.summary["profit"]
+    given = f"values={tmp_path / 'learned' / 'values.npz'}"
+    ours, theirs = (simulator.run(TINY, f"{name}:{given}") for name in ("lookahead", f"{tmp_path / 'mine.py'}:Same"))
+    assert theirs.summary["profit"] == ours.summary["profit"] != learned.summary["profit"]

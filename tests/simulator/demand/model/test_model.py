@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import simulator
-from simulator.city.zones import zone_table
+from simulator.city.new_york import NEW_YORK
 from simulator.demand.model.files import BUILT_IN_PATH, built_in_model, load_model
 from simulator.demand.records import read_trips
 from simulator.files.archives import write_archive
@@ -24,7 +24,7 @@ def test_a_fit_gives_back_the_rates_and_means_of_its_records(tmp_path):
     stray = made_up_trips(2, date="2008-12-31")
     pd.concat([trips, stray]).to_csv(tmp_path / "trips.csv")
     about = simulator.fit(tmp_path / "trips.csv", tmp_path / "model")
-    drawn = draw(load_model(tmp_path / "model"))
+    drawn = draw(load_model(tmp_path / "model", NEW_YORK))
     assert len(drawn) == pytest.approx(3000, rel=0.06)
     assert drawn.requested_at.min() >= 8 * 3600
     assert np.isin(drawn.origin_zone, MIDTOWN).mean() > 0.95
@@ -38,10 +38,10 @@ def test_a_fit_gives_back_the_rates_and_means_of_its_records(tmp_path):
 
 
 def test_the_built_in_model_has_its_calibrated_volumes():
-    model, zones = built_in_model(), zone_table()
+    model, zones = built_in_model(), NEW_YORK.zones
     days = [0] * 23 + [1] * 4 + [2] * 4
     assert model.rates_per_hour[days].sum() / 2 == pytest.approx(7_213_891 + 476_386, rel=1e-4)
-    in_manhattan = zones.borough[draw(model, hours=(10, 20)).origin_zone] == "Manhattan"
+    in_manhattan = zones.region[draw(model, hours=(10, 20)).origin_zone] == "Manhattan"
     assert in_manhattan.sum() / 1200 == pytest.approx(100.1, rel=0.01)
     assert BUILT_IN_PATH.stat().st_size < 2e6
 
@@ -57,7 +57,7 @@ def test_thin_zones_behave():
 
 def test_the_documented_command_rebuilds_the_built_in_model(real_data, tmp_path):
     simulator.fit([real_data / "samples", real_data / "trips" / "green*"], tmp_path / "model", calibration=CALIBRATION)
-    for name, rebuilt in vars(load_model(tmp_path / "model")).items():
+    for name, rebuilt in vars(load_model(tmp_path / "model", NEW_YORK)).items():
         if name != "about":
             np.testing.assert_allclose(rebuilt, getattr(built_in_model(), name), rtol=2e-3, atol=1e-6)
 
@@ -67,7 +67,7 @@ def test_the_modelled_day_matches_a_month_that_was_left_out(real_data, tmp_path,
     left_out = real_data / "samples" / f"yellow_{month}.csv.gz"
     files = [path for path in (real_data / "samples").iterdir() if path != left_out]
     simulator.fit([*files, real_data / "trips" / "green*"], tmp_path / "model", calibration=CALIBRATION)
-    drawn, records = draw(load_model(tmp_path / "model")), read_trips([left_out]).frame
+    drawn, records = draw(load_model(tmp_path / "model", NEW_YORK)), read_trips([left_out]).frame
     weekdays = records[records["requested_at"].dt.day_of_week < 5]
     for name in ("fare", "distance_km", "duration_seconds"):
         assert getattr(drawn, name).mean() == pytest.approx(weekdays[name].mean(), rel=0.05)

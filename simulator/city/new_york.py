@@ -1,0 +1,34 @@
+"""The default city, with TLC's 263 taxi zones."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from simulator.city.city import City
+from simulator.city.plane import Plane
+from simulator.city.zones import ZoneTable
+
+TABLE_PATH = Path(__file__).with_name("zones.csv")
+STATE_PLANE = Plane(projection="EPSG:2263", km_per_unit=1.2 / 3937)  # survey feet
+
+
+def _taxi_zones() -> ZoneTable:
+    with TABLE_PATH.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    return ZoneTable(
+        name=np.array(["", *(row["name"] for row in rows)]),
+        region=np.array(["", *(row["borough"] for row in rows)]),
+        centroid_km=np.array([(0.0, 0.0), *((float(row["x_km"]), float(row["y_km"])) for row in rows)]),
+        area_km2=np.array([0.0, *(float(row["area_km2"]) for row in rows)]),
+    )
+
+
+NEW_YORK = City(
+    name="New York",
+    zones=_taxi_zones(),
+    plane=STATE_PLANE,
+    time_zone="America/New_York",
+    landmass_of_region={"Brooklyn": "Long Island", "Queens": "Long Island"},
+    mislabelled_as={57: 56, 104: 103, 105: 103},
+)
