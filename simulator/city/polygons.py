@@ -1,6 +1,5 @@
-"""The zones' real outlines, read from the TLC shapefile or a GeoJSON."""
+"""The zones' real outlines, checked to lie where the city is."""
 
-import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +10,11 @@ import shapely
 
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
-from simulator.city.plane import LONGITUDE_LATITUDE, Plane
+from simulator.city.plane import LONGITUDE_LATITUDE
+from simulator.city.shape_files import read_shapes
 from simulator.errors import InputError
+
+SHARE_IN_CITY = 0.9
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,9 @@ class ZonePolygons:
 
 
 def read_polygons(path: Path, city: City) -> ZonePolygons:
-    frame = _read_frame(path, city)
+    frame = read_shapes(path)
     ids = _zone_ids(frame, path, city)
-    parts = shapely.make_valid(_in_kilometres(frame.geometry, city.plane))
+    parts = shapely.make_valid(_shapes_km(frame, path, city))
     shapes = np.array([shapely.union_all(parts[ids == zone]) for zone in range(city.zones.slots)])
     for zone, label in city.mislabelled_as.items():
         if shapes[zone].is_empty:
@@ -54,7 +56,7 @@ def read_polygons(path: Path, city: City) -> ZonePolygons:
 
 def zone_table_from(path: Path) -> pd.DataFrame:
     """The figures that zones.csv ships, computed from TLC's shapefile."""
-    frame = _read_frame(path, NEW_YORK)
+    frame = read_shapes(path)
     names = frame.set_index(_zone_ids(frame, path, NEW_YORK)).sort_index()
     shapes = read_polygons(path, NEW_YORK).shapes[1:]
     x_km, y_km = shapely.get_coordinates(shapely.centroid(shapes)).T
@@ -62,29 +64,34 @@ def zone_table_from(path: Path) -> pd.DataFrame:
     return pd.DataFrame(table | {"area_km2": shapely.area(shapes)}).rename_axis("id").round(4)
 
 
-def _read_frame(path: Path, city: City) -> gpd.GeoDataFrame:
-    if not path.exists():
-        raise InputError(f"{path}: no such zones file. `python -m simulator fetch 2019-10` downloads TLC's shapefile.")
+def _shapes_km(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
+    """A file that states no projection, or degrees that cannot be degrees, is tried in the city's own."""
+    geometries, stated = frame.geometry, frame.crs
+    if np.nanmax(np.abs(frame.total_bounds)) > 360 and (stated is None or stated.is_geographic):
+        geometries = geometries.set_crs(city.plane.projection, allow_override=True)
+    elif stated is None:
+        geometries = geometries.set_crs(LONGITUDE_LATITUDE)
+    shapes = _on_plane(geometries, city)
+    if shapes is not None:
+        return shapes
+    if _on_plane(geometries.transform(lambda points: points[:, ::-1]), city) is not None:
+        raise InputError(f"{path}: longitude and latitude are swapped. Save the polygons with longitude first.")
+    cause = "it states no projection" if stated is None else f"the projection that it states, {stated.name}, is wrong"
+    raise InputError(
+        f"{path}: the polygons do not lie in {city.name}. Either they are another city's, or {cause}. "
+        f"Restore the shapefile's own .prj, or save them in {LONGITUDE_LATITUDE} or {city.plane.projection}."
+    )
+
+
+def _on_plane(geometries: gpd.GeoSeries, city: City) -> np.ndarray | None:
+    """In kilometres, or None if they do not lie where the city is."""
     try:
-        frame = gpd.read_file(_layer_address(path))
-    except (RuntimeError, OSError, ValueError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path}: not a readable shapefile or GeoJSON ({error}). Use TLC's taxi_zones.zip.") from error
-    if not isinstance(frame, gpd.GeoDataFrame) or frame.empty:
-        raise InputError(f"{path}: the file holds no polygons. Use TLC's taxi_zones.zip.")
-    if np.nanmax(np.abs(frame.total_bounds)) > 360 and (frame.crs is None or frame.crs.is_geographic):
-        frame = frame.set_crs(city.plane.projection, allow_override=True)  # TLC's feet, saved without their projection
-    elif frame.crs is None:
-        frame = frame.set_crs(LONGITUDE_LATITUDE)
-    return frame.rename(columns=str.lower)
-
-
-def _layer_address(path: Path) -> str:
-    """GDAL finds a shapefile only at the top of an archive, and TLC has also shipped it inside a folder."""
-    if path.suffix.lower() != ".zip":
-        return str(path)
-    with zipfile.ZipFile(path) as archive:
-        layers = [name for name in archive.namelist() if name.lower().endswith(".shp") and "__MACOSX" not in name]
-    return f"/vsizip/{path.resolve()}/{layers[0]}" if layers else str(path)
+        projected = geometries.to_crs(city.plane.projection).to_numpy()
+    except (RuntimeError, shapely.errors.GEOSException):  # a projection that leads nowhere on Earth
+        return None
+    shapes = shapely.transform(projected, lambda units: units * city.plane.km_per_unit)
+    corners = shapely.bounds(shapes[shapely.get_num_coordinates(shapes) > 0]).reshape(-1, 2)
+    return shapes if np.isfinite(corners).all() and city.covers(corners).mean() >= SHARE_IN_CITY else None
 
 
 def _zone_ids(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
@@ -101,7 +108,3 @@ def _zone_ids(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
         for zone, label in city.mislabelled_as.items():
             labels = np.where((labels == label) & (object_ids == zone), zone, labels)
     return labels
-
-
-def _in_kilometres(geometries: gpd.GeoSeries, plane: Plane) -> np.ndarray:
-    return shapely.transform(geometries.to_crs(plane.projection).to_numpy(), lambda units: units * plane.km_per_unit)

@@ -21,6 +21,10 @@ DecimalOption = Annotated[
 EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1252.")
 ]
+TimesOption = Annotated[
+    str | None,
+    typer.Option("--times", metavar="local|utc", help="The clock that times are really on, whatever their label."),
+]
 ZonesOption = Annotated[
     Path | None, typer.Option("--zones", metavar="FILE", help="Zone polygons, for files that have coordinates.")
 ]
@@ -34,11 +38,14 @@ def inspect(
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
     zones: ZonesOption = None,
+    times: TimesOption = None,
 ) -> None:
     """Show what trip files hold, and what cleaning drops."""
     import simulator
 
-    report = simulator.inspect(files, fare=fare, date_order=date_order, decimal=decimal, encoding=encoding, zones=zones)
+    report = simulator.inspect(
+        files, fare=fare, date_order=date_order, decimal=decimal, encoding=encoding, zones=zones, times=times
+    )
     typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_report_lines(report)))
     if report["warning"]:
         typer.echo(f"Warning: {report['warning']}", err=True)
@@ -82,6 +89,7 @@ def _report_lines(report: dict[str, Any]) -> Iterator[str]:
     sections = {
         "Rows": {"read": report["rows"], "kept": report["kept"], "dropped": sum(report["dropped"].values())},
         "Dropped, by reason": report["dropped"],
+        "Kept, but mended": report["mended"],
         "Trips by day": report["trips_per_day"],
         "Trips by pickup borough": report["trips_per_borough"],
     }

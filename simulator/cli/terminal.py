@@ -34,6 +34,8 @@ def show_demand(demand: dict[str, Any]) -> None:
         dropped = ", ".join(f"{count:,} {reason}" for reason, count in demand["dropped"].items()) or "none"
         elsewhere = f"{demand['outside']:,} at other times and {demand['other_boroughs']:,} in other boroughs"
         say(f"Of {demand['rows']:,} rows, {elsewhere} were left out. Dropped: {dropped}.")
+    for what, count in demand.get("mended", {}).items():
+        say(f"Kept, but mended: {count:,} {what}.")
     for warning in demand["warnings"]:
         say(f"Warning: {warning}", stderr=True)
 

@@ -1,6 +1,5 @@
-"""Columns of dates with times: ISO, AM/PM, month names, short years and spreadsheet serial numbers."""
+"""Columns of dates with times: ISO, AM/PM, month names, short years, and counts since 1970 or 1900."""
 
-import calendar
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,22 +13,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.clock import DAY_SECONDS
+from simulator.files.calendar_days import NAN, day_starts
 
 DateOrder = Literal["month-first", "day-first"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("month-first", "day-first")
 
 EPOCH = date(1970, 1, 1)
 SPREADSHEET_EPOCH_DAYS = (date(1899, 12, 30) - EPOCH).days
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-DATE = re.compile(r"([a-z]{3,9}|\d{1,4})[-/., ]+([a-z]{3,9}|\d{1,2})[-/., ]+(\d{1,4})\.?")
 DATE_AND_HOUR = re.compile(r"(.+?)(?:t|,? +(?:at )?)(\d{1,2})")
 AFTER_HOUR = re.compile(
     r"(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)? *(?:(?P<half>[ap])\.? ?m\.?)? *"
     r"(?:(?P<zone>z|utc|gmt|est|edt)|(?:utc|gmt)?(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?"
 )
+EPOCH_COUNT = r"\d{9,19}([.,]\d+)?"
 ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4}
-NAN = float("nan")
+EPOCH_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100: narrow enough that a count's size gives its unit
+SERIAL_DAYS = (30_000, 70_000)
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,14 @@ class Times:
 
     clock_seconds: np.ndarray
     offset_seconds: np.ndarray
+    epoch_count: int = 0  # how many were counts since 1970, which do not say what clock they are on
+
+    def filled_from(self, other: "Times", where: np.ndarray) -> "Times":
+        return Times(
+            clock_seconds=np.where(where, other.clock_seconds, self.clock_seconds),
+            offset_seconds=np.where(where, other.offset_seconds, self.offset_seconds),
+            epoch_count=min(self.epoch_count + other.epoch_count, len(where)),
+        )
 
 
 def parse_times(text: pa.Array, order: Callable[[], DateOrder]) -> Times:
@@ -48,9 +55,23 @@ def parse_times(text: pa.Array, order: Callable[[], DateOrder]) -> Times:
         ticks = text.cast(pa.timestamp("us")).cast(pa.int64())
         seconds = np.floor(pc.divide(ticks, 1000).to_numpy(zero_copy_only=False) / 1000)
         return Times(seconds, np.full(len(text), np.nan))
+    with suppress(pa.ArrowInvalid):
+        text[:1].cast(pa.float64())
+        return counted_times(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
     readings, offset_seconds = time_readings(text)
     agree = np.array_equal(readings["month-first"], readings["day-first"], equal_nan=True)
-    return Times(readings["month-first" if agree else order()], offset_seconds)
+    epoch_count = pc.sum(pc.match_substring_regex(text, f"^{EPOCH_COUNT}$")).as_py() or 0
+    return Times(readings["month-first" if agree else order()], offset_seconds, epoch_count)
+
+
+def counted_times(counts: np.ndarray) -> Times:
+    """A spreadsheet's days, or seconds, milliseconds, microseconds or nanoseconds since 1970."""
+    is_serial = (counts >= SERIAL_DAYS[0]) & (counts < SERIAL_DAYS[1])
+    seconds = np.round((np.where(is_serial, counts, np.nan) + SPREADSHEET_EPOCH_DAYS) * DAY_SECONDS)
+    for per_second in (1, 1e3, 1e6, 1e9):
+        reading = np.floor(counts / per_second + 1e-6)  # nanoseconds lose their last digits as floats
+        seconds = np.where((reading >= EPOCH_SECONDS[0]) & (reading < EPOCH_SECONDS[1]), reading, seconds)
+    return Times(seconds, np.full(len(counts), np.nan), int((~np.isnan(seconds) & ~is_serial).sum()))
 
 
 def time_readings(text: pa.Array) -> tuple[dict[DateOrder, np.ndarray], np.ndarray]:
@@ -79,38 +100,16 @@ def _tidy(text: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def _date_and_hour(text: str) -> tuple[float, float, float]:
     """The day's start when read month-first and day-first, and the hour if there is one."""
-    text = WEEKDAY.sub("", _tidy(text))
-    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text):
-        seconds = round((float(text.replace(",", ".")) + SPREADSHEET_EPOCH_DAYS) * DAY_SECONDS)
+    text = _tidy(text)
+    if re.fullmatch(rf"\d{{5}}([.,]\d+)?|{EPOCH_COUNT}", text):
+        seconds = float(counted_times(np.array([float(text.replace(",", "."))])).clock_seconds[0])
         return seconds, seconds, NAN
-    if parts := DATE.fullmatch(text):
-        return *_day_starts(*parts.groups()), NAN
+    if starts := day_starts(text):
+        return *starts, NAN
     timed = DATE_AND_HOUR.fullmatch(text)
-    if timed and int(timed[2]) < 24 and (parts := DATE.fullmatch(timed[1])):
-        return *_day_starts(*parts.groups()), int(timed[2])
+    if timed and int(timed[2]) < 24 and (starts := day_starts(timed[1])):
+        return *starts, int(timed[2])
     return NAN, NAN, NAN
-
-
-def _day_starts(first: str, second: str, third: str) -> tuple[float, float]:
-    if first.isdigit() and len(first) == 4:
-        start = _day_start(first, second, third)
-    elif first.isalpha():
-        start = _day_start(third, first, second)
-    elif second.isalpha():
-        start = _day_start(third, second, first)
-    else:
-        return _day_start(third, first, second), _day_start(third, second, first)
-    return start, start
-
-
-def _day_start(year: str, month: str, day: str) -> float:
-    if len(year) not in (2, 4):
-        return NAN
-    try:
-        month_number = int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1
-        return calendar.timegm(date(int(year) + 2000 * (len(year) == 2), month_number, int(day)).timetuple())
-    except ValueError:
-        return NAN
 
 
 @lru_cache(maxsize=1 << 14)

@@ -113,7 +113,7 @@ def _fleet_note(lineup: Lineup) -> str:
     """The fleet's default size and moves suit dense demand. Where they fail under every policy, say so."""
     totals, fleet, note = lineup.runs.groupby("policy").sum(numeric_only=True), lineup.scenario["fleet"], ""
     abandoning = (totals["abandoned"] / totals["accepted"]).min()
-    if abandoning > NOTABLE_ABANDONMENT and not (fleet["size"] or fleet["supply_ratio"]):
+    if abandoning > NOTABLE_ABANDONMENT and fleet["size"] is None and fleet["supply_ratio"] is None:
         note += f" The default fleet is short here: at least {abandoning:.0%} of the riders who accepted gave up."
         note += " Set `fleet.size` or `fleet.supply_ratio`."
     if (moving := (totals["repositioning_cost"] / totals["cost"]).min()) > NOTABLE_REPOSITIONING:

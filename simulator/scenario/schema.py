@@ -94,6 +94,7 @@ class Scenario(Section):
     date_order: Annotated[Literal["month-first", "day-first"] | None, AnyCase] = None
     decimal: Annotated[Literal["point", "comma"] | None, AnyCase] = None
     encoding: str | None = None
+    times: Annotated[Literal["local", "utc"] | None, AnyCase] = None
 
     window_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] = 30.0
     acceptance: Acceptance = Acceptance()

@@ -1,6 +1,7 @@
 """The kinds of value in a scenario, and the ways people write them."""
 
 import datetime
+import math
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,14 +10,20 @@ from pydantic import BeforeValidator, Field, PlainSerializer
 
 from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
+from simulator.files.calendar_days import day_starts
 from simulator.scenario.limits import MAX_FLEET_SIZE
 
 
 def _date(value: Any) -> datetime.date:
-    found = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]00:00(?::00)?)?", str(value).strip())
-    if not found or not 1900 <= int(found[1]) <= 2200:
-        raise ValueError("write it as year-month-day, such as 2019-10-10")
-    return datetime.date(*map(int, found.groups()))
+    text = re.sub(r"[t ]00:00(:00)?$", "", " ".join(str(value).lower().split()))
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    readings = day_starts(text) if re.search(r"\b(19|20|21)\d\d\b|2200", text) else None
+    epoch = datetime.date(1970, 1, 1)
+    dates = sorted({epoch + datetime.timedelta(seconds=each) for each in readings or () if not math.isnan(each)})
+    if len(dates) != 1:
+        either = f"it may be {dates[0]} or {dates[1]}, so " if dates else ""
+        raise ValueError(f"{either}write it as year-month-day, such as 2019-10-10")
+    return dates[0]
 
 
 def _seconds_from_midnight(value: Any) -> int:

@@ -75,6 +75,7 @@ def _read_options(scenario: Scenario, city: City) -> ReadOptions:
         decimal=scenario.decimal,
         encoding=scenario.encoding,
         zones=zones_path(scenario.zones),
+        times=scenario.times,
         city=city,
     )
 

@@ -1,6 +1,6 @@
 """The rules that a record must pass. A dropped row is counted under the first that it fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from simulator.city.zones import ZoneTable
 MAX_MILES = 200
 MAX_DOLLARS = 1000
 MAX_DURATION_SECONDS = 3 * 3600
+BAD_FARE = "bad_fare"
 MALFORMED_ROW = "malformed_row"
 UNREADABLE_TIME = "unreadable_time"
 
@@ -23,8 +24,15 @@ class Records:
     destination_zone: np.ndarray
     miles: np.ndarray
     total: np.ndarray
-    fare: np.ndarray
+    meter: np.ndarray
+    fare: np.ndarray  # the one of those two that is the reference fare
     service: np.ndarray
+    is_unlocated: np.ndarray  # polygons would have given it its zones
+
+    def negated(self, rows: np.ndarray) -> "Records":
+        """The charges that these rows would undo."""
+        chosen = Records(**{name: column[rows] for name, column in vars(self).items()})
+        return replace(chosen, total=-chosen.total, meter=np.abs(chosen.meter), fare=np.abs(chosen.fare))
 
 
 def apply_rules(records: Records, zones: ZoneTable) -> tuple[np.ndarray, dict[str, int]]:
@@ -33,7 +41,7 @@ def apply_rules(records: Records, zones: ZoneTable) -> tuple[np.ndarray, dict[st
         UNREADABLE_TIME: ~np.isnan(records.requested_seconds + records.duration_seconds),
         "unknown_zone": zones.holds(records.origin_zone) & zones.holds(records.destination_zone),
         "bad_distance": _up_to(records.miles, MAX_MILES),
-        "bad_fare": _up_to(records.total, MAX_DOLLARS) & _up_to(records.fare, MAX_DOLLARS),
+        BAD_FARE: _up_to(records.total, MAX_DOLLARS) & _up_to(records.fare, MAX_DOLLARS) & ~(records.meter < 0),
         "bad_duration": _up_to(records.duration_seconds, MAX_DURATION_SECONDS),
     }
     keep = np.ones(len(records.fare), dtype=bool)

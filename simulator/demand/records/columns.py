@@ -6,10 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.spelling import Spelling, as_text
 from simulator.errors import InputError
-from simulator.files.dates import Times, parse_times
-from simulator.files.numbers import parse_numbers
+from simulator.files.dates import Times, counted_times, parse_times
+from simulator.files.numbers import decimal_readings, parse_numbers
 
 TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999
@@ -32,28 +33,44 @@ class Columns:
         return as_text(self._array(role))
 
     def numbers(self, role: str, blank: float = np.nan) -> np.ndarray:
-        column = self._array(role)
-        if (text := as_text(column)) is not None:
+        column, is_spare = self._array(role), role in self.spelling.source.layout.spare
+        if (text := as_text(column)) is not None and is_spare:  # a fare or a degree is never in the thousands
+            point, comma = decimal_readings(text).values()
+            return np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
+        if text is not None:
             return parse_numbers(text, lambda: self.spelling.decimal, blank)
         if column.type == pa.float32() or pa.types.is_decimal(column.type):
             # Going through the shortest decimal spelling gives 28.56, where widening gives 28.559999.
             encoded = column.dictionary_encode()
             column = encoded.dictionary.cast(pa.string()).cast(pa.float64()).take(encoded.indices)
         if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+            if is_spare:
+                return np.full(len(column), np.nan)
             raise self._wrong_type(role, "numbers")
         values = column.to_numpy(zero_copy_only=False).astype(np.float64)
         return np.where(np.isnan(values), blank, values)
 
     def times(self, role: str) -> Times:
+        times, choice = self._written_times(role), self.spelling.options.times
+        if choice == "local":
+            return Times(times.clock_seconds, np.where(times.offset_seconds == 0, np.nan, times.offset_seconds))
+        return Times(times.clock_seconds, np.nan_to_num(times.offset_seconds)) if choice == "utc" else times
+
+    def _written_times(self, role: str) -> Times:
         column = self._array(role)
         if (text := as_text(column)) is not None:
             return parse_times(text, lambda: self.spelling.date_order)
+        if pa.types.is_integer(column.type) or column.type == pa.float64() or pa.types.is_decimal(column.type):
+            return counted_times(self.numbers(role))
         if not pa.types.is_timestamp(column.type):
             raise self._wrong_type(role, "timestamps or text")
         whole_seconds = pc.divide(column.cast(pa.int64()), TICKS_PER_SECOND[column.type.unit])
         seconds = whole_seconds.to_numpy(zero_copy_only=False).astype(np.float64)
         seconds[(seconds < CALENDAR_SECONDS[0]) | (seconds > CALENDAR_SECONDS[1])] = np.nan
-        return Times(seconds, np.full(len(seconds), 0.0 if column.type.tz else np.nan))
+        if not column.type.tz:
+            return Times(seconds, np.full(len(seconds), np.nan))
+        local = wall_seconds(Times(seconds, np.zeros(len(seconds))), column.type.tz)  # Arrow stores every zone as UTC
+        return Times(local, local - seconds)
 
     def _array(self, role: str) -> pa.Array:
         column = self.rows[role].combine_chunks()

@@ -1,20 +1,38 @@
 """Where every row went."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from simulator.demand.records.options import setting
+
 WARNING_SHARE = 0.2
+IN_UTC, SINCE_1970, UNLOCATED = "in_utc", "since_1970", "unlocated"
+DOUBTS = {
+    IN_UTC: "The times of {:,} records are stored as UTC, and were converted to the city's. "
+    f"If an export merely labelled wall-clock times so, set {setting('times', 'local')}; otherwise to utc.",
+    SINCE_1970: "The times of {:,} records are counts since 1970, and were read as wall-clock times. "
+    f"If they count from midnight UTC, set {setting('times', 'utc')}; otherwise to local.",
+    UNLOCATED: "{:,} records have coordinates but no zone id, and were dropped. "
+    f"To keep them, set {setting('zones', 'the zone polygons')}.",
+}
 
 
 @dataclass(frozen=True)
 class RowCounts:
-    """`dropped` maps a reason to its rows, and `outside` counts rows beyond the chosen span of time."""
+    """`dropped` maps a reason to its rows, and `outside` counts rows beyond the chosen span of time.
+
+    `mended` counts the kept rows in which a value was replaced. `in_utc` and `doubts` count the rows that a setting
+    would have read differently.
+    """
 
     kept: int = 0
     dropped: dict[str, int] = field(default_factory=dict)
     outside: int = 0
-    in_utc: int = field(default=0, compare=False)  # of all the rows
+    in_utc: int = field(default=0, compare=False)
+    mended: dict[str, int] = field(default_factory=dict)
+    doubts: dict[str, int] = field(default_factory=dict, compare=False)
 
     @property
     def rows(self) -> int:
@@ -22,15 +40,8 @@ class RowCounts:
 
     @property
     def warning(self) -> str | None:
-        return " ".join(filter(None, [self._dropping_warning(), self._utc_warning()])) or None
-
-    def _utc_warning(self) -> str | None:
-        if not self.in_utc:
-            return None
-        return (
-            f"The times of {self.in_utc:,} records are stored as UTC, and were converted to New York's. "
-            "If an export merely labelled TLC's own times so, remove the label."
-        )
+        doubts = [DOUBTS[kind].format(rows) for kind, rows in _sum(self.doubts, {IN_UTC: self.in_utc}).items()]
+        return " ".join(filter(None, [self._dropping_warning(), *doubts])) or None
 
     def _dropping_warning(self) -> str | None:
         dropped, judged = sum(self.dropped.values()), self.rows - self.outside
@@ -43,8 +54,19 @@ class RowCounts:
         )
 
     def as_dict(self) -> dict[str, Any]:
-        return {"rows": self.rows, "kept": self.kept, "dropped": dict(self.dropped), "outside": self.outside}
+        counts = {"rows": self.rows, "kept": self.kept, "dropped": dict(self.dropped), "outside": self.outside}
+        return counts | ({"mended": dict(self.mended)} if self.mended else {})
 
     def __add__(self, other: "RowCounts") -> "RowCounts":
-        dropped = dict(sorted((Counter(self.dropped) + Counter(other.dropped)).items()))
-        return RowCounts(self.kept + other.kept, dropped, self.outside + other.outside, self.in_utc + other.in_utc)
+        return RowCounts(
+            kept=self.kept + other.kept,
+            dropped=_sum(self.dropped, other.dropped),
+            outside=self.outside + other.outside,
+            in_utc=self.in_utc + other.in_utc,
+            mended=_sum(self.mended, other.mended),
+            doubts=_sum(self.doubts, other.doubts),
+        )
+
+
+def _sum(first: Mapping[str, int], second: Mapping[str, int]) -> dict[str, int]:
+    return dict(sorted((Counter(first) + Counter(second)).items()))

@@ -4,33 +4,45 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import Records
 from simulator.demand.records.clock import elapsed_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
-from simulator.demand.records.locating import locate, polygons_for
+from simulator.demand.records.locating import zones_at
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
 from simulator.files.dates import Times
 
+LONGEST_WAIT_SECONDS = DAY_SECONDS
 
-def request_times(columns: Columns) -> Times:
-    """A street hail has no request time but its pickup."""
-    return _times(columns, "request" if "request" in columns else "pickup")
+
+def request_times(columns: Columns, time_zone: str) -> tuple[Times, np.ndarray]:
+    """And which of them were mended. The pickup stands in for a street hail, and for an impossible request time."""
+    pickup = _times(columns, "pickup")
+    if "request" not in columns:
+        return pickup, np.zeros(columns.rows.num_rows, bool)
+    request = columns.times("request")
+    wait_seconds = elapsed_seconds(request, pickup, time_zone)
+    is_mended = ~((wait_seconds >= 0) & (wait_seconds <= LONGEST_WAIT_SECONDS)) & ~np.isnan(pickup.clock_seconds)
+    return request.filled_from(pickup, is_mended), is_mended
 
 
 def extract(columns: Columns, requested: np.ndarray, source: Source, options: ReadOptions) -> Records:
-    origin, destination = (_zones(columns, end, source, options) for end in ZONE_ROLES)
-    total = _total(columns)
+    origin, destination = (zones_at(end, columns, options) for end in ZONE_ROLES)
+    meter = columns.numbers("meter") if "meter" in columns else np.full(len(requested), np.nan)
+    total = _total(columns, meter)
     return Records(
         requested_seconds=requested,
         duration_seconds=elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff"), options.city.time_zone),
-        origin_zone=origin,
-        destination_zone=destination,
+        origin_zone=origin.zone,
+        destination_zone=destination.zone,
         miles=columns.numbers("miles"),
         total=total,
-        fare=columns.numbers("meter") if options.fare == "meter" else total,
+        meter=meter,
+        fare=meter if options.fare == "meter" else total,
         service=_service_codes(columns, SERVICES.index(source.layout.service)),
+        is_unlocated=origin.is_unlocated | destination.is_unlocated,
     )
 
 
@@ -38,26 +50,15 @@ def _times(columns: Columns, role: str) -> Times:
     times = columns.times(role)
     if f"green_{role}" not in columns:
         return times
-    green, is_green = columns.times(f"green_{role}"), np.isnan(times.clock_seconds)
-    return Times(
-        np.where(is_green, green.clock_seconds, times.clock_seconds),
-        np.where(is_green, green.offset_seconds, times.offset_seconds),
-    )
+    return times.filled_from(columns.times(f"green_{role}"), np.isnan(times.clock_seconds))
 
 
-def _zones(columns: Columns, end: str, source: Source, options: ReadOptions) -> np.ndarray:
-    if not source.layout.has_coordinates:
-        return columns.numbers(end)
-    polygons = polygons_for(source.path, options)
-    return locate(polygons, options.city, columns.numbers(f"{end}_longitude"), columns.numbers(f"{end}_latitude"))
-
-
-def _total(columns: Columns) -> np.ndarray:
+def _total(columns: Columns, meter: np.ndarray) -> np.ndarray:
     if "total" in columns:
         return columns.numbers("total")
     charges = [columns.numbers(charge, blank=0) for charge in EXTRA_CHARGES if charge in columns]
     with np.errstate(over="ignore", invalid="ignore"):  # absurd amounts are dropped by the rules
-        return np.round(sum(charges, columns.numbers("meter")), 6)
+        return np.round(sum(charges, meter), 6)
 
 
 def _service_codes(columns: Columns, default: int) -> np.ndarray:

@@ -6,12 +6,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from simulator.demand.records.folders import COMPANION_NAME, trip_files_in
 from simulator.errors import InputError
 from simulator.files.storage import CACHE_PREFIX, download_folder
-
-TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)
-# Files that are commonly kept beside trip files: zones, notes, and the markers of Spark and Excel.
-COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)
 
 
 def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path) -> list[Path]:
@@ -40,7 +37,7 @@ def _expand(entry: str, base: Path) -> list[Path]:
         return files
     path = base / pattern
     if path.is_dir():
-        raise InputError(f"{path}: the folder holds no trip files. They end in .parquet, .csv, .gz or .zip.")
+        raise InputError(f"{path}: the folder holds no trip files. They are Parquet or CSV, plain or compressed.")
     problem = "no trip file matches this pattern" if re.search(r"[*?]", entry) else "no such file"
     raise InputError(f"{path}: {problem}. Check the path, or download a month with `python -m simulator fetch`.")
 
@@ -61,21 +58,8 @@ def _fetched(name: str) -> list[Path]:
 def _matches(pattern: str, base: Path) -> list[Path]:
     path = base / pattern
     if path.exists():
-        return _in_folder(path) if path.is_dir() else [path]
+        return trip_files_in(path) if path.is_dir() else [path]
     # Unlike Path.glob, this takes absolute patterns too.
     paths = [base / name for name in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
     files = [path for path in paths if not path.is_dir() and not COMPANION_NAME.match(path.name)]
-    return files + [file for folder in paths if folder.is_dir() for file in _in_folder(folder)]
-
-
-def _in_folder(folder: Path) -> list[Path]:
-    """Subfolders count only if they are parts of a Parquet data set, such as month=10."""
-    files = []
-    for path in folder.iterdir():
-        if COMPANION_NAME.match(path.name):
-            continue
-        if not path.is_dir():
-            files += [path] if TRIP_FILE_NAME.fullmatch(path.name) else []
-        elif "=" in path.name or path.suffix == ".parquet":
-            files += _in_folder(path)
-    return files
+    return files + [file for folder in paths if folder.is_dir() for file in trip_files_in(folder)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days, day_name
 from simulator.demand.records.finding import find_trip_files
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
+from simulator.demand.records.reversals import without_reversals
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import clean_batches
 
@@ -23,19 +25,22 @@ def inspect(files: Iterable[str | Path] | str | Path, **read_options: Any) -> di
 
 def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> dict[str, Any]:
     """Counts, layouts, and the kept trips by day and by pickup region, ready for JSON."""
-    files, total, fare_sum = [], RowCounts(), 0.0
+    sources, fare_sum = [open_source(Path(path), options) for path in paths], 0.0
+    by_file = {source.path: RowCounts() for source in sources}
     by_day: Counter[int] = Counter()
     by_zone = np.zeros(options.city.zones.slots, dtype=np.int64)
-    for source in [open_source(Path(path), options) for path in paths]:
-        counts = RowCounts()
-        for batch in clean_batches(source, options):
-            counts += batch.counts
-            fare_sum += float(batch.trips["fare"].sum())
-            by_day.update(count_days(batch.trips["requested_at"]))
-            by_zone += np.bincount(batch.trips["origin_zone"], minlength=len(by_zone))
-        total += counts
-        files.append({"path": str(source.path), "format": source.format, "layout": source.layout.name} | _tally(counts))
+    for batch in without_reversals(lambda: chain.from_iterable(clean_batches(each, options) for each in sources)):
+        by_file[batch.path] += batch.counts
+        fare_sum += float(batch.trips["fare"].sum())
+        by_day.update(count_days(batch.trips["requested_at"]))
+        by_zone += np.bincount(batch.trips["origin_zone"], minlength=len(by_zone))
+    total = sum(by_file.values(), RowCounts())
+    files = [
+        {"path": str(source.path), "format": source.format, "layout": source.layout.name} | _tally(by_file[source.path])
+        for source in sources
+    ]
     return _tally(total) | {
+        "mended": total.mended,
         "fare_sum": round(fare_sum, 2),
         "warning": total.warning,
         "files": files,

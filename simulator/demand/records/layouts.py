@@ -47,10 +47,14 @@ USUAL_NAMES = {
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` maps each role that will be read to its position in the file."""
+    """`columns` maps each role that will be read to its position in the file.
+
+    `spare` roles only check or mend the others, so nothing in them can have the file refused.
+    """
 
     service: str
     columns: dict[str, int]
+    spare: set[str]
 
     @property
     def has_coordinates(self) -> bool:
@@ -75,9 +79,10 @@ def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layou
     fare = "meter" if itemised else options.fare
     if missing := [role for role in ("pickup", "dropoff", *places, "miles", fare) if role not in chosen]:
         raise _incomplete(path, names, missing, has_meter="meter" in chosen)
-    unused = {*ZONE_ROLES, *COORDINATE_ROLES, "meter"} - {*places, fare}
+    unused = {role for roles in (ZONE_ROLES, COORDINATE_ROLES) if not set(roles) <= set(chosen) for role in roles}
     positions = {role: column_position(names, key, path) for role, key in chosen.items() if role not in unused}
-    return Layout(_service(keys, path), {role: at for role, at in positions.items() if at is not None})
+    columns = {role: at for role, at in positions.items() if at is not None}
+    return Layout(service=_service(keys, path), columns=columns, spare={*COORDINATE_ROLES, "meter"} - {*places, fare})
 
 
 def _service(keys: set[str], path: Path) -> str:

@@ -1,13 +1,14 @@
-"""Zones for the files before July 2016, which have coordinates instead."""
+"""Each trip's zones, from its ids or its coordinates."""
 
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from simulator.city.city import City
 from simulator.demand.download import ZONES_FILE
+from simulator.demand.records.columns import Columns
 from simulator.demand.records.options import ReadOptions, setting
 from simulator.errors import InputError
 from simulator.files.storage import download_folder
@@ -15,26 +16,40 @@ from simulator.files.storage import download_folder
 if TYPE_CHECKING:
     from simulator.city.polygons import ZonePolygons
 
+AXES = ("longitude", "latitude")
 
-def polygons_for(trip_file: Path, options: ReadOptions) -> "ZonePolygons":
+
+class Places(NamedTuple):
+    zone: np.ndarray
+    is_unlocated: np.ndarray  # it has coordinates in the city, but no id, and there are no polygons
+
+
+def zones_at(end: str, columns: Columns, options: ReadOptions) -> Places:
+    """A row's own id if that is a zone's, and otherwise the zone that its coordinates lie in."""
+    count, city = columns.rows.num_rows, options.city
+    zone = columns.numbers(end) if end in columns else np.zeros(count)
+    is_unlocated = np.zeros(count, bool)
+    if f"{end}_longitude" not in columns or not len(rows := np.flatnonzero(~city.zones.holds(zone))):
+        return Places(zone, is_unlocated)
+    position_km = city.plane.from_degrees(*(columns.numbers(f"{end}_{axis}")[rows] for axis in AXES))
+    is_near = city.covers(position_km)  # meters without a fix report (0, 0)
     path = Path(options.zones or download_folder() / ZONES_FILE).expanduser()
-    if options.zones is None and not path.exists():
-        raise InputError(
-            f"{trip_file}: the file has coordinates in place of zone ids, so it needs the zone polygons. "
-            f"Set {setting('zones', 'the path of ' + ZONES_FILE)}, or run `python -m simulator fetch 2019-10`, "
-            "which downloads them."
-        )
-    return _polygons(path, options.city, path.stat().st_mtime_ns if path.exists() else 0)
+    if options.zones or path.exists():
+        polygons = _polygons(path, city, path.stat().st_mtime_ns if path.exists() else 0)
+        zone[rows[is_near]] = polygons.locate(position_km[is_near])
+    elif end in columns:
+        is_unlocated[rows[is_near]] = True
+    else:
+        raise polygons_needed(columns.spelling.source.path)
+    return Places(zone, is_unlocated)
 
 
-def locate(polygons: "ZonePolygons", city: City, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
-    """Zone ids, with 0 for points in none."""
-    position_km = city.plane.from_degrees(longitude, latitude)
-    near_city = city.covers(position_km)  # meters without a fix report (0, 0)
-    zones = np.zeros(len(longitude))
-    if near_city.any():
-        zones[near_city] = polygons.locate(position_km[near_city])
-    return zones
+def polygons_needed(trip_file: Path) -> InputError:
+    return InputError(
+        f"{trip_file}: the file has coordinates in place of zone ids, so it needs the zone polygons. "
+        f"Set {setting('zones', 'the path of ' + ZONES_FILE)}, or run `python -m simulator fetch 2019-10`, "
+        "which downloads them."
+    )
 
 
 @lru_cache(maxsize=1)

@@ -8,7 +8,12 @@ from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
 from simulator.errors import InputError
 
-CHOICES = {"fare": ("total", "meter"), "date_order": ("month-first", "day-first"), "decimal": ("point", "comma")}
+CHOICES = {
+    "fare": ("total", "meter"),
+    "date_order": ("month-first", "day-first"),
+    "decimal": ("point", "comma"),
+    "times": ("local", "utc"),
+}
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class ReadOptions:
     decimal: Literal["point", "comma"] | None = None
     encoding: str | None = None
     zones: Path | None = None
+    times: Literal["local", "utc"] | None = None
     city: City = NEW_YORK
 
     def __post_init__(self) -> None:

@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from simulator.clock import DAY_SECONDS
+from simulator.demand.records.cleaning import MALFORMED_ROW, UNREADABLE_TIME
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import day_name, describe_days
 from simulator.demand.records.layouts import SERVICES
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
+from simulator.demand.records.reversals import without_reversals
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import ALL_TIME, TRIP_TYPES, clean_batches
 from simulator.errors import NoTripsError
@@ -41,12 +43,13 @@ def read_trips(
     parts = {name: [np.empty(0, dtype)] for name, dtype in TRIP_TYPES.items()}
     counts = RowCounts()
     outside_days: Counter[int] = Counter()
-    for source in sources:
-        for batch in clean_batches(source, options, span_seconds):
-            counts += batch.counts
-            outside_days.update(batch.outside_days)
-            for name, values in batch.trips.items():
-                parts[name].append(values)
+    batches = [batch for source in sources for batch in clean_batches(source, options, span_seconds)]
+    for batch in without_reversals(batches.copy):
+        counts += batch.counts
+        outside_days.update(batch.outside_days)
+        for name, values in batch.trips.items():
+            parts[name].append(values)
+    batches.clear()  # so that each column's parts are freed as it is joined
     if between and not counts.kept:
         _refuse_absent_date(paths, span_seconds, counts, outside_days)
     return Trips(_sorted_frame({name: np.concatenate(parts.pop(name)) for name in TRIP_TYPES}), counts)
@@ -60,7 +63,7 @@ def _sorted_frame(columns: dict[str, np.ndarray]) -> pd.DataFrame:
     order = np.lexsort(list(columns.values())[::-1])
     frame = pd.DataFrame({name: columns.pop(name)[order] for name in TRIP_TYPES}, copy=False)
     frame["service"] = pd.Categorical.from_codes(frame["service"], SERVICES)
-    return frame
+    return frame.drop(columns="total")
 
 
 def _refuse_absent_date(
@@ -74,6 +77,8 @@ def _refuse_absent_date(
     dates = f"on {day_name(first)}" if last <= first else f"from {day_name(first)} to {day_name(last)}"
     reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in counts.dropped.items())
     problem = f"{files}: no trips {dates}" + (f" (rows dropped: {reasons})" if reasons else "")
+    if counts.dropped.keys() - {MALFORMED_ROW, UNREADABLE_TIME}:  # the date is there, so another would be no better
+        raise NoTripsError(f"{problem}.", "docs/data.md explains each reason.")
     if not outside_days:
         raise NoTripsError(f"{problem}, or on any other date.", "Use another file.")
     raise NoTripsError(f"{problem}. The records cover {describe_days(outside_days)}.", "Choose one of those dates.")

@@ -1,7 +1,7 @@
 """A trip file, Parquet or delimited, as a stream of batches whose columns are named by role."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,9 +14,10 @@ from simulator.demand.records.layouts import KNOWN_KEYS, Layout, find_layout
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
 from simulator.files.delimited import Block, read_blocks
-from simulator.files.header import find_header
+from simulator.files.header import column_key, find_header
 from simulator.files.opening import open_bytes
 
+FEWEST_KNOWN_COLUMNS = 2
 PARQUET_BATCH_ROWS = 1 << 17
 PARQUET_BUFFER_BYTES = 1 << 20
 
@@ -32,11 +33,7 @@ class Source:
 
 
 def open_source(path: Path, options: ReadOptions) -> Source:
-    with open_bytes(path) as stream:
-        is_parquet = stream.read(4) == b"PAR1"
-    if is_parquet:
-        with _open_parquet(path) as file:
-            names = file.schema_arrow.names
+    if (names := _parquet_names(path)) is not None:
         layout = find_layout(names, path, options)
         columns = {role: names[position] for role, position in layout.columns.items()}
         return Source(path, "parquet", layout, partial(_parquet_blocks, path, columns))
@@ -46,6 +43,31 @@ def open_source(path: Path, options: ReadOptions) -> Source:
     return Source(
         path, "text", layout, partial(read_blocks, header, layout.columns, partial(total_is_cut_off, header.names))
     )
+
+
+def has_trip_columns(path: Path) -> bool:
+    """A damaged Parquet file is refused, since it may be a part of the records."""
+    try:
+        names = _parquet_names(path)
+    except _DamagedParquetError:
+        raise
+    except InputError:
+        return False
+    with suppress(InputError):
+        names = names or list(find_header(path, KNOWN_KEYS, "").names)
+    return len(KNOWN_KEYS.intersection(map(column_key, names or ()))) >= FEWEST_KNOWN_COLUMNS
+
+
+class _DamagedParquetError(InputError):
+    pass
+
+
+def _parquet_names(path: Path) -> list[str] | None:
+    with open_bytes(path) as stream:
+        if stream.read(4) != b"PAR1":
+            return None
+    with _open_parquet(path) as file:
+        return file.schema_arrow.names
 
 
 def _parquet_blocks(path: Path, columns: dict[str, str]) -> Iterator[Block]:
@@ -64,4 +86,6 @@ def _open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
                 stream, buffer_size=PARQUET_BUFFER_BYTES, pre_buffer=False, coerce_int96_timestamp_unit="ms"
             )
         except (pa.ArrowException, UnicodeError) as error:
-            raise InputError(f"{path}: the Parquet file is damaged or cut off ({error}). Download it again.") from error
+            raise _DamagedParquetError(
+                f"{path}: the Parquet file is damaged or cut off ({error}). Download it again."
+            ) from error

@@ -44,7 +44,8 @@ class Spelling:
 
     @cached_property
     def decimal(self) -> DecimalMark:
-        roles = [role for role in self.source.layout.columns if role not in (*TIME_ROLES, "color")]
+        layout = self.source.layout
+        roles = [role for role in layout.columns if role not in (*TIME_ROLES, "color", *layout.spare)]
         return self.options.decimal or self._settle("decimal", roles, decimal_readings)
 
     def _date_readings(self, text: pa.Array) -> Mapping[DateOrder, np.ndarray]:

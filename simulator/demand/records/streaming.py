@@ -3,16 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from simulator.demand.records.cleaning import MALFORMED_ROW, Records, apply_rules
+from simulator.demand.records.cleaning import BAD_FARE, MALFORMED_ROW, Records, apply_rules
 from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.columns import Columns
-from simulator.demand.records.counts import RowCounts
+from simulator.demand.records.counts import SINCE_1970, UNLOCATED, RowCounts
 from simulator.demand.records.days import count_days
 from simulator.demand.records.extraction import extract, request_times
 from simulator.demand.records.illegible import refuse_if_illegible
+from simulator.demand.records.locating import polygons_needed
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
@@ -27,14 +29,20 @@ TRIP_TYPES = {
     "distance_km": "float64",
     "fare": "float64",
     "service": "int8",
+    "total": "float64",
 }
+Arrays = dict[str, np.ndarray]  # those of TRIP_TYPES
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`trips` has the arrays of TRIP_TYPES. `outside_days` counts the rows beyond the span, by day from 1970."""
+    """`refunds` are the charges that its negative rows undo. `counts` leaves those rows out, and `outside_days` counts
+    the rows beyond the span, by day from 1970.
+    """
 
-    trips: dict[str, np.ndarray]
+    path: Path
+    trips: Arrays
+    refunds: Arrays
     counts: RowCounts
     outside_days: Counter[int]
 
@@ -42,23 +50,38 @@ class Batch:
 def clean_batches(
     source: Source, options: ReadOptions, span_seconds: tuple[float, float] = ALL_TIME
 ) -> Iterator[Batch]:
-    spelling = Spelling(source, options)
-    total = RowCounts()
+    spelling, total = Spelling(source, options), RowCounts()
     for block in source.blocks():
-        columns = Columns(block.rows, spelling)
-        times = request_times(columns)
-        requested, in_utc = wall_seconds(times, options.city.time_zone), int((times.offset_seconds == 0).sum())
-        outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
-        records = extract(columns.where(~outside), requested[~outside], source, options)
-        keep, dropped = apply_rules(records, options.city.zones)
-        dropped |= {MALFORMED_ROW: len(block.malformed)}
-        counts = RowCounts(int(keep.sum()), dropped, int(outside.sum()), in_utc)
-        yield Batch(_trips(records, keep), counts, count_days(requested[outside]))
-        total += counts
+        batch = _clean(Columns(block.rows, spelling), len(block.malformed), span_seconds)
+        total += batch.counts + RowCounts(dropped={BAD_FARE: len(batch.refunds["total"])})
+        yield batch
     refuse_if_illegible(spelling, total)
+    if total.doubts.get(UNLOCATED) and not total.kept:
+        raise polygons_needed(source.path)
 
 
-def _trips(records: Records, keep: np.ndarray) -> dict[str, np.ndarray]:
+def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float]) -> Batch:
+    source, options, city = columns.spelling.source, columns.spelling.options, columns.spelling.options.city
+    times, is_mended = request_times(columns, city.time_zone)
+    requested = wall_seconds(times, city.time_zone)
+    outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
+    records = extract(columns.where(~outside), requested[~outside], source, options)
+    keep, dropped = apply_rules(records, city.zones)
+    undone = records.negated(records.total < 0)
+    refunds = _trips(undone, apply_rules(undone, city.zones)[0])
+    counts = RowCounts(
+        kept=int(keep.sum()),
+        dropped=dropped | {MALFORMED_ROW: malformed_count, BAD_FARE: dropped[BAD_FARE] - len(refunds["total"])},
+        outside=int(outside.sum()),
+        in_utc=0 if options.times else int((times.offset_seconds == 0).sum()),
+        mended={"request_time": int(is_mended[~outside][keep].sum())},
+        doubts={SINCE_1970: times.epoch_count, UNLOCATED: int(records.is_unlocated.sum())},
+    )
+    days = count_days(requested[outside])
+    return Batch(path=source.path, trips=_trips(records, keep), refunds=refunds, counts=counts, outside_days=days)
+
+
+def _trips(records: Records, keep: np.ndarray) -> Arrays:
     trips = {
         "requested_at": records.requested_seconds[keep].astype(np.int64),
         "duration_seconds": records.duration_seconds[keep],
@@ -67,5 +90,6 @@ def _trips(records: Records, keep: np.ndarray) -> dict[str, np.ndarray]:
         "distance_km": records.miles[keep] * KM_PER_MILE,
         "fare": records.fare[keep],
         "service": records.service[keep],
+        "total": records.total[keep],
     }
     return {name: trips[name].astype(dtype, copy=False) for name, dtype in TRIP_TYPES.items()}

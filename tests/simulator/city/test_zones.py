@@ -1,3 +1,6 @@
+import shutil
+from contextlib import nullcontext
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -56,3 +59,56 @@ def test_approximate_cells_cover_about_the_citys_area_and_leave_the_east_river_o
     assert shapely.area(cells).sum() == pytest.approx(zones.area_km2.sum(), rel=0.3)
     manhattan, brooklyn = (shapely.union_all(cells[zones.region == name]) for name in ("Manhattan", "Brooklyn"))
     assert manhattan.distance(brooklyn) > 0.2
+
+
+def check_same_zones(path):
+    corners = shapely.bounds(read_polygons(path, NEW_YORK).shapes[1:])[:, :2]
+    np.testing.assert_allclose(corners, NEW_YORK.zones.centroid_km[1:], atol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+@pytest.mark.parametrize(
+    ("true", "stated", "problem"),
+    [
+        (3857, 3857, None),
+        (2263, None, None),
+        (2263, 4326, None),
+        (4326, None, None),
+        (32118, None, "do not lie in New York.*states no projection"),
+        (3857, None, "states no projection"),
+        (2263, 3857, "Pseudo-Mercator, is wrong"),
+        (2263, 32118, "is wrong"),
+        (4326, 2263, "is wrong"),
+    ],
+)
+def test_polygons_must_lie_where_the_city_is(tmp_path, true, stated, problem):
+    made_up_zones().to_crs(true).set_crs(stated, allow_override=True).to_file(tmp_path / "zones.shp")
+    with pytest.raises(InputError, match=problem) if problem else nullcontext():
+        check_same_zones(tmp_path / "zones.shp")
+
+
+def test_swapped_axes_are_named(tmp_path):
+    zones = made_up_zones()
+    zones.set_geometry(zones.transform(lambda points: points[:, ::-1])).to_file(tmp_path / "zones.geojson")
+    with pytest.raises(InputError, match="longitude and latitude are swapped"):
+        read_polygons(tmp_path / "zones.geojson", NEW_YORK)
+
+
+@pytest.mark.parametrize("name", ["zones.shp", "zones.geojson", "zones.gpkg", ".", "../zones.zip"])
+def test_polygons_are_found_in_any_folder(tmp_path, name):
+    (tmp_path / "plain" / "in").mkdir(parents=True)
+    for suffix in ("shp", "geojson", "gpkg"):
+        made_up_zones().to_file(tmp_path / "plain" / "in" / f"zones.{suffix}")
+    shutil.make_archive(tmp_path / "plain" / "zones", "zip", tmp_path / "plain", "in")
+    check_same_zones((tmp_path / "plain").rename(tmp_path / "new! #1 [a]") / "in" / name)
+
+
+@pytest.mark.parametrize(("separator", "encoding", "crs"), [(",", "utf-8", 4326), (";", "utf-16", 2263)])
+def test_polygons_are_read_from_a_column_of_wkt(tmp_path, separator, encoding, crs):
+    table = made_up_zones().to_crs(crs).to_wkt(rounding_precision=-1).rename(columns={"geometry": "the_geom"})
+    table.to_csv(tmp_path / "zones.csv", sep=separator, encoding=encoding)
+    check_same_zones(tmp_path / "zones.csv")
+    table.loc[4, "the_geom"] = table.loc[4, "the_geom"][:50]
+    table.to_csv(tmp_path / "zones.csv")
+    with pytest.raises(InputError, match="row 6: the polygon is cut off"):
+        read_polygons(tmp_path / "zones.csv", NEW_YORK)

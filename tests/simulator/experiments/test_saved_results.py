@@ -84,3 +84,8 @@ def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
     assert "default fleet is short" in thin
     assert "Repositioning is" in thin
     assert "fleet" not in note(fleet={"size": 20})
+
+
+def test_only_the_default_fleet_is_called_short():
+    notes = [lineup_tables(simulator.run(TINY, overrides={"fleet": size}).lineups[0])[0].note for size in (0, 3)]
+    assert not [note for note in notes if "default fleet" in note]

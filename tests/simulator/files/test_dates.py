@@ -52,7 +52,7 @@ def test_a_stated_offset_is_reported(suffix, hours):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "2019-02-30 08:30:00", "2019-10-10 25:00:00", "2019-10-10 08:3", "10/10 8:30", "30:00.0", "1570696200"],
+    ["", "2019-02-30 08:30:00", "2019-10-10 25:00:00", "2019-10-10 08:3", "10/10 8:30", "30:00.0", "20191010083000"],
 )
 def test_impossible_and_partial_times_are_unreadable(text):
     assert np.isnan(parse(text).clock_seconds[0])

@@ -125,3 +125,19 @@ def test_a_shorthand_override_keeps_the_sections_other_keys():
     scenario = load_scenario(given, {"acceptance": "gaussian", "fleet": 7, "seed": None})
     assert (scenario.acceptance.midpoint, scenario.fleet.reposition, scenario.seed) == (1.6, "stay", 1)
     assert load_scenario(given, {"acceptance": "linear"}).acceptance.parameters == {"low": 1, "high": 1.5}
+
+
+@pytest.mark.parametrize(
+    "text", ["13 Oct 2019", "October 13, 2019", "Sunday 13th October 2019", "13/10/2019", "10-13-2019", "20191013"]
+)
+def test_a_date_that_reads_only_one_way_is_accepted(text):
+    assert str(load_scenario({"date": text}).date) == "2019-10-13"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("03/10/2019", "2019-03-10 or 2019-10-03"), ("19 Oct 13", "year-month"), ("31 Feb 2019", "year")],
+)
+def test_any_other_date_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        load_scenario({"date": text})

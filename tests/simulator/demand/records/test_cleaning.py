@@ -1,7 +1,12 @@
+import re
 from datetime import datetime
 
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from simulator.demand.records import inspect_files, read_trips
 from simulator.errors import InputError
 from tests.simulator.demand.records.made_up import TIMES, read, save, timed, trips
 
@@ -85,3 +90,71 @@ def test_a_quiet_hour_is_empty_but_an_absent_date_lists_the_others(tmp_path):
 def test_a_date_with_only_dirt_says_so(tmp_path):
     with pytest.raises(InputError, match="rows dropped: 1 bad_fare"):
         read(save(trips({"total_amount": 0}), tmp_path / "trips.csv"), OCTOBER_13)
+
+
+@pytest.mark.parametrize("fare", ["total", "meter"])
+def test_a_negative_metered_fare_is_no_trip_whatever_the_total(tmp_path, fare):
+    counts = read(save(trips({}, {"fare_amount": -4.75, "total_amount": 4.1}), tmp_path / "a.csv"), fare=fare).counts
+    assert (counts.kept, counts.dropped) == (1, {"bad_fare": 1})
+
+
+REFUND = {"fare_amount": -21.5, "total_amount": -28.56}
+
+
+@given(st.permutations([{}, REFUND, {}, {"total_amount": 30}, REFUND | {"DOLocationID": 4}]), st.integers(1, 4))
+def test_a_refund_undoes_one_equal_charge_in_any_order_and_file(tmp_path_factory, rows, split):
+    folder = tmp_path_factory.mktemp("refunds")
+    paths = [save(trips(*rows[:split]), folder / "a.csv"), save(trips(*rows[split:]), folder / "b.parquet")]
+    both, report = read_trips(paths), inspect_files(paths)
+    assert list(both.frame.fare) == [28.56, 30]
+    assert both.counts.dropped == report["dropped"] == {"bad_fare": 1, "reversed": 2}
+    assert report["fare_sum"] == 58.56
+    assert [file["rows"] for file in report["files"]] == [split, 5 - split]
+
+
+@pytest.mark.parametrize(
+    ("request_time", "used"),
+    [
+        ("2019-10-13 07:56:00", "07:56"),
+        ("2019-10-13 08:00:00", None),
+        (None, "mended"),
+        ("2019-10-14 08:30:00", "mended"),
+        ("1970-01-01 00:00:00", "mended"),
+    ],
+)
+def test_an_impossible_request_time_becomes_the_pickups(tmp_path, request_time, used):
+    kept = read(save(trips({"request_datetime": request_time}), tmp_path / "a.csv"), OCTOBER_13)
+    assert f"{kept.frame.requested_at[0]:%H:%M}" == ("07:56" if used == "07:56" else "08:00")
+    assert kept.counts.mended == ({"request_time": 1} if used == "mended" else {})
+
+
+@pytest.mark.parametrize("name", ["trips.csv", "trips.parquet"])
+@pytest.mark.parametrize(
+    ("written", "setting", "hour", "warning"),
+    [
+        (lambda times: times.dt.tz_localize("UTC"), None, 4, r"`times` \(--times\) to local"),
+        (lambda times: times.dt.tz_localize("UTC"), "utc", 4, None),
+        (lambda times: times.dt.tz_localize("UTC"), "local", 8, None),
+        (lambda times: times.dt.tz_localize("America/New_York"), None, 8, None),
+        (lambda times: times.dt.tz_localize("America/New_York"), "local", 8, None),
+        (lambda times: times, "utc", 4, None),
+        *[
+            (lambda times, unit=unit: times.dt.as_unit(unit).astype("int64"), None, 8, "to utc")
+            for unit in ("s", "ms", "us", "ns")
+        ],
+        (lambda times: times.dt.as_unit("s").astype("int64") + 0.5, "utc", 4, None),
+        (lambda times: (times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), None, 8, None),
+    ],
+)
+def test_the_times_setting_says_which_clock_a_file_is_on(tmp_path, name, written, setting, hour, warning):
+    frame = trips()
+    kept = read(save(frame.assign(**frame[TIMES].apply(pd.to_datetime).apply(written)), tmp_path / name), times=setting)
+    assert (kept.frame.requested_at[0], kept.frame.duration_seconds[0]) == (datetime(2019, 10, 13, hour), 600)
+    assert re.search(warning, kept.counts.warning) if warning else kept.counts.warning is None
+
+
+def test_a_date_whose_rows_are_all_dropped_recommends_no_other(tmp_path):
+    frame = trips({"trip_distance": 0}, timed("2019-10-14 08:00", "2019-10-14 08:10") | {"trip_distance": 0})
+    with pytest.raises(InputError, match="1 bad_distance") as refusal:
+        read(save(frame, tmp_path / "trips.csv"), OCTOBER_13)
+    assert "2019-10-14" not in str(refusal.value)

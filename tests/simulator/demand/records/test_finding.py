@@ -1,7 +1,8 @@
 import pytest
 
-from simulator.demand.records import find_trip_files
+from simulator.demand.records import find_trip_files, folders
 from simulator.errors import InputError
+from tests.simulator.demand.records.made_up import trips
 
 
 @pytest.fixture
@@ -47,3 +48,25 @@ def test_entries_expand_to_each_file_once(base, entries, names):
 def test_an_entry_that_matches_nothing_is_refused(base, entries, message):
     with pytest.raises(InputError, match=message):
         find_trip_files(entries, base)
+
+
+def test_subfolders_and_unnamed_parts_are_read_and_other_files_are_named(tmp_path, caplog):
+    wanted = ["2025/02/data.parquet", "2025/text.csv", "a.csv", "month=2/000000_0", "month=3/part-0.c000"]
+    for name in wanted:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (trips().to_csv if name.endswith(".csv") else trips().to_parquet)(tmp_path / name)
+    (tmp_path / "2025" / "weather.csv").write_text("day,rain\n1,0")
+    (tmp_path / "2025" / "back").symlink_to(tmp_path)
+    assert find_trip_files(tmp_path, tmp_path) == [tmp_path / name for name in wanted]
+    assert "left out 1 file" in caplog.text
+    assert "weather.csv" in caplog.text
+
+    (tmp_path / wanted[3]).write_bytes((tmp_path / wanted[3]).read_bytes()[:100])
+    with pytest.raises(InputError, match="000000_0: the Parquet file is damaged"):
+        find_trip_files(tmp_path, tmp_path)
+
+
+def test_a_folder_past_the_limit_is_refused(base, monkeypatch):
+    monkeypatch.setattr(folders, "MAX_ENTRIES", 3)
+    with pytest.raises(InputError, match="limit of 3 files"):
+        find_trip_files(".", base)

@@ -146,10 +146,21 @@ def test_files_of_different_layouts_combine_in_any_order(tmp_path):
     [
         (trips().drop(columns="trip_distance"), "no column for trip_distance"),
         (trips().drop(columns="total_amount"), r"--fare\) to meter"),
-        (trips({TIMES[0]: 1570953600}), "column 1: it holds int64"),
+        (trips({TIMES[0]: True}), "column 1: it holds bool"),
         (pd.DataFrame({"dispatching_base_num": ["B1"], "pickup_datetime": ["2019-10-13"]}), "have no fares"),
     ],
 )
 def test_refusals_name_the_cause(tmp_path, frame, message):
     with pytest.raises(InputError, match=message):
         read(save(frame, tmp_path / "trips.parquet"))
+
+
+def test_a_row_without_a_zone_id_is_placed_by_its_coordinates(tmp_path, strips):
+    places = {"startLon": -74.3 + 0.002 * 100.5, "startLat": 40.605, "endLon": -74.3 + 0.002 * 50.5, "endLat": 40.605}
+    blank = places | {"PULocationID": None, "DOLocationID": None}
+    mixed = save(trips(places, blank, places | {"PULocationID": 264}), tmp_path / "mixed.csv")
+    zones = read(mixed, zones=strips).frame[["origin_zone", "destination_zone"]].to_numpy().tolist()
+    assert zones == [[100, 7], [100, 50], [161, 7]]
+    assert "2 records have coordinates but no zone id" in read(mixed).counts.warning
+    with pytest.raises(InputError, match=r"coordinates.*--zones"):
+        read(save(trips(blank), tmp_path / "blank.csv"))

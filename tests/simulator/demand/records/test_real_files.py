@@ -29,13 +29,20 @@ def with_pandas(path, shapefile):
         frame = frame.assign(total_amount=frame[PAID].sum(axis=1), trip_distance=frame.trip_miles)
     form = "%m/%d/%Y %I:%M:%S %p" if "ampm" in path.name else "ISO8601"
     start, end = (pd.to_datetime(frame[name], format=form) for name in ("pickup_datetime", "dropoff_datetime"))
-    frame["requested_at"] = pd.to_datetime(frame.get("request_datetime", start))
+    requested = pd.to_datetime(frame.get("request_datetime", start))
+    frame["requested_at"] = requested.where(requested <= start, start)
+    frame["meter"] = frame.get("fare_amount", frame.get("base_passenger_fare"))
     frame["seconds"] = elapsed(start, end)
     kept = frame.query(
         "1 <= pulocationid <= 263 and 1 <= dolocationid <= 263 and 0 < trip_distance <= 200 "
-        "and 0 < total_amount <= 1000 and 0 < seconds <= 10800"
+        "and 0 < total_amount <= 1000 and 0 < seconds <= 10800 and not meter < 0"
     )
-    return len(frame), kept
+    same = ["requested_at", "seconds", "pulocationid", "dolocationid", "trip_distance", "total_amount"]
+    refunds = frame[frame.total_amount < 0].assign(total_amount=-frame.total_amount)
+    charges, refunds = (
+        pd.MultiIndex.from_frame(each[same].assign(copy=each.groupby(same).cumcount())) for each in (kept, refunds)
+    )
+    return len(frame), kept[~charges.isin(refunds)]
 
 
 def elapsed(start, end):
