@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 import zlib
@@ -97,11 +98,12 @@ def _with_geometry(rows: pd.DataFrame, is_polygon: pd.DataFrame, path: Path) -> 
     above = rows.loc[: is_polygon[column].idxmax() - 1]
     if above.empty:
         raise InputError(f"{path}: no header row names the columns. Add one, with LocationID for the zone's id.")
-    rows = rows[is_polygon[column]]
-    shapes = shapely.from_wkt(rows[column].str.replace(r"(?i)^SRID=\d+;", "", regex=True), on_invalid="ignore")
+    names, rows = above.loc[(above != "").sum(axis=1).idxmax()], rows[is_polygon[column]]
+    texts = [re.sub(r"(?i)^SRID=\d+;", "", " ".join(text.split())) for text in rows[column]]
+    shapes = shapely.from_wkt(texts, on_invalid="ignore")
     for row in rows.index[shapely.is_missing(shapes)]:
         raise InputError(f"{path}, row {row + 1}: the polygon is cut off or not valid WKT. Put it whole in quotes.")
-    properties = rows.drop(columns=column).rename(columns=above.iloc[-1].to_dict())
+    properties = rows.drop(columns=column).rename(columns=names.to_dict())
     return gpd.GeoDataFrame(properties.loc[:, ~properties.columns.duplicated()], geometry=list(shapes))
 
 
