@@ -8,7 +8,8 @@ import loky
 
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
-from simulator.executors.cluster import Cluster, connect
+from simulator.executors.cluster import Cluster
+from simulator.executors.dask_client import connect
 from simulator.executors.jobs import Failure, Job, Key
 from simulator.executors.local import Here, Processes
 from simulator.executors.progress import Progress

@@ -1,21 +1,17 @@
 """Doing jobs in this process, or in others on this machine."""
 
-import os
-import signal
-import threading
-import time
 from collections import Counter, deque
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent import futures
 from typing import Any
 
-import loky
 from threadpoolctl import threadpool_limits
 
+from simulator.executors.job_processes import ATTEMPTS, KEPT_DYING, JobProcesses
 from simulator.executors.jobs import Failure, Job, Key, do, packed, unpacked
 from simulator.results.versions import code_digest
 
-ATTEMPTS = 3  # for a job whose process dies
+WAKE_SECONDS = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 
 
 class Here:
@@ -28,59 +24,28 @@ class Here:
 
 
 class Processes:
-    """One pool for each process, so that a death costs only the job that it was doing."""
-
     def __init__(self, count: int) -> None:
-        self._count = count
-        self._idle: list[Any] = []
-        self._busy: dict[futures.Future, tuple[Any, Any]] = {}
+        self._count, self._processes = count, JobProcesses()
 
     def results(self, jobs: Mapping[Key, Job]) -> Iterator[tuple[Key, Any]]:
-        pending, deaths = deque(jobs), Counter[Key]()
-        while pending or self._busy:
-            while pending and len(self._busy) < self._count:
+        pending, running, deaths = deque(jobs), dict[futures.Future, Key](), Counter[Key]()
+        while pending or running:
+            while pending and len(running) < self._count:
                 key = pending.popleft()
                 if isinstance(payload := packed(jobs[key]), Failure):
                     yield key, payload
                 else:
-                    self._submit(key, payload)
-            for future in futures.wait(self._busy, return_when=futures.FIRST_COMPLETED).done:
-                key, pool = self._busy.pop(future)
-                if future.exception() is None:
-                    self._idle.append(pool)
-                    yield key, unpacked(future.result())
+                    running[self._processes.submit(payload, code_digest())] = key
+            for future in futures.wait(running, WAKE_SECONDS, futures.FIRST_COMPLETED).done:
+                key = running.pop(future)
+                if (result := self._processes.collect(future)) is not None:
+                    yield key, unpacked(result)
                     continue
-                pool.shutdown(kill_workers=True)
                 deaths[key] += 1
                 if deaths[key] < ATTEMPTS:
                     pending.appendleft(key)
                 else:
-                    yield key, Failure(f"its worker process died {ATTEMPTS} times, perhaps for lack of memory")
+                    yield key, KEPT_DYING
 
     def close(self) -> None:
-        for pool in [*self._idle, *(pool for _, pool in self._busy.values())]:
-            pool.shutdown(kill_workers=True)
-
-    def _submit(self, key: Hashable, payload: bytes) -> None:
-        pool = self._idle.pop() if self._idle else _new_process()
-        try:
-            self._busy[pool.submit(do, payload, code_digest())] = key, pool
-        except futures.BrokenExecutor:  # it died while idle
-            self._submit(key, payload)
-
-
-def _new_process() -> Any:
-    no_leak_check = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}  # loky would take a large day for a leak, and warn
-    return loky.ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),), env=no_leak_check)
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+        self._processes.close()

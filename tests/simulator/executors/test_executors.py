@@ -25,7 +25,7 @@ class Mine:
         if fuse and window.index == 20:
             try:
                 os.remove(fuse)
-                os.kill(os.getpid(), signal.SIGKILL)
+                os.kill(os.getppid() if "DASK_WORKER" in os.environ else os.getpid(), signal.SIGKILL)
             except FileNotFoundError:
                 pass
         return MARKUP * window.riders.reference_fare
@@ -88,7 +88,7 @@ def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factor
     with ExitStack() as cleanup:
         processes = []
         for words in (["scheduler", "--port", str(port), *local], worker, worker):
-            environment = os.environ | {"FUSE": str(fuse), "FAREFLOW_CACHE": str(elsewhere)}
+            environment = os.environ | {"FUSE": str(fuse), "FAREFLOW_CACHE": str(elsewhere), "DASK_WORKER": "1"}
             processes.append(subprocess.Popen([sys.executable, "-m", "dask", *words], cwd=elsewhere, env=environment))
             cleanup.callback(processes[-1].wait)
             cleanup.callback(processes[-1].kill)
@@ -105,3 +105,14 @@ def test_a_policy_that_always_kills_its_process_loses_only_its_own_runs():
     assert comparison.runs["policy"].tolist() == ["meter"]
     pd.testing.assert_series_equal(comparison.failures["policy"], pd.Series(["Fatal"], name="policy"))
     assert "died 3 times" in comparison.failures["message"][0]
+
+
+def test_a_job_process_ends_with_its_owner_though_its_parent_id_never_changes():
+    """As on Windows. Here the owner is a sibling."""
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as owner:
+        code = f"from simulator.executors.job_processes import follow; follow({owner.pid}); print(flush=True); input()"
+        with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+            assert child.stdout.readline()
+            assert child.poll() is None
+            owner.kill()
+            assert child.wait(timeout=60) == 1

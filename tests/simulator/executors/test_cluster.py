@@ -1,0 +1,138 @@
+"""Dask clusters on this machine, with one worker of two threads."""
+
+import os
+import random
+import sys
+import time
+from contextlib import contextmanager
+from functools import partial
+
+import dask
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from simulator.errors import InputError
+from simulator.executors import cluster as cluster_module
+from simulator.executors import dask_client
+from simulator.executors.choosing import open_executor
+from simulator.executors.job_processes import KEPT_DYING
+from simulator.executors.local import Here
+from simulator.world.seeds import Seeds
+
+
+@contextmanager
+def local_cluster(*, with_nanny):
+    """Without a nanny, the worker lives in this process, where a test can patch it."""
+    settings = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=2, processes=with_nanny, **settings) as cluster,
+    ):
+        yield cluster
+
+
+@pytest.fixture(scope="module")
+def nannied():
+    with local_cluster(with_nanny=True) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def in_process():
+    with local_cluster(with_nanny=False) as cluster:
+        yield cluster
+
+
+def results(cluster, jobs):
+    with open_executor(scheduler=cluster.scheduler_address) as executor:
+        return dict(executor.results(jobs))
+
+
+def meeting(folder):
+    """A function that returns once two jobs have called it. Workers cannot import this file, so it is nested."""
+
+    def meet(name):
+        (folder / str(name)).touch()
+        deadline = time.monotonic() + 120
+        while len(list(folder.iterdir())) < 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+    return meet
+
+
+def test_jobs_that_overlap_on_one_worker_share_no_generator_or_module(nannied, tmp_path):
+    meet = meeting(tmp_path)
+
+    def job(seed):
+        with Seeds(seed).for_policies():
+            sys.modules["shared_name"] = seed
+            meet(seed)
+            return random.random(), sys.modules.pop("shared_name")
+
+    jobs = {seed: partial(job, seed) for seed in (1, 2)}
+    assert results(nannied, jobs) == dict(Here().results(jobs))
+
+
+def test_a_job_that_kills_its_process_leaves_its_neighbour_alone(nannied, tmp_path):
+    meet = meeting(tmp_path)
+    jobs = {"fatal": lambda: (meet("fatal"), os._exit(1)), "innocent": lambda: (meet("innocent"), 7)[1]}
+    assert results(nannied, jobs) == {"fatal": KEPT_DYING, "innocent": 7}
+
+
+def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(nannied, tmp_path):
+    meet, test_process = meeting(tmp_path), os.getpid()
+
+    def fatal():
+        meet("fatal")
+        assert os.getppid() != test_process
+        psutil.Process().parent().kill()
+
+    def innocent():
+        if not (tmp_path / "innocent").exists():
+            meet("innocent")
+            time.sleep(120)  # until the worker dies
+        return 7
+
+    found = results(nannied, {"fatal": fatal, "innocent": innocent})
+    assert found["innocent"] == 7
+    assert "Dask worker died" in found["fatal"].message
+
+
+def test_losing_every_worker_ends_the_wait_and_leaves_no_child(in_process, monkeypatch):
+    monkeypatch.setattr(dask_client, "WORKER_WAIT_SECONDS", 0.2)
+    with open_executor(scheduler=in_process.scheduler_address) as executor:
+        arriving = executor.results({"quick": os.getpid, "endless": partial(time.sleep, 600)})
+        _, child = next(arriving)
+        in_process.sync(in_process.workers[0].close)
+        with pytest.raises(InputError, match=r"Every Dask worker is gone.*--resume"):
+            next(arriving)
+    assert not psutil.pid_exists(child)
+
+
+def report_python_2(monkeypatch, server):
+    report = {"host": {"python": "2.7.18.final.0"}, "packages": {}}
+    monkeypatch.setitem(server.handlers, "versions", lambda packages=None: report)
+
+
+@pytest.mark.parametrize("role", ["scheduler", "worker"])
+def test_another_python_is_named_before_any_job(in_process, monkeypatch, role):
+    report_python_2(monkeypatch, in_process.scheduler if role == "scheduler" else in_process.workers[0])
+    with pytest.raises(InputError, match=rf"The Dask {role} .*runs Python 2\.7, and this command runs Python 3\."):
+        results(in_process, {})
+
+
+def test_a_worker_that_turns_out_to_differ_is_named_and_runs_nothing(in_process, monkeypatch, tmp_path):
+    with open_executor(scheduler=in_process.scheduler_address) as executor:
+        report_python_2(monkeypatch, in_process.workers[0])
+        monkeypatch.setattr(cluster_module, "code_digest", lambda: "another")
+        with pytest.raises(InputError, match=r"The Dask worker at .* runs Python 2\.7"):
+            dict(executor.results({"job": (tmp_path / "ran").touch}))
+    assert not (tmp_path / "ran").exists()
+
+
+def test_another_fareflow_is_named(nannied, monkeypatch):
+    monkeypatch.setattr(dask_client, "code_digest", lambda: str(os.getpid()))
+    with pytest.raises(InputError, match=r"The Dask worker at .* has another version of fareflow"):
+        results(nannied, {})
