@@ -1,11 +1,30 @@
 """The command line. Commands import what they need when they run, so that --help and mistakes are answered at once."""
 
+import functools
 import sys
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
 from simulator.cli import compare, model, plot, records, reproduce, run, snapshot
 from simulator.errors import InputError
+
+
+def _unable_to_exit(command: Callable[..., None]) -> Callable[..., None]:
+    """Commands end early by typer.Exit, so a SystemExit comes from a user's code, and must not pass for success."""
+
+    @functools.wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+        except SystemExit as error:
+            from simulator.engine.guard import describe_exception
+
+            raise InputError(f"Your code raised {describe_exception(error)}") from error
+
+    return guarded
+
 
 app = typer.Typer(
     help="Simulate ride-hailing pricing over a New York day.",
@@ -16,7 +35,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (run.run, compare.compare, snapshot.snapshot, plot.plot, records.inspect, model.fit, records.fetch):
-    app.command()(command)
+    app.command()(_unable_to_exit(command))
 app.add_typer(reproduce.app, name="reproduce")
 
 

@@ -1,7 +1,8 @@
 """Calling a policy so that its mistakes are reported as its own, with the window that they happened in."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,11 @@ class PolicyError(InputError):
 class GuardedPolicy:
     def __init__(self, policy: Policy, name: str) -> None:
         self.policy, self.name = policy, name
-        self.learns = hasattr(policy, "learn")
+        with blame(f"Policy {name}: looking up its hooks"):
+            self.learns, self._continues = hasattr(policy, "learn"), hasattr(policy, "continuation")
 
     def prices(self, window: Window) -> np.ndarray:
-        returned = self._call(self.policy.prices, window, window)
+        returned = self._call("prices", window, window)
         prices = self._numbers(returned, "prices", len(window.riders), window, scalar_allowed=False)
         is_usable = (np.abs(prices) <= LARGEST_DOLLARS) | (prices == np.inf)
         if not is_usable.all():
@@ -35,9 +37,9 @@ class GuardedPolicy:
         return prices
 
     def continuation(self, window: Window) -> Continuation:
-        if not hasattr(self.policy, "continuation"):
+        if not self._continues:
             return NO_CONTINUATION
-        returned = self._call(self.policy.continuation, window, window)
+        returned = self._call("continuation", window, window)
         if not isinstance(returned, Continuation):
             raise self._error(window, f"returned {type(returned).__name__} from continuation(). Return a Continuation.")
         counts = {
@@ -53,14 +55,14 @@ class GuardedPolicy:
         return Continuation(**parts)
 
     def learn(self, outcome: Outcome, window: Window) -> None:
-        self._call(self.policy.learn, outcome, window)  # type: ignore[attr-defined]
+        self._call("learn", outcome, window)
 
-    def _call(self, hook: Callable[[Any], Any], argument: object, window: Window) -> Any:
+    def _call(self, hook: str, argument: object, window: Window) -> Any:
         try:
-            return hook(argument)
-        except PolicyError:
+            return getattr(self.policy, hook)(argument)
+        except (PolicyError, KeyboardInterrupt):
             raise
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             raise self._error(window, f"raised {describe_exception(error)}") from error
 
     def _numbers(
@@ -68,7 +70,7 @@ class GuardedPolicy:
     ) -> np.ndarray:
         try:
             array = None if values is None else np.array(values, dtype=np.float64)
-        except (TypeError, ValueError):
+        except (Exception, SystemExit):  # converting an object runs its own code
             array = None
         if array is None:
             raise self._error(
@@ -81,6 +83,17 @@ class GuardedPolicy:
     def _error(self, window: Window, problem: str) -> PolicyError:
         kind, clock = "snapshot" if window.is_snapshot else "window", clock_text(window.time_seconds, with_seconds=True)
         return PolicyError(f"Policy {self.name}, in {kind} {window.index} at {clock}, {problem}")
+
+
+@contextmanager
+def blame(action: str, remedy: str = "") -> Iterator[None]:
+    """Wraps whatever may run a user's code, so that even its sys.exit() is reported as a mistake in `action`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        raise PolicyError(f"{action} raised {describe_exception(error)}{remedy and '. '}{remedy}") from error
 
 
 def describe_exception(error: BaseException) -> str:

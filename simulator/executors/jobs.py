@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from simulator.engine.guard import describe_exception
+from simulator.engine.guard import blame, describe_exception
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
 from simulator.results.versions import code_digest
@@ -24,26 +24,37 @@ class Failure:
 
 
 def packed(job: Job) -> bytes | Failure:
+    remedy = "Keep open files, locks and connections out of its module and its attributes."
     try:
-        return cloudpickle.dumps(job)
-    except Exception as error:
-        remedy = "Keep open files, locks and connections out of its module and its attributes."
-        return Failure(f"the policy cannot be sent to a worker ({error}). {remedy}", is_bad_input=True)
+        with blame("the policy cannot be sent to a worker: pickling it", remedy):
+            return cloudpickle.dumps(job)
+    except InputError as error:
+        return Failure(str(error), is_bad_input=True)
 
 
 def unpacked(result: bytes | Failure) -> Any:
-    return result if isinstance(result, Failure) else pickle.loads(result)
+    try:
+        return result if isinstance(result, Failure) else _unpickled(result)
+    except InputError as error:
+        return Failure(str(error), is_bad_input=True)
 
 
 def do(payload: bytes, client_digest: str) -> bytes | Failure:
     if client_digest != code_digest():
         return Failure("a worker has another version of fareflow. Install the same one everywhere.", is_bad_input=True)
     try:
-        job = pickle.loads(payload)
+        job = _unpickled(payload)
         threadpool_limits(1)  # runs are the unit of parallelism, and results must not depend on a thread count
         warm_up()
         return packed(job())
     except InputError as error:
         return Failure(str(error), is_bad_input=True)
+    except SystemExit as error:  # none of our own code exits
+        return Failure(f"the policy raised {describe_exception(error)}", is_bad_input=True)
     except Exception as error:
         return Failure(describe_exception(error))
+
+
+def _unpickled(content: bytes) -> Any:
+    with blame("unpickling the policy"):
+        return pickle.loads(content)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pricing.policies import Policy
-from simulator.engine.guard import GuardedPolicy
+from simulator.engine.guard import GuardedPolicy, blame
 from simulator.engine.simulation import simulate
 from simulator.engine.situations import Protocol, score_situations
 from simulator.plugins.contenders import Contender
@@ -31,7 +31,9 @@ def rolling_day(
 ) -> tuple[Ledger, Profile]:
     log = simulate(world, day, GuardedPolicy(policy, name), with_bounds=with_bounds, after_window=after_window)
     ledger = Ledger(world, day, log)
-    return ledger, profile_of(ledger, getattr(policy, "value_table", None))
+    with blame(f"Policy {name}: reading its value_table"):
+        values = getattr(policy, "value_table", None)
+    return ledger, profile_of(ledger, values)
 
 
 def snapshot_estimate(world: World, day: Day, contender: Contender) -> Profile:

@@ -3,16 +3,18 @@
 import contextlib
 import copy
 import inspect
+import math
 import pickle
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import pricing.policies
 from pricing.policies import Policy
-from simulator.engine.guard import PolicyError, describe_exception
+from simulator.engine.guard import PolicyError, blame, describe_exception
 from simulator.errors import InputError, suggestion
 from simulator.files.storage import file_digest
 from simulator.plugins.policy_files import PolicyFile
@@ -46,9 +48,9 @@ class Contender:
     def fresh(self, **parameters: Any) -> Policy:
         try:
             return self.make(**parameters)
-        except InputError:
+        except (InputError, KeyboardInterrupt):
             raise
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             problem = str(error) if self.is_built_in else f"creating it raised {describe_exception(error)}"
             raise PolicyError(f"Policy {self.name}: {problem}") from error
 
@@ -71,11 +73,13 @@ def as_contenders(sources: PolicySources) -> list[Contender]:
 
 def as_contender(source: PolicySource) -> Contender:
     if isinstance(source, str):
-        return _from_text(source)
+        with blame(f"Policy {source}: reading its class"):
+            return _from_text(source)
     kind = source if isinstance(source, type) else type(source)
-    _check_has_prices(kind, kind.__name__)
-    make = source if isinstance(source, type) else _copier(source)
-    return Contender(kind.__name__, make, _object_identity(source, kind), prepares=hasattr(kind, "prepare"))
+    with blame(f"Policy {kind.__name__}: reading its attributes"):
+        _check_has_prices(kind, kind.__name__)
+        make = source if isinstance(source, type) else _copier(source)
+        return Contender(kind.__name__, make, _object_identity(source, kind), prepares=hasattr(kind, "prepare"))
 
 
 def _from_text(text: str) -> Contender:
@@ -102,11 +106,19 @@ def _from_text(text: str) -> Contender:
         identity=f"{spec.name} {sorted(spec.parameters.items())} {wanted} {digest}",
         is_built_in=not spec.file,
         prepares=hasattr(kind, "prepare"),
-        to_tune={name: span for name, span in tunable.items() if name in wanted},
-        defaults={name: value for name, value in _defaults(kind).items() if name in wanted},
+        to_tune={name: _checked_range(span, name, text) for name, span in tunable.items() if name in wanted},
+        defaults={name: value for name, value in _defaults(kind).items() if name in wanted and isinstance(value, Real)},
     )
     contender.fresh(**{name: tunable[name][0] for name in wanted})  # bad parameters fail before any work
     return contender
+
+
+def _checked_range(span: Any, name: str, text: str) -> tuple[float, float]:
+    with contextlib.suppress(TypeError, ValueError):
+        low, high = map(float, span)
+        if 0 < abs(high - low) < math.inf:
+            return low, high
+    raise InputError(f"Policy {text}: `tunable` must give `{name}` a range such as (0.5, 2), not {span!r}.")
 
 
 def _defaults(kind: type) -> dict[str, Any]:

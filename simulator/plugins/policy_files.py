@@ -20,7 +20,7 @@ from typing import Any
 
 import cloudpickle
 
-from simulator.engine.guard import describe_exception
+from simulator.engine.guard import blame
 from simulator.errors import InputError, suggestion
 
 MAIN = "<policy>"
@@ -54,10 +54,8 @@ class PolicyFile:
 
     def load_class(self) -> type:
         path = self.sources[MAIN][0]
-        try:
+        with blame(f"{path}: importing it"):
             module = _Importer(self.sources).load(MAIN)
-        except (Exception, SystemExit) as error:
-            raise InputError(f"{path}: importing it raised {describe_exception(error)}") from error
         classes = {name: value for name, value in vars(module).items() if isinstance(value, type)}
         if self.class_name not in classes:
             raise InputError(f"{path}: no class named {self.class_name}.{suggestion(self.class_name, classes)}")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from pricing.policies import Policy
-from simulator.engine.guard import PolicyError, describe_exception
+from simulator.engine.guard import blame
 from simulator.engine.situations import Protocol
 from simulator.files.storage import atomic_path, cache_folder
 from simulator.plugins.contenders import Contender
@@ -40,17 +40,11 @@ def train(contender: Contender, world: World, protocol: Protocol | None) -> Cont
 
 def _prepared(contender: Contender, history: Rehearsals) -> Callable[[], Policy]:
     policy: Any = contender.fresh()
-    try:
+    with blame(f"Policy {contender.name}, in prepare(),"):
         policy.prepare(history)
-    except PolicyError:
-        raise
-    except Exception as error:
-        raise PolicyError(f"Policy {contender.name}, in prepare(), raised {describe_exception(error)}") from error
-    try:
+    remedy = "Keep generators, open files and locks out of its attributes."
+    with blame(f"Policy {contender.name} cannot be copied after prepare(): that", remedy):
         return contender.keep(policy)
-    except (TypeError, pickle.PicklingError) as error:
-        remedy = "Keep generators, open files and locks out of its attributes."
-        raise PolicyError(f"Policy {contender.name} cannot be copied after prepare() ({error}). {remedy}") from error
 
 
 def trained(contender: Contender, world: World, protocol: Protocol | None = None) -> Contender:
