@@ -9,6 +9,8 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
+from pricing.flow.disk_cache import cache_on_disk
+
 # Kernels allocate nothing, so they can do without reference counting, which would dominate the small ones.
 # The two fastmath flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
 _OPTIONS: dict[str, Any] = {
@@ -41,7 +43,9 @@ def entry_point(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls, cached on disk."""
     # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    return njit(cache=True, nogil=True, **_OPTIONS)(function)
+    dispatcher = njit(nogil=True, **_OPTIONS)(function)
+    cache_on_disk(dispatcher)
+    return dispatcher
 
 
 class _CompilationNotice(event.Listener):
@@ -50,11 +54,12 @@ class _CompilationNotice(event.Listener):
     given = False
 
     def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__qualname__.endswith(_SOURCE_DIGEST):
+        dispatcher = started.data["dispatcher"]
+        if not self.given and dispatcher.py_func.__qualname__.endswith(_SOURCE_DIGEST):
             self.given = True
-            logging.getLogger("pricing").warning(
-                "Compiling the solver. This takes up to 30 seconds, the first time only."
-            )
+            is_kept = dispatcher.stats.cache_path is not None
+            when = "the first time only" if is_kept else "every time until NUMBA_CACHE_DIR names a writable folder"
+            logging.getLogger("pricing").warning("Compiling the solver. This takes up to 30 seconds, %s.", when)
 
     def on_end(self, ended: Any) -> None:
         pass
