@@ -15,6 +15,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from simulator.demand.refusals import ADDRESS_REMEDY, Refusal, proxy_explanation, tunnel_status
 from simulator.errors import InputError
 from simulator.files.storage import atomic_path, download_folder
 
@@ -24,8 +25,8 @@ FIRST_MONTHS = {"yellow": "2009-01", "green": "2013-08", "fhvhv": "2019-02"}
 USUAL_SERVICES = ("yellow", "green")
 TIMEOUT_SECONDS = 30.0
 RETRY_WAITS_SECONDS: tuple[float, ...] = (1, 2, 4)
+LONGEST_WAIT_SECONDS = 30.0  # of those that a server asks for
 CHUNK_BYTES = 1 << 18
-ADDRESS_REMEDY = "If TLC has moved its files, give the new address with --base-url or FAREFLOW_TLC_URL."
 
 # Called with a file's name, the bytes received, and its size if the server gives one.
 Progress = Callable[[str, int, int | None], None]
@@ -73,14 +74,19 @@ def _checked_address(address: str) -> str:
 class _TransferError(Exception):
     """A failure that another attempt may not meet."""
 
+    def __init__(self, problem: str, retry_after_seconds: float = 0.0) -> None:
+        super().__init__(problem)
+        self.retry_after_seconds = retry_after_seconds
+
 
 def _download(url: str, target: Path, progress: Progress) -> None:
+    asked_seconds = 0.0
     for wait_seconds in (0, *RETRY_WAITS_SECONDS):
-        time.sleep(wait_seconds)
+        time.sleep(max(wait_seconds, asked_seconds))
         try:
             return _attempt(url, target, progress)
         except _TransferError as error:
-            failure = error
+            failure, asked_seconds = error, error.retry_after_seconds
         except OSError as error:
             raise InputError(f"{target}: cannot be written ({error}). Set FAREFLOW_CACHE to another folder.") from error
     raise InputError(
@@ -111,28 +117,30 @@ def _chunks(url: str) -> Iterator[tuple[bytes, int | None]]:
             if reply.length:
                 raise _TransferError(f"the reply stopped {reply.length:,} bytes short")
     except urllib.error.HTTPError as error:
-        error.close()
-        if error.code >= 500 or error.code in (408, 429):
-            raise _TransferError(f"HTTP {error.code}") from error
-        raise _refusal(url, error.code) from error
+        raise _failure(url, Refusal.read(error)) from error
     except (OSError, HTTPException, UnicodeError) as error:
-        raise _TransferError(str(getattr(error, "reason", error))) from error
+        reason = str(getattr(error, "reason", error))
+        if status := tunnel_status(reason):
+            raise InputError(proxy_explanation(url, status)) from error
+        raise _TransferError(reason) from error
 
 
-def _refusal(url: str, status: int) -> InputError:
-    if status in (403, 404) and url.endswith(".parquet"):  # TLC's host answers 403 for a file that it lacks
-        return InputError(
-            f"{url} is not published (HTTP {status}). TLC publishes a month about two months after its end, "
-            f"so try an earlier one, or name only the other files with --service. {ADDRESS_REMEDY}"
-        )
-    return InputError(f"{url}: the server answered HTTP {status}. {ADDRESS_REMEDY}")
+def _failure(url: str, refusal: Refusal) -> Exception:
+    if not refusal.is_passing:
+        return InputError(refusal.explanation(url))
+    problem = f"HTTP {refusal.status}" + (", a rate limit" if refusal.status in (403, 429) else "")
+    seconds = refusal.retry_after_seconds or 0.0
+    if seconds > LONGEST_WAIT_SECONDS:
+        return InputError(f"{url}: the server asks for a wait of {seconds:,.0f} seconds ({problem}). Try again then.")
+    return _TransferError(problem, seconds)
 
 
 def _is_whole(path: Path) -> bool:
     """Both formats keep their table of contents at the end, which a cut-off file lacks."""
     try:
         if path.suffix == ".parquet":
-            return pq.read_metadata(path).num_columns > 0
+            with path.open("rb") as file:  # closed for certain, since Windows cannot replace an open file
+                return pq.read_metadata(file).num_columns > 0
         with zipfile.ZipFile(path) as archive:
             return bool(archive.namelist()) and archive.testzip() is None
     except (OSError, EOFError, RuntimeError, pa.ArrowException, zipfile.BadZipFile, zlib.error):

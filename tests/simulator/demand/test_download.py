@@ -1,7 +1,10 @@
 import io
 import threading
+import urllib.request
 import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
+from urllib.request import ProxyHandler
 
 import pandas as pd
 import pytest
@@ -15,6 +18,7 @@ from simulator.errors import InputError
 from simulator.files.storage import download_folder
 
 PARQUET = pd.DataFrame({"total_amount": [9.5]}).to_parquet()
+S3_DENIAL = b"<Error><Code>AccessDenied</Code><Message>Access Denied</Message></Error>"
 YELLOW, GREEN = "yellow_tripdata_2019-10.parquet", "green_tripdata_2019-10.parquet"
 
 
@@ -33,6 +37,13 @@ class Handler(BaseHTTPRequestHandler):
         fault = self.server.faults.pop(0) if self.server.faults else None
         if isinstance(fault, int):
             self.send_error(fault)
+        elif isinstance(fault, tuple):
+            status, headers, body = fault
+            self.send_response_only(status)
+            for header in headers.items():
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(body)
         elif fault == "silence":
             self.server.finished.wait()
         else:
@@ -43,6 +54,8 @@ class Handler(BaseHTTPRequestHandler):
                 self.send_header("Content-Length", str(len(body)))
             self.end_headers()
             self.wfile.write(body[:100] if fault and fault.startswith("cut off") else body)
+
+    do_CONNECT = do_GET
 
     def log_message(self, *_):
         pass
@@ -99,12 +112,46 @@ def test_a_bad_reply_is_retried_and_never_kept(server, monkeypatch, fault):
     assert fetch("2019-10")[0].read_bytes() == PARQUET
 
 
-@pytest.mark.parametrize("status", [403, 404])
-def test_an_unpublished_month_is_not_retried(server, status):
-    server.faults = [status]
-    with pytest.raises(InputError, match=r"2099-01\.parquet is not published"):
+@pytest.mark.parametrize(
+    ("reply", "message"),
+    [
+        (404, " is not published"),
+        ((403, {}, S3_DENIAL), " is not published"),
+        ((403, {"Server": "AmazonS3"}, b""), " is not published"),
+        ((403, {"Via": "1.1 squid", "Proxy-Status": "gate; received-status=403"}, S3_DENIAL), " is not published"),
+        ((403, {"Server": "CloudFront"}, b"Request blocked."), ": CloudFront blocked"),
+        ((403, {"X-Squid-Error": "ERR_ACCESS_DENIED 0"}, b"Access Denied"), ": a proxy refused"),
+        ((403, {"Proxy-Status": "gate; error=http_request_denied"}, b""), ": a proxy refused"),
+        (407, ": a proxy wants a user name"),
+        ((403, {"Retry-After": "3600"}, b""), ": .* wait of 3,600 seconds .*rate limit"),
+        ((429, {"Retry-After": "Fri, 31 Dec 9999 23:59:59 GMT"}, b""), ": .* wait of .*rate limit"),
+        (403, ": .*Either the file is not published, or a proxy or a rate limit"),
+        ((403, {"Retry-After": "soon"}, b"\xff"), ": .*Either"),
+        ((403, {"Server": "AmazonS3"}, b"<Code>AllAccessDisabled</Code>"), ": .*Either"),
+    ],
+)
+def test_a_refusal_is_explained_and_not_retried(server, reply, message):
+    server.faults = [reply]
+    with pytest.raises(InputError, match=rf"2099-01\.parquet{message}"):
         fetch("2099-01")
     assert len(server.asked) == 1
+
+
+def test_a_short_rate_limit_is_waited_out(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=waits.append))
+    server.faults = [(403, {"Retry-After": "7"}, b"")]
+    assert fetch("2019-10")[0].read_bytes() == PARQUET
+    assert waits[:3] == [0, 7, 0]
+
+
+def test_a_proxy_that_refuses_a_tunnel_is_named(server, monkeypatch):
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setattr(urllib.request, "_opener", urllib.request.build_opener(ProxyHandler({"https": server.url})))
+    server.faults = [403]
+    with pytest.raises(InputError, match=r"a proxy refused the request \(HTTP 403\)"):
+        fetch("2019-10", base_url=server.url.replace("http", "https"))
+    assert server.asked == [server.url.removeprefix("http://")]
 
 
 def test_a_service_that_had_not_begun_is_left_out():
