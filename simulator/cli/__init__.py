@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help and mistakes are answered at once."""
 
 import functools
+import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -39,11 +40,21 @@ for command in (run.run, compare.compare, snapshot.snapshot, plot.plot, records.
 app.add_typer(reproduce.app, name="reproduce")
 
 
+def _arguments() -> list[str]:
+    """Left to itself on Windows, Typer expands even quoted patterns, which breaks `--trips "*.parquet"`.
+
+    Commands expand their own patterns, so only `~` is left to do.
+    """
+    if sys.platform == "win32":
+        return [os.path.expanduser(word) for word in sys.argv[1:]]  # noqa: PTH111 (not every word is a path)
+    return sys.argv[1:]
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="python -m simulator" if sys.argv[0].endswith("__main__.py") else None)
+        app(_arguments(), prog_name="python -m simulator" if sys.argv[0].endswith("__main__.py") else None)
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

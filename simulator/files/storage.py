@@ -5,6 +5,8 @@ import hashlib
 import itertools
 import json
 import os
+import shutil
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +19,7 @@ from simulator.errors import InputError
 
 CACHE_PREFIX = "tlc:"  # names a file in the download folder
 SCRATCH_PREFIX = ".partial-"
+REPLACE_WAITS_SECONDS: tuple[float, ...] = (0.05, 0.2, 1.0)
 
 
 def cache_folder() -> Path:
@@ -32,10 +35,10 @@ def download_folder() -> Path:
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `target` only if the block succeeds."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}-{target.name}")
+    scratch = target.with_name(f"{_scratch_name()}-{target.name}")
     try:
         yield scratch
-        scratch.replace(target)
+        _replace(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -89,7 +92,35 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def _scratch_name() -> str:
+    return f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}"
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as it briefly is under a virus scanner."""
+    for wait_seconds in (0, *REPLACE_WAITS_SECONDS):
+        time.sleep(wait_seconds)
+        try:
+            scratch.replace(target)
+            return
+        except PermissionError as error:
+            refusal = error
+    problem = f"{refusal.strerror}. Close it if another program has it open"
+    raise PermissionError(refusal.errno, problem, str(target)) from refusal
+
+
 def _check_writable(folder: Path) -> None:
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise InputError(f"{folder}: cannot be written, as {existing} is not a writable folder. Choose another --out.")
+    """By trying, since os.access ignores Windows' permissions and each file system has its own rules for names."""
+    whole = Path(os.path.abspath(folder))  # noqa: PTH100 (without "..", which would lead out of the probe)
+    existing = next((path for path in (whole, *whole.parents) if path.exists()), None)
+    if existing is None:
+        raise InputError(f"{folder}: cannot be written, as there is no drive {whole.anchor}. Choose another --out.")
+    probe, problem = existing / _scratch_name(), f"{existing} is not a writable folder"
+    try:
+        probe.mkdir()
+        problem = "no folder can have that name"
+        Path(f"{probe}/{whole.relative_to(existing)}").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written, as {problem}. Choose another --out.") from error
+    finally:
+        shutil.rmtree(probe, ignore_errors=True)

@@ -30,7 +30,7 @@ PREFIX = "fareflow_policy."
 @dataclass(frozen=True)
 class PolicyFile:
     class_name: str
-    sources: dict[str, tuple[str, bytes]]  # by module name: its path and its code
+    sources: dict[str, tuple[str, bytes]]  # by module name: its path, with slashes for any worker, and its code
 
     @classmethod
     def read(cls, path: Path, class_name: str) -> "PolicyFile":
@@ -41,7 +41,7 @@ class PolicyFile:
         while pending:
             name, file = pending.pop()
             if name not in sources:
-                sources[name] = str(file), file.read_bytes() if file.is_file() else b""
+                sources[name] = file.as_posix(), file.read_bytes() if file.is_file() else b""
                 for used in _imported_names(sources[name][1], _package_of(name, file)):
                     pending += _modules_in(path.parent, used)
         return cls(class_name, sources)
@@ -144,6 +144,8 @@ def _modules_in(folder: Path, name: str) -> Iterator[tuple[str, Path]]:
         return
     for depth in range(1, len(parts) + 1):
         path = folder.joinpath(*parts[:depth])
+        if not _is_spelled_so(path):
+            return
         is_bare_folder = path.is_dir() and not (path / "__init__.py").is_file()
         if path.with_suffix(".py").is_file() and (is_bare_folder or not path.is_dir()):
             yield ".".join(parts[:depth]), path.with_suffix(".py")
@@ -152,6 +154,11 @@ def _modules_in(folder: Path, name: str) -> Iterator[tuple[str, Path]]:
         ):
             return
         yield ".".join(parts[:depth]), path / "__init__.py"
+
+
+def _is_spelled_so(path: Path) -> bool:
+    """Imports mind case even where file names do not, as on Windows and macOS: Torch.py is not `torch`."""
+    return any(entry.name in (path.name, f"{path.name}.py") for entry in path.parent.iterdir())
 
 
 def _is_installed(top: str, folder: Path) -> bool:

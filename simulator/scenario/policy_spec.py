@@ -19,6 +19,7 @@ BUILT_IN = {
 }
 TUNED = "tuned"
 _FROM_FILE = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?::(?P<parameters>.*))?", re.IGNORECASE)
+_FILE_ALONE = re.compile(r".+?\.py(?=:|$)", re.IGNORECASE)  # a drive letter brings a colon of its own
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ def parse_policy(text: str) -> PolicySpec:
     else:
         name, _, listed = text.strip().partition(":")
         name = name.lower()
-        if name.endswith(".py"):
-            raise InputError(f"policy {text!r} names no class. Write it as {text.partition(':')[0]}:ClassName.")
+        if name not in BUILT_IN and (found := _FILE_ALONE.match(text.strip())):
+            raise InputError(f"policy {text!r} names no class. Write it as {found[0]}:ClassName.")
         if name not in BUILT_IN:
             raise InputError(
                 f"unknown policy {name!r}.{suggestion(name, BUILT_IN)} "
