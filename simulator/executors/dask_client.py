@@ -16,6 +16,7 @@ CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
 def connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise InputError('--scheduler needs Dask. In the fareflow folder, run: pip install ".[cluster]"') from None
     if not address.strip():
@@ -26,12 +27,15 @@ def connect(address: str) -> Iterator[Any]:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
         ) from None
-    with client:
+    try:
         with scheduler_alive():
             if not threads_after_waiting(client):
                 raise InputError(f"The scheduler at {address} has no workers. Start some with `dask worker {address}`.")
             check_versions(client)
         yield client
+    finally:
+        with silence_logging_cmgr(logging.CRITICAL):  # it logs a traceback if it was trying to reconnect
+            client.close()
 
 
 @contextmanager

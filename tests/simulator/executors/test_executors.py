@@ -95,6 +95,13 @@ def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factor
         assert finish(folder, "cluster", "--scheduler", address) == expected
         assert sorted(process.poll() or 0 for process in processes[1:]) == [-9, 0]
 
+        abandoned = start(folder, "abandoned", "--scheduler", address, "--replications", "500")
+        cleanup.callback(abandoned.kill)
+        wait_for(lambda: list(folder.glob("abandoned/runs/*.json")))
+        processes[0].kill()
+        errors = abandoned.communicate(timeout=120)[1]
+        assert (abandoned.returncode, "Lost the Dask scheduler" in errors, "Traceback" in errors) == (2, True, False)
+
 
 def test_a_policy_that_always_kills_its_process_loses_only_its_own_runs():
     class Fatal:
