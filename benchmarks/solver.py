@@ -14,6 +14,8 @@ from benchmarks.timing import Row, best_seconds
 from pricing import Market, expected_profit, optimal_prices
 from simulator.city.new_york import NEW_YORK
 from simulator.city.placement import AsInThePaper, place
+from simulator.city.timeline import WallClock
+from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import built_in_model
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
@@ -23,7 +25,8 @@ DOLLARS_PER_KM = 18 / 25
 def manhattan_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Weights and reference fares."""
     rng, manhattan = np.random.default_rng(seed), NEW_YORK.zones.in_regions(["Manhattan"])
-    trips = built_in_model().draw(datetime.date(2019, 10, 10), 10 * 3600, 20 * 3600, manhattan * 0.1, rng)
+    clock = WallClock.of(datetime.date(2019, 10, 10), NEW_YORK.time_zone, 0, 86_400)
+    trips = built_in_model().draw(clock, half_hours(10 * 3600, 20 * 3600), manhattan * 0.1, rng)
     ending, starting = (trips[rng.choice(len(trips), count, replace=False)] for count in (taxis, riders))
     apart = place(AsInThePaper(NEW_YORK.zones), ending.destination_zone, rng)[:, None] - place(
         AsInThePaper(NEW_YORK.zones), starting.origin_zone, rng

@@ -11,6 +11,7 @@ from pricing.flow.state import BLOCK, CENTRE, DENSE, LISTED, NEARBY, Graph, padd
 
 SPARSE_BELOW = 0.1  # the share of pairs with an edge under which a list is faster than a matrix
 FEW_RESOURCES = 256
+PLACES_PER_KM = 8
 WEIGHT_RULE = "weights must be finite, or -inf for no edge"
 
 
@@ -130,8 +131,10 @@ class NearbyEdges:
 
 def compact_order(positions_km: np.ndarray) -> np.ndarray:
     """West to east in strips, so that each block of resources covers little ground and most blocks can be skipped."""
-    strips = np.floor(positions_km[:, 1] * (np.sqrt(len(positions_km)) / 25))
-    return np.argsort(strips * 1e4 + positions_km[:, 0], kind="stable")
+    strips = (positions_km[:, 1] * (np.sqrt(len(positions_km)) / 25)).astype(np.int64)
+    places = (positions_km[:, 0] * PLACES_PER_KM).astype(np.int64)
+    # Keys of 16 bits sort in one linear pass. Those that wrap around are far apart, and cost only a little time.
+    return np.argsort((strips << 9 | places & 511).astype(np.uint16), kind="stable")
 
 
 Edges = EdgeMatrix | EdgeList | NearbyEdges

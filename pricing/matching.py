@@ -23,6 +23,7 @@ class Matching:
     resources: np.ndarray
     groups: np.ndarray
     counts: np.ndarray
+    shadow_prices: np.ndarray  # for each resource: the worth of one more
 
 
 def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
@@ -37,7 +38,13 @@ def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts
     flow = SparseFlow.from_state(state)
     profit = (flow.amount * (prices[flow.group] + flow.weight)).sum()
     order = np.lexsort((flow.resource, flow.group))
-    return Matching(float(profit), flow.resource[order], flow.group[order], flow.amount[order].astype(np.int64))
+    return Matching(
+        profit=float(profit),
+        resources=flow.resource[order],
+        groups=flow.group[order],
+        counts=flow.amount[order].astype(np.int64),
+        shadow_prices=state.resources["shadow_price"][:-1].copy(),
+    )
 
 
 def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -9,7 +9,3 @@ def clock_text(seconds: float, *, with_seconds: bool = False) -> str:
     minutes, second = divmod(round(seconds), MINUTE_SECONDS)
     text = f"{minutes // 60:02d}:{minutes % 60:02d}"
     return f"{text}:{second:02d}" if second or with_seconds else text
-
-
-def hour_of(seconds: float) -> int:
-    return int(seconds // HOUR_SECONDS) % 24

@@ -9,12 +9,13 @@ import pandas as pd
 from pricing import Linear
 from pricing.policies import Window
 from pricing.policies.parties import Riders, Taxis
-from simulator.engine.guard import GuardedPolicy
 from simulator.engine.simulation import simulate
-from simulator.plugins.contenders import as_contender
+from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import load_plugin
 from simulator.plugins.training import trained
 from simulator.results.ledger import Ledger
 from simulator.scenario.loading import load_scenario
+from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 
@@ -35,10 +36,12 @@ def world_of(scenario=TINY, **overrides):
 
 
 def play(world, policy="mcf", replication=0, with_bounds=False):
-    contender, day = trained(as_contender(policy), world), world.day(Seeds(world.scenario.seed, replication))
-    return Ledger(
-        world, day, simulate(world, day, GuardedPolicy(contender.fresh(), contender.name), with_bounds=with_bounds)
-    )
+    contender, day = trained(Contender.of(load_plugin(policy), world.scenario), world), day_of(world, replication)
+    return Ledger(day, simulate(day, contender.platform(), with_bounds=with_bounds))
+
+
+def day_of(world, replication=0):
+    return Day.draw(world, Seeds(world.scenario.seed, replication))
 
 
 def made_up_trips(count, date="2019-10-10", hours=(8, 10), zones=MIDTOWN, seed=0):

@@ -17,7 +17,7 @@ class Columns:
         return len(self.id)
 
     def take(self, indices: np.ndarray) -> Self:
-        return type(self)(*(column.take(indices, axis=0) for column in vars(self).values()))
+        return type(self)(*[column.take(indices, 0) for column in vars(self).values()])
 
     def followed_by(self, other: Self) -> Self:
         if not len(self) or not len(other):

@@ -57,7 +57,7 @@ class Window:
 
     def market(self, continuation: Continuation = NO_CONTINUATION) -> Market:
         fixed_prices = np.concatenate([np.full(len(self.riders), np.nan), self.waiting_prices])
-        curve = self.curve_for(self.everyone.reference_fare)
+        curve = self.curve_for(self.everyone.reference_fare) if len(self.waiting) else self.curve
         return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices)
 
     def edges(self, continuation: Continuation = NO_CONTINUATION) -> NearbyEdges:
@@ -80,15 +80,35 @@ class Window:
         """The solution's prices for the new riders.
 
         A taxi may yet come free for a rider who has none in reach, so that rider gets the best price for the given
-        cost of serving them: by default, their trip and a long pickup.
+        cost of serving them (by default, their trip and a long pickup) plus what a scarce taxi is worth.
         """
         prices = solution.prices[: len(self.riders)]
-        if np.isfinite(prices).all():
+        if not (is_unreached := ~np.isfinite(prices)).any():
             return prices
         if trip_costs is None:
-            trip_costs = self.cost_per_hour / 3600 * self.seconds_with_long_pickup
-        return np.where(np.isfinite(prices), prices, self.curve.best_price(trip_costs))
+            trip_costs = self.serving_costs(self.riders, self.long_pickup_seconds)
+        scarcity = self._scarcity(solution, np.flatnonzero(is_unreached), trip_costs)
+        return np.where(is_unreached, self.curve.best_price(trip_costs + scarcity), prices)
+
+    def _scarcity(self, solution: Solution, unreached: np.ndarray, trip_costs: np.ndarray) -> float:
+        """The shadow price of one taxi that all these riders share, and no less than the mean of those sold out."""
+        sold_out, riders = solution.shadow_prices[solution.shadow_prices > 0], self.riders
+        usual = float(sold_out.mean()) if len(sold_out) else 0.0
+        if riders.count[unreached].sum() <= 1:
+            return usual
+        weights = -np.broadcast_to(trip_costs, len(riders))[None, unreached]
+        shared = Market(
+            weights, self.curve_for(riders.reference_fare[unreached]), 1, riders.count[unreached], self.arrivals
+        )
+        return max(float(optimal_prices(shared).shadow_prices[0]), usual)
+
+    def serving_costs(self, riders: Riders, pickup_seconds: float) -> np.ndarray:
+        return self.cost_per_hour / 3600 * (riders.trip_seconds + pickup_seconds)
+
+    @property
+    def long_pickup_seconds(self) -> float:
+        return min(self.max_pickup_seconds, FALLBACK_PICKUP_SECONDS)
 
     @property
     def seconds_with_long_pickup(self) -> np.ndarray:
-        return self.riders.trip_seconds + min(self.max_pickup_seconds, FALLBACK_PICKUP_SECONDS)
+        return self.riders.trip_seconds + self.long_pickup_seconds

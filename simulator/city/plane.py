@@ -19,6 +19,11 @@ class Plane:
         east, north = _transformer(LONGITUDE_LATITUDE, self.projection).transform(longitude, latitude)
         return np.column_stack([east, north]) * self.km_per_unit
 
+    def to_degrees(self, position_km: np.ndarray) -> np.ndarray:
+        """A row of longitude and latitude for each point."""
+        east, north = position_km.T / self.km_per_unit
+        return np.column_stack(_transformer(self.projection, LONGITUDE_LATITUDE).transform(east, north))
+
 
 @cache
 def _transformer(source: str, target: str) -> Any:

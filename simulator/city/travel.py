@@ -8,20 +8,25 @@ import numpy as np
 from simulator.clock import HOUR_SECONDS
 
 Index = np.ndarray | int
+Time = np.ndarray | float  # on the simulation's clock
 TYPICAL_PICKUP_KM = 1.5
 
 
 class Travel(Protocol):
-    def empty_seconds(self, hour: Index, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
         """Driving between two points that are this far apart."""
         ...
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray: ...
 
+    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
+        """How far an empty taxi drives between these positions."""
+        ...
 
-def pickup_seconds_per_km(travel: Travel, hour: np.ndarray, zone: np.ndarray) -> np.ndarray:
+
+def pickup_seconds_per_km(travel: Travel, at: Time, zone: np.ndarray) -> np.ndarray:
     """Pickups are short, so their time is taken as proportional to the straight line, at the pace around the rider."""
-    return travel.empty_seconds(hour, zone, zone, np.full(len(zone), TYPICAL_PICKUP_KM)) / TYPICAL_PICKUP_KM
+    return travel.empty_seconds(at, zone, zone, np.full(len(zone), TYPICAL_PICKUP_KM)) / TYPICAL_PICKUP_KM
 
 
 @dataclass(frozen=True)
@@ -30,11 +35,14 @@ class StraightLine:
 
     speed_kmh: float
 
-    def empty_seconds(self, hour: Index, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
         return straight_km * (HOUR_SECONDS / self.speed_kmh)
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return road_km * (HOUR_SECONDS / self.speed_kmh)
+
+    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(to_km - from_km, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +53,16 @@ class FittedTravel:
     seconds_at_knots: np.ndarray
     detour: float
     pair_slowness: np.ndarray
-    hour_slowness: np.ndarray  # (hour, origin)
+    hour_slowness: np.ndarray  # (hours from `first_hour`, origin)
+    first_hour: int
 
-    def empty_seconds(self, hour: Index, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
         typical = np.interp(straight_km * self.detour, self.knots_km, self.seconds_at_knots)
+        hour = np.minimum(np.asarray(at // HOUR_SECONDS, np.int64) - self.first_hour, len(self.hour_slowness) - 1)
         return typical * self.pair_slowness[origin, destination] * self.hour_slowness[hour, origin]
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return recorded_seconds
+
+    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(to_km - from_km, axis=1) * self.detour

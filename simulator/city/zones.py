@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.errors import InputError
+
 
 @dataclass(frozen=True, eq=False)
 class ZoneTable:
@@ -25,6 +27,15 @@ class ZoneTable:
 
     def holds(self, ids: np.ndarray) -> np.ndarray:
         return (ids > 0) & (ids < self.slots) & (ids == np.floor(ids))
+
+    def named(self, labels: Iterable[int | str] | None, place: str) -> np.ndarray:
+        """Whether each zone is one of these. None means all."""
+        if labels is None:
+            return np.arange(self.slots) > 0
+        ids = {str(zone): zone for zone in range(1, self.slots)}
+        for label in (label for label in labels if str(label) not in ids):
+            raise InputError(f"{place}: there is no zone {label!r}. Their ids run from 1 to {self.slots - 1}.")
+        return np.isin(np.arange(self.slots), [ids[str(label)] for label in labels])
 
     def in_regions(self, regions: Iterable[str]) -> np.ndarray:
         return np.isin(self.region, list(regions))

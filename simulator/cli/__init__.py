@@ -1,6 +1,8 @@
 """The command line. Commands import what they need when they run, so that --help and mistakes are answered at once."""
 
+import atexit
 import functools
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -51,6 +53,9 @@ def _arguments() -> list[str]:
 
 
 def main() -> None:
+    # Imports make a million objects that never die. Searching them for cycles, even at exit, takes a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

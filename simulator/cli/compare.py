@@ -25,6 +25,9 @@ def compare(
     sweeps: Annotated[
         list[str] | None, typer.Option("--sweep", metavar="KEY=A,B", help="Try each value. Repeat to cross keys.")
     ] = None,
+    varied: Annotated[
+        list[str] | None, typer.Option("--vary", metavar="KEY=A,B", help="Make each value a contender. Repeatable.")
+    ] = None,
     design: Annotated[
         str | None, typer.Option("--design", metavar="switchback|split", help="Also run two policies on one fleet.")
     ] = None,
@@ -38,12 +41,8 @@ def compare(
     resume: Annotated[bool, typer.Option("--resume", help="Continue the comparison in --out.")] = False,
 ) -> None:
     """Tell whether one policy is better than another, from paired runs."""
-    from simulator.scenario.loading import parse_sweep
-
-    sweep = dict(map(parse_sweep, sweeps or ()))
-    if len(sweep) < len(sweeps or ()):
-        raise InputError("A key is given to --sweep twice. List all its values once, with commas.")
-    overrides = checked_overrides(scenario, settings, policies, sweep)
+    sweep, vary = _listed_values(sweeps, "--sweep"), _listed_values(varied, "--vary")
+    overrides = checked_overrides(scenario, settings, policies, sweep | vary)
     if resume and out is None:
         raise InputError("--resume needs --out with the folder of the comparison to continue.")
     import simulator
@@ -60,6 +59,7 @@ def compare(
                     replications=replications,
                     overrides=overrides,
                     sweep=sweep,
+                    vary=vary,
                     design=design,
                     block_minutes=block_minutes,
                     snapshots=snapshots,
@@ -75,6 +75,15 @@ def compare(
     _show(comparison)
     say(f"Results are in {folder}; open report.html there.")
     _exit_if_failed(comparison.summary["failures"], folder)
+
+
+def _listed_values(texts: list[str] | None, flag: str) -> dict[str, list[Any]]:
+    from simulator.scenario.loading import parse_sweep
+
+    values = dict(parse_sweep(text, flag) for text in texts or ())
+    if len(values) < len(texts or ()):
+        raise InputError(f"A key is given to {flag} twice. List all its values once, with commas.")
+    return values
 
 
 def _show(comparison: Any) -> None:

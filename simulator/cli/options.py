@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or small, oct10, oct06 or oct10-tlc.")
+    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or small, oct10, oct06, oct10-tlc or concert.")
 ]
 POLICY_HELP = "mcf, lookahead, maps, linucb, meter, flat, surge or FILE.py:CLASS; parameters as in flat:multiplier=1.2."
 PoliciesOption = Annotated[
@@ -29,13 +29,13 @@ def checked_overrides(
     scenario: str, settings: list[str] | None, policies: list[str] | None, swept: dict[str, list[Any]] | None = None
 ) -> dict[str, Any]:
     """The --set values. Mistakes in them, the scenario or a policy's name are found here, before the slow imports."""
+    from simulator.scenario.levers import parse_choice
     from simulator.scenario.loading import load_scenario, parse_setting
-    from simulator.scenario.policy_spec import parse_policy
 
     overrides = dict(map(parse_setting, settings or ()))
     load_scenario(scenario, overrides | {key: values[0] for key, values in (swept or {}).items() if values})
     for policy in policies or ():
-        parse_policy(policy)
+        parse_choice(policy)
     return overrides
 
 

@@ -13,6 +13,9 @@ def run(
     scenario: ScenarioArgument,
     policies: Annotated[list[str] | None, typer.Option("--policy", metavar="P", help=POLICY_HELP)] = None,
     settings: SetOption = None,
+    replication: Annotated[
+        int, typer.Option("--replication", metavar="N", help="Which day of a comparison, from 0.")
+    ] = 0,
     snapshots: Annotated[bool, typer.Option("--snapshots", help="Add the snapshot estimate to the report.")] = False,
     out: OutOption = None,
 ) -> None:
@@ -27,7 +30,13 @@ def run(
 
     with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
         result = simulator.run(
-            scenario, policy, overrides=overrides, snapshots=snapshots, out=folder, progress=progress
+            scenario,
+            policy,
+            overrides=overrides,
+            replication=replication,
+            snapshots=snapshots,
+            out=folder,
+            progress=progress,
         )
     summary, taxis = result.summary, result.summary["mean_taxis"]
     show_demand(summary["demand"])

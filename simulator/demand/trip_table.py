@@ -1,6 +1,6 @@
 """Trips as plain arrays, whether replayed or drawn."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class TripTable:
-    """Sorted by `requested_at`, in seconds from midnight."""
+    """Sorted by `requested_at`, on the simulation's clock."""
 
     requested_at: np.ndarray
     origin_zone: np.ndarray
@@ -40,6 +40,9 @@ class TripTable:
     def between(self, start_seconds: float, end_seconds: float) -> slice:
         first, end = self.requested_at.searchsorted((start_seconds, end_seconds))
         return slice(first, end)
+
+    def at_times(self, requested_at: np.ndarray) -> "TripTable":
+        return replace(self, requested_at=requested_at)[np.argsort(requested_at, kind="stable")]
 
     def followed_by(self, later: "TripTable") -> "TripTable":
         names = (field.name for field in fields(TripTable))

@@ -15,6 +15,7 @@ class Quoted(NamedTuple):
 class Assigned(NamedTuple):
     request: np.ndarray
     taxi: np.ndarray
+    from_km: np.ndarray
     dispatched_at: np.ndarray
     picked_up_at: np.ndarray
     dropped_off_at: np.ndarray
@@ -40,11 +41,8 @@ class ShiftChanged(NamedTuple):
 class WindowClosed(NamedTuple):
     time: float
     idle_taxis: int
-    riders: int
-    accepted: int
-    matched: int
-    abandoned: int
-    waiting: int
+    abandoned: np.ndarray  # request ids
+    waiting: np.ndarray
     fluid_bound: float
     solver_seconds: float
 

@@ -8,10 +8,9 @@ import numpy as np
 from pricing.policies import Window
 from pricing.policies.parties import Riders, Taxis
 from simulator.city.travel import pickup_seconds_per_km
-from simulator.clock import hour_of
 from simulator.demand.forecast import cell_of
-from simulator.engine.guard import GuardedPolicy
-from simulator.world.world import Day, World
+from simulator.engine.guarded_pricing import GuardedPolicy
+from simulator.world.day import Day
 
 
 class Quotes(NamedTuple):
@@ -23,7 +22,6 @@ class Quotes(NamedTuple):
 
 
 def open_window(
-    world: World,
     day: Day,
     index: int,
     now: float,
@@ -33,13 +31,13 @@ def open_window(
     prices: np.ndarray,
 ) -> Window:
     """The window with every rider on a row of their own. `prices` are those of the waiting."""
-    scenario = world.scenario
+    world, scenario = day.world, day.world.scenario
     prices.setflags(write=False)
     return Window(
         index=index,
         time_seconds=now,
         window_seconds=scenario.window_seconds,
-        end_seconds=scenario.end,
+        end_seconds=world.timeline.closes,
         taxis=taxis,
         riders=day.riders.take(new),
         waiting=day.riders.take(waiting),
@@ -47,13 +45,13 @@ def open_window(
         curve_for=world.curve_for,
         cost_per_hour=scenario.cost_per_hour,
         patience_seconds=scenario.patience_seconds,
-        max_pickup_seconds=np.inf if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds,
+        max_pickup_seconds=scenario.pickup_limit_seconds,
         zone_position_km=world.city.zones.centroid_km,
     )
 
 
-def quote(world: World, day: Day, window: Window, policy: GuardedPolicy) -> Quotes:
-    riders = window.riders
+def quote(day: Day, window: Window, policy: GuardedPolicy) -> Quotes:
+    world, riders = day.world, window.riders
     if world.scenario.quoting == "individual":
         prices, rows = policy.prices(window), np.arange(len(riders))
     else:
@@ -61,7 +59,7 @@ def quote(world: World, day: Day, window: Window, policy: GuardedPolicy) -> Quot
         if world.scenario.quoting == "grouped":
             shown = replace(window, riders=_counted_groups(riders, cells))
         else:
-            shown = replace(window, riders=_forecast_groups(world, day, window), arrivals="poisson")
+            shown = replace(window, riders=_forecast_groups(day, window), arrivals="poisson")
         rows = shown.riders.id.searchsorted(cells)
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
     return Quotes(prices=prices, acceptance=window.curve.acceptance(prices), rows=rows)
@@ -87,11 +85,11 @@ def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:
     )
 
 
-def _forecast_groups(world: World, day: Day, window: Window) -> Riders:
+def _forecast_groups(day: Day, window: Window) -> Riders:
     """Every zone and band, from what was known when the window opened."""
-    opened_at = window.time_seconds - window.window_seconds
+    world, opened_at = day.world, window.time_seconds - window.window_seconds
     mix = day.forecast.trip_mix(opened_at, world.scenario.distance_bands_km)
-    expected = day.forecast.requests_per_second(opened_at) * window.window_seconds * (opened_at < world.scenario.end)
+    expected = day.forecast.requests_per_second(opened_at) * window.window_seconds * (opened_at < world.timeline.closes)
     zone, band = np.nonzero(np.broadcast_to(world.zone_scale[:, None] > 0, mix.share.shape))
     return Riders(
         id=np.ravel_multi_index((zone, band), mix.share.shape),
@@ -103,5 +101,5 @@ def _forecast_groups(world: World, day: Day, window: Window) -> Riders:
         distance_km=mix.distance_km[zone, band],
         trip_seconds=world.travel.trip_seconds(mix.distance_km[zone, band], mix.duration_seconds[zone, band]),
         reference_fare=mix.fare[zone, band],
-        pickup_seconds_per_km=pickup_seconds_per_km(world.travel, np.full(len(zone), hour_of(opened_at)), zone),
+        pickup_seconds_per_km=pickup_seconds_per_km(world.travel, opened_at, zone),
     )

@@ -1,85 +1,79 @@
-"""Moving taxis that have stood idle from zones with too many to zones with too few."""
+"""The process that shows the repositioning rule the coming hour, and moves the idle taxis that it chooses."""
+
+from functools import lru_cache
 
 import numpy as np
 import simpy
 
-from pricing.edges import EdgeMatrix
-from pricing.matching import best_matching
 from simulator.city.placement import place
-from simulator.clock import HOUR_SECONDS, hour_of
+from simulator.clock import HOUR_SECONDS
 from simulator.engine.events import EventLog, Repositioned
 from simulator.engine.fleet import Fleet
+from simulator.engine.guarded_rules import GuardedRepositioning
+from simulator.engine.riders import RiderQueue
 from simulator.engine.ticks import Phase, Process, Ticks
+from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
+from simulator.world.day import Day
 from simulator.world.seeds import Stream
-from simulator.world.world import Day, World
 
-INTERVAL_SECONDS = 300  # between rounds, and how long a taxi stands before it may be moved
-HORIZON_SECONDS = 600
-LONGEST_MOVE_SECONDS = 3600
-MOST_SAFETY = 2.0  # standard deviations of demand that a zone's supply should cover, if the fleet allows
+MEMORY_SECONDS = 1800
 
 
 class Repositioning:
-    def __init__(self, world: World, day: Day, fleet: Fleet, log: EventLog) -> None:
-        self.world, self.day, self.fleet, self.log = world, day, fleet, log
+    def __init__(self, day: Day, rule: GuardedRepositioning, fleet: Fleet, queue: RiderQueue, log: EventLog) -> None:
+        self.day, self.world, self.rule, self.fleet, self.queue, self.log = day, day.world, rule, fleet, queue, log
         self.rng = day.seeds.rng(Stream.REPOSITIONING)
-        self.centroid_distances_km = world.city.zones.centroid_distances_km()
+        self._usual_trips = lru_cache(maxsize=1)(day.world.usual_trips)
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
-        next_round = env.now + INTERVAL_SECONDS
+        next_round = env.now + ROUND_SECONDS
         while True:
             yield ticks.next(Phase.REPOSITIONING)
-            if next_round <= env.now < self.world.scenario.end:
-                next_round = env.now + INTERVAL_SECONDS
-                self._move(*self._choose_moves(env.now), env.now)
+            if next_round <= env.now < self.world.timeline.closes:
+                next_round = env.now + ROUND_SECONDS
+                self._move(*self.rule.moves(self._outlook(env.now)), env.now)
 
-    def _choose_moves(self, now: float) -> tuple[np.ndarray, np.ndarray]:
-        """Taxis and their target zones: as many shortfalls filled as can be, with the least driving."""
-        fleet = self.fleet
-        soon_free = fleet.on_shift & (fleet.is_repositioning | (fleet.free_at <= now + HORIZON_SECONDS))
-        supply = np.bincount(fleet.zone[soon_free], minlength=self.world.city.zones.slots)
-        need = zone_needs(self.day.forecast.requests_per_second(now) * HORIZON_SECONDS, int(supply.sum()))
-        movable = fleet.idle(now - INTERVAL_SECONDS)
-        movable = movable[np.lexsort((fleet.free_at[movable], fleet.zone[movable]))]
-        surplus = np.minimum(
-            np.round(supply - need), np.bincount(fleet.zone[movable], minlength=self.world.city.zones.slots)
+    def _outlook(self, now: float) -> Outlook:
+        world, fleet, queue, trips = self.world, self.fleet, self.queue, self.day.trips
+        taxis, busy = fleet.idle_taxis(now), fleet.working[fleet.free_at[fleet.working] > now]
+        ahead = np.arange(STEP_COUNT) * ROUND_SECONDS
+        seconds_open = np.clip(world.timeline.closes - now - ahead, 0, ROUND_SECONDS)
+        recent = trips.between(now - MEMORY_SECONDS, now)
+        accepted = queue.accepted[recent]
+        return Outlook(
+            index=len(self.log.repositionings),
+            time_seconds=now,
+            end_seconds=world.timeline.closes,
+            taxis=taxis,
+            idle_since=fleet.free_at[taxis.id],
+            due_zone=fleet.zone[busy],
+            due_at=fleet.free_at[busy],
+            due_empty=fleet.is_repositioning[busy],
+            waiting=self.day.riders.take(queue.waiting),
+            requests=self.day.forecast.requests_per_second(now, ahead) * seconds_open[:, None],
+            fleet_change=np.array([world.fleet_plan.at(now + time + ROUND_SECONDS) for time in ahead])
+            - world.fleet_plan.at(now),
+            accepted_share=(accepted.sum() + 1) / (len(accepted) + 1),
+            price_level=(queue.price[recent][accepted].sum() + 1) / (trips.fare[recent][accepted].sum() + 1),
+            zone_position_km=world.city.zones.centroid_km,
+            cost_per_hour=world.scenario.cost_per_hour,
+            patience_seconds=world.scenario.patience_seconds,
+            max_pickup_seconds=world.scenario.pickup_limit_seconds,
+            **self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)._asdict(),
         )
-        shortfall = np.diff(np.round(np.maximum(need - supply, 0).cumsum()), prepend=0)  # keeps the total of fractions
-        sources, targets = np.flatnonzero(surplus > 0)[:, None], np.flatnonzero(shortfall > 0)
-        km = self.centroid_distances_km[sources, targets]
-        seconds = self.world.travel.empty_seconds(hour_of(now), sources, targets, km)
-        evens_out = (supply[targets] + 1) * need[sources] < supply[sources] * need[targets]
-        edges = EdgeMatrix(np.where(evens_out, LONGEST_MOVE_SECONDS - seconds, -np.inf))
-        moves = best_matching(edges, surplus[sources[:, 0]], np.zeros(len(targets)), shortfall[targets])
-
-        from_zone, to_zone = (
-            sources[moves.resources, 0].repeat(moves.counts),
-            targets[moves.groups].repeat(moves.counts),
-        )
-        order = np.argsort(from_zone, kind="stable")
-        rank_in_zone = np.arange(len(order)) - from_zone[order].searchsorted(from_zone[order])
-        return movable[fleet.zone[movable].searchsorted(from_zone[order]) + rank_in_zone], to_zone[order]
 
     def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
-        from_km, to_km = self.fleet.position_km[taxis], place(self.world.placement, zones, self.rng)
-        km = np.linalg.norm(to_km - from_km, axis=1)
-        seconds = self.world.travel.empty_seconds(hour_of(now), self.fleet.zone[taxis], zones, km)
+        world, from_zone = self.world, self.fleet.zone[taxis]
+        from_km, to_km = self.fleet.position_km[taxis], place(world.placement, zones, self.rng)
+        seconds = world.travel.empty_seconds(now, from_zone, zones, np.linalg.norm(to_km - from_km, axis=1))
+        seconds = seconds / world.shocks.factor("speed", now, from_zone)
         self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
-        cost = self.world.scenario.cost_per_hour / HOUR_SECONDS * seconds
-        self.log.repositionings.append(
-            Repositioned(
-                taxi=taxis,
-                left_at=np.full(len(taxis), now),
-                arrived_at=now + seconds,
-                from_km=from_km,
-                to_km=to_km,
-                cost=cost,
-            )
+        moved = Repositioned(
+            taxi=taxis,
+            left_at=np.full(len(taxis), now),
+            arrived_at=now + seconds,
+            from_km=from_km,
+            to_km=to_km,
+            cost=world.scenario.cost_per_hour / HOUR_SECONDS * seconds,
         )
-
-
-def zone_needs(demand: np.ndarray, supply: int) -> np.ndarray:
-    """Expected demand plus a safety margin when there are taxis to spare, or a fair share when there are too few."""
-    if demand.sum() >= supply:
-        return demand * supply / max(demand.sum(), 1e-300)
-    return demand + np.sqrt(demand) * min((supply - demand.sum()) / max(np.sqrt(demand).sum(), 1e-300), MOST_SAFETY)
+        self.log.repositionings.append(moved)

@@ -4,7 +4,7 @@ import numpy as np
 import simpy
 
 from simulator.engine.ticks import Phase, Process, Ticks
-from simulator.world.world import Day
+from simulator.world.day import Day
 
 
 class RiderQueue:
@@ -15,6 +15,7 @@ class RiderQueue:
         self.arrived_count = 0
         self.new = self.waiting = np.zeros(0, np.int64)
         self.price = np.zeros(len(day.trips))
+        self.accepted = np.zeros(len(day.trips), bool)
         self.quoted_in = np.zeros(len(day.trips), np.int32)
         self.quoted_as = np.zeros(len(day.trips), np.int32)
 

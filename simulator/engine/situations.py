@@ -12,11 +12,12 @@ from pricing.policies import Outcome, Window
 from simulator.city.placement import place
 from simulator.engine.dispatcher import assign
 from simulator.engine.fleet import taxis_among
-from simulator.engine.guard import GuardedPolicy
+from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.quoting import Quotes, open_window, quote
-from simulator.world.fleet_plan import step_of
+from simulator.operations import DispatchWindow
+from simulator.world.day import Day
 from simulator.world.seeds import Stream
-from simulator.world.world import Day, World
+from simulator.world.world import World
 
 NOBODY = np.zeros(0, np.int64)
 
@@ -28,7 +29,7 @@ class Protocol:
     within_fleet: bool = False  # thin the drop-offs when more trips are under way than the scenario has taxis
 
     def start_times(self, world: World) -> np.ndarray:
-        return np.arange(world.scenario.start, world.scenario.end, self.every_seconds)
+        return np.arange(world.timeline.start, world.timeline.end, self.every_seconds)
 
 
 class Score(NamedTuple):
@@ -42,14 +43,12 @@ class Score(NamedTuple):
     pricing_seconds: float
 
 
-def score_situations(
-    world: World, day: Day, policy: GuardedPolicy, protocol: Protocol, *, with_bounds: bool = False
-) -> list[Score]:
+def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, with_bounds: bool = False) -> list[Score]:
     """Every policy meets the same situations and the same acceptance draws."""
     scores, rng = [], day.seeds.rng(Stream.SNAPSHOTS)
-    for window in _situations(world, day, protocol):
+    for window in _situations(day, protocol):
         began = time.perf_counter()
-        quotes = quote(world, day, window, policy)
+        quotes = quote(day, window, policy)
         seconds = time.perf_counter() - began
         accepted = rng.random((protocol.draws, len(window.riders))) < quotes.acceptance
         profits = np.zeros(0)
@@ -74,31 +73,28 @@ def score_situations(
     return scores
 
 
-def _situations(world: World, day: Day, protocol: Protocol) -> Iterator[Window]:
-    trips = world.earlier_trips(day.seeds).followed_by(day.trips)
+def _situations(day: Day, protocol: Protocol) -> Iterator[Window]:
+    world, trips = day.world, day.earlier_trips.followed_by(day.trips)
     ends = trips.requested_at + trips.duration_seconds
     order = np.argsort(ends, kind="stable")
     ends, zones, rng = ends[order], trips.destination_zone[order], day.seeds.rng(Stream.TAXIS, part=1)
     for index, opens in enumerate(protocol.start_times(world).tolist()):
         closes = opens + world.scenario.window_seconds
-        first, end = ends.searchsorted((opens, min(closes, world.scenario.end)))
+        first, end = ends.searchsorted((opens, min(closes, world.timeline.closes)))
         zone = zones[first:end]
         if protocol.within_fleet:
             under_way = trips.requested_at.searchsorted(opens) - first
-            zone = zone[
-                rng.random(len(zone)) * under_way <= world.fleet_plan[step_of(opens, world.scenario.end)] - 1e-9
-            ]
+            zone = zone[rng.random(len(zone)) * under_way <= world.fleet_plan.at(opens) - 1e-9]
         taxis = taxis_among(np.arange(len(zone)), zone, place(world.placement, zone, rng))
         riders = np.arange(*day.trips.requested_at.searchsorted((opens, closes)))
-        yield replace(open_window(world, day, index, closes, taxis, riders, NOBODY, np.zeros(0)), is_snapshot=True)
+        yield replace(open_window(day, index, closes, taxis, riders, NOBODY, np.zeros(0)), is_snapshot=True)
 
 
 def _outcome(window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
     ready, riders = np.flatnonzero(accepted), window.riders
-    matching = replace(
-        window, riders=riders.take(NOBODY), waiting=riders.take(ready), waiting_prices=quotes.prices[ready]
-    )
-    assigned, rows = assign(matching, matching.edges())
+    batch = DispatchWindow.of(window, riders.take(ready), quotes.prices[ready])
+    matching = batch.matching(batch.edges())
+    assigned, rows = assign(batch, matching.groups, matching.resources), matching.groups
     served, profits = np.zeros(len(riders), bool), np.zeros(len(riders))
     served[ready[rows]], profits[ready[rows]] = True, quotes.prices[ready[rows]] - assigned.cost
     quoted_in = np.full(len(riders), window.index)

@@ -1,8 +1,6 @@
 """Policies against each other, on the same random days."""
 
-import hashlib
 import itertools
-import math
 from collections.abc import Iterable, Mapping
 from functools import partial
 from numbers import Integral
@@ -15,17 +13,17 @@ from simulator.executors.jobs import Failure, Job
 from simulator.executors.progress import Progress, silent
 from simulator.experiments.comparison import Comparison
 from simulator.experiments.designs import Design, field_experiment
+from simulator.experiments.entries import Case, check_run_count, combinations, shown
 from simulator.experiments.scoring import score_ceiling, score_policy
 from simulator.files.storage import check_new_folder
-from simulator.plugins.contenders import Contender, PolicySources, as_contenders
+from simulator.plugins.contenders import Contender, PolicySources, load_policies
+from simulator.plugins.plugin import Plugin
 from simulator.plugins.training import recall, remember, train
 from simulator.results.folders import header
-from simulator.results.run_store import CEILING, EXPERIMENT, RunKey, RunStore
-from simulator.scenario.limits import MAX_RUNS
+from simulator.results.run_store import EXPERIMENT, RunKey, RunStore, ceiling_part
 from simulator.scenario.loading import ScenarioSource, load_scenario
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
-from simulator.world.world import World
 
 BLOCK_MINUTES = 30.0
 
@@ -37,6 +35,7 @@ def compare(
     replications: int = 10,
     overrides: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
     design: str | None = None,
     block_minutes: float | None = None,
     snapshots: bool = True,
@@ -46,15 +45,26 @@ def compare(
     resume: bool = False,
     progress: Progress = silent,
 ) -> Comparison:
-    """Run every policy on every replication of every swept scenario. A failed run is listed in `failures`."""
+    """Run each policy under each varied setting, on every replication of every swept scenario.
+
+    A failed run is listed in `failures`.
+    """
     check_workers(workers, scheduler)
-    contenders = as_contenders(policies) or as_contenders(load_scenario(scenario, overrides).policy)
-    cells = _cells(sweep or {}, replications, len(contenders))
-    scenarios = [load_scenario(scenario, {**(overrides or {}), **cell}) for cell in cells]
+    sweep, vary = dict(sweep or {}), dict(vary or {})
+    pricing = _policies(policies, sweep, vary) or load_policies(load_scenario(scenario, overrides).policy)
+    cells, variants = combinations(sweep, "--sweep"), combinations(vary, "--vary")
+    if not isinstance(replications, Integral) or replications < 1:
+        raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
+    check_run_count(len(cells) * len(variants) * len(pricing) * replications)
+    scenarios = [
+        [load_scenario(scenario, {**(overrides or {}), **cell, **each}) for each in variants] for cell in cells
+    ]
     experiment = _design(design, block_minutes)
+    if experiment and vary:
+        raise InputError("--design shares one world between two policies, so it cannot go with --vary. Use --sweep.")
     if experiment:
         for each in scenarios:
-            experiment.check(each, len(contenders))
+            experiment.check(each[0], len(pricing))
     if resume and out is None:
         raise InputError("--resume needs --out with the folder of the comparison to continue.")
     if out is not None and not resume:
@@ -63,35 +73,35 @@ def compare(
                 f"{out}: results are never replaced. Add --resume to continue these, or choose another --out."
             )
         check_new_folder(Path(out))
-    worlds = [load_world(each, for_snapshots=snapshots) for each in scenarios]
-    summary = _summary(cells, worlds, contenders, replications, experiment, snapshots)
+    cases = [
+        Case.of(cell, pricing, variants, [load_world(variant, for_snapshots=snapshots) for variant in each])
+        for cell, each in zip(cells, scenarios, strict=True)
+    ]
+    summary = _summary(cases, replications, experiment, snapshots)
     with open_executor(workers, scheduler) as executor:
         store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
-        ready = _train_all(worlds, contenders, executor, progress)
+        ready = _train_all(cases, executor, progress)
         for (cell, _), contender in ready.items():
             if isinstance(contender, Contender) and contender.notes:
                 summary["cells"][cell]["training"][contender.name] = contender.notes
-        jobs = _jobs(worlds, ready, len(contenders), replications, experiment, snapshots)
-        summary["failures"] = _do_missing(jobs, store, executor, contenders, progress)
+        jobs = _jobs(cases, ready, replications, experiment, snapshots)
+        summary["failures"] = _do_missing(jobs, store, executor, summary["policies"], progress)
     comparison = Comparison(summary, store.results)
     if out is not None:
         comparison.write_into(Path(out))
     return comparison
 
 
-def _cells(sweep: Mapping[str, Iterable[Any]], replications: int, policy_count: int) -> list[dict[str, Any]]:
-    values = {key: list(v) if isinstance(v, Iterable) and not isinstance(v, str) else [v] for key, v in sweep.items()}
-    if "policy" in values:
+def _policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, Any]) -> list[Plugin]:
+    """Varying `policy` is another way to list them, so that key is taken out of `vary`."""
+    if "policy" in sweep:
         raise InputError("`policy` cannot be swept. Give --policy once for each.")
-    for key, listed in values.items():
-        if not listed or len(set(map(str, listed))) < len(listed):
-            raise InputError(f"--sweep {key}: list one or more different values, such as fleet.size=3000,5000.")
-    if not isinstance(replications, Integral) or replications < 1:
-        raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
-    runs = math.prod(map(len, values.values())) * replications * policy_count
-    if runs > MAX_RUNS:
-        raise InputError(f"That makes {runs:,} runs, past the limit of {MAX_RUNS:,}. Sweep or replicate less.")
-    return [dict(zip(values, chosen, strict=True)) for chosen in itertools.product(*values.values())]
+    for key in sweep.keys() & vary.keys():
+        raise InputError(f"`{key}` is given to both --sweep and --vary. Keep one.")
+    listed = load_policies(policies)
+    if listed and "policy" in vary:
+        raise InputError("Give --policy or --vary policy=, not both.")
+    return listed or load_policies(vary.pop("policy", ()))
 
 
 def _design(kind: Any, block_minutes: float | None) -> Design | None:
@@ -104,84 +114,63 @@ def _design(kind: Any, block_minutes: float | None) -> Design | None:
     return Design(kind, 0.0) if kind == "split" else None
 
 
-def _summary(
-    cells: list[dict[str, Any]],
-    worlds: list[World],
-    contenders: list[Contender],
-    replications: int,
-    design: Design | None,
-    snapshots: bool,
-) -> dict[str, Any]:
-    described = [
-        {
-            "sweep": {key: _shown(value) for key, value in cell.items()},
-            "scenario": world.scenario.resolved(),
-            "demand": world.source,
-            "training": {},
-        }
-        for cell, world in zip(cells, worlds, strict=True)
-    ]
+def _summary(cases: list[Case], replications: int, design: Design | None, snapshots: bool) -> dict[str, Any]:
+    worlds, entries = [world for case in cases for world in case.worlds], cases[0].entries
     identity = {  # what must not change when the comparison is resumed
         "scenario": [world.settings() for world in worlds],
         "data": [list(world.file_digests) for world in worlds],
-        "policies": [[each.name, hashlib.sha256(each.identity.encode()).hexdigest()] for each in contenders],
+        "policies": [identity for case in cases for identity in case.identities()],
         "design": vars(design) if design else None,
         "snapshots": snapshots,
     }
-    policies = [contender.name for contender in contenders]
-    about = {"policies": policies, "replications": int(replications), "design": design.kind if design else None}
-    return header("comparison", about | {"cells": described, "failures": [], "identity": identity})
-
-
-def _shown(value: Any) -> Any:
-    """A swept value as tables show it: a number if it is one, and otherwise text."""
-    for convert in (int, float):
-        try:
-            return number if math.isfinite(number := convert(str(value))) else str(value)
-        except ValueError:
-            continue
-    return " + ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-
-
-def _train_all(
-    worlds: list[World], contenders: list[Contender], executor: Executor, progress: Progress
-) -> dict[tuple[int, int], Contender | Failure]:
-    """By (cell, policy). The cache is the client's, since workers have no disk in common."""
-    pairs = itertools.product(range(len(worlds)), range(len(contenders)))
-    ready: dict[tuple[int, int], Any] = {(cell, at): recall(contenders[at], worlds[cell], None) for cell, at in pairs}
-    jobs = {
-        (cell, at): partial(train, contenders[at], worlds[cell], None)
-        for (cell, at), found in ready.items()
-        if not found
+    about = {
+        "policies": [entry.contender.name for entry in entries],
+        "contenders": [
+            {"policy": each.policy, "varied": shown(each.varied), "variant": each.variant} for each in entries
+        ],
+        "replications": int(replications),
+        "design": design.kind if design else None,
+        "cells": [case.described() for case in cases],
     }
+    return header("comparison", about | {"failures": [], "identity": identity})
+
+
+def _train_all(cases: list[Case], executor: Executor, progress: Progress) -> dict[tuple[int, int], Contender | Failure]:
+    """By (case, entry). The cache is the client's, since workers have no disk in common."""
+    entries = {(cell, at): entry for cell, case in enumerate(cases) for at, entry in enumerate(case.entries)}
+    ready: dict[tuple[int, int], Any] = {key: recall(each.contender, each.world, None) for key, each in entries.items()}
+    jobs = {key: partial(train, each.contender, each.world, None) for key, each in entries.items() if not ready[key]}
     if jobs:
         progress("Training", 0, len(jobs))
     for done, (key, result) in enumerate(executor.results(jobs), 1):
         ready[key] = result
         if isinstance(result, Contender):
-            remember(result, worlds[key[0]], None)
+            remember(result, entries[key].world, None)
         progress("Training", done, len(jobs))
     return ready
 
 
 def _jobs(
-    worlds: list[World],
+    cases: list[Case],
     ready: dict[tuple[int, int], Any],
-    policy_count: int,
     replications: int,
     design: Design | None,
     snapshots: bool,
 ) -> dict[RunKey, Job | Failure]:
     """Replication by replication, so that an interrupted comparison has whole pairs."""
     jobs: dict[RunKey, Job | Failure] = {}
-    for replication, (cell, world) in itertools.product(range(replications), enumerate(worlds)):
-        seeds, entered = Seeds(world.scenario.seed, replication), [ready[cell, at] for at in range(policy_count)]
-        for at, each in enumerate(entered):
-            job = each if isinstance(each, Failure) else partial(score_policy, world, each, seeds, snapshots)
-            jobs[RunKey(cell, str(at), replication)] = job
+    for replication, (cell, case) in itertools.product(range(replications), enumerate(cases)):
+        seeds = [Seeds(world.scenario.seed, replication) for world in case.worlds]
+        entered = [ready[cell, at] for at in range(len(case.entries))]
+        for at, (entry, each) in enumerate(zip(case.entries, entered, strict=True)):
+            job = partial(score_policy, entry.world, each, seeds[entry.variant], snapshots)
+            jobs[RunKey(cell, str(at), replication)] = each if isinstance(each, Failure) else job
         if design and all(isinstance(each, Contender) for each in entered):
-            jobs[RunKey(cell, EXPERIMENT, replication)] = partial(field_experiment, world, entered, design, seeds)
-        jobs[RunKey(cell, CEILING, replication)] = partial(score_ceiling, world, seeds)
+            jobs[RunKey(cell, EXPERIMENT, replication)] = partial(
+                field_experiment, case.worlds[0], entered, design, seeds[0]
+            )
+        for variant, world in enumerate(case.worlds):
+            jobs[RunKey(cell, ceiling_part(variant), replication)] = partial(score_ceiling, world, seeds[variant])
     return jobs
 
 
@@ -189,7 +178,7 @@ def _do_missing(
     jobs: dict[RunKey, Job | Failure],
     store: RunStore,
     executor: Executor,
-    contenders: list[Contender],
+    contenders: list[str],
     progress: Progress,
 ) -> list[dict[str, Any]]:
     """Saves each result as it arrives, and returns the failures."""
@@ -202,7 +191,7 @@ def _do_missing(
         else:
             store.add(key, result)
         progress("Running", len(store.results) + len(failed), len(jobs))
-    names = {str(at): contender.name for at, contender in enumerate(contenders)}
+    names = {str(at): name for at, name in enumerate(contenders)}
     return [
         {"cell": key.cell, "policy": names.get(key.part, key.part), "replication": key.replication, **vars(failed[key])}
         for key in sorted(failed)

@@ -10,14 +10,15 @@ import pandas as pd
 
 from simulator.files.storage import write_json
 from simulator.report.wording import verdict
+from simulator.results.attribution import gains_by_lever
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
-from simulator.results.run_store import CEILING, EXPERIMENT, RunKey
+from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Every table has a column for each swept key, and `demand`, which is "model" or "records"."""
+    """Every table has a column for each swept or varied key, and `demand`, which is "model" or "records"."""
 
     summary: dict[str, Any]
     _results: dict[RunKey, dict[str, Any]]
@@ -52,6 +53,10 @@ class Comparison:
         return self._joined(lambda lineup: lineup.experiment().assign(design=self.summary["design"]))
 
     @property
+    def levers(self) -> pd.DataFrame:
+        return self._joined(gains_by_lever)
+
+    @property
     def failures(self) -> pd.DataFrame:
         return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
 
@@ -72,13 +77,21 @@ class Comparison:
         parts: dict[tuple[int, str], dict[int, Any]] = {}
         for key in sorted(self._results):
             parts.setdefault((key.cell, key.part), {})[key.replication] = self._results[key]
+        names = self.summary["policies"]
+        plain = [{"policy": name, "varied": {}, "variant": 0} for name in names]
+        contenders = dict(zip(names, self.summary.get("contenders", plain), strict=True))
+        variants = {name: each["variant"] for name, each in contenders.items()}
         return [
             Lineup(
                 scenario=cell["scenario"],
                 demand=cell["demand"],
-                entered={name: parts.get((number, str(at)), {}) for at, name in enumerate(self.summary["policies"])},
+                entered={name: parts.get((number, str(at)), {}) for at, name in enumerate(names)},
                 sweep=cell["sweep"],
-                ceilings={at: run["ceiling"] for at, run in parts.get((number, CEILING), {}).items()},
+                ceilings={
+                    name: {at: run["ceiling"] for at, run in parts.get((number, ceiling_part(variant)), {}).items()}
+                    for name, variant in variants.items()
+                },
+                settings={name: {"policy": each["policy"], **each["varied"]} for name, each in contenders.items()},
                 experiments=parts.get((number, EXPERIMENT), {}),
             )
             for number, cell in enumerate(self.summary["cells"])
@@ -95,6 +108,7 @@ class Comparison:
             "snapshot_vs_rolling",
             "snapshot_vs_rolling_by_time",
             "experiment",
+            "levers",
         ):
             if len(table := getattr(self, name)) or name in ("runs", "differences"):
                 write_csv(table, folder / f"{name}.csv")
@@ -102,7 +116,9 @@ class Comparison:
         write_pictures(folder, self.lineups, self.summary)
 
     def _joined(self, table_of: Callable[[Lineup], pd.DataFrame]) -> pd.DataFrame:
-        tables = [table_of(each).assign(**each.sweep, demand=each.demand["source"]) for each in self.lineups]
+        tables = [
+            each.with_varied(table_of(each)).assign(**each.sweep, demand=each.demand["source"]) for each in self.lineups
+        ]
         joined = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
         swept = list(self.lineups[0].sweep)
         return joined[swept + [name for name in joined if name not in swept]]

@@ -6,14 +6,15 @@ from typing import Literal
 import numpy as np
 
 from pricing.policies import Continuation, Outcome, Window
-from simulator.engine.guard import GuardedPolicy
+from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.simulation import simulate
 from simulator.errors import InputError
 from simulator.plugins.contenders import Contender
 from simulator.results.ledger import Ledger
 from simulator.scenario.schema import Scenario
+from simulator.world.day import Day
 from simulator.world.seeds import Seeds, Stream
-from simulator.world.world import Day, World
+from simulator.world.world import World
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Design:
             )
         if self.kind == "split" and scenario.quoting != "individual":
             raise InputError("--design split randomises riders, so it needs `quoting: individual`.")
-        longest = (scenario.end - scenario.start) / 2
+        longest = (scenario.last_end - scenario.start) / 2
         if self.kind == "switchback" and not scenario.window_seconds <= self.block_seconds <= longest:
             raise InputError(
                 f"--block-minutes must be from one window to half the day ({longest / 60:g}), "
@@ -38,11 +39,11 @@ class Design:
 
 def field_experiment(world: World, pair: list[Contender], design: Design, seeds: Seeds) -> dict[str, float | None]:
     """The estimate is the second arm's profit per request less the first's, scaled to the whole day."""
-    day = world.day(seeds)
+    day = Day.draw(world, seeds)
     with seeds.for_policies():
-        mixed = _mix([GuardedPolicy(contender.fresh(), contender.name) for contender in pair], design, world, day)
-        ledger = Ledger(world, day, simulate(world, day, GuardedPolicy(mixed, design.kind)))
-    requests = np.bincount(mixed.arms, minlength=2)
+        mixed = _mix([contender.guarded("policy") for contender in pair], design, world, day)
+        ledger = Ledger(day, simulate(day, pair[0].platform(policy=mixed)))
+    requests = np.bincount(mixed.arms[day.scored], minlength=2)
     profits = np.bincount(mixed.arms[ledger.rides.request], ledger.fares - ledger.rides.cost, 2)
     estimate = float(np.diff(profits / requests)[0] * requests.sum()) if requests.all() else None
     return {"estimate": estimate, "profit": ledger.profit}
@@ -63,10 +64,13 @@ class _Mixed:
         self.policies, self.arms = policies, arms
 
     def prices(self, window: Window) -> np.ndarray:
+        self._window = window
+        return self.mixed_prices(window)
+
+    def mixed_prices(self, window: Window) -> np.ndarray:
         raise NotImplementedError
 
     def continuation(self, window: Window) -> Continuation:
-        self._window = window
         return self.policies[self.dispatching_arm(window)].continuation(window)
 
     def dispatching_arm(self, window: Window) -> int:
@@ -81,7 +85,7 @@ class _Mixed:
 class _Split(_Mixed):
     """Both policies price every rider, and each rider sees their own arm's price. The first policy dispatches."""
 
-    def prices(self, window: Window) -> np.ndarray:
+    def mixed_prices(self, window: Window) -> np.ndarray:
         return np.choose(self.arms[window.riders.id], [policy.prices(window) for policy in self.policies])
 
 
@@ -92,7 +96,7 @@ class _Switchback(_Mixed):
         super().__init__(policies, np.zeros(request_count, np.int64))
         self.windows_per_block, self.first_arm = windows_per_block, first_arm
 
-    def prices(self, window: Window) -> np.ndarray:
+    def mixed_prices(self, window: Window) -> np.ndarray:
         return self.policies[self.dispatching_arm(window)].prices(window)
 
     def dispatching_arm(self, window: Window) -> int:

@@ -2,21 +2,30 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from simulator.engine.simulation import simulate
 from simulator.engine.warm_up import warm_up
+from simulator.errors import InputError
 from simulator.executors.progress import Progress, silent
 from simulator.experiments.run_result import RunResult
-from simulator.experiments.scoring import rolling_day, snapshot_estimate
+from simulator.experiments.scoring import snapshot_estimate
 from simulator.files.storage import check_new_folder
-from simulator.plugins.contenders import PolicySource, as_contender
+from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import PolicySource, load_plugin
 from simulator.plugins.training import trained
 from simulator.results.folders import header
-from simulator.results.tables import request_table, window_table
+from simulator.results.ledger import Ledger
+from simulator.results.profile import profile_of
+from simulator.results.tables import driver_table, leg_table, request_table, window_table
+from simulator.scenario.limits import MAX_RUNS
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 
@@ -26,43 +35,43 @@ def run(
     policy: PolicySource | None = None,
     *,
     overrides: Mapping[str, Any] | None = None,
+    replication: int = 0,
     snapshots: bool = False,
     out: str | Path | None = None,
     progress: Progress = silent,
 ) -> RunResult:
-    """Simulate the day, which is replication 0 of a comparison. Files are written only if `out` names a new folder."""
+    """Simulate one replication of a comparison, in full. Files are written only if `out` names a new folder."""
     checked = load_scenario(scenario, {**(overrides or {}), **({"policy": policy} if isinstance(policy, str) else {})})
+    if not isinstance(replication, Integral) or not 0 <= replication < MAX_RUNS:
+        raise InputError(f"--replication must be a whole number from 0 to {MAX_RUNS - 1:,}, not {replication}.")
     if out is not None:
         check_new_folder(Path(out))
-    contender = as_contender(checked.policy if policy is None or isinstance(policy, str) else policy)
-    name = policy if isinstance(policy, str) else contender.name
-    world = load_world(checked, for_snapshots=snapshots)
+    pricing = load_plugin(checked.policy if policy is None or isinstance(policy, str) else policy)
+    contender = Contender.of(replace(pricing, name=policy) if isinstance(policy, str) else pricing, checked)
+    world, seeds = load_world(checked, for_snapshots=snapshots), Seeds(checked.seed, int(replication))
     warm_up()
-    seeds = Seeds(checked.seed)
     with threadpool_limits(1), seeds.for_policies():
         if contender.needs_training:
-            progress(f"Training {name}", 0, 1)
+            progress(f"Training {contender.name}", 0, 1)
         contender = trained(contender, world)
-        began, day, playing = time.perf_counter(), world.day(seeds), contender.fresh()
-        ledger, profile = rolling_day(
-            world,
-            day,
-            playing,
-            name,
-            with_bounds=True,
-            after_window=lambda done: progress("Simulating", done, checked.window_count),
-        )
+        began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
+        windows = world.timeline.window_count
+        log = simulate(day, platform, with_bounds=True, after_window=lambda done: progress("Simulating", done, windows))
+        ledger, values = Ledger(day, log), platform.value_table()
+        profile = profile_of(ledger, values)
         seconds = time.perf_counter() - began
         if snapshots:
-            profile |= snapshot_estimate(world, day, contender)
-    about = {"policy": name, **profile["totals"], **contender.notes, "simulation_seconds": round(seconds, 2)}
-    summary = header("run", about | {"scenario": checked.resolved(), "demand": world.source})
+            profile |= snapshot_estimate(day, contender)
+    about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
+    about |= {"simulation_seconds": round(seconds, 2), "scenario": checked.resolved(), "demand": world.source}
     result = RunResult(
-        summary=summary,
+        summary=header("run", about),
         requests=request_table(ledger),
         windows=window_table(ledger),
+        legs=leg_table(ledger),
+        drivers=driver_table(ledger),
         _profile=profile,
-        _values=getattr(playing, "value_table", None),
+        _values=values,
     )
     if out is not None:
         result.save(out)

@@ -20,6 +20,8 @@ class RunResult:
     summary: dict[str, Any]
     requests: pd.DataFrame
     windows: pd.DataFrame
+    legs: pd.DataFrame | None  # these two are None for a folder that does not hold them
+    drivers: pd.DataFrame | None
     _profile: Profile
     _values: ValueTable | None
 
@@ -37,11 +39,14 @@ class RunResult:
         from simulator.report.page import write_pictures
 
         folder = claim_folder(Path(folder))
-        with atomic_path(folder / "requests.parquet") as scratch:
-            self.requests.to_parquet(scratch, index=False)
+        for name in ("requests", "legs", "drivers"):
+            if (table := getattr(self, name)) is not None:
+                with atomic_path(folder / f"{name}.parquet") as scratch:
+                    # Building dictionaries of times and places would take most of the time, and save nothing.
+                    table.to_parquet(scratch, index=False, use_dictionary=list(table.select_dtypes(exclude="float")))
         write_csv(self.windows, folder / "windows.csv")
         write_json(folder / "profile.json", self._profile, indent=None)
-        if isinstance(self._values, ValueTable):
+        if self._values:
             save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
         write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
         write_pictures(folder, self.lineups, self.summary)

@@ -33,10 +33,20 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
     try:
         requests = pd.read_parquet(folder / "requests.parquet")
         windows = pd.read_csv(folder / "windows.csv")
+        optional = (folder / "legs.parquet", folder / "drivers.parquet")
+        legs, drivers = (pd.read_parquet(path) if path.exists() else None for path in optional)
     except (OSError, ValueError) as error:
         raise InputError(f"{folder}: a table is missing or damaged ({error}). Run it again.") from error
     values = load_values(folder / "values.npz") if (folder / "values.npz").exists() else None
-    return RunResult(summary, requests, windows, read_json(folder / "profile.json"), values)
+    return RunResult(
+        summary=summary,
+        requests=requests,
+        windows=windows,
+        legs=legs,
+        drivers=drivers,
+        _profile=read_json(folder / "profile.json"),
+        _values=values,
+    )
 
 
 def plot(

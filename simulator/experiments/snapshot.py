@@ -9,17 +9,17 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from pricing.evaluation import ProfitEstimate
-from simulator.engine.guard import GuardedPolicy
 from simulator.engine.situations import Protocol, Score, score_situations
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
 from simulator.executors.progress import Progress, silent
 from simulator.files.storage import check_new_folder
-from simulator.plugins.contenders import Contender, PolicySources, as_contenders
+from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.training import trained
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.limits import MAX_DRAWS
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
@@ -43,7 +43,7 @@ def snapshot(
         raise InputError(f"--every-seconds must be at least 1, not {every_seconds:g}.")
     if out is not None:
         check_new_folder(Path(out))
-    contenders = as_contenders(policies) or as_contenders(checked.policy)
+    contenders = [Contender.of(policy) for policy in load_policies(policies) or load_policies(checked.policy)]
     world, protocol = load_world(checked, for_snapshots=True), Protocol(every_seconds, draws)
     rows: list[dict[str, Any]] = []
     warm_up()
@@ -60,9 +60,9 @@ def snapshot(
 
 def snapshot_row(world: World, contender: Contender, protocol: Protocol) -> dict[str, Any]:
     ready = trained(contender, world, protocol)
-    day = world.day(Seeds(world.scenario.seed))
+    day = Day.draw(world, Seeds(world.scenario.seed))
     with day.seeds.for_policies():
-        scores = score_situations(world, day, GuardedPolicy(ready.fresh(), ready.name), protocol, with_bounds=True)
+        scores = score_situations(day, ready.guarded("policy"), protocol, with_bounds=True)
     means = Score(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
     estimate = ProfitEstimate.of(means.profits)
     return {

@@ -1,4 +1,4 @@
-"""Tuning and warming up policies before they are scored, and keeping the result for next time."""
+"""Tuning and preparing plug-ins, one lever after another, and keeping the result for next time."""
 
 import contextlib
 import hashlib
@@ -11,11 +11,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pricing.policies import Policy
 from simulator.engine.guard import blame
 from simulator.engine.situations import Protocol
 from simulator.files.storage import atomic_path, cache_folder
 from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import Plugin
 from simulator.plugins.rehearsals import Rehearsals
 from simulator.plugins.tuning import tune
 from simulator.results.versions import code_digest, package_versions
@@ -25,26 +25,30 @@ from simulator.world.world import World
 
 def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
     """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
-    began, notes, make = time.perf_counter(), dict[str, Any](), contender.make
+    began, tuned = time.perf_counter(), dict[str, float]()
     with Seeds(0, purpose=Purpose.TUNING).for_policies():
-        if contender.to_tune:
-            days = Rehearsals(world, Purpose.TUNING, protocol, contender.name)
-            notes["tuned"] = tune(contender.fresh, contender.to_tune, contender.defaults, days)
-            make = partial(make, **notes["tuned"])
-        if contender.prepares:
-            history = Rehearsals(world.history(), Purpose.HISTORY, protocol, contender.name)
-            make = _prepared(replace(contender, make=make), history)
-    notes["training_seconds"] = round(time.perf_counter() - began, 1)
-    return replace(contender, make=make, prepares=False, to_tune={}, notes=notes)
+        for lever, plugin in contender.plugins.items():
+            if plugin.to_tune:
+                days = Rehearsals(world, Purpose.TUNING, protocol, contender, lever)
+                best = tune(plugin.fresh, plugin.to_tune, plugin.defaults, days)
+                contender = contender.with_plugin(lever, make=partial(plugin.make, **best), to_tune={})
+                tuned |= {name if lever == "policy" else f"{lever}.{name}": value for name, value in best.items()}
+            if plugin.prepares:
+                history = Rehearsals(world.history(), Purpose.HISTORY, protocol, contender, lever)
+                contender = contender.with_plugin(
+                    lever, make=_prepared(contender.plugins[lever], history), prepares=False
+                )
+    notes = {"training_seconds": round(time.perf_counter() - began, 1)}
+    return replace(contender, notes={"tuned": tuned} | notes if tuned else notes)
 
 
-def _prepared(contender: Contender, history: Rehearsals) -> Callable[[], Policy]:
-    policy: Any = contender.fresh()
-    with blame(f"Policy {contender.name}, in prepare(),"):
-        policy.prepare(history)
+def _prepared(plugin: Plugin, history: Rehearsals) -> Callable[[], Any]:
+    instance = plugin.fresh()
+    with blame(f"{plugin.title}, in prepare(),"):
+        instance.prepare(history)
     remedy = "Keep generators, open files and locks out of its attributes."
-    with blame(f"Policy {contender.name} cannot be copied after prepare(): that", remedy):
-        return contender.keep(policy)
+    with blame(f"{plugin.title} cannot be copied after prepare(): that", remedy):
+        return plugin.keep(instance)
 
 
 def trained(contender: Contender, world: World, protocol: Protocol | None = None) -> Contender:
@@ -66,7 +70,7 @@ def recall(contender: Contender, world: World, protocol: Protocol | None) -> Con
 
 
 def remember(ready: Contender, world: World, protocol: Protocol | None) -> None:
-    """A user's policy is not cached, since it may depend on more than its file."""
+    """A user's class is not cached, since it may depend on more than its file."""
     if ready.is_built_in:
         with contextlib.suppress(OSError), atomic_path(_cache_path(ready, world, protocol)) as scratch:
             scratch.write_bytes(pickle.dumps(ready))

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from simulator.results.attribution import gains_by_lever
 from simulator.results.lineup import Lineup
 from simulator.results.statistics import mean_interval
 
@@ -88,12 +89,12 @@ def _listed(names: list[str]) -> str:
 def lineup_tables(lineup: Lineup, design: str | None = None) -> list[Table]:
     if not lineup.profiles:
         return []
-    tables = [_means(lineup), _differences(lineup), _snapshots(lineup), _experiment(lineup, design)]
+    tables = [_means(lineup), _differences(lineup), _levers(lineup), _snapshots(lineup), _experiment(lineup, design)]
     return [table for table in tables if table.rows]
 
 
 def _means(lineup: Lineup) -> Table:
-    means, has_ceiling = lineup.means(), bool(lineup.ceilings)
+    means, has_ceiling = lineup.means(), any(lineup.ceilings.values())
     rows = [
         [row["policy"], *(metric_text(metric, row[metric]) for metric in METRIC_NAMES)]
         + [number(row["share_of_ceiling"], "{:.1%}")] * has_ceiling
@@ -102,7 +103,8 @@ def _means(lineup: Lineup) -> Table:
     most = means["replications"].max()
     note = "Price level is fares paid over the same riders' reference fares."
     if has_ceiling:
-        note += f" No policy can expect more than the ceiling, {dollars(means['ceiling'].iloc[0])}."
+        amount = dollars(means["ceiling"].iloc[0]) if means["ceiling"].nunique() == 1 else "which differs by contender"
+        note += f" No policy can expect more than the ceiling, {amount}."
     title = f"Means over {most} replications" if most > 1 else "Results of one replication"
     return Table(
         title, ["Policy", *METRIC_NAMES.values()] + ["Of ceiling"] * has_ceiling, rows, note + _fleet_note(lineup)
@@ -110,10 +112,11 @@ def _means(lineup: Lineup) -> Table:
 
 
 def _fleet_note(lineup: Lineup) -> str:
-    """The fleet's default size and moves suit dense demand. Where they fail under every policy, say so."""
+    """Where the fleet's default size or its moves fail under every policy, say so."""
     totals, fleet, note = lineup.runs.groupby("policy").sum(numeric_only=True), lineup.scenario["fleet"], ""
     abandoning = (totals["abandoned"] / totals["accepted"]).min()
-    if abandoning > NOTABLE_ABANDONMENT and fleet["size"] is None and fleet["supply_ratio"] is None:
+    is_varied = any(key.startswith("fleet") for key in lineup.settings.get(lineup.baseline, ()))
+    if abandoning > NOTABLE_ABANDONMENT and not is_varied and fleet["size"] is None and fleet["supply_ratio"] is None:
         note += f" The default fleet is short here: at least {abandoning:.0%} of the riders who accepted gave up."
         note += " Set `fleet.size` or `fleet.supply_ratio`."
     if (moving := (totals["repositioning_cost"] / totals["cost"]).min()) > NOTABLE_REPOSITIONING:
@@ -140,6 +143,22 @@ def _differences(lineup: Lineup) -> Table:
     gains = table.loc[(table["metric"] == "profit") & (table["pairs"] >= FEWEST_FOR_GAIN), "pairing_gain"].dropna()
     note = f"Unpaired runs would need about {gains.min():,.1f} times as many replications." if len(gains) else ""
     return Table(f"Paired differences from {lineup.baseline}", headings, rows, note)
+
+
+def _levers(lineup: Lineup) -> Table:
+    gains = gains_by_lever(lineup)
+    rows = [
+        [
+            "" if is_repeat else row["policy"],
+            f"{row['lever']}: {row['from']} -> {row['to']}",
+            _with_interval(*(dollars(row[name], signed=True) for name in ("gain", "low", "high"))),
+            number(row["share"], "{:.0%}"),
+        ]
+        for (_, row), is_repeat in zip(gains.iterrows(), gains["policy"].duplicated(), strict=True)
+    ]
+    note = "A lever's gain is averaged over every order of switching the levers, so the gains add up to the whole."
+    headings = ["Contender", "Lever", "Profit gained (95% interval)", "Share"]
+    return Table(f"What each lever adds to {next(iter(lineup.entered))}", headings, rows, note)
 
 
 def _snapshots(lineup: Lineup) -> Table:

@@ -6,48 +6,53 @@ import numpy as np
 from scipy import optimize
 
 from simulator.clock import HOUR_SECONDS
-from simulator.world.fleet_plan import STEP_SECONDS
-from simulator.world.world import Day, World
+from simulator.results.spells import seconds_within
+from simulator.world.day import Day
 
 KNOT_SECONDS = 1800
+MOST_KNOTS = 200
 SAMPLED_REQUESTS = 10_000  # for choosing the rents; any rents give a valid bound
 MOST_START_TIMES = 12
+GRACES_SECONDS = (1200, 2400, 4800)  # any gives a valid bound too
 
 
-def ceiling(world: World, day: Day) -> float:
+def ceiling(day: Day) -> float:
     """Rent out the fleet's time, and let every rider be priced as a monopoly with no other limit and no pickup."""
-    if not len(day.trips):
+    if day.scored.start == day.scored.stop:
         return 0.0
-    relaxation = _Relaxation(world, day)
-    return relaxation.bound(relaxation.good_rents())
+    relaxations = [_Relaxation(day, grace) for grace in GRACES_SECONDS]
+    best, (_, rents) = min(((each, each.good_rents()) for each in relaxations), key=lambda pair: pair[1][0])
+    return best.bound(rents)
 
 
 class _Relaxation:
-    """Rents are dollars for each taxi-second, one for each step of the fleet plan."""
+    """Rents are dollars for each taxi-second, one for each step of the fleet plan.
 
-    def __init__(self, world: World, day: Day) -> None:
-        scenario = world.scenario
-        self.world, self.riders = world, day.riders
-        steps = np.arange(scenario.start // STEP_SECONDS, -(-scenario.end // STEP_SECONDS))
-        self.edges = np.clip(np.append(steps, steps[-1] + 1) * float(STEP_SECONDS), scenario.start, scenario.end)
-        taxis = world.fleet_plan[steps].astype(np.float64)
-        self.taxi_seconds = taxis * np.diff(self.edges)
-        # A ride may outlast a cut in the fleet. Counting it as (fleet now / largest fleet since it began) of a taxi
-        # keeps "rides in progress <= fleet" true. Rows are the step in which it began.
-        largest_since = np.maximum.accumulate(np.triu(np.tile(taxis, (len(steps), 1))), axis=1)
-        self.counted = np.triu(taxis / np.maximum(largest_since, 1.0))
-        windows_before = (self.riders.requested_at - scenario.start) // scenario.window_seconds
-        self.first_dispatch = scenario.start + (windows_before + 1) * scenario.window_seconds
+    A ride may outlast its cab's time on the roster. So each cab is paid for `grace_seconds` more, and a ride is charged
+    only until that long after the next time when any cab goes in. That keeps "rides charged <= cabs paid" true.
+    """
 
-    def good_rents(self) -> np.ndarray:
+    def __init__(self, day: Day, grace_seconds: float) -> None:
+        self.world, self.grace_seconds, timeline = day.world, grace_seconds, day.world.timeline
+        self.riders = day.riders.take(np.arange(day.scored.start, day.scored.stop))
+        self.edges = np.unique(np.clip(self.world.fleet_plan.edges, timeline.start, timeline.end))
+        out, back = day.roster.cab_spans()
+        self.taxi_seconds = seconds_within(self.edges, out, back + grace_seconds)
+        self.going_in = np.unique(np.append(back, np.inf))
+        windows_before = (self.riders.requested_at - timeline.start) // timeline.window_seconds
+        self.first_dispatch = timeline.start + (windows_before + 1) * timeline.window_seconds
+
+    def good_rents(self) -> tuple[float, np.ndarray]:
+        """About the bound that they give, and the rents."""
         stride = math.ceil(len(self.riders) / SAMPLED_REQUESTS)
         sample, middles = slice(None, None, stride), (self.edges[:-1] + self.edges[1:]) / 2
-        knots = np.linspace(self.edges[0], self.edges[-1], math.ceil(np.ptp(self.edges) / KNOT_SECONDS) + 1)
+        knots = np.linspace(
+            self.edges[0], self.edges[-1], min(math.ceil(np.ptp(self.edges) / KNOT_SECONDS) + 1, MOST_KNOTS)
+        )
         shapes = np.array([np.interp(middles, knots, unit) for unit in np.eye(len(knots))]) / HOUR_SECONDS
         starts = self.first_dispatch[sample]
-        hours = np.array(
-            [self._rent(shape, starts, starts, starts + self.riders.trip_seconds[sample]) for shape in shapes]
-        )
+        until = self.charged_until(starts, self.riders.trip_seconds[sample])
+        hours = np.array([self.rent(shape, starts, until) for shape in shapes])
         supply_hours = shapes @ self.taxi_seconds / stride
 
         def dual(per_hour: np.ndarray) -> tuple[float, np.ndarray]:
@@ -55,9 +60,9 @@ class _Relaxation:
             return surplus + per_hour @ supply_hours, supply_hours - hours @ acceptance
 
         best = optimize.minimize(
-            dual, np.zeros(len(knots)), jac=True, method="L-BFGS-B", bounds=[(0, 1e4)] * len(knots)
+            dual, np.zeros(len(knots)), jac=True, method="L-BFGS-B", bounds=[(0, None)] * len(knots)
         )
-        return best.x @ shapes
+        return best.fun, best.x @ shapes
 
     def bound(self, rents: np.ndarray) -> float:
         """Each rider pays the least rent over the times at which they could be dispatched."""
@@ -69,24 +74,17 @@ class _Relaxation:
             # One trial stands for `stride` dispatch times, so it pays only for the stretch that they all share.
             began = self.first_dispatch + delay * scenario.window_seconds
             shared_from = began + (stride - 1) * scenario.window_seconds
-            least = np.minimum(least, self._rent(rents, began, shared_from, began + riders.trip_seconds))
+            least = np.minimum(least, self.rent(rents, shared_from, self.charged_until(began, riders.trip_seconds)))
         return float(rents @ self.taxi_seconds + self._monopoly(np.maximum(least, 0.0), slice(None))[0])
 
-    def _rent(self, rents: np.ndarray, began: np.ndarray, since: np.ndarray, until: np.ndarray) -> np.ndarray:
-        rates = self.counted * rents
-        paid_by_step = np.cumsum(rates * np.diff(self.edges), axis=1)
-        row = self._step(began)
-
-        def paid_by(times: np.ndarray) -> np.ndarray:
-            step = self._step(times)
-            return paid_by_step[row, step] - rates[row, step] * np.maximum(self.edges[step + 1] - times, 0.0)
-
-        return paid_by(until) - paid_by(since)
-
-    def _step(self, times: np.ndarray) -> np.ndarray:
+    def charged_until(self, began: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         return np.minimum(
-            (times // STEP_SECONDS - self.edges[0] // STEP_SECONDS).astype(np.int64), len(self.counted) - 1
+            began + seconds, self.going_in[self.going_in.searchsorted(began, "right")] + self.grace_seconds
         )
+
+    def rent(self, rents: np.ndarray, since: np.ndarray, until: np.ndarray) -> np.ndarray:
+        paid = np.append(0.0, np.cumsum(rents * np.diff(self.edges)))
+        return np.interp(until, self.edges, paid) - np.interp(since, self.edges, paid)
 
     def _monopoly(self, rent: np.ndarray, chosen: slice) -> tuple[float, np.ndarray]:
         curve = self.world.curve_for(self.riders.reference_fare[chosen])

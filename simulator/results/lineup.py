@@ -10,12 +10,16 @@ import pandas as pd
 
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
+from simulator.city.timeline import WallClock
 from simulator.results.profile import Profile
 from simulator.results.statistics import mean_interval
+from simulator.scenario.loading import load_scenario
+from simulator.world.timelines import timeline_of
 
 METRICS = ("profit", "service_rate", "mean_wait_seconds", "price_level", "mean_price", "utilisation")
 DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
 MOST_TIME_BANDS = 24
+TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +30,8 @@ class Lineup:
     demand: dict[str, Any]
     entered: dict[str, dict[int, Profile]]  # by policy, in the order given; empty if all its runs failed
     sweep: dict[str, Any] = field(default_factory=dict)
-    ceilings: dict[int, float] = field(default_factory=dict)
+    ceilings: dict[str, dict[int, float]] = field(default_factory=dict)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # each contender's policy and varied keys
     experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
     city: City = NEW_YORK
 
@@ -43,9 +48,24 @@ class Lineup:
     def label(self) -> str:
         return ", ".join(f"{key}={value}" for key, value in self.sweep.items())
 
-    def axis(self, name: str) -> np.ndarray:
-        """An array that all the runs have in common."""
-        return self.stack(next(iter(self.profiles)), name)[0]
+    @cached_property
+    def clock(self) -> WallClock:
+        return timeline_of(
+            load_scenario({key: self.scenario[key] for key in TIME_KEYS if key in self.scenario}), self.city
+        ).clock
+
+    @property
+    def span_seconds(self) -> tuple[float, float]:
+        edges = np.concatenate([self.edges(policy) for policy in self.profiles])
+        return edges.min(), edges.max()
+
+    def edges(self, policy: str, name: str = "edges_seconds") -> np.ndarray:
+        """Times that all of a policy's runs have in common."""
+        return self.stack(policy, name)[0]
+
+    def with_varied(self, table: pd.DataFrame) -> pd.DataFrame:
+        keys = [key for key in next(iter(self.settings.values()), {}) if key != "policy" and "policy" in table]
+        return table.assign(**{key: [self.settings[name][key] for name in table["policy"]] for key in keys})
 
     def stack(self, policy: str, name: str, replications: list[int] | None = None) -> np.ndarray:
         runs = self.profiles[policy]
@@ -60,7 +80,12 @@ class Lineup:
     @cached_property
     def runs(self) -> pd.DataFrame:
         rows = [
-            {"policy": policy, "replication": number, **run["totals"], "ceiling": self.ceilings.get(number)}
+            {
+                "policy": policy,
+                "replication": number,
+                **run["totals"],
+                "ceiling": self.ceilings.get(policy, {}).get(number),
+            }
             for policy, runs in self.profiles.items()
             for number, run in runs.items()
         ]
@@ -94,7 +119,7 @@ class Lineup:
 
     def per_request_by_time(self, policy: str) -> pd.DataFrame:
         """Profit per request as snapshots estimate it and as rolling operation earns it, in bands of the day."""
-        edges = self.axis("edges_seconds")
+        edges = self.edges(policy)
         starts = np.arange(0, len(edges) - 1, -(-(len(edges) - 1) // MOST_TIME_BANDS))
 
         def ratio(prefix: str) -> np.ndarray:

@@ -5,24 +5,26 @@ from typing import Any
 import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
+from simulator.city.timeline import Timeline
 from simulator.clock import HOUR_SECONDS
 from simulator.results.ledger import Ledger
-from simulator.scenario.schema import Scenario
 
 Profile = dict[str, Any]
 
-MOST_INTERVALS = 96
+INTERVALS = ((0.5, 60), (8, 300), (16, 600), (48, 900), (31 * 24, 3600))  # for runs of up to these hours, these seconds
 PERIOD_COUNT = 4  # of the day, on maps
 WAIT_EDGES_SECONDS = np.arange(0, 1201, 30.0)
 MULTIPLIER_EDGES = np.arange(0.4875, 2.02, 0.025)  # round multipliers fall in the middle of a bin
 
 
-def interval_edges(scenario: Scenario) -> np.ndarray:
-    """Five minutes or more, and a whole number of windows."""
-    span = scenario.end - scenario.start
-    wanted = next((seconds for seconds in (300, 600) if span <= MOST_INTERVALS * seconds), 900) if span > 1800 else 60
-    length = max(round(wanted / scenario.window_seconds), 1) * scenario.window_seconds
-    return np.append(np.arange(scenario.start, scenario.end - 1e-6, length), scenario.end)
+def interval_edges(timeline: Timeline) -> np.ndarray:
+    """A whole number of windows."""
+    span = timeline.end - timeline.start
+    wanted = next(
+        (seconds for longest_span, seconds in INTERVALS if span <= longest_span * HOUR_SECONDS), 6 * HOUR_SECONDS
+    )
+    length = max(round(wanted / timeline.window_seconds), 1) * timeline.window_seconds
+    return np.append(np.arange(timeline.start, timeline.end - 1e-6, length), timeline.end)
 
 
 def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
@@ -31,22 +33,22 @@ def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None
 
 
 def profile_of(ledger: Ledger, values: ValueTable | None) -> Profile:
-    scenario, rides, moves = ledger.world.scenario, ledger.rides, ledger.moves
-    edges, half_window = interval_edges(scenario), scenario.window_seconds / 2
+    timeline, rides, moves = ledger.world.timeline, ledger.rides, ledger.moves
+    edges, half_window = interval_edges(timeline), timeline.window_seconds / 2
     # Money is booked as a window closes, and belongs to the interval that the window lies in.
     earned = sums_between(edges, rides.dispatched_at - half_window, ledger.fares - rides.cost)
-    periods = np.linspace(scenario.start, scenario.end, PERIOD_COUNT + 1)
+    periods = np.linspace(timeline.start, timeline.end, PERIOD_COUNT + 1)
     quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {
         "edges_seconds": edges,
         "profit": earned - sums_between(edges, moves.left_at - half_window, moves.cost),
-        "requests": sums_between(edges, ledger.day.trips.requested_at),
+        "requests": sums_between(edges, ledger.trips.requested_at),
         **{f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in ledger.taxi_seconds(edges).items()},
         "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
         "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
         "period_edges_seconds": periods,
         **_by_zone(ledger, periods),
-        **(_learned(values, edges, periods) if isinstance(values, ValueTable) else {}),
+        **(_learned(values, edges, periods) if values else {}),
     }
     return {"totals": ledger.totals()} | {name: array.tolist() for name, array in arrays.items()}
 
@@ -56,7 +58,7 @@ def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
-    trips, was_quoted = ledger.day.trips, np.isfinite(ledger.multipliers)
+    trips, was_quoted = ledger.trips, np.isfinite(ledger.multipliers)
     slots = ledger.world.city.zones.slots
     cells = _interval(periods, trips.requested_at) * slots + trips.origin_zone
 
@@ -65,7 +67,7 @@ def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
 
     return {
         "zone_requests": table(cells),
-        "zone_unserved": table(cells) - table(cells[ledger.rides.request]),
+        "zone_unserved": table(cells) - table(cells[ledger.served]),
         "zone_quotes": table(cells[was_quoted]),
         "zone_multiplier_sums": table(cells[was_quoted], ledger.multipliers[was_quoted]).round(3),
     }

@@ -9,12 +9,16 @@ from simulator.files.storage import claim_folder, write_json
 from simulator.results.folders import SUMMARY, read_json, read_summary
 
 CEILING, EXPERIMENT = "ceiling", "experiment"
-FILE_NAME = re.compile(rf"(\d+)-(\d+|{CEILING}|{EXPERIMENT})-(\d+)\.json")
+FILE_NAME = re.compile(rf"(\d+)-(\d+|{CEILING}\d*|{EXPERIMENT})-(\d+)\.json")
+
+
+def ceiling_part(variant: int) -> str:
+    return f"{CEILING}{variant or ''}"
 
 
 class RunKey(NamedTuple):
     cell: int  # of the sweep
-    part: str  # a policy's position, CEILING or EXPERIMENT
+    part: str  # a contender's position, a ceiling_part or EXPERIMENT
     replication: int
 
 
@@ -59,17 +63,21 @@ def _check_same_comparison(stored: dict[str, Any], wanted: dict[str, Any], folde
 
     if stored["kind"] != "comparison" or stored.get("identity", {}).keys() != wanted["identity"].keys():
         raise InputError(f"{folder}: holds no comparison to resume. Choose another --out.")
+    if stored["versions"]["fareflow"] != wanted["versions"]["fareflow"]:
+        raise refuse(f"it was begun with fareflow {stored['versions']['fareflow']}, whose results may differ")
     before, now = stored["identity"], wanted["identity"]
     if len(before["scenario"]) != len(now["scenario"]):
-        raise refuse("the sweep changed")
+        raise refuse("--sweep or --vary changed")
     pairs = zip(before["scenario"], now["scenario"], strict=True)
     if keys := sorted({key for old, new in pairs for key in old if old[key] != new.get(key)}):
         raise refuse(f"the scenario changed ({', '.join(keys)})")
-    parts = {"data": "the contents of its data files", "policies": "the policies or their code", "design": "--design"}
+    parts = {
+        "data": "the contents of its data files",
+        "policies": "the policies or their code",
+        "design": "--design",
+    }
     for part, name in (parts | {"snapshots": "--snapshots"}).items():
         if before[part] != now[part]:
             raise refuse(f"{name} changed")
-    if stored["versions"]["fareflow"] != wanted["versions"]["fareflow"]:
-        raise refuse(f"it was begun with fareflow {stored['versions']['fareflow']}, whose results may differ")
     if wanted["replications"] < stored["replications"]:
         raise refuse(f"it was begun with {stored['replications']} replications, and can only be given more")

@@ -14,11 +14,14 @@ from simulator.files.decoding import read_text
 from simulator.files.storage import CACHE_PREFIX
 from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.messages import KEYS, describe
-from simulator.scenario.schema import CURVE_DEFAULTS, Scenario
+from simulator.scenario.schema import Scenario
+from simulator.scenario.sections import CURVE_DEFAULTS
 from simulator.scenario.yaml_text import parse_yaml
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
 FILE_KEYS = ("trips", "history", "model", "zones")
+CHOICE_KEYS = ("policy", "dispatch", "fleet.reposition")
+SECTIONS = {key.partition(".")[0] for key in KEYS if "." in key}
 SHORTHANDS = {"acceptance": "curve", "fleet": "size"}  # `acceptance: linear` means `acceptance: {curve: linear}`
 
 
@@ -48,13 +51,13 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 def parse_setting(text: str) -> tuple[str, Any]:
     """KEY=VALUE, with the value written as in a scenario file."""
     key, value = _split(text, "--set", "fleet.size=5000")
-    is_plain_name = key in (*FILE_KEYS, "policy") and not value.startswith("[") and value != "null"
+    is_plain_name = key in (*FILE_KEYS, *CHOICE_KEYS) and not value.startswith("[") and value != "null"
     return key, value if is_plain_name else parse_yaml(value, f"--set {key}").value
 
 
-def parse_sweep(text: str) -> tuple[str, list[Any]]:
-    key, values = _split(text, "--sweep", "fleet.size=3000,5000")
-    return key, parse_yaml(f"[{values}]", f"--sweep {key}").value
+def parse_sweep(text: str, flag: str = "--sweep") -> tuple[str, list[Any]]:
+    key, values = _split(text, flag, "fleet.size=3000,5000")
+    return key, parse_yaml(f"[{values}]", f"{flag} {key}").value
 
 
 def _split(text: str, flag: str, example: str) -> tuple[str, str]:
@@ -91,16 +94,18 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
 def _override(settings: dict[str, Any], key: str, value: Any) -> None:
     if key in SHORTHANDS and value is not None and not isinstance(value, dict):
         key = f"{key}.{SHORTHANDS[key]}"
-    section, dot, inner = key.partition(".")
-    if dot and section in SHORTHANDS:
+    *sections, name = key.split(".") if key.partition(".")[0] in SECTIONS else [key]
+    for section in sections:
         current = settings.get(section)
+        if isinstance(current, list | tuple) and section not in SHORTHANDS:
+            raise InputError(f"`{key}` cannot be set alone, since `{section}` is a list. Set the whole list.")
         if not isinstance(current, dict):
-            current = {} if current is None else {SHORTHANDS[section]: current}
-        settings[section] = {name: old for name, old in current.items() if not _is_replaced(name, key, value)}
-        settings, key = settings[section], inner
-    settings[key] = value
-    if value is None and key != "max_pickup_seconds" and (key in KEYS or f"{section}.{key}" in KEYS):
-        del settings[key]  # back to its default
+            current = {SHORTHANDS[section]: current} if current is not None and section in SHORTHANDS else {}
+        settings[section] = {inner: old for inner, old in current.items() if not _is_replaced(inner, key, value)}
+        settings = settings[section]
+    settings[name] = value
+    if value is None and key != "max_pickup_seconds" and key in KEYS:
+        del settings[name]  # back to its default
 
 
 def _is_replaced(name: str, key: str, value: Any) -> bool:
@@ -113,8 +118,10 @@ def _is_replaced(name: str, key: str, value: Any) -> bool:
 
 def _anchored(key: str, value: Any, folders: list[Path]) -> Any:
     """File names made absolute, against the first of the folders that has them."""
-    if key == "policy" and isinstance(value, str):
-        files = r"^.+?\.py(?=:)|(?<=^lookahead:values=)[^,]+"
+    if isinstance(value, dict):
+        return {name: _anchored(f"{key}.{name}", inner, folders) for name, inner in value.items()}
+    if key in CHOICE_KEYS and isinstance(value, str):
+        files = r"^.+?\.py(?=:)|(?:(?<=^lookahead:values=)|(?<=^value:values=))[^,]+"
         return re.sub(files, lambda found: _absolute(found[0], folders), value.strip())
     if key in FILE_KEYS and isinstance(value, list | tuple):
         return [_anchored(key, entry, folders) for entry in value]

@@ -1,16 +1,26 @@
 """Pydantic's findings as sentences that name the place, the key and the remedy."""
 
 import reprlib
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, get_args
 
 from pydantic import ValidationError
 
 from simulator.errors import suggestion
-from simulator.scenario.schema import Acceptance, Fleet, Scenario, Section
+from simulator.scenario.schema import Scenario
+from simulator.scenario.sections import Section
 
-SECTIONS: dict[str, type[Section]] = {"": Scenario, "fleet.": Fleet, "acceptance.": Acceptance}
-KEYS = [prefix + name for prefix, section in SECTIONS.items() for name in section.model_fields]
+
+def _keys(annotation: Any, prefix: str = "") -> Iterator[str]:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        for name, field in annotation.model_fields.items():
+            yield prefix + name
+            yield from _keys(field.annotation, f"{prefix}{name}.")
+    for inner in get_args(annotation):
+        yield from _keys(inner, prefix)
+
+
+KEYS = sorted(_keys(Scenario), key=lambda key: key.count("."))
 PLAIN_WORDS = {
     "float_parsing": "write a plain number, with a decimal point and no unit or separators",
     "int_parsing": "write a whole number, with no unit or separators",
@@ -32,12 +42,14 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
     key = ".".join(part for part in finding["loc"] if isinstance(part, str))
     place = places.get(key) or places.get(key.partition(".")[0], source)
     if finding["type"] == "missing":
-        return f"{source}: `{key}` is required. Add a line such as `date: 2019-10-10`."
+        return f"{place}: `{key}` is required." + " Add a line such as `date: 2019-10-10`." * (key == "date")
     if finding["type"] == "extra_forbidden":
         return f"{place}: unknown key `{key}`.{_key_suggestion(key) or ' docs/scenarios.md lists every key.'}"
     reason = PLAIN_WORDS.get(finding["type"]) or finding["msg"].removeprefix("Value error, ").replace("Input", "it", 1)
     if finding["type"] == "less_than_equal":
         reason = f"the limit is {finding['ctx']['le']:,.0f}"
+    if finding["type"] == "too_long":
+        reason = f"the limit is {finding['ctx']['max_length']:,} entries"
     reason += "" if reason.endswith((".", "?")) else "."
     if not key or isinstance(finding["input"], dict):
         return f"{place}: `{key}`: {reason}" if key else f"{place}: {reason}"
@@ -46,5 +58,5 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
 
 
 def _key_suggestion(key: str) -> str:
-    misplaced = [known for known in KEYS if known.rpartition(".")[2] == key.rpartition(".")[2]]
+    misplaced = [known for known in KEYS if known.rpartition(".")[2] == key.rpartition(".")[2] and known != key]
     return f" Did you mean `{misplaced[0]}`?" if misplaced else suggestion(key, KEYS)

@@ -4,76 +4,16 @@ import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from simulator.city.regions import NEW_YORK_REGIONS
 from simulator.clock import DAY_SECONDS, clock_text
-from simulator.scenario.limits import MAX_WINDOWS
-from simulator.scenario.policy_spec import parse_policy
-from simulator.scenario.values import AnyCase, ClockTime, Date, Files, HourlySizes, NoLimit, Regions, Whole
+from simulator.scenario.levers import DISPATCH, parse_choice
+from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_WINDOWS
+from simulator.scenario.sections import Acceptance, Event, Fleet, Section
+from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
 FORMAT_VERSION = 1
-CURVE_DEFAULTS = {
-    "linear": {"low": 1.0, "high": 1.5},
-    "sigmoid": {"midpoint": 1.3, "scale": 0.3 * math.sqrt(3) / math.pi},
-    "gaussian": {"midpoint": 1.3, "scale": 0.3},
-}
-Multiple = Annotated[float, Field(ge=0, le=100)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Acceptance(Section):
-    """The curve's parameters are multiples of each rider's reference fare."""
-
-    curve: Annotated[Literal["linear", "sigmoid", "gaussian"], AnyCase] = "sigmoid"
-    low: Multiple | None = None
-    high: Multiple | None = None
-    midpoint: Multiple | None = None
-    scale: Annotated[float, Field(ge=1e-4, le=100)] | None = None
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return CURVE_DEFAULTS[self.curve] | self.model_dump(exclude={"curve"}, exclude_none=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"curve": value} if isinstance(value, str) else value
-
-    @model_validator(mode="after")
-    def _fits_the_curve(self) -> Self:
-        own, parameters = CURVE_DEFAULTS[self.curve], self.parameters
-        for name in sorted(parameters.keys() - own.keys()):
-            raise ValueError(f"a {self.curve} curve has no `{name}`; it takes {' and '.join(own)}, or set `curve`")
-        if self.curve == "linear" and parameters["high"] < parameters["low"] + 1e-4:
-            raise ValueError("`high` must be above `low`")
-        return self
-
-
-class Fleet(Section):
-    size: HourlySizes | None = None
-    supply_ratio: Annotated[float, Field(gt=0, le=100)] | None = None
-    reposition: Annotated[Literal["demand", "stay"], AnyCase] = "demand"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_size(cls, value: Any) -> Any:
-        is_by_hour = isinstance(value, dict) and value and all(str(key)[:1].isdigit() for key in value)
-        return {"size": value} if is_by_hour or not isinstance(value, dict | Fleet) else value
-
-    @field_validator("reposition", mode="before")
-    @classmethod
-    def _from_yes_or_no(cls, value: Any) -> Any:
-        return {"true": "demand", "yes": "demand", "false": "stay", "no": "stay"}.get(str(value).lower(), value)
-
-    @model_validator(mode="after")
-    def _sized_one_way(self) -> Self:
-        if self.size is not None and self.supply_ratio is not None:
-            raise ValueError("give `size` or `supply_ratio`, not both; null clears one")
-        return self
 
 
 class Scenario(Section):
@@ -82,7 +22,11 @@ class Scenario(Section):
     format_version: Annotated[Whole, Field(ge=1)] = FORMAT_VERSION
     date: Date
     start: ClockTime = 0
-    end: ClockTime = DAY_SECONDS
+    end: TimeToNextDay = DAY_SECONDS
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] = 1
+    warm_up_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
+    cool_down_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
+    events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
     boroughs: Regions = NEW_YORK_REGIONS
 
     trips: Files | None = None
@@ -108,11 +52,17 @@ class Scenario(Section):
     positions: Annotated[Literal["zone", "paper", "centroid"], AnyCase] = "zone"
     fleet: Fleet = Fleet()
     policy: str = "mcf"
+    dispatch: Annotated[str, choice_of(DISPATCH)] = "own"
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
 
     @property
-    def window_count(self) -> int:
-        return math.ceil((self.end - self.start) / self.window_seconds)
+    def last_end(self) -> int:
+        """`end` on the last day, from midnight of the first."""
+        return self.end + (self.days - 1) * DAY_SECONDS
+
+    @property
+    def pickup_limit_seconds(self) -> float:
+        return math.inf if self.max_pickup_seconds is None else self.max_pickup_seconds
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as JSON types that load again as a scenario."""
@@ -130,7 +80,7 @@ class Scenario(Section):
     @field_validator("policy")
     @classmethod
     def _names_a_policy(cls, text: str) -> str:
-        parse_policy(text)
+        parse_choice(text)
         return text
 
     @field_validator("distance_bands_km")
@@ -142,15 +92,16 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        if self.end <= self.start:
+        if self.last_end <= self.start:
             raise ValueError(
                 f"`end` ({clock_text(self.end)}) must be after `start` ({clock_text(self.start)}); "
-                "a run stays within one date, whose midnight is 24:00"
+                "midnight is 24:00, and 04:00 the next morning is 28:00"
             )
-        if self.end - self.start + self.patience_seconds > MAX_WINDOWS * self.window_seconds:
+        unscored_seconds = 60 * (self.warm_up_minutes + self.cool_down_minutes) + self.patience_seconds
+        if self.last_end - self.start + unscored_seconds > MAX_WINDOWS * self.window_seconds:
             raise ValueError(
                 f"`window_seconds` of {self.window_seconds:g} makes more than the limit of {MAX_WINDOWS:,} windows; "
-                "lengthen it or shorten the day"
+                "lengthen it or shorten the run"
             )
         if self.trips and self.demand_scale > 1:
             raise ValueError("`demand_scale` above 1 would invent records; `fit` a model to them and scale that")

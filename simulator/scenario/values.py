@@ -6,12 +6,13 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
 from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.files.calendar_days import day_starts
-from simulator.scenario.limits import MAX_FLEET_SIZE
+from simulator.scenario.levers import Lever, parse_choice
+from simulator.scenario.limits import MAX_DAYS, MAX_FLEET_SIZE
 
 
 def _date(value: Any) -> datetime.date:
@@ -26,14 +27,21 @@ def _date(value: Any) -> datetime.date:
     return dates[0]
 
 
-def _seconds_from_midnight(value: Any) -> int:
-    found = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", str(value).strip().lower())
-    if found:
-        hour, half = int(found[1]), found[4]
-        seconds = (hour % 12 + 12 * (half == "pm") if half else hour) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
-        if seconds <= DAY_SECONDS and not (half and hour > 12):
-            return seconds
-    raise ValueError("write a clock time from 00:00 to 24:00, such as 07:30")
+def _clock_time(latest_seconds: int) -> BeforeValidator:
+    """Hours past 24 fall on later days."""
+
+    def seconds_from_midnight(value: Any) -> int:
+        found = re.fullmatch(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))? ?([ap]m)?", str(value).strip().lower())
+        if found:
+            hour, half = int(found[1]), found[4]
+            seconds = (
+                (hour % 12 + 12 * (half == "pm") if half else hour) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+            )
+            if seconds <= latest_seconds and not (half and hour > 12):
+                return seconds
+        raise ValueError(f"write a clock time from 00:00 to {clock_text(latest_seconds)}, such as 07:30")
+
+    return BeforeValidator(seconds_from_midnight)
 
 
 def _as_list(value: Any) -> Any:
@@ -48,6 +56,11 @@ def _as_list(value: Any) -> Any:
 def _regions(value: Any) -> tuple[str, ...]:
     names = value.split(",") if isinstance(value, str) else value
     return named_regions(names if isinstance(names, list | tuple) else (), NEW_YORK_REGIONS)
+
+
+def _zone_labels(value: Any) -> Any:
+    labels = [str(label).strip() for label in (value if isinstance(value, list | tuple) else [value])]
+    return [int(label) if re.fullmatch(r"0|[1-9]\d{0,17}", label) else label for label in labels]
 
 
 def _whole(value: Any) -> Any:
@@ -80,6 +93,14 @@ def _unlimited(value: Any) -> Any:
     return None if str(value).lower() in ("inf", ".inf", "none") else value
 
 
+def choice_of(lever: Lever) -> AfterValidator:
+    def checked(text: str) -> str:
+        choice = parse_choice(text, lever)
+        return text if choice.file or ":" in text else choice.name
+
+    return AfterValidator(checked)
+
+
 def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -87,9 +108,11 @@ def _lower(value: Any) -> Any:
 AnyCase = BeforeValidator(_lower)
 NoLimit = BeforeValidator(_unlimited)
 Date = Annotated[datetime.date, BeforeValidator(_date)]
-ClockTime = Annotated[
-    int, BeforeValidator(_seconds_from_midnight), PlainSerializer(lambda seconds: clock_text(seconds))
-]
+AsClock = PlainSerializer(lambda seconds: clock_text(seconds))
+ClockTime = Annotated[int, _clock_time(DAY_SECONDS), AsClock]
+TimeToNextDay = Annotated[int, _clock_time(2 * DAY_SECONDS), AsClock]
+TimeInRun = Annotated[int, _clock_time((MAX_DAYS + 2) * DAY_SECONDS), AsClock]
+Zones = Annotated[tuple[int | str, ...], BeforeValidator(_zone_labels), Field(min_length=1)]
 Regions = Annotated[tuple[str, ...], BeforeValidator(_regions)]
 Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
 Whole = Annotated[int, BeforeValidator(_whole)]

@@ -1,26 +1,26 @@
-"""Everything that a run needs except its seeds and its policy. It reads no files, so it can travel to any worker."""
+"""Everything that a run needs except its seeds and its levers. It reads no files, so it can travel to any worker."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing import Gaussian, Linear, Sigmoid
 from pricing.curves import Curve
-from pricing.policies.parties import Riders
 from simulator.city.city import City
-from simulator.city.placement import Placement, place
-from simulator.city.travel import FittedTravel, StraightLine, Travel, pickup_seconds_per_km
-from simulator.clock import HOUR_SECONDS, hour_of
-from simulator.demand.forecast import Forecast
-from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_type
+from simulator.city.placement import Placement
+from simulator.city.timeline import Timeline
+from simulator.city.travel import FittedTravel, StraightLine, Travel
+from simulator.clock import HOUR_SECONDS
+from simulator.demand.events import Shocks
+from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hours
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.trip_table import TripTable
 from simulator.scenario.schema import Scenario
-from simulator.world.fleet_plan import plan_fleet
-from simulator.world.seeds import Seeds, Stream
+from simulator.world.fleet_plan import FleetPlan, plan_fleet
+from simulator.world.timelines import shocks_of, timeline_of
 
 LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # the longest trip
 LEVEL_SECONDS, LEVEL_TRIPS = 900, 30  # how much of the past it takes to tell how busy a replayed day is
@@ -36,16 +36,13 @@ class CurveFamily:
         return CURVES[self.name](*(multiple * fares for multiple in self.multiples))
 
 
-@dataclass(frozen=True, eq=False)
-class Day:
-    """One replication's requests. A request's id is its row."""
+class UsualTrips(NamedTuple):
+    """By origin and destination, in one hour."""
 
-    seeds: Seeds
-    trips: TripTable
-    riders: Riders
-    destination_km: np.ndarray
-    acceptance_draw: np.ndarray  # a rider accepts if this is below the acceptance probability
-    forecast: Forecast
+    travel_seconds: np.ndarray  # of an empty taxi
+    destination_shares: np.ndarray
+    trip_seconds: np.ndarray
+    trip_fares: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +51,17 @@ class World:
     city: City
     model: DemandModel  # the demand itself or, in a replay, the history behind travel times and forecasts
     placement: Placement
-    records: TripTable | None  # from start to end
-    earlier_records: TripTable | None  # those of the lead-in before the start
+    records: TripTable | None  # from the lead-in, before the run opens, until it closes
     source: dict[str, Any]  # where the demand comes from, for the reader
     file_digests: tuple[str, ...]
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.scenario, self.city)
+
+    @cached_property
+    def shocks(self) -> Shocks:
+        return shocks_of(self.scenario, self.city, self.timeline.clock)
 
     @cached_property
     def curve_for(self) -> CurveFamily:
@@ -69,95 +73,82 @@ class World:
 
     @cached_property
     def travel(self) -> Travel:
+        """As the platform expects it, without events."""
         if self.scenario.travel == "straight":
             return StraightLine(self.scenario.speed_kmh)
-        model, hourly = self.model, self.model.hour_slowness[day_type(self.scenario.date)]
+        model, timeline = self.model, self.timeline
+        hours = np.arange(timeline.opens // HOUR_SECONDS, timeline.closes // HOUR_SECONDS + 2) * HOUR_SECONDS
         return FittedTravel(
             knots_km=KNOTS_KM,
             seconds_at_knots=model.seconds_at_knots,
             detour=float(model.detour),
             pair_slowness=model.pair_slowness,
-            hour_slowness=hourly,
+            hour_slowness=model.hour_slowness[day_types(timeline.clock.dates(hours)), timeline.clock.hour(hours)],
+            first_hour=int(hours[0] // HOUR_SECONDS),
         )
+
+    def usual_trips(self, at: float) -> UsualTrips:
+        model, zones, clock = self.model, np.arange(self.city.zones.slots), self.timeline.clock
+        day, hour = day_types(clock.dates(at)), clock.hour(at)
+        seconds = model.pair_seconds(day, hour)
+        usual = UsualTrips(
+            travel_seconds=self.travel.empty_seconds(at, zones[:, None], zones, self._straight_km),
+            destination_shares=model.destination_shares[PERIOD_OF_HOUR[hour]].copy(),
+            trip_seconds=self.travel.trip_seconds(model.mean_km, seconds),
+            trip_fares=model.mean_fare(day, hour, zones[:, None], zones, model.mean_km, seconds),
+        )
+        for table in usual:
+            table.setflags(write=False)
+        return usual
 
     @cached_property
-    def fleet_plan(self) -> np.ndarray:
-        edges, counts = self.model.slot_means(self.scenario.date, self.scenario.start, self.scenario.end)
-        if self.records is None:
-            hours = [hour_of(time) for time in edges[:-1]]
-            by_hour = {hour: self._mean_trip_seconds(hour) for hour in set(hours)}
-            seconds = (counts * self.zone_scale * [by_hour[hour] for hour in hours]).sum(axis=1)
-        else:
-            lengths = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
-            seconds = np.histogram(self.records.requested_at, edges, weights=lengths)[0] * self.scenario.demand_scale
-        return plan_fleet(self.scenario.fleet, edges, seconds)
+    def fleet_plan(self) -> FleetPlan:
+        edges = half_hours(self.timeline.opens, self.timeline.closes)
+        return plan_fleet(self.scenario.fleet, self.timeline, edges, self._trip_seconds_between(edges))
 
     def settings(self) -> dict[str, Any]:
-        """What decides results, together with `file_digests`: the scenario without its policy or its files' names."""
-        named = {key: getattr(self.scenario, key) is not None for key in ("trips", "history", "model", "zones")}
-        return self.scenario.resolved() | named | {"policy": None}
+        """What decides results, together with `file_digests`: the scenario without its levers or its files' names."""
+        resolved = self.scenario.resolved()
+        named = {key: resolved[key] is not None for key in ("trips", "history", "model", "zones")}
+        return resolved | named | {"policy": None, "dispatch": None, "fleet": resolved["fleet"] | {"reposition": None}}
 
-    def expected_requests(self) -> float:
-        if self.records is not None:
-            return len(self.records) * self.scenario.demand_scale
-        return self._modelled_requests(self.scenario.start, self.scenario.end)
-
-    def day(self, seeds: Seeds) -> Day:
-        scenario = self.scenario
-        trips = self._trips(self.records, scenario.start, scenario.end, seeds.rng(Stream.TRIPS))
-        observed = None
-        if self.records is not None:
-            earlier = self.earlier_trips(seeds)
-            observed = earlier[earlier.between(0, scenario.start)].followed_by(trips)
-        hour = (trips.requested_at // HOUR_SECONDS).astype(np.int64) % 24
-        riders = Riders(
-            id=np.arange(len(trips)),
-            count=np.ones(len(trips)),
-            requested_at=trips.requested_at,
-            origin_zone=trips.origin_zone,
-            destination_zone=trips.destination_zone,
-            position_km=place(self.placement, trips.origin_zone, seeds.rng(Stream.ORIGINS)),
-            distance_km=trips.distance_km,
-            trip_seconds=self.travel.trip_seconds(trips.distance_km, trips.duration_seconds),
-            reference_fare=trips.fare,
-            pickup_seconds_per_km=pickup_seconds_per_km(self.travel, hour, trips.origin_zone),
-        )
-        destination_km = place(self.placement, trips.destination_zone, seeds.rng(Stream.DESTINATIONS))
-        forecast = Forecast(self.model, day_type(scenario.date), self.zone_scale, observed)
-        return Day(
-            seeds=seeds,
-            trips=trips,
-            riders=riders,
-            destination_km=destination_km,
-            acceptance_draw=seeds.rng(Stream.ACCEPTANCE).random(len(trips)),
-            forecast=forecast,
-        )
-
-    def earlier_trips(self, seeds: Seeds) -> TripTable:
-        start = self.scenario.start
-        return self._trips(self.earlier_records, start - LEAD_IN_SECONDS, start, seeds.rng(Stream.EARLIER_TRIPS))
+    def expected_requests(self, edges: np.ndarray) -> np.ndarray:
+        """By piece and origin, without events."""
+        if self.records is None:
+            return self.model.means_between(self.timeline.clock, edges) * self.zone_scale
+        return self._tally(self.records, edges, None)
 
     def history(self) -> "World":
-        """Modelled days to train on. In a replay they are as busy as the minutes before the start suggest."""
-        if self.earlier_records is None:
-            return self
-        scenario, since = self.scenario, max(self.scenario.start - LEVEL_SECONDS, 0)
-        seen = len(self.earlier_records[self.earlier_records.between(since, scenario.start)]) * scenario.demand_scale
-        expected = self._modelled_requests(since, scenario.start) if seen >= LEVEL_TRIPS else 0.0
-        scale = scenario.demand_scale * (seen / expected if expected else 1.0)
-        modelled = scenario.model_copy(update={"trips": None, "demand_scale": scale})
-        return replace(self, scenario=modelled, records=None, earlier_records=None)
+        """Modelled days to train on. In a replay they are as busy as the minutes before it opens suggest."""
+        scenario = self.scenario.model_copy(update={"trips": None, "events": ()})
+        modelled = replace(self, scenario=scenario, records=None)
+        edges = half_hours(self.timeline.opens - LEVEL_SECONDS, self.timeline.opens)
+        seen, expected = (world.expected_requests(edges).sum() for world in (self, modelled))
+        scale = scenario.demand_scale * (seen / expected if expected and seen >= LEVEL_TRIPS else 1.0)
+        return replace(modelled, scenario=scenario.model_copy(update={"demand_scale": scale}))
 
-    def _trips(self, records: TripTable | None, start: float, end: float, rng: np.random.Generator) -> TripTable:
-        if records is None:
-            return self.model.draw(self.scenario.date, start, end, self.zone_scale, rng)
-        return records[rng.random(len(records)) < self.scenario.demand_scale]
+    @cached_property
+    def _straight_km(self) -> np.ndarray:
+        return self.city.zones.straight_km()
 
-    def _modelled_requests(self, start: float, end: float) -> float:
-        return float((self.model.slot_means(self.scenario.date, start, end)[1] * self.zone_scale).sum())
+    def _trip_seconds_between(self, edges: np.ndarray) -> np.ndarray:
+        if self.records is not None:
+            lengths = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
+            return self._tally(self.records, edges, lengths)
+        model, clock, times = self.model, self.timeline.clock, edges[:-1]
+        by_pair = (
+            (
+                model.destination_shares[PERIOD_OF_HOUR[hour]],
+                self.travel.trip_seconds(model.mean_km, model.pair_seconds(day, hour)),
+            )
+            for day, hour in zip(day_types(clock.dates(times)), clock.hour(times), strict=True)
+        )
+        return self.expected_requests(edges) * [np.einsum("od,od->o", *tables) for tables in by_pair]
 
-    def _mean_trip_seconds(self, hour: int) -> np.ndarray:
-        """By origin."""
-        zones, km = np.arange(self.city.zones.slots), self.model.mean_km
-        seconds = self.model.mean_seconds(day_type(self.scenario.date), hour, zones[:, None], zones, km)
-        return (self.model.destination_shares[PERIOD_OF_HOUR[hour]] * self.travel.trip_seconds(km, seconds)).sum(axis=1)
+    def _tally(self, records: TripTable, edges: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+        inside, slots = records.between(edges[0], edges[-1]), self.city.zones.slots
+        cells = (edges.searchsorted(records.requested_at[inside], side="right") - 1) * slots + records.origin_zone[
+            inside
+        ]
+        sums = np.bincount(cells, None if weights is None else weights[inside], (len(edges) - 1) * slots)
+        return sums.reshape(-1, slots) * self.scenario.demand_scale

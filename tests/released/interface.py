@@ -8,7 +8,7 @@ import typer
 from simulator.cli import app
 from simulator.scenario.messages import KEYS
 
-PACKAGES = ("pricing", "pricing.policies", "simulator", "simulator.demand.records")
+PACKAGES = ("pricing", "pricing.policies", "simulator", "simulator.operations", "simulator.demand.records")
 POLICIES = {
     "mcf": "MinCostFlow",
     "lookahead": "Lookahead",

@@ -1,7 +1,5 @@
 """How the model divides up time."""
 
-import datetime
-
 import numpy as np
 
 DAY_TYPES = ("weekday", "saturday", "sunday")
@@ -13,10 +11,12 @@ PERIOD_OF_HOUR = np.repeat(
 PERIOD_COUNT = 4
 
 
-def day_type(date: datetime.date) -> int:
-    return max(date.weekday() - 4, 0)
-
-
 def day_types(dates: np.ndarray) -> np.ndarray:
     weekdays = (dates.astype("datetime64[D]").astype(np.int64) + 3) % 7  # 1970 began on a Thursday
     return np.maximum(weekdays - 4, 0)
+
+
+def half_hours(start_seconds: float, end_seconds: float) -> np.ndarray:
+    """The edges that cut a span at every half hour."""
+    slots = np.arange(start_seconds // SLOT_SECONDS, -(-end_seconds // SLOT_SECONDS) + 1)
+    return np.clip(slots * float(SLOT_SECONDS), start_seconds, end_seconds)

@@ -13,7 +13,7 @@ from simulator.demand.model.sample import Sample
 from simulator.errors import InputError
 from simulator.files.decoding import read_text
 from simulator.scenario.limits import MAX_SCENARIO_BYTES
-from simulator.scenario.schema import Section
+from simulator.scenario.sections import Section
 from simulator.scenario.values import ClockTime, Date
 from simulator.scenario.yaml_text import parse_yaml
 

@@ -1,14 +1,14 @@
 """The fitted model, and drawing trips from it."""
 
-import datetime
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from simulator.city.timeline import WallClock
 from simulator.clock import HOUR_SECONDS
-from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_type
+from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.trip_table import TripTable
 
 KNOTS_KM = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 13, 20, 30, 50, 330])
@@ -40,43 +40,50 @@ class DemandModel:
         return len(self.mean_km)
 
     def mean_seconds(
-        self, day: int, hour: Index, origin: Index, destination: Index, km: np.ndarray | float
+        self, day: Index, hour: Index, origin: Index, destination: Index, km: np.ndarray | float
     ) -> np.ndarray:
         typical = np.interp(km, KNOTS_KM, self.seconds_at_knots)
         return typical * self.pair_slowness[origin, destination] * self.hour_slowness[day, hour, origin]
 
-    def slot_means(
-        self, date: datetime.date, start_seconds: float, end_seconds: float
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The span cut at half hours, and the expected requests by piece and origin. It may begin the day before."""
-        slots = np.arange(start_seconds // SLOT_SECONDS, -(-end_seconds // SLOT_SECONDS), dtype=np.int64)
-        edges = np.clip(np.append(slots, end_seconds) * float(SLOT_SECONDS), start_seconds, end_seconds)
-        days = np.where(slots < 0, day_type(date - datetime.timedelta(days=1)), day_type(date))
-        return edges, self.rates_per_hour[days, slots % SLOT_COUNT] * np.diff(edges)[:, None] / HOUR_SECONDS
+    def pair_seconds(self, day: Index, hour: Index) -> np.ndarray:
+        """The duration of a trip of the mean length, by origin and destination."""
+        return self._pair_seconds_at_usual_pace * self.hour_slowness[day, hour, :, None]
 
-    def draw(
-        self, date: datetime.date, start_seconds: float, end_seconds: float, scale: np.ndarray, rng: np.random.Generator
-    ) -> TripTable:
-        """Poisson requests, with each zone's rate multiplied by its `scale`."""
-        edges, means = self.slot_means(date, start_seconds, end_seconds)
+    def mean_fare(
+        self, day: Index, hour: Index, origin: Index, destination: Index, km: np.ndarray, seconds: np.ndarray
+    ) -> np.ndarray:
+        typical = self.fare_terms[0] + self.fare_terms[1] * km + self.fare_terms[2] * seconds
+        return typical * self.pair_fare[origin, destination] * self.hour_fare[day, hour]
+
+    def rates_at(self, clock: WallClock, seconds: np.ndarray | float) -> np.ndarray:
+        """Requests an hour, by origin along the last axis."""
+        slot = (clock.wall(seconds) // SLOT_SECONDS).astype(np.int64) % SLOT_COUNT
+        return self.rates_per_hour[day_types(clock.dates(seconds)), slot]
+
+    def means_between(self, clock: WallClock, edges: np.ndarray) -> np.ndarray:
+        """Expected requests by piece and origin. No piece may span two half hours."""
+        return self.rates_at(clock, edges[:-1]) * np.diff(edges)[:, None] / HOUR_SECONDS
+
+    def draw(self, clock: WallClock, edges: np.ndarray, scale: np.ndarray, rng: np.random.Generator) -> TripTable:
+        """Poisson requests. `scale` multiplies the rates, by origin or by piece and origin."""
+        means = self.means_between(clock, edges)
         piece, origin = np.divmod(np.arange(means.size).repeat(rng.poisson(means * scale).ravel()), self.zone_slots)
         times = edges[piece] + np.diff(edges)[piece] * rng.random(len(piece))
         order = np.argsort(times)
-        return self.draw_from(day_type(date), times[order], origin[order], rng)
+        return self.draw_from(clock, times[order], origin[order], rng)
 
-    def draw_from(self, day: int, times: np.ndarray, origin: np.ndarray, rng: np.random.Generator) -> TripTable:
+    def draw_from(self, clock: WallClock, times: np.ndarray, origin: np.ndarray, rng: np.random.Generator) -> TripTable:
         def scatter(spread: np.ndarray) -> np.ndarray:
             return np.exp(spread * rng.standard_normal(len(times)) - spread**2 / 2)
 
-        hour = (times // HOUR_SECONDS).astype(np.int64) % 24
+        day, hour = day_types(clock.dates(times)), clock.hour(times)
         row = PERIOD_OF_HOUR[hour] * self.zone_slots + origin
         found = self._destination_ladder.searchsorted(row + rng.random(len(times)), side="right")
         destination = np.clip(found - row * self.zone_slots, 1, self.zone_slots - 1)
         km = np.clip(self.mean_km[origin, destination] * scatter(self.km_spread[origin, destination]), 0.05, LONGEST_KM)
         seconds = self.mean_seconds(day, hour, origin, destination, km) * scatter(self.seconds_spread)
         seconds = np.clip(seconds.round(), 1.0, LONGEST_SECONDS)
-        fare = self.fare_terms[0] + self.fare_terms[1] * km + self.fare_terms[2] * seconds
-        fare *= self.pair_fare[origin, destination] * self.hour_fare[day, hour] * scatter(self.fare_spread)
+        fare = self.mean_fare(day, hour, origin, destination, km, seconds) * scatter(self.fare_spread)
         return TripTable(
             requested_at=times,
             origin_zone=origin,
@@ -85,6 +92,10 @@ class DemandModel:
             duration_seconds=seconds,
             fare=np.clip(fare.round(2), 0.01, 1000.0),
         )
+
+    @cached_property
+    def _pair_seconds_at_usual_pace(self) -> np.ndarray:
+        return np.interp(self.mean_km, KNOTS_KM, self.seconds_at_knots) * self.pair_slowness
 
     @cached_property
     def _destination_ladder(self) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pricing.policies.meter import Meter
-from simulator.engine.guard import GuardedPolicy
+from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.situations import Protocol, score_situations
 from simulator.errors import InputError, NoTripsError
 from simulator.executors.choosing import all_results, check_workers
@@ -18,9 +18,11 @@ from simulator.executors.progress import Progress, silent
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
 from simulator.experiments.snapshot import snapshot_row
 from simulator.files.storage import check_new_folder
-from simulator.plugins.contenders import as_contender
+from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import load_plugin
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.loading import load_scenario
+from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
@@ -48,7 +50,7 @@ def reproduce_rides(
     source = worlds[next(iter(worlds))].source
     jobs = {
         (borough, curve, date, policy): partial(
-            snapshot_row, _with_curve(worlds[borough, date], curve), as_contender(policy), Protocol()
+            snapshot_row, _with_curve(worlds[borough, date], curve), Contender.of(load_plugin(policy)), Protocol()
         )
         for borough, curve, date in RIDE_PROFITS
         for policy in POLICIES
@@ -87,7 +89,7 @@ def _with_curve(world: World, curve: str) -> World:
 
 def _sizes(world: World, borough: str, date: str) -> dict[str, Any]:
     scores = score_situations(
-        world, world.day(Seeds(world.scenario.seed)), GuardedPolicy(Meter(), "meter"), Protocol(draws=0)
+        Day.draw(world, Seeds(world.scenario.seed)), GuardedPolicy(Meter(), "meter"), Protocol(draws=0)
     )
     taxis, riders = np.array([(score.taxis, score.riders) for score in scores]).T
     ours = dict(zip(SIZE_COLUMNS, (taxis.mean(), taxis.std(ddof=1), riders.mean(), riders.std(ddof=1)), strict=True))

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simulator.city.timeline import WallClock
 from simulator.clock import HOUR_SECONDS
 from simulator.report.plots import style
 from simulator.results.lineup import Lineup
@@ -22,16 +23,18 @@ class Curve(NamedTuple):
     edges_seconds: np.ndarray
     dollars: np.ndarray  # (replications, intervals)
     demand: dict[str, Any]
+    clock: WallClock
 
 
 def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
     return [
         Curve(
-            ", ".join(filter(None, (policy, each.label))),
-            policy,
-            each.axis("edges_seconds"),
-            each.stack(policy, "profit"),
-            each.demand,
+            label=", ".join(filter(None, (policy, each.label))),
+            policy=policy,
+            edges_seconds=each.edges(policy),
+            dollars=each.stack(policy, "profit"),
+            demand=each.demand,
+            clock=each.clock,
         )
         for each in lineups
         for policy in each.profiles
@@ -45,6 +48,7 @@ def difference_curves(lineup: Lineup) -> list[Curve]:
         )
         for curve in profit_curves([lineup])
         if curve.policy != lineup.baseline and (shared := lineup.shared(curve.policy, lineup.baseline))
+        if np.array_equal(curve.edges_seconds, lineup.edges(lineup.baseline))
     ]
 
 
@@ -101,5 +105,7 @@ def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: boo
         axes.plot(times, mean, marker="o" if len(times) == 1 else "", **line)
         axes.fill_between(times, low, high, color=line["color"], alpha=0.2, linewidth=0)
     axes.axhline(0, color="#999999", linewidth=0.8)
-    style.clock_axis(axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves))
+    style.clock_axis(
+        axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves), curves[0].clock
+    )
     style.dollar_axis(axes)

@@ -23,7 +23,7 @@ def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
         gap_axes.plot(times[known], table["gap"][known], color=colours[policy], marker=".")
     gap_axes.axhline(0, color="#999999", linewidth=0.8)
     for axes in (level_axes, gap_axes):
-        style.clock_axis(axes, *lineup.axis("edges_seconds")[[0, -1]])
+        style.clock_axis(axes, *lineup.span_seconds, lineup.clock)
         style.dollar_axis(axes)
     for figure in (levels, gaps):
         style.colour_legend(figure, tables, colours)

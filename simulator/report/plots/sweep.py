@@ -28,7 +28,7 @@ def sweep_cards(lineups: list[Lineup], colours: dict[str, str]) -> Iterator[Figu
 
 
 def _card(title: str, lineups: list[Lineup], samples: dict[str, list[pd.Series]], colours: dict[str, str]) -> Figure:
-    figure, axes = style.card(title)
+    figure, axes = style.card(title, self_arranging=True)
     line = "-" if len(lineups[0].sweep) == 1 else ""  # crossed keys have no order that a line could follow
     for position, (policy, by_scenario) in enumerate(samples.items()):
         mean, low, _ = np.array([mean_interval(values) for values in by_scenario]).T

@@ -3,9 +3,9 @@ import pytest
 from scipy import sparse
 
 from pricing import Linear, Market
+from pricing.policies import Lookahead, MinCostFlow
 from pricing.policies.bandit import LinearBandit
 from pricing.policies.maps import Maps
-from pricing.policies.mcf import MinCostFlow
 from pricing.policies.surge import Surge
 from pricing.uniform_prices import myerson_prices
 from tests.building import window_of
@@ -77,3 +77,15 @@ def test_a_rider_with_no_taxi_in_reach_still_gets_a_quote():
 def test_myerson_prices_with_and_without_the_cap():
     market = Market(np.full((1, 10), 1.0), Linear(low=-1, high=0), capacity=2)
     assert myerson_prices(market) == pytest.approx((-0.5, -0.2), abs=0.005)
+
+
+@pytest.mark.parametrize("policy", [MinCostFlow, Lookahead])
+def test_no_taxi_in_reach_is_never_cheaper_than_a_scarce_one(policy):
+    def prices(taxis_km, riders_km):
+        count = len(riders_km)
+        return policy().prices(window_of(taxis_km, riders_km, [1] * count, [3] * count, [20] * count, cost_per_hour=18))
+
+    crowd = [(0, 0)] * 6
+    scarce = prices([(0, 1)], [*crowd, (50, 50)])
+    assert prices([(0, 1)] * 6, crowd).max() < scarce[0] <= scarce[-1] < 30
+    assert (prices([], crowd) >= scarce[0] - 1e-9).all()

@@ -11,8 +11,7 @@ from simulator import InputError
 from simulator.city.cells import approximate_cells
 from simulator.city.new_york import NEW_YORK, TABLE_PATH
 from simulator.city.polygons import read_polygons, zone_table_from
-from simulator.world.seeds import Seeds
-from tests.building import world_of
+from tests.building import day_of, world_of
 
 
 def made_up_zones():
@@ -23,7 +22,7 @@ def made_up_zones():
 
 
 def check_riders_are_inside(path):
-    day, shapes = world_of(zones=str(path), demand_scale=0.2).day(Seeds(1)), read_polygons(path, NEW_YORK).shapes
+    day, shapes = day_of(world_of(zones=str(path), demand_scale=0.2)), read_polygons(path, NEW_YORK).shapes
     assert shapely.intersects_xy(shapes[day.trips.origin_zone], day.riders.position_km).all()
     assert shapely.intersects_xy(shapes[day.trips.destination_zone], day.destination_km).all()
 

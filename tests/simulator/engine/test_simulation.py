@@ -6,19 +6,23 @@ from hypothesis import strategies as st
 
 import simulator
 from pricing.policies import Continuation
-from simulator.results.tables import request_table, window_table
-from simulator.world.fleet_plan import step_of
+from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 
 POLICIES = ["mcf", "lookahead", "maps", "linucb:warm_up_windows=60", "meter", "flat", "surge"]
+EVENTS = [
+    {"start": "17:50", "end": "18:10", "demand": 2, "speed": 0.7, "supply": 0.5},
+    {"start": "18:00", "end": "18:20", "zones": [161, 162], "demand": 0.2, "supply": 8},
+]
 
 
 def check_riders(ledger):
     scenario, requests = ledger.world.scenario, request_table(ledger)
-    assert ledger.quotes.request.tolist() == list(range(len(requests)))
+    assert ledger.quotes.request.tolist() == requests["request_id"].tolist()
+    assert (np.diff(requests["request_id"]) == 1).all()
     assert len(set(ledger.rides.request)) == len(ledger.rides.request)
-    assert ledger.quotes.accepted[ledger.rides.request].all()
-    assert (requests["outcome"] == "abandoned").sum() == ledger.windows["abandoned"].sum()
+    assert ledger.quotes.accepted[ledger.served].all()
+    assert (requests["outcome"] == "abandoned").sum() == window_table(ledger)["abandoned"].sum()
     served = requests[requests["outcome"] == "served"]
     queued = served["dispatched_at"] - served["requested_at"]
     assert queued.between(0, max(scenario.patience_seconds, scenario.window_seconds)).all()
@@ -27,7 +31,7 @@ def check_riders(ledger):
 
 def check_taxis(ledger):
     """Replays each taxi's story from the log: it begins everything where and after it ended the last thing."""
-    rides, moves, day = ledger.rides, ledger.moves, ledger.day
+    rides, moves, day = ledger.all_rides, ledger.all_moves, ledger.day
     story = [
         (s.time, 0, taxi, (s.started, km))
         for s in ledger.log.shifts
@@ -44,7 +48,8 @@ def check_taxis(ledger):
             on_shift ^= {taxi}
             continue
         assert taxi in on_shift
-        assert len(on_shift) == ledger.world.fleet_plan[step_of(time, ledger.world.scenario.end)]
+        assert day.roster.start[taxi] <= time < day.roster.end[taxi]
+        assert len(set(day.roster.cab[list(on_shift)])) == len(on_shift)
         if kind == 1:
             request = rides.request[detail]
             km = np.linalg.norm(position[taxi] - day.riders.position_km[request])
@@ -71,6 +76,14 @@ def check_money(ledger):
     assert totals["cost"] == pytest.approx(requests["cost"].sum() + windows["repositioning_cost"].sum())
     assert totals["profit"] == pytest.approx(windows["profit"].sum())
     assert totals["profit"] == pytest.approx(totals["revenue"] - totals["cost"])
+    counts = {"riders": "requests", "accepted": "accepted", "matched": "served", "abandoned": "abandoned"}
+    assert windows[list(counts)].sum().tolist() == [totals[name] for name in counts.values()]
+    legs, drivers, timeline = leg_table(ledger), driver_table(ledger), ledger.world.timeline
+    assert (legs["end"] - legs["start"]).sum() / 3600 == pytest.approx(hours)
+    assert drivers[["trips", "revenue", "earnings"]].sum().tolist() == pytest.approx(
+        [totals["served"], totals["revenue"], totals["profit"]]
+    )
+    assert drivers["hours"].sum() == pytest.approx(totals["mean_taxis"] * (timeline.end - timeline.start) / 3600)
 
 
 @settings(max_examples=60)
@@ -82,7 +95,11 @@ def check_money(ledger):
             "quoting": st.sampled_from(["individual", "grouped", "posted"]),
             "acceptance": st.sampled_from(["linear", "sigmoid", "gaussian"]),
             "fleet.size": st.sampled_from([0, 5, 300, {17: 80, 18: 20}, {17: 10, 18: 90}]),
-            "fleet.reposition": st.sampled_from(["demand", "stay"]),
+            "fleet.reposition": st.sampled_from(["demand", "plan", "stay"]),
+            "dispatch": st.sampled_from(["own", "profit", "nearest", "value"]),
+            "warm_up_minutes": st.sampled_from([0, 10]),
+            "cool_down_minutes": st.sampled_from([0, 7]),
+            "events": st.sampled_from([[], EVENTS]),
             "demand_scale": st.sampled_from([1e-6, 0.002, 0.02]),
             "window_seconds": st.sampled_from([47.5, 120, 4000]),
             "patience_seconds": st.sampled_from([0, 400]),
@@ -217,11 +234,22 @@ def test_repositioning_serves_more_riders_at_a_cost():
     assert moving["repositioning_cost"] > staying["repositioning_cost"] == 0
 
 
-def check_default_fleet_copes(scenario):
-    summary = simulator.run(scenario, "meter", overrides={"acceptance": "linear"}).summary
-    assert summary["service_rate"] >= 0.9
-    assert summary["mean_wait_seconds"] < 360
-    return summary
+def check_default_fleet_copes(scenario, airports=(132, 138)):
+    day = simulator.run(scenario, "meter", overrides={"acceptance": "linear"})
+    assert day.summary["service_rate"] >= 0.9
+    assert day.summary["mean_wait_seconds"] < 360
+    served = (day.requests["outcome"] == "served").groupby(day.requests["origin_zone"]).mean()
+    assert (served[list(airports)] >= 0.95).all()
+    assert day.summary["repositioning_cost"] < day.summary["trip_cost"]
+    assert abs(day.drivers["taxi_id"].corr(day.drivers["revenue"])) < 0.15
+    assert 4 < day.drivers["hours"].median() < day.drivers["hours"].max() < 14
+    return day.summary
+
+
+def test_the_default_fleet_serves_a_day_of_green_cabs(real_data):
+    check_default_fleet_copes(
+        {"date": "2020-10-08", "trips": real_data / "trips" / "green_tripdata_2020-10.csv.gz"}, ()
+    )
 
 
 def test_the_default_fleet_serves_the_modelled_day():

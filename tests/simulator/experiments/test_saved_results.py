@@ -80,9 +80,9 @@ def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
     def note(**overrides):
         return lineup_tables(simulator.run(TINY, "meter", overrides=overrides).lineups[0])[0].note
 
-    thin = note(fleet=None, boroughs=["Queens", "Bronx"], start="15:00")
-    assert "default fleet is short" in thin
-    assert "Repositioning is" in thin
+    thin = {"fleet": None, "boroughs": ["Bronx"], "start": "12:00", "demand_scale": 1}
+    assert "default fleet is short" in note(**thin, max_pickup_seconds=100)
+    assert "Repositioning is" in note(**thin)
     assert "fleet" not in note(fleet={"size": 20})
 
 

@@ -4,8 +4,10 @@ import pytest
 
 import simulator
 from simulator.plugins import training
-from simulator.plugins.contenders import as_contender
+from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import load_plugin
 from simulator.plugins.rehearsals import Rehearsals
+from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
 from tests.building import TINY, made_up_trips, replay_of, world_of
 
@@ -32,17 +34,19 @@ def test_tuning_finds_the_monopoly_multiplier_and_is_cached(monkeypatch):
     # With free driving and taxis to spare, m (3 - m) / 2 is largest at 1.5.
     free = {"cost_per_hour": 0, "fleet": 5000, "max_pickup_seconds": None, "window_seconds": 600, "demand_scale": 0.1}
     world = world_of(acceptance={"curve": "linear", "high": 3}, **free)
-    tuned = training.trained(as_contender("flat:multiplier=tuned"), world)
-    assert tuned.fresh().multiplier == pytest.approx(1.5, abs=0.12)
+    tuned = training.trained(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world)
+    assert tuned.plugins["policy"].fresh().multiplier == pytest.approx(1.5, abs=0.12)
     monkeypatch.setattr(training, "train", None)
-    assert training.trained(as_contender("flat:multiplier=tuned"), world).notes == tuned.notes
+    assert (
+        training.trained(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world).notes == tuned.notes
+    )
 
 
 def test_training_days_are_never_scored_days():
     world = world_of()
-    scored = world.day(Seeds(0)).riders.requested_at
+    scored = Day.draw(world, Seeds(0)).riders.requested_at
     for purpose in (Purpose.TUNING, Purpose.HISTORY):
-        assert not np.isin(Rehearsals(world, purpose, None, "").riders(0).requested_at, scored).any()
+        assert not np.isin(Rehearsals(world, purpose, None, None).riders(0).requested_at, scored).any()
 
 
 def test_warming_up_helps_linucb():

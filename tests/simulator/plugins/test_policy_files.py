@@ -4,8 +4,8 @@ import pytest
 
 import simulator
 from pricing.policies import Lookahead
-from simulator.plugins.policy_files import PolicyFile
-from simulator.scenario.policy_spec import parse_policy
+from simulator.plugins.source_files import SourceFile
+from simulator.scenario.levers import parse_choice
 from tests.building import TINY
 
 SHORT = TINY | {"end": "18:15"}
@@ -122,11 +122,11 @@ def test_a_file_that_differs_from_a_library_by_case_does_not_hide_it(tmp_path, m
 
     (tmp_path / "Numpy.py").write_text("from numpy import ndarray as Mine")
     monkeypatch.setattr(Path, "is_file", is_file_ignoring_case)
-    assert PolicyFile.read(tmp_path / "Numpy.py", "Mine").load_class().__module__ == "numpy"
+    assert SourceFile.read(tmp_path / "Numpy.py", "Mine").load_class().__module__ == "numpy"
 
 
 def test_a_drive_letter_is_part_of_the_path():
-    spec = parse_policy(r"C:\work\mine.py:Mine:table=D:\fares.csv")
+    spec = parse_choice(r"C:\work\mine.py:Mine:table=D:\fares.csv")
     assert (str(spec.file), spec.name, spec.parameters) == (r"C:\work\mine.py", "Mine", {"table": r"D:\fares.csv"})
     with pytest.raises(simulator.InputError, match=r"names no class. Write it as C:\\work\\mine.py:ClassName"):
-        parse_policy(r"C:\work\mine.py")
+        parse_choice(r"C:\work\mine.py")

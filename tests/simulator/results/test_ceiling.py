@@ -5,22 +5,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.results.ceiling import _Relaxation, ceiling
-from simulator.world.seeds import Seeds
-from tests.building import made_up_trips, play, replay_of, world_of
+from tests.building import day_of, made_up_trips, play, replay_of, world_of
 
 
 def ceiling_of(world):
-    return ceiling(world, world.day(Seeds(world.scenario.seed)))
+    return ceiling(day_of(world))
 
 
 def test_with_endless_taxis_every_rider_pays_the_monopoly_price():
     world = world_of(fleet=100_000, acceptance="linear", cost_per_hour=0)
-    assert ceiling_of(world) == pytest.approx(world.day(Seeds(1)).trips.fare.sum())
+    assert ceiling_of(world) == pytest.approx(day_of(world).trips.fare.sum())
 
 
 def test_is_just_above_the_fluid_program_that_it_relaxes():
     world = world_of(fleet=30, acceptance="linear", patience_seconds=0)
-    trips, edges = world.day(Seeds(1)).trips, np.arange(18 * 3600, 19 * 3600 + 1, 300)
+    trips, edges = day_of(world).trips, np.arange(18 * 3600, 19 * 3600 + 1, 300)
     starts = (trips.requested_at // 60 + 1) * 60
     held = np.diff(np.clip(edges[:, None], starts, starts + trips.duration_seconds), axis=0)
     sold = cp.Variable(len(trips), bounds=[0, 1])
@@ -37,12 +36,12 @@ def test_no_policy_beats_it_even_without_pickups(tmp_path, policy, fleet):
     assert 0.4 * ceiling_of(ledger.world) < ledger.profit <= ceiling_of(ledger.world)
 
 
-@settings(max_examples=15)
-@given(st.integers(0, 11), st.integers(0, 99))
-def test_rides_never_use_more_than_the_fleet_as_it_is_counted(step, seed):
+@settings(max_examples=20)
+@given(st.integers(0, 11), st.integers(0, 99), st.sampled_from([0, 300, 1200]))
+def test_rides_are_never_charged_for_more_than_the_fleet_is_paid(step, seed, grace):
     """The step that makes it a bound, at its weakest: rides that outlast a cut in the fleet."""
     world = world_of(start="17:30", end="18:30", fleet={"size": {17: 80, 18: 6}}, seed=seed, demand_scale=0.1)
     ledger = play(world, "meter")
-    relaxation, rides, rents = _Relaxation(world, ledger.day), ledger.rides, np.eye(12)[step]
-    used = relaxation._rent(rents, rides.dispatched_at, rides.dispatched_at, rides.dropped_off_at).sum()
-    assert 0 < used <= relaxation.taxi_seconds[step] + 1e-6
+    relaxation, rides, rents = _Relaxation(ledger.day, grace), ledger.rides, np.eye(12)[step]
+    until = relaxation.charged_until(rides.dispatched_at, rides.dropped_off_at - rides.dispatched_at)
+    assert 0 < relaxation.rent(rents, rides.dispatched_at, until).sum() <= relaxation.taxi_seconds[step] + 1e-6

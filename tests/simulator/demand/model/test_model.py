@@ -6,6 +6,8 @@ import pytest
 
 import simulator
 from simulator.city.new_york import NEW_YORK
+from simulator.city.timeline import WallClock
+from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import BUILT_IN_PATH, built_in_model, load_model
 from simulator.demand.records import read_trips
 from simulator.files.archives import write_archive
@@ -14,9 +16,12 @@ from tests.building import MIDTOWN, TINY, made_up_trips, replay_of, world_of
 CALIBRATION = BUILT_IN_PATH.with_suffix(".yaml")
 
 
+def clock_of(day):
+    return WallClock.of(datetime.date(2019, 10, day), NEW_YORK.time_zone, 0, 86_400)
+
+
 def draw(model, day=10, hours=(0, 24)):
-    date, rng = datetime.date(2019, 10, day), np.random.default_rng(0)
-    return model.draw(date, 3600 * hours[0], 3600 * hours[1], np.ones(264), rng)
+    return model.draw(clock_of(day), half_hours(*3600 * np.array(hours)), np.ones(264), np.random.default_rng(0))
 
 
 def test_a_fit_gives_back_the_rates_and_means_of_its_records(tmp_path):
@@ -48,7 +53,7 @@ def test_the_built_in_model_has_its_calibrated_volumes():
 
 def test_thin_zones_behave():
     trips = built_in_model().draw_from(
-        0, np.full(263 * 400, 43_200.0), np.arange(1, 264).repeat(400), np.random.default_rng(0)
+        clock_of(10), np.full(263 * 400, 43_200.0), np.arange(1, 264).repeat(400), np.random.default_rng(0)
     )
     means = pd.DataFrame(vars(trips)).groupby("origin_zone").mean()
     assert means["fare"].between(10, 130).all()

@@ -1,7 +1,7 @@
-"""A user's policy file, held as source together with the modules beside it that it imports.
+"""A user's file, held as source together with the modules beside it that it imports.
 
 Every run executes that source afresh, with imports of its own. So it works on a worker that cannot see the files, no
-state passes from one run to the next, and two policies can each have a module of the same name.
+state passes from one run to the next, and two files can each have a module of the same name.
 """
 
 import ast
@@ -28,12 +28,12 @@ PREFIX = "fareflow_policy."
 
 
 @dataclass(frozen=True)
-class PolicyFile:
+class SourceFile:
     class_name: str
     sources: dict[str, tuple[str, bytes]]  # by module name: its path, with slashes for any worker, and its code
 
     @classmethod
-    def read(cls, path: Path, class_name: str) -> "PolicyFile":
+    def read(cls, path: Path, class_name: str) -> "SourceFile":
         if not path.is_file():
             raise InputError(f"{path}: no such policy file. Check the path.")
         path, sources = path.absolute(), dict[str, tuple[str, bytes]]()

@@ -1,0 +1,95 @@
+"""The simulation's clock, which runs evenly, and the city's wall clock, which may jump.
+
+Simulation time is in seconds. At the run's start it equals the wall clock's seconds from midnight.
+"""
+
+import datetime
+import math
+from dataclasses import dataclass
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from simulator.clock import DAY_SECONDS, HOUR_SECONDS
+
+CHANGE_STEP_SECONDS = 1800  # clocks change on the hour or the half hour
+MARGIN_SECONDS = 3 * DAY_SECONDS
+
+
+@dataclass(frozen=True, eq=False)
+class WallClock:
+    """Wall times are seconds from midnight of `date`, with every day 24 hours long."""
+
+    date: datetime.date
+    changes_at: np.ndarray  # in simulation time
+    offsets_seconds: np.ndarray  # wall less simulation time: before the first change, and after each
+
+    @classmethod
+    def of(cls, date: datetime.date, time_zone: str, start_seconds: int, end_seconds: int) -> "WallClock":
+        zone = ZoneInfo(time_zone)
+        start = datetime.datetime.combine(date, datetime.time(), zone) + datetime.timedelta(seconds=start_seconds)
+        times = np.arange(-MARGIN_SECONDS, end_seconds + MARGIN_SECONDS, CHANGE_STEP_SECONDS)
+        epoch = datetime.datetime.fromtimestamp(0, datetime.UTC)
+        zero = epoch + datetime.timedelta(seconds=start.timestamp() - start_seconds)
+        moments = [(zero + datetime.timedelta(seconds=time)).astimezone(zone) for time in times.tolist()]
+        offsets = np.array([_offset_seconds(moment) for moment in moments]) - _offset_seconds(start)
+        changed = np.flatnonzero(np.diff(offsets)) + 1
+        return cls(date=date, changes_at=times[changed], offsets_seconds=offsets[np.append(0, changed)])
+
+    def wall(self, seconds: Any) -> Any:
+        return seconds + self.offsets_seconds[self.changes_at.searchsorted(seconds, side="right")]
+
+    def seconds_at(self, wall: Any) -> Any:
+        """A time that comes twice is taken the first time, and one that is skipped an hour later."""
+        clear_from = self.changes_at + np.maximum(self.offsets_seconds[:-1], self.offsets_seconds[1:])
+        return wall - self.offsets_seconds[clear_from.searchsorted(wall, side="right")]
+
+    def seconds_of_records(self, wall: np.ndarray) -> np.ndarray:
+        """Records do not say which of two repeated hours they mean, so every other one goes to the second."""
+        seconds = self.seconds_at(wall)
+        for at, repeated_seconds in zip(self.changes_at, -np.diff(self.offsets_seconds), strict=True):
+            seconds[np.flatnonzero((seconds >= at - repeated_seconds) & (seconds < at))[1::2]] += repeated_seconds
+        return seconds
+
+    def moments_around(self, start_seconds: float, end_seconds: float) -> tuple[datetime.datetime, datetime.datetime]:
+        """Wall times that hold every record of the span."""
+
+        def moment(seconds: float, outward: int) -> datetime.datetime:
+            slack = HOUR_SECONDS * (np.abs(self.changes_at - seconds) <= HOUR_SECONDS).any()
+            return self.midnight + datetime.timedelta(seconds=float(self.wall(seconds) + outward * slack))
+
+        return moment(start_seconds, -1), moment(end_seconds, 1)
+
+    @property
+    def midnight(self) -> datetime.datetime:
+        return datetime.datetime.combine(self.date, datetime.time())
+
+    def hour(self, seconds: Any) -> Any:
+        return (self.wall(seconds) // HOUR_SECONDS).astype(np.int64) % 24
+
+    def dates(self, seconds: Any) -> Any:
+        return np.datetime64(self.date) + (self.wall(seconds) // DAY_SECONDS).astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The run is simulated from `opens` to `closes`, and scored from `start` to `end`."""
+
+    clock: WallClock
+    window_seconds: float
+    opens: float
+    start: float
+    end: float
+    closes: float
+
+    @property
+    def window_count(self) -> int:
+        return math.ceil((self.closes - self.opens) / self.window_seconds - 1e-9)
+
+    def is_scored(self, seconds: np.ndarray) -> np.ndarray:
+        return (seconds >= self.start - 1e-6) & (seconds < self.end)
+
+
+def _offset_seconds(moment: datetime.datetime) -> float:
+    return (moment.utcoffset() or datetime.timedelta()).total_seconds()

@@ -1,0 +1,73 @@
+"""Checking what dispatch and repositioning rules return."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.engine.guard import Guard, Moment, as_numbers
+from simulator.operations import DispatchWindow, Outlook
+from simulator.scenario.levers import DISPATCH, REPOSITIONING
+
+SLACK_SECONDS = 1e-6
+
+
+class _GuardedPairs(Guard):
+    def _pairs(self, when: Moment, names: str) -> np.ndarray:
+        returned = self._call(self.lever.method, when, when)
+        pairs = as_numbers(returned)
+        if pairs is None or pairs.ndim != 2 or len(pairs) != 2:
+            shown = type(returned).__name__ if pairs is None else f"shape {pairs.shape}"
+            raise self._error(when, f"returned {shown}. Return two sequences of equal length: {names}.")
+        return pairs
+
+    def _rows(self, chosen: np.ndarray, ids: np.ndarray, when: Moment, what: str, otherwise: str) -> np.ndarray:
+        """Where each chosen id stands among `ids`. None may come twice."""
+        low, high = (ids.min(), ids.max()) if len(ids) else (0, 0)
+        row_of = np.zeros(high - low + 1, np.int64)
+        row_of[ids - low] = np.arange(len(ids))
+        rows = row_of.take(np.fmin(np.fmax(chosen - low, 0), len(row_of) - 1).astype(np.int64))
+        if len(chosen) and (not len(ids) or (ids.take(rows) != chosen).any()):
+            raise self._error(when, f"returned {what} {_shown(chosen[~np.isin(chosen, ids)][0])}, {otherwise}.")
+        if (uses := np.bincount(rows, minlength=1)).max() > 1:
+            raise self._error(when, f"returned {what} {ids[uses.argmax()]} twice. Return each at most once.")
+        return rows
+
+
+class GuardedDispatch(_GuardedPairs):
+    lever = DISPATCH
+
+    def match(self, window: DispatchWindow) -> tuple[np.ndarray, np.ndarray]:
+        """Rows of the window's waiting riders and of its taxis."""
+        riders, taxis = self._pairs(window, "rider ids and taxi ids")
+        riders = self._rows(
+            riders, window.waiting.id, window, "rider", "who is not waiting. Choose from window.waiting.id"
+        )
+        taxis = self._rows(
+            taxis, window.taxis.id, window, "taxi", "which is busy or off shift. Choose from window.taxis.id"
+        )
+        seconds = window.pickup_seconds(riders, taxis)
+        if seconds.max(initial=0) > window.max_pickup_seconds + SLACK_SECONDS:
+            far = seconds.argmax()
+            pair = f"taxi {window.taxis.id[taxis[far]]} to rider {window.waiting.id[riders[far]]}"
+            limit = f"`max_pickup_seconds` ({window.max_pickup_seconds:g})"
+            raise self._error(window, f"sent {pair}, {seconds[far]:.0f} seconds away, which is past {limit}.")
+        return riders, taxis
+
+
+class GuardedRepositioning(_GuardedPairs):
+    lever = REPOSITIONING
+
+    def moves(self, outlook: Outlook) -> tuple[np.ndarray, np.ndarray]:
+        """Taxi ids, and the zones that they go to."""
+        taxis, zones = self._pairs(outlook, "taxi ids and zone ids")
+        rows = self._rows(
+            taxis, outlook.taxis.id, outlook, "taxi", "which is busy or off shift. Choose from outlook.taxis.id"
+        )
+        zone_ids = np.arange(1, len(outlook.travel_seconds))
+        for zone in zones[~np.isin(zones, zone_ids)]:
+            raise self._error(outlook, f"returned zone {_shown(zone)}. Zone ids run from 1 to {zone_ids[-1]}.")
+        return outlook.taxis.id[rows], zones.astype(np.int64)
+
+
+def _shown(number: Any) -> str:
+    return f"{number:.15g}"

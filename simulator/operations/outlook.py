@@ -1,0 +1,61 @@
+"""What a repositioning rule sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing.policies.parties import Riders, Taxis
+
+ROUND_SECONDS = 300
+STEP_COUNT = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """The fleet now, and what the platform expects of the coming hour. Zone axes are indexed by zone id.
+
+    Attributes:
+        index: The number of this round, from 0. Rounds are five minutes apart.
+        time_seconds: Now, from midnight.
+        end_seconds: When the run closes, cool-down included.
+        taxis: The idle taxis, which are the ones that may be moved.
+        idle_since: When each of them came free, in seconds.
+        due_zone: Where each busy taxi will come free.
+        due_at: When, in seconds.
+        due_empty: Whether it is repositioning.
+        waiting: Riders who accepted and have no taxi yet.
+        requests: The forecast by five-minute step and zone. It foresees no event.
+        fleet_change: How many more taxis than now are planned to be on shift as each step ends.
+        accepted_share: The share of the last half hour's requests that accepted.
+        price_level: What those agreed to pay, over their reference fares.
+        zone_position_km: Each zone's centroid.
+        travel_seconds: An empty taxi's usual time at this hour, by origin and destination.
+        destination_shares: Where each zone's trips go, by origin and destination.
+        trip_seconds: Their mean duration, by origin and destination.
+        trip_fares: Their mean reference fare, by origin and destination.
+        cost_per_hour: What the platform pays for an hour of driving.
+        patience_seconds: How long a rider waits for a taxi to be sent.
+        max_pickup_seconds: The longest pickup; inf for no limit.
+    """
+
+    index: int
+    time_seconds: float
+    end_seconds: float
+    taxis: Taxis
+    idle_since: np.ndarray
+    due_zone: np.ndarray
+    due_at: np.ndarray
+    due_empty: np.ndarray
+    waiting: Riders
+    requests: np.ndarray
+    fleet_change: np.ndarray
+    accepted_share: float
+    price_level: float
+    zone_position_km: np.ndarray
+    travel_seconds: np.ndarray
+    destination_shares: np.ndarray
+    trip_seconds: np.ndarray
+    trip_fares: np.ndarray
+    cost_per_hour: float
+    patience_seconds: float
+    max_pickup_seconds: float

@@ -1,0 +1,106 @@
+"""Reading the records that a scenario replays."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from simulator.city.city import City
+from simulator.city.zone_files import zones_path
+from simulator.clock import clock_text
+from simulator.demand.records import ReadOptions, RowCounts, read_trips
+from simulator.demand.trip_table import TripTable
+from simulator.errors import InputError, NoTripsError
+from simulator.scenario.schema import Scenario
+from simulator.world.world import LEAD_IN_SECONDS, World
+
+LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
+
+
+def read_options(scenario: Scenario, city: City) -> ReadOptions:
+    settings = scenario.model_dump(include={"fare", "date_order", "decimal", "encoding", "times"})
+    return ReadOptions(**settings, zones=zones_path(scenario.zones), city=city)
+
+
+def with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
+    scenario, timeline = world.scenario, world.timeline
+    records, counts = _read_span(world, files, timeline.start, timeline.end)
+    if not len(records):
+        raise NoTripsError(
+            f"{listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
+            f"{scenario.date} from {clock_text(scenario.start)} to {clock_text(scenario.end)}.",
+            "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold.",
+        )
+    before = after = records[:0]
+    with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before or after
+        if timeline.opens or timeline.start or for_snapshots:
+            before, _ = _read_span(world, files, timeline.opens - LEAD_IN_SECONDS, timeline.start)
+    with contextlib.suppress(InputError):
+        if timeline.closes > timeline.end:
+            after, _ = _read_span(world, files, timeline.end, timeline.closes)
+    world = replace(world, records=before.followed_by(records).followed_by(after))
+    source = {
+        "source": "records",
+        "description": _description(world, files),
+        "files": [str(path) for path in files],
+        **counts.as_dict(),
+        "other_boroughs": counts.kept - len(records),
+        "history": world.source["model"],
+        "warnings": [*filter(None, [counts.warning]), *_gap_warnings(world, records), *_model_warnings(world)],
+    }
+    return replace(world, source=source)
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
+def _read_span(world: World, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:
+    clock = world.timeline.clock
+    trips = read_trips(files, read_options(world.scenario, world.city), between=clock.moments_around(start, end))
+    table = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
+    table = table.at_times(clock.seconds_of_records(table.requested_at))
+    table = table[table.between(start, end)]
+    counts = trips.counts + RowCounts(kept=len(table) - trips.counts.kept, outside=trips.counts.kept - len(table))
+    return table[world.zone_scale[table.origin_zone] > 0], counts
+
+
+def _description(world: World, files: list[Path]) -> str:
+    scale = world.scenario.demand_scale
+    thinned = f", thinned to {scale:.4g} of them" if scale < 1 else ""
+    has_crowds = any(shock.factors["demand"] > 1 for shock in world.shocks.shocks)
+    copies = " The requests that events add are copies of records, not real trips." * has_crowds
+    return f"Real TLC records from {listed([path.name for path in files])}{thinned}.{copies}"
+
+
+def _gap_warnings(world: World, scored: TripTable) -> Iterator[str]:
+    timeline, clock, (first, last) = (
+        world.timeline,
+        world.timeline.clock,
+        np.quantile(scored.requested_at, (0.001, 0.999)),
+    )
+
+    def is_long(gap_seconds: float) -> bool:
+        return gap_seconds >= LONG_GAP_SECONDS and gap_seconds * len(scored) >= LONG_GAP_TRIPS * (last - first + 1)
+
+    if is_long(max(first - timeline.start, timeline.end - last)):
+        span = " to ".join(clock_text(clock.wall(time) // 60 * 60) for time in (first, last))
+        yield f"Nearly all the records fall from {span}; the other hours have little or no demand."
+    dates = np.arange(clock.dates(timeline.start), clock.dates(timeline.end - 1) + 1)
+    if len(empty := np.setdiff1d(dates, clock.dates(scored.requested_at))):
+        yield f"The files have no records on {listed(empty.astype(str).tolist())}, so there is no demand then."
+    for name, span_seconds in (
+        ("warm-up", (timeline.opens, timeline.start)),
+        ("cool-down", (timeline.end, timeline.closes)),
+    ):
+        if span_seconds[0] < span_seconds[1] and not world.expected_requests(np.array(span_seconds)).any():
+            yield f"The files have no records for the {name}, so it has no demand."
+
+
+def _model_warnings(world: World) -> Iterator[str]:
+    for note in world.source["warnings"]:
+        yield f"Travel times and forecasts come from {world.source['model']}. {note}"
+    if world.scenario.model and str(world.scenario.date) in world.model.about.get("dates", ()):
+        yield f"The model was fitted to records that include {world.scenario.date}, so training has seen this day."

@@ -1,0 +1,68 @@
+import pandas as pd
+import pytest
+
+import simulator
+from tests.building import TINY, command
+
+OPTIONS = {"replications": 3, "workers": 1, "snapshots": False}
+POLICIES = ["meter", "flat"]
+
+
+@pytest.fixture(scope="module")
+def crossed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("vary") / "crossed"
+    simulator.compare(
+        TINY, POLICIES, vary={"dispatch": ["profit", "value"], "fleet.size": [40, 80]}, out=folder, **OPTIONS
+    )
+    return simulator.load_results(folder)
+
+
+def test_any_run_of_a_comparison_can_be_opened_up(crossed):
+    row = crossed.runs.set_index(["policy", "replication"]).loc["flat, dispatch=value, fleet.size=80", 2]
+    day = simulator.run(TINY, "flat", overrides={"dispatch": "value", "fleet.size": 80}, replication=2)
+    assert (row["profit"], row["dispatch"], row["fleet.size"]) == (day.summary["profit"], "value", 80)
+    ceilings = crossed.runs.groupby(["fleet.size", "replication"])["ceiling"].agg(["min", "max"])
+    assert (ceilings["min"] == ceilings["max"]).all()
+    assert (ceilings.loc[80] > ceilings.loc[40]).all(axis=None)
+
+
+def test_the_levers_gains_are_means_over_their_orders_and_add_up(crossed):
+    profit, gains = crossed.means.set_index("policy")["profit"], crossed.levers.set_index(["policy", "lever"])["gain"]
+
+    def of(policy, dispatch):
+        return profit[f"{policy}, dispatch={dispatch}, fleet.size=40"]
+
+    by_hand = (of("flat", "profit") - of("meter", "profit") + of("flat", "value") - of("meter", "value")) / 2
+    assert gains["flat, dispatch=value, fleet.size=40", "policy"] == pytest.approx(by_hand)
+    totals = gains.groupby("policy").sum()
+    assert len(totals) == 4
+    assert totals.to_numpy() == pytest.approx(profit[totals.index] - of("meter", "profit"))
+
+
+def test_a_setting_that_changes_nothing_differs_by_exactly_zero():
+    comparison = simulator.compare(TINY, "mcf", vary={"dispatch": ["own", "profit"]}, **OPTIONS)
+    assert (comparison.differences["difference"] == 0).all()
+    assert comparison.levers.empty
+
+
+def test_the_command_varies_even_the_hours(tmp_path):
+    varied = ["--vary", "end=17:10,17:40", "--policy", "meter", "--policy", "flat", "--replications", "2"]
+    finished = command("compare", "small", *varied, "--workers", "1", "--out", tmp_path / "out")
+    assert "What each lever adds to meter, end=17:10" in finished.stdout, finished.stderr
+    assert "What each lever adds" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert pd.read_csv(tmp_path / "out" / "levers.csv")["lever"].tolist() == ["policy", "end"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"vary": {"seed": [1, 1]}}, "--vary seed: list one or more different"),
+        ({"vary": {"seed": [1, 2]}, "sweep": {"seed": [3]}}, "both --sweep and --vary"),
+        ({"vary": {"seed": [1, 2]}, "design": "split"}, "cannot go with --vary"),
+        ({"vary": {"policy": ["mcf"]}}, "not both"),
+        ({"vary": {"dispach": ["own"]}}, "Did you mean `dispatch`"),
+    ],
+)
+def test_bad_input_is_named(options, message):
+    with pytest.raises(simulator.InputError, match=message):
+        simulator.compare(TINY, POLICIES, **options)
