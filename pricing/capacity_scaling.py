@@ -40,7 +40,7 @@ class _Network:
         self.tail = np.concatenate([np.full_like(self.resources, HUB), self.resources[self.edges.resource], groups])
         self.head = np.concatenate([self.resources, groups[self.edges.group], np.full_like(groups, HUB)])
         self.linear_cost = np.concatenate([np.zeros(market.resource_count), -self.edges.weight])
-        most_sold = market.size * market.acceptance(np.full(market.group_count, -np.inf))
+        most_sold = market.size * market.acceptance(market.min_price)
         capacity = np.minimum(market.capacity, np.ceil(most_sold.sum()) + 1)  # more could only overflow
         limits = np.concatenate([capacity, capacity[self.edges.resource] + 1, most_sold])
         self.limit = np.floor(limits / self.unit + 1e-6).astype(np.int64)
@@ -50,7 +50,7 @@ class _Network:
     def revenue(self, sold: np.ndarray) -> np.ndarray:
         market = self.market
         shares = np.clip(sold / np.maximum(market.size, self.unit), 1e-300, 1 - 1e-16)
-        return sold * np.where(market.is_fixed, market.fixed_prices, market.curve.price_for(shares))
+        return sold * market.within_limits(market.curve.price_for(shares))
 
     def reduced_costs(self, step: int) -> np.ndarray:
         """The cost per unit of changing each arc's flow by `step`, of either sign; inf where it does not fit."""

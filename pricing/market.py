@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pricing.checks import amounts, numbers, one_each, require
 from pricing.curves import Curve
 from pricing.edges import EdgeList, Edges, edges_from_matrix
+from pricing.limits import checked_limits
 
 Arrivals = Literal["binomial", "poisson"]
 
@@ -16,8 +17,18 @@ Arrivals = Literal["binomial", "poisson"]
 class Market:
     """Matching resource u to a member of group v who accepted price x earns x + weights[u, v].
 
-    `weights` is a (resources, groups) array with -inf for no edge. `capacity` is c_u and `size` is n_v. Where
-    `fixed_prices` is not NaN, the group has accepted that price already and all its members are certain to come.
+    Each parameter from `capacity` on, except `arrivals`, holds one value for each resource or group, or one for all.
+
+    Args:
+        weights: A (resources, groups) array, with -inf for no edge.
+        curve: The probability that a member of each group accepts a price.
+        capacity: c_u, how many members each resource can serve.
+        size: n_v, how many members each group has. With Poisson arrivals it is a mean, and may be a fraction.
+        arrivals: "binomial" or "poisson": how the number who accept is distributed.
+        fixed_prices: Where not NaN, the group has accepted that price already and all its members are certain to
+            come. Such a group ignores `min_price` and `max_price`.
+        min_price: The lowest price that `optimal_prices` may offer a group; -inf for no floor.
+        max_price: The highest; inf for no cap. At its cap, more of a group may accept than are served.
     """
 
     def __init__(
@@ -28,6 +39,8 @@ class Market:
         size: ArrayLike = 1,
         arrivals: Arrivals = "binomial",
         fixed_prices: ArrayLike | None = None,
+        min_price: ArrayLike | None = None,
+        max_price: ArrayLike | None = None,
     ) -> None:
         if arrivals not in ("binomial", "poisson"):
             raise ValueError(f"arrivals must be 'binomial' or 'poisson', not {arrivals!r}")
@@ -43,8 +56,13 @@ class Market:
         given = np.nan if fixed_prices is None else fixed_prices
         self.fixed_prices = one_each("fixed_prices", given, self.group_count, "groups")
         self.is_fixed = ~np.isnan(self.fixed_prices)
-        require(~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices)
-        require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
+        if self.is_fixed.any():
+            require(
+                ~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices
+            )
+            require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
+        self.min_price, self.max_price = checked_limits(min_price, max_price, self.group_count)
+        self.has_limits = min_price is not None or max_price is not None
 
     @classmethod
     def from_edges(
@@ -58,11 +76,20 @@ class Market:
         arrivals: Arrivals = "binomial",
         fixed_prices: ArrayLike | None = None,
         shape: tuple[int, int] | None = None,
+        min_price: ArrayLike | None = None,
+        max_price: ArrayLike | None = None,
     ) -> "Market":
-        """Edge i joins resources[i] to groups[i]. `shape` is (resources, groups), by default the least that fits."""
-        shape = shape or (_count(resources, capacity), _count(groups, curve.centre, size))
+        """A market from a list of its edges. The parameters not named here are those of `Market`.
+
+        Args:
+            resources: The index of each edge's resource.
+            groups: The index of each edge's group.
+            weights: Each edge's weight.
+            shape: (resources, groups), by default the least that fits.
+        """
+        shape = shape or (_count(resources, capacity), _count(groups, curve.centre, size, min_price, max_price))
         edges = EdgeList.from_unsorted(resources, groups, weights, shape)
-        return cls(edges, curve, capacity, size, arrivals, fixed_prices)
+        return cls(edges, curve, capacity, size, arrivals, fixed_prices, min_price, max_price)
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -74,6 +101,12 @@ class Market:
     def acceptance(self, prices: np.ndarray) -> np.ndarray:
         return np.where(self.is_fixed, 1.0, self.curve.acceptance(prices))
 
+    def within_limits(self, prices: np.ndarray) -> np.ndarray:
+        """The nearest prices to `prices` that the groups may be offered. A fixed-price group keeps its own."""
+        if self.has_limits:
+            prices = np.clip(prices, self.min_price, self.max_price)
+        return np.where(self.is_fixed, self.fixed_prices, prices)
+
     def checked_prices(self, prices: ArrayLike) -> np.ndarray:
         """One price for each group, with the fixed ones in place."""
         prices = np.where(self.is_fixed, self.fixed_prices, one_each("prices", prices, self.group_count, "groups"))
@@ -81,6 +114,6 @@ class Market:
         return prices
 
 
-def _count(indices: ArrayLike, *per_node: ArrayLike) -> int:
-    lengths = [np.size(values) for values in per_node if np.ndim(values)]
+def _count(indices: ArrayLike, *per_node: ArrayLike | None) -> int:
+    lengths = [np.size(values) for values in per_node if values is not None and np.ndim(values)]
     return lengths[0] if lengths else int(np.nan_to_num(numbers("indices", indices)).max(initial=-1)) + 1

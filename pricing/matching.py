@@ -60,7 +60,7 @@ def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts:
 
 def _fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> State:
     state = empty_state(capacity, len(prices))
-    state.groups["centre"], state.groups["members"] = prices, counts
+    state.groups["max_price"], state.groups["members"] = prices, counts
     return state
 
 

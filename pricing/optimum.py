@@ -20,7 +20,10 @@ def optimal_prices(
 ) -> Solution:
     """The prices that maximise the fluid bound (PA). They earn at least 1 - 1/e of the best possible expected profit.
 
-    `method="capacity-scaling"` is the paper's own, much slower algorithm, which moves flow in multiples of `delta`.
+    Args:
+        market: What to price. If it has price limits, the prices and that guarantee are among those within them.
+        method: "exact", or "capacity-scaling" for the paper's own, much slower algorithm.
+        delta: Capacity scaling moves flow in multiples of this.
     """
     if method == "capacity-scaling":
         return capacity_scaling(market, delta)
@@ -55,7 +58,8 @@ def _search_from(market: Market, knots: np.ndarray, shadow_prices: np.ndarray) -
     state.resources["shadow_price"][:-1] = shadow_prices
     state.open_price[: market.resource_count] += shadow_prices
     # Valuable groups go first: they keep their resources, so less flow has to be moved again.
-    solve(state, market.edges.graph, np.argsort(-state.groups["centre"], kind="stable"), marginal_costs)
+    worth = np.minimum(state.groups["centre"], state.groups["max_price"])
+    solve(state, market.edges.graph, np.argsort(-worth, kind="stable"), marginal_costs)
     return state, marginal_costs
 
 
@@ -64,5 +68,9 @@ def _state_without_flow(market: Market, knots: np.ndarray) -> State:
     state = empty_state(market.capacity, market.group_count, knots)
     state.groups["kind"] = np.where(market.is_fixed, FIXED, curve.kind)
     state.groups["centre"] = np.where(market.is_fixed, market.fixed_prices, curve.centre)
+    state.groups["max_price"] = np.where(market.is_fixed, market.fixed_prices, market.max_price)
     state.groups["spread"], state.groups["members"] = curve.spread, market.size
+    if market.has_limits:
+        state.groups["share_at_cap"] = curve.acceptance(market.max_price)
+    state.groups["share_at_floor"] = curve.acceptance(market.min_price) if market.has_limits else np.inf
     return state

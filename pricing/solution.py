@@ -51,13 +51,13 @@ def certify(
     """Value a flow and a set of shadow prices on the true curves. The two values meet only at the optimum."""
     reachable = marginal_costs < np.inf
     costs = np.where(reachable, marginal_costs, 0.0)
-    prices = np.where(market.is_fixed, market.fixed_prices, market.curve.best_price(costs))
+    prices = market.within_limits(market.curve.best_price(costs))  # a lone group's profit has one peak
     demand = market.size * market.acceptance(prices) * reachable
     dual = (market.capacity * shadow_prices).sum() + (demand * np.maximum(prices - costs, 0.0)).sum()
 
     placed = np.bincount(flow.group, flow.amount, market.group_count)
     if not exact or market.curve.kind == TABULATED:
-        prices = np.where(market.is_fixed | (placed == 0), prices, _prices_selling(market, placed, prices))
+        prices = market.within_limits(np.where(placed == 0, prices, _prices_selling(market, placed, prices)))
         demand = market.size * market.acceptance(prices)
     # No group may be sold more than it demands, not even by rounding.
     flow = flow._replace(amount=flow.amount * np.minimum(demand[flow.group] / placed[flow.group], 1.0))

@@ -9,13 +9,14 @@ import numpy as np
 
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.omega import omega_share
-from pricing.flow.state import GAUSSIAN, LINEAR, SIGMOID, State
+from pricing.flow.state import FIXED, GAUSSIAN, LINEAR, SIGMOID, State
 
 GAUSSIAN_TAIL = 30.0  # standard deviations beyond which nobody accepts, to double precision
 
 
 @inlined
 def demand_at(state: State, index: int, cost: float) -> tuple[float, float]:
+    """At the best price within the group's limits. It includes those who accept a cap and go unmatched."""
     group = state.groups[index]
     if group.kind == LINEAR:
         share, slope = linear_share(group.centre, group.spread, cost)
@@ -25,7 +26,22 @@ def demand_at(state: State, index: int, cost: float) -> tuple[float, float]:
         share, slope = gaussian_share(group.centre, group.spread, cost)
     else:
         share, slope = tabulated_share(state.knots, index, cost)
+    if share < group.share_at_cap:
+        return group.members * group.share_at_cap, 0.0
+    if share > group.share_at_floor:
+        return group.members * group.share_at_floor, 0.0
     return group.members * share, group.members * slope
+
+
+@inlined
+def demand_worth_serving(state: State, index: int, cost: float) -> tuple[float, float]:
+    """Nothing at a cost of the group's highest price or more, which includes the infinite cost of having no edge."""
+    group = state.groups[index]
+    if cost >= group.max_price:
+        return 0.0, 0.0
+    if group.kind == FIXED:
+        return group.members, 0.0
+    return demand_at(state, index, cost)
 
 
 @inlined

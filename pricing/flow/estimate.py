@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.flow.demand import demand_at
+from pricing.flow.demand import demand_worth_serving
 from pricing.flow.frontier import span
 from pricing.flow.jit import approximate, entry_point, inlined
 from pricing.flow.state import BLOCK, State
@@ -52,7 +52,7 @@ def demand_and_room(state: State, rows: np.ndarray) -> tuple[float, float]:
     for group in range(len(rows)):
         cost = least_cost(state, rows, group)
         if cost < math.inf:
-            demand += demand_at(state, group, cost)[0]
+            demand += demand_worth_serving(state, group, cost)[0]
             room += max(state.groups[group].centre - cost, 0.0) / len(rows)
     return demand, room
 
@@ -74,7 +74,7 @@ def spread_demand(state: State, rows: np.ndarray, sweep: Sweep, blur: float) -> 
         sweep.load[resource] = 0.0
     for group in range(len(rows)):
         cost = least_cost(state, rows, group)
-        demand, slope = demand_at(state, group, cost) if cost < math.inf else (0.0, 0.0)
+        demand, slope = demand_worth_serving(state, group, cost)
         if demand > 0.0:
             demand_per_appeal = demand / weigh_appeal(state.open_price, rows[group], sweep.appeal, cost, blur)
             for resource in span(0, rows.shape[1] // BLOCK):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from pricing.flow.demand import demand_at
+from pricing.flow.demand import demand_worth_serving
 from pricing.flow.forest import ROUNDING, send_to_resource, take_from_link
 from pricing.flow.frontier import clear_frontier, lowest_level, resource_at
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.raising import adopt_trial_demands, first_zero_margin, raise_prices, try_level
 from pricing.flow.scanning import cheapest_cost, link_weight
-from pricing.flow.state import FIXED, NONE, Graph, State
+from pricing.flow.state import NONE, Graph, State
 from pricing.flow.tree import enter_frontier_resource, grow_tree, plant_tree, set_exit
 
 
@@ -45,10 +45,7 @@ def insert_group(state: State, graph: Graph, root: int) -> None:
     if group.members == 0.0:
         return
     group.marginal_cost = cheapest_cost(state, graph, root)
-    if group.kind == FIXED:
-        group.demand = group.members if group.marginal_cost < group.centre else 0.0
-    elif group.marginal_cost < math.inf:
-        group.demand, group.slope = demand_at(state, root, group.marginal_cost)
+    group.demand, group.slope = demand_worth_serving(state, root, group.marginal_cost)
     search.excess = group.demand
     if search.excess > ROUNDING:
         take_cheapest_if_spare(state, root)
@@ -141,7 +138,7 @@ def weigh_links(state: State, graph: Graph) -> None:
     for index in range(state.search[0].used_links):
         link = state.links[index]
         if link.resource == len(state.resources) - 1:
-            link.weight = -state.groups[link.group].centre  # so that going unmatched earns nothing
+            link.weight = -state.groups[link.group].max_price  # so that going unmatched earns nothing
         else:
             link.weight = link_weight(graph, link)
 
@@ -151,5 +148,5 @@ def matched_profit(state: State) -> float:
     profit = 0.0
     for index in range(state.search[0].used_links):
         link = state.links[index]
-        profit += link.flow * (state.groups[link.group].centre + link.weight)
+        profit += link.flow * (state.groups[link.group].max_price + link.weight)
     return profit

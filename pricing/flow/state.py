@@ -17,12 +17,14 @@ def _record(floats: str, integers: str) -> np.dtype:
     return np.dtype(fields, align=True)
 
 
-# `centre` and `spread` are the two parameters of a group's curve; a FIXED group's `centre` is its price.
+# `centre` and `spread` are the two parameters of a group's curve. `max_price` is its cap, or a FIXED group's price.
+# Price limits keep the share of its members who accept between `share_at_cap` and `share_at_floor`.
 # `marginal_cost` is mu, and `demand` and `slope` are the demand there and how fast it falls.
 # In a search it joins the tree at `level`, through `parent_link`, below `parent_group`. At the level on trial it
 # would have `trial_demand`, and its subtree would give back `released`, a quantity that grows at `release_rate`.
 GROUP = _record(
-    "members centre spread marginal_cost demand slope level trial_demand trial_slope released release_rate",
+    "members centre spread max_price share_at_cap share_at_floor "
+    "marginal_cost demand slope level trial_demand trial_slope released release_rate",
     "kind first_link parent_link parent_group",
 )
 # `shadow_price` is lambda. A search enters the resource at `level`, from `from_group`, by `link` if that edge has flow.

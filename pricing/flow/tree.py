@@ -36,9 +36,9 @@ def grow_tree(state: State, graph: Graph) -> bool:
         index = state.tree_groups[position]
         group = state.groups[index]
         base = group.level - group.marginal_cost
-        if group.kind == FIXED and base + group.centre < search.exit_level:
-            # It would rather go unmatched than pay more than its price.
-            set_exit(state, len(state.resources) - 1, index, NONE, max(base + group.centre, group.level))
+        if base + group.max_price < search.exit_level:
+            # It goes unmatched rather than cost more than it can be charged.
+            set_exit(state, len(state.resources) - 1, index, NONE, max(base + group.max_price, group.level))
         scan_edges(state, graph, index, base)
     search.scanned_count = search.group_count
     return False

@@ -37,6 +37,30 @@ def random_market(seed, curve, largest=12, largest_amount=3):
     )
 
 
+def random_limits(seed, curve, group_count):
+    """Floors and caps that are missing, slack, binding, equal, tied, or beyond either end of the curve."""
+    rng = np.random.default_rng([seed, 1])
+    low, high = (curve.price_for(np.full(group_count, share)) for share in (0.9, 0.1))
+    floors, caps = np.sort(low + (high - low) * rng.uniform(-0.7, 1.4, (2, group_count)), axis=0)
+    if rng.random() < 0.3:
+        floors, caps = np.round(floors / 3) * 3, np.round(caps / 3) * 3
+    floors = np.where(rng.random(group_count) < rng.choice([0, 0.3]), caps, floors)
+    floors[rng.random(group_count) < rng.choice([0, 0.5, 1])] = -np.inf
+    caps[rng.random(group_count) < rng.choice([0, 0, 0.5, 1])] = np.inf
+    return floors, caps
+
+
+def with_limits(market, min_price, max_price):
+    return Market(
+        market.edges, market.curve, market.capacity, market.size, market.arrivals, market.fixed_prices,
+        min_price, max_price,
+    )  # fmt: skip
+
+
+def with_random_limits(seed, market):
+    return with_limits(market, *random_limits(seed, market.curve, market.group_count))
+
+
 def cvxpy_optimum(market, **settings):
     """(PA') as a conic program, for linear and sigmoid curves."""
     resource, group = np.nonzero(np.isfinite(market.weights) & (market.size > 0) & (market.capacity[:, None] > 0))
@@ -57,3 +81,29 @@ def cvxpy_optimum(market, **settings):
     revenue = np.where(fixed, market.fixed_prices[present], top[present]) @ sold - cp.sum(markdown)
     objective = cp.Maximize(revenue + market.weights[resource, group] @ flow)
     return cp.Problem(objective, [used <= market.capacity, sold <= size]).solve(cp.CLARABEL, **settings)
+
+
+def cvxpy_optimum_within_limits(market, **settings):
+    """Revenue is a variable, held under both the curve and the cap. That is slower than `cvxpy_optimum`."""
+    resource, group = np.nonzero(np.isfinite(market.weights) & (market.size > 0) & (market.capacity[:, None] > 0))
+    if not len(resource):
+        return 0.0
+    present, column = np.unique(group, return_inverse=True)
+    flow = cp.Variable(len(group), nonneg=True)
+    sold, used = np.eye(len(present))[:, column] @ flow, np.eye(market.resource_count)[:, resource] @ flow
+    curve, size, fixed = market.curve, market.size[present], market.is_fixed[present]
+    revenue, caps = cp.Variable(len(present)), np.where(fixed, market.fixed_prices[present], market.max_price[present])
+    rules = [used <= market.capacity, sold <= size * market.acceptance(market.min_price)[present]]
+    if (capped := np.flatnonzero(caps < np.inf)).size:
+        rules.append(revenue[capped] <= cp.multiply(caps[capped], sold[capped]))
+    if (free := np.flatnonzero(~fixed)).size:
+        rules.append(revenue[free] <= revenue_on_the_curve(curve, present[free], size[free], sold[free]))
+    objective = cp.Maximize(cp.sum(revenue) + market.weights[resource, group] @ flow)
+    return cp.Problem(objective, rules).solve(cp.CLARABEL, **settings)
+
+
+def revenue_on_the_curve(curve, groups, size, sold):
+    if isinstance(curve, Linear):
+        markdown = cp.multiply((curve.high - curve.low)[groups] / size, cp.square(sold))
+        return cp.multiply(curve.high[groups], sold) - markdown
+    return cp.multiply(curve.midpoint[groups], sold) - cp.multiply(curve.scale[groups], cp.rel_entr(sold, size - sold))
