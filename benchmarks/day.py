@@ -27,7 +27,7 @@ def measure() -> Iterator[Row]:
     )
     our_seconds = {"the simulation": summary["simulation_seconds"], "with start-up and report": day.seconds}
     yield from _beside_ridehail(summary["requests"], our_seconds)
-    yield from _real_days(day.seconds)
+    yield from _beside_the_day(day.seconds)
     large = timed_command("run oct10 --set demand_scale=10", one_core=True)
     ratio = large.seconds / day.seconds
     measured = f"{large.seconds:.0f} s, {ratio:.1f}x the time, {large.peak_mb:.0f} MB"
@@ -54,7 +54,7 @@ def _beside_ridehail(requests: int, our_seconds: dict[str, float]) -> Iterator[R
         yield f"requests a second, {what}", measured, "10x", theirs >= 10 * ours
 
 
-def _real_days(day_seconds: float) -> Iterator[Row]:
+def _beside_the_day(day_seconds: float) -> Iterator[Row]:
     plan = timed_command("run oct10 --set fleet.reposition=plan", one_core=True)
     ratio = plan.seconds / day_seconds
     yield "`fleet.reposition: plan`", f"{plan.seconds:.1f} s, {ratio:.2f}x `demand`", "2x", ratio <= 2
@@ -62,3 +62,6 @@ def _real_days(day_seconds: float) -> Iterator[Row]:
     ratio = week.seconds / day_seconds
     measured = f"{week.seconds:.0f} s, {ratio:.1f}x a day, {week.peak_mb:.0f} MB"
     yield "a week from oct10", measured, "8x, 2 GB", ratio <= 8 and week.peak_mb < 2000
+    app = timed_command("run oct10-app", one_core=True)
+    ratio = app.seconds / day_seconds
+    yield "oct10-app", f"{app.seconds:.1f} s, {ratio:.2f}x oct10", "2x", ratio <= 2

@@ -33,7 +33,7 @@ class Maps:
         per_km = riders.reference_fare[rows] / riders.distance_km[rows]
         steps = int(np.log(1.5 * per_km.max() / per_km.min()) / np.log(GRID_RATIO))
         grid = per_km.min() * GRID_RATIO ** np.arange(steps + 1)
-        cost_per_km = window.cost_per_hour / 3600 * riders.trip_seconds[rows].sum() / riders.distance_km[rows].sum()
+        cost_per_km = window.serving_costs(riders, 0.0)[rows].sum() / window.kept_share / riders.distance_km[rows].sum()
         acceptance = window.curve.acceptance(grid[:, None] * riders.distance_km)
 
         zones = {}

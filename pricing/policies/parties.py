@@ -5,6 +5,8 @@ from typing import Self
 
 import numpy as np
 
+MARKET_DEFAULTS = {"driver_pay": 0.0, "fee": 0.0, "quoted_wait_seconds": np.nan}
+
 
 class Columns:
     id: np.ndarray
@@ -48,3 +50,16 @@ class Riders(Columns):
     trip_seconds: np.ndarray
     reference_fare: np.ndarray
     pickup_seconds_per_km: np.ndarray  # of straight line
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        """In the paper's world the columns of `MarketRiders` are neither stored nor copied."""
+        if name not in MARKET_DEFAULTS:
+            raise AttributeError(f"riders have no attribute {name!r}")
+        return np.broadcast_to(MARKET_DEFAULTS[name], len(self))
+
+
+@dataclass(frozen=True, eq=False)
+class MarketRiders(Riders):
+    driver_pay: np.ndarray  # for the trip, apart from any share of its price
+    fee: np.ndarray
+    quoted_wait_seconds: np.ndarray

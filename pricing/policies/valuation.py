@@ -34,7 +34,7 @@ class Valuation:
         values, riders, left = self._values(window), window.everyone, window.end_seconds - window.time_seconds
         return Continuation(
             taxi_now=values.at(window.taxis.zone, left),
-            after_trip=values.at(_destinations(riders), left - riders.trip_seconds),
+            after_trip=values.at(_destinations(riders), left - riders.trip_seconds - window.boarding_seconds),
             per_pickup_second=values.dollars_per_second * (riders.trip_seconds < left),
         )
 
@@ -43,19 +43,21 @@ class Valuation:
         if not self._hold_out or not self._values(window).dollars_per_second:
             return continuation
         # Waiting has a value too: a rider with patience to spare can probably get a usual pickup from a later window.
-        later = window.waiting_prices - self.serving_costs(window, riders, USUAL_PICKUP_SECONDS)
+        later = window.kept_share * window.waiting_prices - self.serving_costs(window, riders, USUAL_PICKUP_SECONDS)
         can_wait = window.time_seconds + window.window_seconds - riders.requested_at < window.patience_seconds / 2
         return replace(continuation, after_trip=continuation.after_trip - np.maximum(later, 0.0) * can_wait)
 
     def serving_costs(self, window: Window, riders: Riders, pickup_seconds: float) -> np.ndarray:
         """Driving cost and lost value, for a taxi from each rider's own zone."""
         values, left = self._values(window), window.end_seconds - window.time_seconds
-        after = values.at(_destinations(riders), left - (riders.trip_seconds + pickup_seconds))
+        after = values.at(
+            _destinations(riders), left - (riders.trip_seconds + pickup_seconds) - window.boarding_seconds
+        )
         return window.serving_costs(riders, pickup_seconds) + (values.at(riders.origin_zone, left) - after)
 
     def observe(self, window: Window, shadow_prices: np.ndarray) -> None:
         if self._learner and window.time_seconds < window.end_seconds - FADE_SECONDS:
-            self._learner.observe(window, shadow_prices)
+            self._learner.observe(window, window.kept_share * shadow_prices)
 
     def forget(self, dispatched_taxis: np.ndarray) -> None:
         if self._learner:

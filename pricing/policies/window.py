@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from pricing.policies.parties import Riders, Taxis
 from pricing.solution import Solution
 
 FALLBACK_PICKUP_SECONDS = 600.0
+UNPAID_PICKUP_FARES_PER_SECOND = 5e-6  # ten minutes weigh 0.3% of a fare
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +47,20 @@ class Window:
     zone_position_km: np.ndarray  # centroids, by zone id
     arrivals: Arrivals = "binomial"
     is_snapshot: bool = False  # if so, nothing carries over to the next window
+    curve_of: Callable[[Riders], Curve] | None = None  # the same, shifted by these riders' fees and waits
+    boarding_seconds: float = 0.0
+    driver_share: float | None = None  # of the price. None if the platform owns the taxis and pays `cost_per_hour`.
+    abandonment_cost: float = 0.0
+    price_limits: tuple[float, float] = (-np.inf, np.inf)  # multiples of the reference fare
 
     @cached_property
     def curve(self) -> Curve:
-        return self.curve_for(self.riders.reference_fare)
+        return self._curve(self.riders)
+
+    @property
+    def kept_share(self) -> float:
+        """What the platform keeps of each dollar of price. A market's figures times this are the platform's dollars."""
+        return 1.0 - (self.driver_share or 0.0)
 
     @cached_property
     def everyone(self) -> Riders:
@@ -57,19 +69,46 @@ class Window:
 
     def market(self, continuation: Continuation = NO_CONTINUATION) -> Market:
         fixed_prices = np.concatenate([np.full(len(self.riders), np.nan), self.waiting_prices])
-        curve = self.curve_for(self.everyone.reference_fare) if len(self.waiting) else self.curve
-        return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices)
+        curve = self._curve(self.everyone) if len(self.waiting) else self.curve
+        limits = self._limits(self.everyone)
+        return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices, **limits)
 
     def edges(self, continuation: Continuation = NO_CONTINUATION) -> NearbyEdges:
-        riders, cost_per_second = self.everyone, self.cost_per_hour / 3600
+        riders, kept = self.everyone, self.kept_share
+        gains = continuation.after_trip - self.serving_costs(riders, 0.0)
+        per_second = self.cost_per_hour / 3600 + continuation.per_pickup_second
+        if self.driver_share is not None and not self.is_snapshot:
+            per_second = per_second + self._unpaid_pickup_weight
+        gains[len(self.riders) :] += self.abandonment_cost  # which serving a waiting rider saves
         return NearbyEdges(
             resource_position=self.taxis.position_km,
-            resource_cost=np.full(len(self.taxis), continuation.taxi_now, np.float64),
+            resource_cost=np.full(len(self.taxis), continuation.taxi_now / kept, np.float64),
             group_position=riders.position_km,
-            group_weight=continuation.after_trip - cost_per_second * riders.trip_seconds,
-            cost_per_distance=(cost_per_second + continuation.per_pickup_second) * riders.pickup_seconds_per_km,
+            group_weight=gains / kept,
+            cost_per_distance=per_second / kept * riders.pickup_seconds_per_km,
             reach=self.max_pickup_seconds / riders.pickup_seconds_per_km,
         )
+
+    @property
+    def _unpaid_pickup_weight(self) -> float:
+        """For each second. It is no cost, but makes the matching prefer short pickups."""
+        return (
+            UNPAID_PICKUP_FARES_PER_SECOND * float(self.everyone.reference_fare.mean()) if len(self.everyone) else 0.0
+        )
+
+    def _curve(self, riders: Riders) -> Curve:
+        return self.curve_of(riders) if self.curve_of else self.curve_for(riders.reference_fare)
+
+    def _limits(self, riders: Riders) -> dict[str, Any]:
+        named = zip(("min_price", "max_price"), self.price_limits, strict=True)
+        return {name: multiple * riders.reference_fare for name, multiple in named if abs(multiple) < np.inf}
+
+    def within_limits(self, prices: np.ndarray) -> np.ndarray:
+        """The new riders' prices, raised to the floor and cut to the cap. No offer stays no offer."""
+        if not self._limits(self.riders):
+            return prices
+        low, high = (multiple * self.riders.reference_fare for multiple in self.price_limits)
+        return np.where(prices < np.inf, np.clip(prices, low, high), prices)
 
     @cached_property
     def solution(self) -> Solution:
@@ -87,8 +126,9 @@ class Window:
             return prices
         if trip_costs is None:
             trip_costs = self.serving_costs(self.riders, self.long_pickup_seconds)
-        scarcity = self._scarcity(solution, np.flatnonzero(is_unreached), trip_costs)
-        return np.where(is_unreached, self.curve.best_price(trip_costs + scarcity), prices)
+        costs = np.broadcast_to(trip_costs, len(prices)) / self.kept_share
+        costs = costs + self._scarcity(solution, np.flatnonzero(is_unreached), costs)
+        return self.within_limits(np.where(is_unreached, self.curve.best_price(costs), prices))
 
     def _scarcity(self, solution: Solution, unreached: np.ndarray, trip_costs: np.ndarray) -> float:
         """The shadow price of one taxi that all these riders share, and no less than the mean of those sold out."""
@@ -96,14 +136,14 @@ class Window:
         usual = float(sold_out.mean()) if len(sold_out) else 0.0
         if riders.count[unreached].sum() <= 1:
             return usual
-        weights = -np.broadcast_to(trip_costs, len(riders))[None, unreached]
-        shared = Market(
-            weights, self.curve_for(riders.reference_fare[unreached]), 1, riders.count[unreached], self.arrivals
-        )
+        weights, sharing = -trip_costs[None, unreached], riders.take(unreached)
+        shared = Market(weights, self._curve(sharing), 1, sharing.count, self.arrivals, **self._limits(sharing))
         return max(float(optimal_prices(shared).shadow_prices[0]), usual)
 
     def serving_costs(self, riders: Riders, pickup_seconds: float) -> np.ndarray:
-        return self.cost_per_hour / 3600 * (riders.trip_seconds + pickup_seconds)
+        """What serving each of these riders costs the platform, apart from the drivers' share of the price."""
+        driving = self.cost_per_hour / 3600 * (riders.trip_seconds + (pickup_seconds + self.boarding_seconds))
+        return driving if self.driver_share is None else driving + riders.driver_pay
 
     @property
     def long_pickup_seconds(self) -> float:

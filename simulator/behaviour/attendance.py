@@ -5,10 +5,22 @@ from typing import Protocol
 
 import numpy as np
 
+from simulator.clock import HOUR_SECONDS
 from simulator.demand.events import Shocks
+
+# These are guesses.
+WAGE_SPREAD = 0.35  # of the logarithm
+MEMORY_SECONDS = 1800.0
+REVIEW_SECONDS, REVIEWS_PER_DECISION = 150.0, 8
+OWN_WEIGHT_HOURS = 3.0  # what others have earned counts for this much of a driver's own experience
+HOPE_HOURS, HOPE = 0.5, 2.0  # when nobody works, drivers come to expect this multiple of the median wage
 
 
 class Attendance(Protocol):
+    def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+        """By driver, as each window closes: who is at work, and what they have earned so far."""
+        ...
+
     def works(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
         """For drivers who are free to choose, and the zones that they stand in."""
         ...
@@ -21,5 +33,40 @@ class SittingOutEvents:
     shocks: Shocks
     draws: np.ndarray  # one uniform for each driver
 
+    def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+        pass
+
     def works(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
         return self.draws[drivers] < self.shocks.factor("supply", now, zones)
+
+
+def reservation_wages(median: float, normal_draws: np.ndarray) -> np.ndarray:
+    return median * np.exp(WAGE_SPREAD * normal_draws)
+
+
+class WorthTheWhile:
+    """Every 20 minutes, in turn, each driver holds recent hourly earnings against a reservation wage of their own."""
+
+    def __init__(self, wages: np.ndarray, median_wage: float, opens: float) -> None:
+        self.wages, self.median_wage, self._reviewed_at, self._reviews = wages, median_wage, opens, 0
+        self._wants_work = wages <= median_wage
+        self._earned_before, self._dollars, self._hours = np.zeros((3, len(wages)))
+
+    def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+        if (seconds := now - self._reviewed_at) < REVIEW_SECONDS:
+            return
+        kept = np.exp(-seconds / MEMORY_SECONDS)
+        self._dollars = kept * self._dollars + (earned - self._earned_before)
+        self._hours = kept * self._hours + on_shift * (seconds / HOUR_SECONDS)
+        self._earned_before, self._reviewed_at = earned.copy(), now
+        rate = (self._dollars.sum() + HOPE_HOURS * HOPE * self.median_wage) / (self._hours.sum() + HOPE_HOURS)
+        for _ in range(min(int(seconds // REVIEW_SECONDS), REVIEWS_PER_DECISION)):
+            turn, self._reviews = (
+                slice(self._reviews % REVIEWS_PER_DECISION, None, REVIEWS_PER_DECISION),
+                self._reviews + 1,
+            )
+            expected = (self._dollars[turn] + OWN_WEIGHT_HOURS * rate) / (self._hours[turn] + OWN_WEIGHT_HOURS)
+            self._wants_work[turn] = expected >= self.wages[turn]
+
+    def works(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
+        return self._wants_work[drivers]

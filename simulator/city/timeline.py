@@ -45,6 +45,11 @@ class WallClock:
         clear_from = self.changes_at + np.maximum(self.offsets_seconds[:-1], self.offsets_seconds[1:])
         return wall - self.offsets_seconds[clear_from.searchsorted(wall, side="right")]
 
+    def seconds_reaching(self, wall: float) -> float:
+        """When the wall clock first shows this time or a later one."""
+        seconds = self.seconds_at(wall)
+        return float(seconds if self.wall(seconds) == wall else self.changes_at[self.changes_at <= seconds][-1])
+
     def seconds_of_records(self, wall: np.ndarray) -> np.ndarray:
         """Records do not say which of two repeated hours they mean, so every other one goes to the second."""
         seconds = self.seconds_at(wall)

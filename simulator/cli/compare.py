@@ -28,6 +28,9 @@ def compare(
     varied: Annotated[
         list[str] | None, typer.Option("--vary", metavar="KEY=A,B", help="Make each value a contender. Repeatable.")
     ] = None,
+    metric: Annotated[
+        str, typer.Option("--metric", metavar="NAME", help="What the verdict ranks by, such as welfare.")
+    ] = "profit",
     design: Annotated[
         str | None, typer.Option("--design", metavar="switchback|split", help="Also run two policies on one fleet.")
     ] = None,
@@ -60,6 +63,7 @@ def compare(
                     overrides=overrides,
                     sweep=sweep,
                     vary=vary,
+                    metric=metric,
                     design=design,
                     block_minutes=block_minutes,
                     snapshots=snapshots,
@@ -88,7 +92,7 @@ def _listed_values(texts: list[str] | None, flag: str) -> dict[str, list[Any]]:
 
 def _show(comparison: Any) -> None:
     from simulator.cli.terminal import say, show_demand, show_table
-    from simulator.report.wording import lineup_tables
+    from simulator.report.tables import lineup_tables
 
     previous_demand = None
     for lineup, cell in zip(comparison.lineups, comparison.summary["cells"], strict=True):

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or small, oct10, oct06, oct10-tlc or concert.")
+    str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a bundled name such as small or oct10.")
 ]
 POLICY_HELP = "mcf, lookahead, maps, linucb, meter, flat, surge or FILE.py:CLASS; parameters as in flat:multiplier=1.2."
 PoliciesOption = Annotated[

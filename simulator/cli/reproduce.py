@@ -31,7 +31,7 @@ def rides(
     """Tables 1 and 2: ride-hailing."""
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.wording import Table
+    from simulator.report.tables import Table
 
     with output_folder(out, "rides") as folder, progress_bar() as progress:
         sizes, profits = simulator.reproduce_rides(
@@ -60,7 +60,7 @@ def crowd(
     """Tables 3 and 4: crowd-sourcing."""
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_table
-    from simulator.report.wording import Table
+    from simulator.report.tables import Table
 
     with output_folder(out, "crowd") as folder, progress_bar() as progress:
         counts, profits = simulator.reproduce_crowd(
@@ -83,7 +83,7 @@ def crowd(
 
 def _show_profits(name: str, profits: Any, keys: dict[str, str], headings: dict[str, str]) -> None:
     from simulator.cli.terminal import show_table
-    from simulator.report.wording import Table
+    from simulator.report.tables import Table
 
     def cell(row: Any) -> str:
         ours = f"{row.profit:.{0 if row.profit >= 100 else 1 if 'borough' in keys else 2}f}"

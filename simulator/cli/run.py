@@ -26,7 +26,8 @@ def run(
         raise InputError("`run` takes one --policy. Use `compare` for several.")
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.wording import dollars, lineup_tables
+    from simulator.report.tables import lineup_tables
+    from simulator.report.wording import dollars
 
     with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
         result = simulator.run(
@@ -45,9 +46,13 @@ def run(
     say(
         f"\n{summary['requests']:,} requests: "
         + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
+        + (f", {summary['cancelled']:,} cancelled" if summary["cancelled"] else "")
     )
     revenue, cost, moving = (dollars(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
     say(f"Revenue {revenue}, cost {cost} (repositioning {moving}), mean fleet {taxis:,.0f}")
+    lines = ("driver_pay", "tips", "tolls_and_taxes", "fees", "abandonment_cost")
+    if shown := [f"{name.replace('_', ' ')} {dollars(summary[name])}" for name in lines if summary[name]]:
+        say(f"Riders paid {dollars(summary['riders_paid'])}; {', '.join(shown)}")
     if "tuned" in summary:
         say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
     say(f"Results are in {folder}; open report.html there.")

@@ -27,7 +27,8 @@ def snapshot(
     overrides = checked_overrides(scenario, settings, policies)
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.wording import Table, dollars, number
+    from simulator.report.tables import Table
+    from simulator.report.wording import dollars, number
 
     with output_folder(out, f"{Path(scenario).stem}-snapshot") as folder, progress_bar() as progress:
         table = simulator.snapshot(

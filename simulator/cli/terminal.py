@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 
 from simulator.executors.progress import Progress
-from simulator.report.wording import Table
+from simulator.report.tables import Table
+from simulator.report.wording import sizing_note
 
 
 def say(text: str = "", *, stderr: bool = False, style: str | None = None) -> None:
@@ -36,6 +37,8 @@ def show_demand(demand: dict[str, Any]) -> None:
         say(f"Of {demand['rows']:,} rows, {elsewhere} were left out. Dropped: {dropped}.")
     for what, count in demand.get("mended", {}).items():
         say(f"Kept, but mended: {count:,} {what}.")
+    if note := sizing_note(demand):
+        say(note)
     for warning in demand["warnings"]:
         say(f"Warning: {warning}", stderr=True)
 

@@ -41,9 +41,35 @@ class TripTable:
         first, end = self.requested_at.searchsorted((start_seconds, end_seconds))
         return slice(first, end)
 
-    def at_times(self, requested_at: np.ndarray) -> "TripTable":
+    def at_times(self, requested_at: np.ndarray) -> Self:
         return replace(self, requested_at=requested_at)[np.argsort(requested_at, kind="stable")]
 
-    def followed_by(self, later: "TripTable") -> "TripTable":
-        names = (field.name for field in fields(TripTable))
-        return TripTable(*(np.concatenate([getattr(self, name), getattr(later, name)]) for name in names))
+    def followed_by(self, later: Self) -> Self:
+        return type(self)(
+            **{name: np.concatenate([column, getattr(later, name)]) for name, column in vars(self).items()}
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ItemisedTrips(TripTable):
+    """With what is paid beside the fare, and what records say of the real ride. NaN stands for not recorded."""
+
+    tips: np.ndarray
+    tolls_and_taxes: np.ndarray
+    recorded_fare: np.ndarray  # metered
+    recorded_pay: np.ndarray
+    recorded_wait_seconds: np.ndarray
+
+    @staticmethod
+    def from_details(trips: TripTable, details: "pd.DataFrame") -> "ItemisedTrips":
+        beside_fare = np.maximum(details["total"].to_numpy() - trips.fare, 0.0)
+        tips = np.clip(np.nan_to_num(details["tips"].to_numpy()), 0.0, beside_fare)
+        pay = details["driver_pay"].to_numpy()
+        return ItemisedTrips(
+            **vars(trips),
+            tips=tips,
+            tolls_and_taxes=np.nan_to_num(beside_fare - tips),
+            recorded_fare=details["meter"].to_numpy(),
+            recorded_pay=np.where((pay >= 0) & (pay < np.inf), pay, np.nan),
+            recorded_wait_seconds=details["wait_seconds"].to_numpy(),
+        )

@@ -7,99 +7,109 @@ import numpy as np
 import simpy
 
 from pricing.policies import Outcome, Window
-from simulator.clock import HOUR_SECONDS
-from simulator.engine.events import Assigned, EventLog, Quoted, WindowClosed
+from pricing.policies.parties import Taxis
+from simulator.behaviour.money import profit
+from simulator.engine.events import Assigned, EventLog, Quoted, WindowClosed, chosen
 from simulator.engine.fleet import Fleet
 from simulator.engine.platform import Platform
-from simulator.engine.quoting import open_window, quote
+from simulator.engine.quoting import open_window, quote, with_waits
 from simulator.engine.riders import RiderQueue
+from simulator.engine.rides import Rides, offers
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.operations import DispatchWindow
 from simulator.world.day import Day
+from simulator.world.people import People
 
 
 @dataclass
 class Dispatcher:
     day: Day
     platform: Platform
+    people: People
     fleet: Fleet
     queue: RiderQueue
     log: EventLog
     with_bounds: bool  # the fluid bound costs one more solve for every policy but mcf
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
+        rides = Rides(self.day, self.people, self.fleet, self.log)
         while True:
             yield ticks.next(Phase.DISPATCH)
-            self._dispatch(ticks.index, env.now)
+            self._dispatch(self._open(ticks.index, env.now, self.fleet.idle_taxis(env.now)), rides)
 
-    def _dispatch(self, index: int, now: float) -> None:
-        queue, taxis = self.queue, self.fleet.idle_taxis(now)
-        window = open_window(self.day, index, now, taxis, queue.new, queue.waiting, queue.price[queue.waiting])
-        began = time.perf_counter()
+    def _dispatch(self, window: Window, rides: Rides) -> None:
+        queue, began = self.queue, time.perf_counter()
         accepted = self._offer_prices(window)
-        ready = np.concatenate([queue.waiting, queue.new[accepted]])
-        assigned, unmatched = self._match(window, ready)
+        sent, unmatched = self._match(window, np.concatenate([queue.waiting, queue.new[accepted]]), rides)
         solver_seconds = time.perf_counter() - began
-        abandoned = queue.keep_waiting(unmatched, now + window.window_seconds)
+        is_carried = rides.set_off(sent, queue.price[sent.request])
+        abandoned = queue.keep_waiting(unmatched, window.time_seconds + window.window_seconds)
+        self._check_quoted_waits(window, sent, abandoned)
         if self.platform.learns:
-            self.platform.learn(self._outcome(now, assigned, abandoned, queue.new[~accepted]), window)
+            stranded = np.append(sent.request[~is_carried], abandoned)
+            self.platform.learn(self._outcome(window, sent, is_carried, stranded, queue.new[~accepted]), window)
         closed = WindowClosed(
-            time=now,
-            idle_taxis=len(taxis),
+            time=window.time_seconds,
+            idle_taxis=len(window.taxis),
             abandoned=abandoned,
             waiting=queue.waiting,
-            fluid_bound=window.solution.bound if self.with_bounds else np.nan,
+            fluid_bound=window.kept_share * window.solution.bound if self.with_bounds else np.nan,
             solver_seconds=solver_seconds,
         )
         self.log.windows.append(closed)
 
+    def _open(self, index: int, now: float, taxis: Taxis) -> Window:
+        queue = self.queue
+        new = queue.riders.take(queue.new)
+        queue.quoted_wait_seconds[queue.new] = wait_seconds = self.people.waits.quote(now, new, taxis)
+        waiting, prices = queue.riders.take(queue.waiting), queue.price[queue.waiting]
+        return open_window(self.day, index, now, taxis, with_waits(new, wait_seconds), waiting, prices)
+
     def _offer_prices(self, window: Window) -> np.ndarray:
         """Returns which of the new riders accepted."""
         queue, new = self.queue, self.queue.new
-        quotes = quote(self.day, window, self.platform.policy)
+        quotes = quote(self.day, window, self.platform.policy, self.people.waits)
         accepted = queue.accepted[new] = self.day.acceptance_draw[new] < quotes.acceptance
         queue.price[new], queue.quoted_in[new], queue.quoted_as[new] = quotes.prices, window.index, quotes.rows
-        self.log.quotes.append(Quoted(request=new, price=quotes.prices, accepted=accepted))
+        waits = queue.quoted_wait_seconds[new]
+        self.log.quotes.append(Quoted(request=new, price=quotes.prices, accepted=accepted, wait_seconds=waits))
         return accepted
 
-    def _match(self, window: Window, ready: np.ndarray) -> tuple[Assigned, np.ndarray]:
-        """Sends taxis to the riders who accepted. Also returns those who got none."""
-        riders = self.day.riders
-        batch = DispatchWindow.of(
-            window, riders.take(ready), self.queue.price[ready], self.platform.policy.continuation
-        )
+    def _match(self, window: Window, ready: np.ndarray, rides: Rides) -> tuple[Assigned, np.ndarray]:
+        """The rides that drivers take up, and the riders who accepted and got none."""
+        prices = self.queue.price[ready]
+        batch = DispatchWindow.of(window, self.queue.riders.take(ready), prices, self.platform.policy.continuation)
         rider_rows, taxi_rows = self.platform.dispatch.match(batch)
-        assigned = assign(batch, rider_rows, taxi_rows)
-        zone, position_km = riders.destination_zone[assigned.request], self.day.destination_km[assigned.request]
-        self.fleet.send(assigned.taxi, zone, position_km, assigned.dropped_off_at, empty=False)
-        self.log.assignments.append(assigned)
-        return assigned, ready[np.bincount(rider_rows, minlength=len(ready)) == 0]
+        offered = offers(self.day, batch, rider_rows, taxi_rows)
+        is_taken = rides.taken_up(offered, prices[rider_rows], window.index)
+        return chosen(offered, is_taken), ready[np.bincount(rider_rows[is_taken], minlength=len(ready)) == 0]
 
-    def _outcome(self, now: float, assigned: Assigned, abandoned: np.ndarray, declined: np.ndarray) -> Outcome:
-        settled = np.concatenate([assigned.request, abandoned, declined])
-        position, served_count, queue = np.arange(len(settled)), len(assigned.request), self.queue
+    def _check_quoted_waits(self, window: Window, sent: Assigned, abandoned: np.ndarray) -> None:
+        """Those who gave up would have had a long pickup still to come."""
+        never_at = window.time_seconds + window.long_pickup_seconds + window.boarding_seconds
+        settled, picked_up_at = (
+            np.append(sent.request, abandoned),
+            np.append(sent.picked_up_at, [never_at] * len(abandoned)),
+        )
+        promised_at = self.queue.requested_at[settled] + self.queue.quoted_wait_seconds[settled]
+        self.people.waits.hear(self.day.trips.origin_zone[settled], picked_up_at - promised_at)
+
+    def _outcome(
+        self, window: Window, sent: Assigned, is_carried: np.ndarray, stranded: np.ndarray, declined: np.ndarray
+    ) -> Outcome:
+        queue, rides = self.queue, chosen(sent, is_carried)
+        settled = np.concatenate([rides.request, stranded, declined])
+        earned = profit(
+            self.day.world.pay, fares=queue.price[rides.request], driver_pay=rides.driver_pay, cost=rides.cost
+        )
         return Outcome(
-            time_seconds=now,
-            riders=self.day.riders.take(settled),
+            time_seconds=window.time_seconds,
+            riders=queue.riders.take(settled),
             prices=queue.price[settled],
-            accepted=position < served_count + len(abandoned),
-            served=position < served_count,
-            profits=np.append(queue.price[assigned.request] - assigned.cost, np.zeros(len(settled) - served_count)),
+            accepted=queue.accepted[settled],
+            served=np.arange(len(settled)) < len(rides.request),
+            profits=np.append(earned, 0.0 - window.abandonment_cost * queue.accepted[settled[len(earned) :]]),
             quoted_in=queue.quoted_in[settled],
             quoted_as=queue.quoted_as[settled],
-            dispatched_taxis=assigned.taxi.copy(),
+            dispatched_taxis=sent.taxi.copy(),
         )
-
-
-def assign(window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Assigned:
-    now, pickup_seconds = window.time_seconds, window.pickup_seconds(rider_rows, taxi_rows)
-    busy_seconds = pickup_seconds + window.waiting.trip_seconds[rider_rows]
-    return Assigned(
-        request=window.waiting.id[rider_rows],
-        taxi=window.taxis.id[taxi_rows],
-        from_km=window.taxis.position_km[taxi_rows],
-        dispatched_at=np.full(len(rider_rows), now),
-        picked_up_at=now + pickup_seconds,
-        dropped_off_at=now + busy_seconds,
-        cost=window.cost_per_hour / HOUR_SECONDS * busy_seconds,
-    )

@@ -1,7 +1,7 @@
 """The event log. Each entry is a batch: arrays with one element for each rider or taxi concerned."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,7 @@ class Quoted(NamedTuple):
     request: np.ndarray
     price: np.ndarray
     accepted: np.ndarray
+    wait_seconds: np.ndarray
 
 
 class Assigned(NamedTuple):
@@ -19,6 +20,17 @@ class Assigned(NamedTuple):
     dispatched_at: np.ndarray
     picked_up_at: np.ndarray
     dropped_off_at: np.ndarray
+    cost: np.ndarray
+    driver_pay: np.ndarray
+
+
+class Cancelled(NamedTuple):
+    request: np.ndarray
+    taxi: np.ndarray
+    from_km: np.ndarray
+    to_km: np.ndarray
+    dispatched_at: np.ndarray
+    cancelled_at: np.ndarray
     cost: np.ndarray
 
 
@@ -47,10 +59,19 @@ class WindowClosed(NamedTuple):
     solver_seconds: float
 
 
+Batch = TypeVar("Batch", Quoted, Assigned, Cancelled, Repositioned)
+
+
+def chosen(batch: Batch, rows: np.ndarray | slice) -> Batch:
+    """`rows` is a mask or a slice."""
+    return batch if isinstance(rows, np.ndarray) and rows.all() else type(batch)(*(column[rows] for column in batch))
+
+
 @dataclass
 class EventLog:
     quotes: list[Quoted] = field(default_factory=list)
     assignments: list[Assigned] = field(default_factory=list)
+    cancellations: list[Cancelled] = field(default_factory=list)
     repositionings: list[Repositioned] = field(default_factory=list)
     shifts: list[ShiftChanged] = field(default_factory=list)
     windows: list[WindowClosed] = field(default_factory=list)

@@ -15,6 +15,7 @@ class Fleet:
         self.zone = np.zeros(size, np.int64)
         self.position_km = np.zeros((size, 2))
         self.is_repositioning = np.zeros(size, bool)
+        self.earned = np.zeros(size)  # by each driver so far, net of driving
         self.working = np.zeros(0, np.int64)  # those on shift, as a queue: of two equal taxis the first gets a ride
 
     def idle(self, now: float) -> np.ndarray:

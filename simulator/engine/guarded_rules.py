@@ -17,6 +17,7 @@ class _GuardedPairs(Guard):
         pairs = as_numbers(returned)
         if pairs is None or pairs.ndim != 2 or len(pairs) != 2:
             shown = type(returned).__name__ if pairs is None else f"shape {pairs.shape}"
+            shown = "parts of different lengths" if isinstance(returned, tuple) and pairs is None else shown
             raise self._error(when, f"returned {shown}. Return two sequences of equal length: {names}.")
         return pairs
 
@@ -66,7 +67,8 @@ class GuardedRepositioning(_GuardedPairs):
         zone_ids = np.arange(1, len(outlook.travel_seconds))
         for zone in zones[~np.isin(zones, zone_ids)]:
             raise self._error(outlook, f"returned zone {_shown(zone)}. Zone ids run from 1 to {zone_ids[-1]}.")
-        return outlook.taxis.id[rows], zones.astype(np.int64)
+        leaves = zones != outlook.taxis.zone[rows]
+        return outlook.taxis.id[rows[leaves]], zones[leaves].astype(np.int64)
 
 
 def _shown(number: Any) -> str:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.policies import Window
-from pricing.policies.parties import Riders, Taxis
+from pricing.policies.parties import MarketRiders, Riders, Taxis
+from simulator.behaviour.waits import WaitEstimate
 from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import cell_of
 from simulator.engine.guarded_pricing import GuardedPolicy
@@ -21,14 +22,14 @@ class Quotes(NamedTuple):
     rows: np.ndarray  # in the window that the policy saw
 
 
+def with_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
+    if not isinstance(riders, MarketRiders):
+        return riders
+    return replace(riders, quoted_wait_seconds=np.broadcast_to(seconds, len(riders)))
+
+
 def open_window(
-    day: Day,
-    index: int,
-    now: float,
-    taxis: Taxis,
-    new: np.ndarray,
-    waiting: np.ndarray,
-    prices: np.ndarray,
+    day: Day, index: int, now: float, taxis: Taxis, new: Riders, waiting: Riders, prices: np.ndarray
 ) -> Window:
     """The window with every rider on a row of their own. `prices` are those of the waiting."""
     world, scenario = day.world, day.world.scenario
@@ -39,18 +40,23 @@ def open_window(
         window_seconds=scenario.window_seconds,
         end_seconds=world.timeline.closes,
         taxis=taxis,
-        riders=day.riders.take(new),
-        waiting=day.riders.take(waiting),
+        riders=new,
+        waiting=waiting,
         waiting_prices=prices,
-        curve_for=world.curve_for,
-        cost_per_hour=scenario.cost_per_hour,
+        curve_for=world.willingness.for_fares,
+        curve_of=world.willingness.of,
+        cost_per_hour=scenario.cost_per_hour if world.pay.driver_share is None else 0.0,
         patience_seconds=scenario.patience_seconds,
         max_pickup_seconds=scenario.pickup_limit_seconds,
         zone_position_km=world.city.zones.centroid_km,
+        boarding_seconds=scenario.riders.boarding_seconds,
+        driver_share=world.pay.driver_share,
+        abandonment_cost=scenario.riders.abandonment_cost,
+        price_limits=scenario.price_limits.multiples,
     )
 
 
-def quote(day: Day, window: Window, policy: GuardedPolicy) -> Quotes:
+def quote(day: Day, window: Window, policy: GuardedPolicy, waits: WaitEstimate) -> Quotes:
     world, riders = day.world, window.riders
     if world.scenario.quoting == "individual":
         prices, rows = policy.prices(window), np.arange(len(riders))
@@ -59,9 +65,12 @@ def quote(day: Day, window: Window, policy: GuardedPolicy) -> Quotes:
         if world.scenario.quoting == "grouped":
             shown = replace(window, riders=_counted_groups(riders, cells))
         else:
-            shown = replace(window, riders=_forecast_groups(day, window), arrivals="poisson")
+            groups = world.on_terms(_forecast_groups(day, window))
+            groups = with_waits(groups, waits.quote(window.time_seconds, groups, window.taxis))
+            shown = replace(window, riders=groups, arrivals="poisson")
         rows = shown.riders.id.searchsorted(cells)
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
+    prices = window.within_limits(prices)
     return Quotes(prices=prices, acceptance=window.curve.acceptance(prices), rows=rows)
 
 
@@ -71,17 +80,15 @@ def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:
     def mean(values: np.ndarray) -> np.ndarray:
         return np.bincount(rows, values, len(ids)) / counts
 
-    return Riders(
-        id=ids,
-        count=counts.astype(np.float64),
-        requested_at=mean(riders.requested_at),
-        origin_zone=riders.origin_zone[first],
-        destination_zone=np.zeros(len(ids), np.int64),
-        position_km=np.column_stack([mean(axis) for axis in riders.position_km.T]),
-        distance_km=mean(riders.distance_km),
-        trip_seconds=mean(riders.trip_seconds),
-        reference_fare=mean(riders.reference_fare),
-        pickup_seconds_per_km=mean(riders.pickup_seconds_per_km),
+    fixed = {
+        "id": ids,
+        "count": counts.astype(np.float64),
+        "origin_zone": riders.origin_zone[first],
+        "destination_zone": np.zeros(len(ids), np.int64),
+        "position_km": np.column_stack([mean(axis) for axis in riders.position_km.T]),
+    }
+    return replace(
+        riders, **fixed, **{name: mean(column) for name, column in vars(riders).items() if name not in fixed}
     )
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 import simpy
 
+from simulator.behaviour.money import earnings
 from simulator.city.placement import place
 from simulator.clock import HOUR_SECONDS
 from simulator.engine.events import EventLog, Repositioned
@@ -15,6 +16,7 @@ from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
+from simulator.world.world import UsualTrips
 
 MEMORY_SECONDS = 1800
 
@@ -39,7 +41,12 @@ class Repositioning:
         ahead = np.arange(STEP_COUNT) * ROUND_SECONDS
         seconds_open = np.clip(world.timeline.closes - now - ahead, 0, ROUND_SECONDS)
         recent = trips.between(now - MEMORY_SECONDS, now)
-        accepted = queue.accepted[recent]
+        accepted, usual = queue.accepted[recent], self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)
+        paid, fares = (
+            np.bincount(trips.origin_zone[recent][accepted], each[recent][accepted], world.city.zones.slots)
+            for each in (queue.price, trips.fare)
+        )
+        level = (paid.sum() + 1) / (fares.sum() + 1)
         return Outlook(
             index=len(self.log.repositionings),
             time_seconds=now,
@@ -49,18 +56,27 @@ class Repositioning:
             due_zone=fleet.zone[busy],
             due_at=fleet.free_at[busy],
             due_empty=fleet.is_repositioning[busy],
-            waiting=self.day.riders.take(queue.waiting),
+            waiting=queue.riders.take(queue.waiting),
             requests=self.day.forecast.requests_per_second(now, ahead) * seconds_open[:, None],
             fleet_change=np.array([world.fleet_plan.at(now + time + ROUND_SECONDS) for time in ahead])
             - world.fleet_plan.at(now),
             accepted_share=(accepted.sum() + 1) / (len(accepted) + 1),
-            price_level=(queue.price[recent][accepted].sum() + 1) / (trips.fare[recent][accepted].sum() + 1),
+            price_level=level,
+            ride_pay=self._ride_pay(usual, paid, fares, level),
             zone_position_km=world.city.zones.centroid_km,
             cost_per_hour=world.scenario.cost_per_hour,
             patience_seconds=world.scenario.patience_seconds,
             max_pickup_seconds=world.scenario.pickup_limit_seconds,
-            **self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)._asdict(),
+            **usual._asdict(),
         )
+
+    def _ride_pay(self, usual: UsualTrips, paid: np.ndarray, fares: np.ndarray, level: float) -> np.ndarray:
+        """A zone with few riders leans on the city's price level, as much as on one ride."""
+        tables = (usual.trip_fares, self.world.model.mean_km, usual.trip_seconds)
+        fare, km, seconds = (np.einsum("od,od->o", usual.destination_shares, table) for table in tables)
+        price, pay = fare * (paid + level * fare) / (fares + fare), self.world.pay
+        driver_pay = (pay.driver_share or 0.0) * price + pay.for_trips(km, seconds, fare, np.nan)
+        return earnings(pay, fares=price, driver_pay=driver_pay, cost=0.0)
 
     def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
         world, from_zone = self.world, self.fleet.zone[taxis]
@@ -76,4 +92,5 @@ class Repositioning:
             to_km=to_km,
             cost=world.scenario.cost_per_hour / HOUR_SECONDS * seconds,
         )
+        self.fleet.earned[taxis] -= moved.cost
         self.log.repositionings.append(moved)

@@ -3,6 +3,7 @@
 import numpy as np
 import simpy
 
+from simulator.engine.quoting import with_waits
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.world.day import Day
 
@@ -15,6 +16,8 @@ class RiderQueue:
         self.arrived_count = 0
         self.new = self.waiting = np.zeros(0, np.int64)
         self.price = np.zeros(len(day.trips))
+        self.quoted_wait_seconds = np.full(len(day.trips), np.nan)
+        self.riders = with_waits(day.riders, self.quoted_wait_seconds.view())
         self.accepted = np.zeros(len(day.trips), bool)
         self.quoted_in = np.zeros(len(day.trips), np.int32)
         self.quoted_as = np.zeros(len(day.trips), np.int32)

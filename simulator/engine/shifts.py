@@ -29,6 +29,8 @@ class Shifts:
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
             yield ticks.next(Phase.SHIFTS)
+            for choice in self.attendance:
+                choice.review(env.now, self.fleet.on_shift, self.fleet.earned)
             self._stop(env.now)
             if len(self.to_come) and self.roster.start[self.to_come[0]] <= env.now:
                 self._call_up(env.now)

@@ -13,6 +13,7 @@ from simulator.engine.riders import RiderQueue
 from simulator.engine.shifts import Shifts
 from simulator.engine.ticks import Actor, Process, Ticks
 from simulator.world.day import Day
+from simulator.world.people import People
 
 
 def simulate(
@@ -22,10 +23,11 @@ def simulate(
     env = simpy.Environment(timeline.opens)
     ticks = Ticks(env, timeline.opens, timeline.window_seconds)
     log, fleet, queue = EventLog(), Fleet(len(day.roster)), RiderQueue(day, day.world.scenario.patience_seconds)
+    people = People.of(day)
     actors: list[Actor] = [
-        Shifts(day, fleet, day.attendance(), log),
+        Shifts(day, fleet, people.attendance, log),
         queue,
-        Dispatcher(day, platform, fleet, queue, log, with_bounds),
+        Dispatcher(day, platform, people, fleet, queue, log, with_bounds),
         Repositioning(day, platform.repositioning, fleet, queue, log),
     ]
     stories = [actor.run(env, ticks) for actor in actors]

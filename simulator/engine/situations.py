@@ -8,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.matching import best_profits
-from pricing.policies import Outcome, Window
+from pricing.policies import Continuation, Outcome, Window
+from simulator.behaviour.money import profit
+from simulator.behaviour.waits import WaitEstimate
 from simulator.city.placement import place
-from simulator.engine.dispatcher import assign
 from simulator.engine.fleet import taxis_among
 from simulator.engine.guarded_pricing import GuardedPolicy
-from simulator.engine.quoting import Quotes, open_window, quote
+from simulator.engine.quoting import Quotes, open_window, quote, with_waits
+from simulator.engine.rides import offers
 from simulator.operations import DispatchWindow
 from simulator.world.day import Day
+from simulator.world.people import wait_estimate
 from simulator.world.seeds import Stream
 from simulator.world.world import World
 
@@ -46,19 +49,23 @@ class Score(NamedTuple):
 def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, with_bounds: bool = False) -> list[Score]:
     """Every policy meets the same situations and the same acceptance draws."""
     scores, rng = [], day.seeds.rng(Stream.SNAPSHOTS)
-    for window in _situations(day, protocol):
+    waits = wait_estimate(day)
+    for window in _situations(day, protocol, waits):
         began = time.perf_counter()
-        quotes = quote(day, window, policy)
+        quotes = quote(day, window, policy, waits)
         seconds = time.perf_counter() - began
         accepted = rng.random((protocol.draws, len(window.riders))) < quotes.acceptance
         profits = np.zeros(0)
         if protocol.draws:
-            profits = best_profits(window.edges(), np.ones(len(window.taxis)), quotes.prices, accepted)
+            # Each rider who accepts is charged as stranded, and serving them wins that back.
+            edges = window.edges(Continuation(after_trip=window.abandonment_cost))
+            profits = window.kept_share * best_profits(edges, np.ones(len(window.taxis)), quotes.prices, accepted)
+            profits -= window.abandonment_cost * accepted.sum(axis=1)
         if policy.learns:
-            outcome = _outcome(window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance)
+            outcome = _outcome(day, window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance)
             policy.learn(outcome, window)
             profits = profits if protocol.draws else outcome.profits.sum(keepdims=True)
-        bound = window.solution.bound if with_bounds else np.nan
+        bound = window.kept_share * window.solution.bound if with_bounds else np.nan
         opened_at = window.time_seconds - window.window_seconds
         scores.append(
             Score(
@@ -73,7 +80,7 @@ def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, wit
     return scores
 
 
-def _situations(day: Day, protocol: Protocol) -> Iterator[Window]:
+def _situations(day: Day, protocol: Protocol, waits: WaitEstimate) -> Iterator[Window]:
     world, trips = day.world, day.earlier_trips.followed_by(day.trips)
     ends = trips.requested_at + trips.duration_seconds
     order = np.argsort(ends, kind="stable")
@@ -86,17 +93,21 @@ def _situations(day: Day, protocol: Protocol) -> Iterator[Window]:
             under_way = trips.requested_at.searchsorted(opens) - first
             zone = zone[rng.random(len(zone)) * under_way <= world.fleet_plan.at(opens) - 1e-9]
         taxis = taxis_among(np.arange(len(zone)), zone, place(world.placement, zone, rng))
-        riders = np.arange(*day.trips.requested_at.searchsorted((opens, closes)))
-        yield replace(open_window(day, index, closes, taxis, riders, NOBODY, np.zeros(0)), is_snapshot=True)
+        riders = day.riders.take(np.arange(*day.trips.requested_at.searchsorted((opens, closes))))
+        riders = with_waits(riders, waits.quote(closes, riders, taxis))
+        yield replace(
+            open_window(day, index, closes, taxis, riders, riders.take(NOBODY), np.zeros(0)), is_snapshot=True
+        )
 
 
-def _outcome(window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
+def _outcome(day: Day, window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
     ready, riders = np.flatnonzero(accepted), window.riders
     batch = DispatchWindow.of(window, riders.take(ready), quotes.prices[ready])
     matching = batch.matching(batch.edges())
-    assigned, rows = assign(batch, matching.groups, matching.resources), matching.groups
-    served, profits = np.zeros(len(riders), bool), np.zeros(len(riders))
-    served[ready[rows]], profits[ready[rows]] = True, quotes.prices[ready[rows]] - assigned.cost
+    assigned, rows = offers(day, batch, matching.groups, matching.resources), matching.groups
+    earned = profit(day.world.pay, fares=quotes.prices[ready[rows]], driver_pay=assigned.driver_pay, cost=assigned.cost)
+    served, profits = np.zeros(len(riders), bool), 0.0 - window.abandonment_cost * accepted
+    served[ready[rows]], profits[ready[rows]] = True, earned
     quoted_in = np.full(len(riders), window.index)
     return Outcome(
         time_seconds=window.time_seconds,

@@ -14,16 +14,20 @@ from simulator.executors.progress import Progress, silent
 from simulator.experiments.comparison import Comparison
 from simulator.experiments.designs import Design, field_experiment
 from simulator.experiments.entries import Case, check_run_count, combinations, shown
+from simulator.experiments.fleet_sizing import with_fleet_sized, with_found_fleet
 from simulator.experiments.scoring import score_ceiling, score_policy
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
 from simulator.plugins.training import recall, remember, train
 from simulator.results.folders import header
+from simulator.results.metrics import checked_metric
 from simulator.results.run_store import EXPERIMENT, RunKey, RunStore, ceiling_part
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.scenario.schema import Scenario
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
+from simulator.world.world import World
 
 BLOCK_MINUTES = 30.0
 
@@ -36,6 +40,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
+    metric: str = "profit",
     design: str | None = None,
     block_minutes: float | None = None,
     snapshots: bool = True,
@@ -50,6 +55,7 @@ def compare(
     A failed run is listed in `failures`.
     """
     check_workers(workers, scheduler)
+    metric = checked_metric(metric)
     sweep, vary = dict(sweep or {}), dict(vary or {})
     pricing = _policies(policies, sweep, vary) or load_policies(load_scenario(scenario, overrides).policy)
     cells, variants = combinations(sweep, "--sweep"), combinations(vary, "--vary")
@@ -74,10 +80,10 @@ def compare(
             )
         check_new_folder(Path(out))
     cases = [
-        Case.of(cell, pricing, variants, [load_world(variant, for_snapshots=snapshots) for variant in each])
+        Case.of(cell, pricing, variants, _worlds(each, snapshots, progress))
         for cell, each in zip(cells, scenarios, strict=True)
     ]
-    summary = _summary(cases, replications, experiment, snapshots)
+    summary = _summary(cases, replications, experiment, snapshots) | {"metric": metric}
     with open_executor(workers, scheduler) as executor:
         store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
         ready = _train_all(cases, executor, progress)
@@ -102,6 +108,18 @@ def _policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, An
     if listed and "policy" in vary:
         raise InputError("Give --policy or --vary policy=, not both.")
     return listed or load_policies(vary.pop("policy", ()))
+
+
+def _worlds(variants: list[Scenario], for_snapshots: bool, progress: Progress) -> list[World]:
+    """Contenders with the same target wait share the fleet found for the first, or sizing would undo their effect."""
+    worlds, sizings = [], dict[Any, Any]()
+    for scenario in variants:
+        world, target = load_world(scenario, for_snapshots=for_snapshots), scenario.fleet.target_wait_seconds
+        worlds.append(
+            with_found_fleet(world, sizings[target]) if sizings.get(target) else with_fleet_sized(world, progress)
+        )
+        sizings[target] = worlds[-1].source.get("fleet_sizing")
+    return worlds
 
 
 def _design(kind: Any, block_minutes: float | None) -> Design | None:

@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 
 from simulator.files.storage import write_json
-from simulator.report.wording import verdict
+from simulator.report.verdict import verdict
 from simulator.results.attribution import gains_by_lever
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
+from simulator.results.regions import by_region
 from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part
 
 
@@ -57,6 +58,10 @@ class Comparison:
         return self._joined(gains_by_lever)
 
     @property
+    def regions(self) -> pd.DataFrame:
+        return self._joined(by_region)
+
+    @property
     def failures(self) -> pd.DataFrame:
         return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
 
@@ -86,6 +91,7 @@ class Comparison:
                 scenario=cell["scenario"],
                 demand=cell["demand"],
                 entered={name: parts.get((number, str(at)), {}) for at, name in enumerate(names)},
+                metric=self.summary.get("metric", "profit"),
                 sweep=cell["sweep"],
                 ceilings={
                     name: {at: run["ceiling"] for at, run in parts.get((number, ceiling_part(variant)), {}).items()}
@@ -109,6 +115,7 @@ class Comparison:
             "snapshot_vs_rolling_by_time",
             "experiment",
             "levers",
+            "regions",
         ):
             if len(table := getattr(self, name)) or name in ("runs", "differences"):
                 write_csv(table, folder / f"{name}.csv")

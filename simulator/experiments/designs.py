@@ -10,6 +10,7 @@ from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.simulation import simulate
 from simulator.errors import InputError
 from simulator.plugins.contenders import Contender
+from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
 from simulator.scenario.schema import Scenario
 from simulator.world.day import Day
@@ -42,11 +43,11 @@ def field_experiment(world: World, pair: list[Contender], design: Design, seeds:
     day = Day.draw(world, seeds)
     with seeds.for_policies():
         mixed = _mix([contender.guarded("policy") for contender in pair], design, world, day)
-        ledger = Ledger(day, simulate(day, pair[0].platform(policy=mixed)))
+        accounts = Accounts(Ledger(day, simulate(day, pair[0].platform(policy=mixed))))
     requests = np.bincount(mixed.arms[day.scored], minlength=2)
-    profits = np.bincount(mixed.arms[ledger.rides.request], ledger.fares - ledger.rides.cost, 2)
+    profits = np.bincount(mixed.arms[day.scored], accounts.profits, 2)
     estimate = float(np.diff(profits / requests)[0] * requests.sum()) if requests.all() else None
-    return {"estimate": estimate, "profit": ledger.profit}
+    return {"estimate": estimate, "profit": accounts.profit}
 
 
 def _mix(policies: list[GuardedPolicy], design: Design, world: World, day: Day) -> "_Mixed":

@@ -93,6 +93,8 @@ def _labels(settings: Settings) -> list[str]:
 
 def _shown(value: Any) -> Any:
     """A value as tables show it: a number if it is one, and otherwise text."""
+    if value is None:
+        return "default"
     for convert in (int, float):
         try:
             return number if math.isfinite(number := convert(str(value))) else str(value)

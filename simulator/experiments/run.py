@@ -13,12 +13,14 @@ from simulator.engine.simulation import simulate
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
 from simulator.executors.progress import Progress, silent
+from simulator.experiments.fleet_sizing import with_fleet_sized
 from simulator.experiments.run_result import RunResult
 from simulator.experiments.scoring import snapshot_estimate
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
 from simulator.plugins.training import trained
+from simulator.results.accounts import Accounts
 from simulator.results.folders import header
 from simulator.results.ledger import Ledger
 from simulator.results.profile import profile_of
@@ -51,14 +53,15 @@ def run(
     world, seeds = load_world(checked, for_snapshots=snapshots), Seeds(checked.seed, int(replication))
     warm_up()
     with threadpool_limits(1), seeds.for_policies():
+        world = with_fleet_sized(world, progress)
         if contender.needs_training:
             progress(f"Training {contender.name}", 0, 1)
         contender = trained(contender, world)
         began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
         windows = world.timeline.window_count
         log = simulate(day, platform, with_bounds=True, after_window=lambda done: progress("Simulating", done, windows))
-        ledger, values = Ledger(day, log), platform.value_table()
-        profile = profile_of(ledger, values)
+        accounts, values = Accounts(Ledger(day, log)), platform.value_table()
+        profile = profile_of(accounts, values)
         seconds = time.perf_counter() - began
         if snapshots:
             profile |= snapshot_estimate(day, contender)
@@ -66,10 +69,10 @@ def run(
     about |= {"simulation_seconds": round(seconds, 2), "scenario": checked.resolved(), "demand": world.source}
     result = RunResult(
         summary=header("run", about),
-        requests=request_table(ledger),
-        windows=window_table(ledger),
-        legs=leg_table(ledger),
-        drivers=driver_table(ledger),
+        requests=request_table(accounts),
+        windows=window_table(accounts),
+        legs=leg_table(accounts.ledger),
+        drivers=driver_table(accounts),
         _profile=profile,
         _values=values,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from simulator.engine.simulation import simulate
 from simulator.engine.situations import Protocol, score_situations
 from simulator.plugins.contenders import Contender
+from simulator.results.accounts import Accounts
 from simulator.results.ceiling import ceiling
 from simulator.results.ledger import Ledger
 from simulator.results.profile import Profile, interval_edges, profile_of, sums_between
@@ -31,7 +32,7 @@ def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshot
     day = Day.draw(world, seeds)
     with seeds.for_policies():
         platform = contender.platform()
-        profile = profile_of(Ledger(day, simulate(day, platform)), platform.value_table())
+        profile = profile_of(Accounts(Ledger(day, simulate(day, platform))), platform.value_table())
         return profile | (snapshot_estimate(day, contender) if with_snapshots else {})
 
 

@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from pricing.policies.taxi_values import ValueTable
 from pricing.policies.valuation import Valuation
+from pricing.policies.window import NO_CONTINUATION
 from simulator.operations.dispatch_window import DispatchWindow, Pairs
 
-RIDER_SECONDS = 1e6  # to `nearest`, one more rider served outweighs this much more driving
+RIDER_SECONDS = 1e6  # one more rider served outweighs this much more driving
+SENIORITY = 3.0  # seconds of pickup that a second already waited outweighs; chosen to match recorded waits
 
 
 class Dispatch(Protocol):
@@ -22,11 +24,18 @@ class Dispatch(Protocol):
 
 
 class OwnDispatch:
-    """The most profitable matching, counting the pricing policy's own `continuation` if it has one."""
+    """The most profitable matching, counting the pricing policy's own `continuation` if it has one.
+
+    Without one, a platform that pays drivers honours its quotes: it serves as many riders as it can, whatever their
+    margins, weighing short pickups against long waits.
+    """
 
     def match(self, window: DispatchWindow) -> Pairs:
         """The rider ids and their taxi ids."""
-        return window.best_pairs(window.continuation_of_policy(window))
+        continuation = window.continuation_of_policy(window)
+        if continuation is NO_CONTINUATION and window.driver_share is not None:
+            return _most_riders(window, SENIORITY * (window.time_seconds - window.waiting.requested_at))
+        return window.best_pairs(continuation)
 
 
 class ProfitDispatch:
@@ -42,11 +51,7 @@ class NearestDispatch:
 
     def match(self, window: DispatchWindow) -> Pairs:
         """The rider ids and their taxi ids."""
-        riders = window.waiting
-        edges = replace(
-            window.edges(), group_weight=np.zeros(len(riders)), cost_per_distance=riders.pickup_seconds_per_km
-        )
-        return window.pairs(window.matching(edges, np.full(len(riders), RIDER_SECONDS)))
+        return _most_riders(window, np.zeros(len(window.waiting)))
 
 
 class ValueDispatch:
@@ -72,3 +77,9 @@ class ValueDispatch:
         riders, taxis = window.pairs(matching)
         self._valuation.forget(taxis)
         return riders, taxis
+
+
+def _most_riders(window: DispatchWindow, priority_seconds: np.ndarray) -> Pairs:
+    riders = window.waiting
+    edges = replace(window.edges(), group_weight=np.zeros(len(riders)), cost_per_distance=riders.pickup_seconds_per_km)
+    return window.pairs(window.matching(edges, RIDER_SECONDS + priority_seconds))

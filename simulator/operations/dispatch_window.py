@@ -48,13 +48,13 @@ class DispatchWindow(Window):
         return cls(**before | answered, continuation_of_policy=continuation_of_policy)
 
     def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """The drive from rows of `taxis` to rows of `waiting`. One rider's row gives the time from every taxi."""
+        """The drives from rows of `taxis` to rows of `waiting`, which broadcast. By default, from every taxi."""
         apart_km = self.taxis.position_km[taxi_rows] - self.waiting.position_km[rider_rows]
         return np.sqrt(apart_km[..., 0] ** 2 + apart_km[..., 1] ** 2) * self.waiting.pickup_seconds_per_km[rider_rows]
 
-    def best_pairs(self, continuation: Continuation = NO_CONTINUATION) -> Pairs:
+    def best_pairs(self, continuation: Continuation | None = None) -> Pairs:
         """The rider ids and taxi ids of the matching that earns the most, counting the `continuation`."""
-        return self.pairs(self.matching(self.edges(continuation)))
+        return self.pairs(self.matching(self.edges(continuation or NO_CONTINUATION)))
 
     def matching(self, edges: NearbyEdges, prices: np.ndarray | None = None) -> Matching:
         """The exact matching over any `edges`, at the accepted prices unless others are given."""

@@ -28,12 +28,13 @@ class Outlook:
         fleet_change: How many more taxis than now are planned to be on shift as each step ends.
         accepted_share: The share of the last half hour's requests that accepted.
         price_level: What those agreed to pay, over their reference fares.
+        ride_pay: By zone: what a usual ride from there brings its driver, at the prices lately paid there.
         zone_position_km: Each zone's centroid.
         travel_seconds: An empty taxi's usual time at this hour, by origin and destination.
         destination_shares: Where each zone's trips go, by origin and destination.
         trip_seconds: Their mean duration, by origin and destination.
         trip_fares: Their mean reference fare, by origin and destination.
-        cost_per_hour: What the platform pays for an hour of driving.
+        cost_per_hour: What an hour of driving costs, whoever bears it.
         patience_seconds: How long a rider waits for a taxi to be sent.
         max_pickup_seconds: The longest pickup; inf for no limit.
     """
@@ -51,6 +52,7 @@ class Outlook:
     fleet_change: np.ndarray
     accepted_share: float
     price_level: float
+    ride_pay: np.ndarray
     zone_position_km: np.ndarray
     travel_seconds: np.ndarray
     destination_shares: np.ndarray

@@ -7,6 +7,7 @@ from pricing.policies.parties import Riders
 from simulator.engine.simulation import simulate
 from simulator.engine.situations import Protocol, score_situations
 from simulator.plugins.contenders import Contender
+from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
 from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
@@ -34,7 +35,7 @@ class Rehearsals:
         name = f"{self._contender.plugins[self._lever].name} (in training)"
         contender, requests = self._contender.with_plugin(self._lever, name=name), self._day(day)
         if self._protocol is None:
-            return Ledger(requests, simulate(requests, contender.platform(**{self._lever: policy}))).profit
+            return Accounts(Ledger(requests, simulate(requests, contender.platform(**{self._lever: policy})))).profit
         guarded = contender.guarded("policy", policy)
         # A learner's own draw has to be matched anyway, and is enough to score a day by.
         scores = score_situations(requests, guarded, replace(self._protocol, draws=0 if guarded.learns else 3))

@@ -31,7 +31,9 @@ from simulator.report.plots.profit import (
 from simulator.report.plots.snapshot_gap import snapshot_cards
 from simulator.report.plots.sweep import sweep_cards
 from simulator.report.plots.time_value import time_value_card
-from simulator.report.wording import lineup_tables, verdict
+from simulator.report.tables import lineup_tables
+from simulator.report.verdict import verdict
+from simulator.report.wording import sizing_note
 from simulator.results.lineup import Lineup
 
 MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
@@ -64,6 +66,7 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
         days="; ".join(f"{date:%A} {date.day} {date:%B %Y}" for date in dates),
         scenario=scenario,
         scenario_text=yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        sizings=dict.fromkeys(filter(None, (sizing_note(lineup.demand) for lineup in lineups))),
         demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
         warnings=dict.fromkeys(warning for lineup in lineups for warning in lineup.demand["warnings"]),
         failures=summary.get("failures", []),
@@ -104,6 +107,7 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
     add("Waits and prices", "", [wait_card(lineup, colours), price_card(lineup, colours)])
     add("Prices by zone", map_note, maps=maps.prices())
     add("Unserved demand by zone", "Riders who declined or gave up, by pickup zone.", maps=maps.unserved())
+    add("Riders' surplus by zone", f"For each request, less that under {lineup.baseline}.", maps=maps.surplus_gains())
     if lineup.having("zone_values"):
         note = "A place's value is relative to where the average taxi comes free."
         add("What a taxi is worth", note, [time_value_card(lineup, colours)], maps.values())

@@ -1,11 +1,14 @@
 """An upper bound on the expected profit of any policy, by Lagrangian relaxation of taxi time. See docs/lookahead.md."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import optimize
 
+from simulator.behaviour.money import profit
 from simulator.clock import HOUR_SECONDS
+from simulator.engine.quoting import with_waits
 from simulator.results.spells import seconds_within
 from simulator.world.day import Day
 
@@ -34,7 +37,10 @@ class _Relaxation:
 
     def __init__(self, day: Day, grace_seconds: float) -> None:
         self.world, self.grace_seconds, timeline = day.world, grace_seconds, day.world.timeline
-        self.riders = day.riders.take(np.arange(day.scored.start, day.scored.stop))
+        boarding_seconds = self.world.scenario.riders.boarding_seconds
+        # No rider is told a shorter wait than the boarding.
+        self.riders = with_waits(day.riders.take(np.arange(day.scored.start, day.scored.stop)), boarding_seconds)
+        self.busy_seconds = self.riders.trip_seconds + boarding_seconds
         self.edges = np.unique(np.clip(self.world.fleet_plan.edges, timeline.start, timeline.end))
         out, back = day.roster.cab_spans()
         self.taxi_seconds = seconds_within(self.edges, out, back + grace_seconds)
@@ -51,12 +57,14 @@ class _Relaxation:
         )
         shapes = np.array([np.interp(middles, knots, unit) for unit in np.eye(len(knots))]) / HOUR_SECONDS
         starts = self.first_dispatch[sample]
-        until = self.charged_until(starts, self.riders.trip_seconds[sample])
+        until = self.charged_until(starts, self.busy_seconds[sample])
         hours = np.array([self.rent(shape, starts, until) for shape in shapes])
         supply_hours = shapes @ self.taxi_seconds / stride
 
+        monopoly = self._monopoly(sample)
+
         def dual(per_hour: np.ndarray) -> tuple[float, np.ndarray]:
-            surplus, acceptance = self._monopoly(per_hour @ hours, sample)
+            surplus, acceptance = monopoly(per_hour @ hours)
             return surplus + per_hour @ supply_hours, supply_hours - hours @ acceptance
 
         best = optimize.minimize(
@@ -74,8 +82,8 @@ class _Relaxation:
             # One trial stands for `stride` dispatch times, so it pays only for the stretch that they all share.
             began = self.first_dispatch + delay * scenario.window_seconds
             shared_from = began + (stride - 1) * scenario.window_seconds
-            least = np.minimum(least, self.rent(rents, shared_from, self.charged_until(began, riders.trip_seconds)))
-        return float(rents @ self.taxi_seconds + self._monopoly(np.maximum(least, 0.0), slice(None))[0])
+            least = np.minimum(least, self.rent(rents, shared_from, self.charged_until(began, self.busy_seconds)))
+        return float(rents @ self.taxi_seconds + self._monopoly(slice(None))(np.maximum(least, 0.0))[0])
 
     def charged_until(self, began: np.ndarray, seconds: np.ndarray) -> np.ndarray:
         return np.minimum(
@@ -86,9 +94,18 @@ class _Relaxation:
         paid = np.append(0.0, np.cumsum(rents * np.diff(self.edges)))
         return np.interp(until, self.edges, paid) - np.interp(since, self.edges, paid)
 
-    def _monopoly(self, rent: np.ndarray, chosen: slice) -> tuple[float, np.ndarray]:
-        curve = self.world.curve_for(self.riders.reference_fare[chosen])
-        costs = rent + self.world.scenario.cost_per_hour / HOUR_SECONDS * self.riders.trip_seconds[chosen]
-        prices = curve.best_price(costs)
-        acceptance = curve.acceptance(prices)
-        return float((acceptance * np.maximum(prices - costs, 0.0)).sum()), acceptance
+    def _monopoly(self, chosen: slice) -> Callable[[np.ndarray], tuple[float, np.ndarray]]:
+        """From these riders' rents to the most that the platform can expect of them, and their chances of riding."""
+        world, riders = self.world, self.riders.take(np.arange(len(self.riders))[chosen])
+        curve, kept = world.willingness.of(riders), 1 - (world.pay.driver_share or 0.0)
+        driving = world.scenario.cost_per_hour / HOUR_SECONDS * self.busy_seconds[chosen]
+        serving = -profit(world.pay, driver_pay=riders.driver_pay, cost=driving)
+        low, high = (multiple * riders.reference_fare for multiple in world.scenario.price_limits.multiples)
+
+        def best(rent: np.ndarray) -> tuple[float, np.ndarray]:
+            costs = (rent + serving) / kept
+            prices = np.clip(curve.best_price(costs), low, high)
+            rides = curve.acceptance(prices) * (prices > costs)
+            return float(kept * (rides * (prices - costs)).sum()), rides
+
+        return best

@@ -11,12 +11,12 @@ import pandas as pd
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
 from simulator.city.timeline import WallClock
+from simulator.results.metrics import METRICS
 from simulator.results.profile import Profile
 from simulator.results.statistics import mean_interval
 from simulator.scenario.loading import load_scenario
 from simulator.world.timelines import timeline_of
 
-METRICS = ("profit", "service_rate", "mean_wait_seconds", "price_level", "mean_price", "utilisation")
 DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
 MOST_TIME_BANDS = 24
 TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
@@ -33,6 +33,7 @@ class Lineup:
     ceilings: dict[str, dict[int, float]] = field(default_factory=dict)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # each contender's policy and varied keys
     experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
+    metric: str = "profit"  # what the verdict ranks by
     city: City = NEW_YORK
 
     @cached_property
@@ -90,7 +91,14 @@ class Lineup:
             for number, run in runs.items()
         ]
         table = pd.DataFrame(rows or None, columns=None if rows else ["policy", "replication", *METRICS, "ceiling"])
-        return table.astype(dict.fromkeys((*METRICS, "ceiling"), np.float64))
+        return table.astype(
+            {name: np.float64 for name in (*METRICS, "ceiling") if name in table and name != "cancelled"}
+        )
+
+    @property
+    def metrics(self) -> list[str]:
+        """Runs that an earlier release saved lack some."""
+        return [name for name in METRICS if name in self.runs]
 
     def means(self) -> pd.DataFrame:
         rows = []
@@ -99,7 +107,7 @@ class Lineup:
             top = runs["ceiling"].mean()
             share = {"ceiling": top, "share_of_ceiling": runs["profit"].mean() / top if top > 0 else np.nan}
             spread = {"profit_low": float(low), "profit_high": float(high)}
-            rows.append({"policy": policy, "replications": len(runs), **runs[list(METRICS)].mean(), **spread, **share})
+            rows.append({"policy": policy, "replications": len(runs), **runs[self.metrics].mean(), **spread, **share})
         return pd.DataFrame(rows)
 
     def paired(self, policy: str, other: str, metric: str = "profit") -> pd.DataFrame:
@@ -110,7 +118,7 @@ class Lineup:
     def differences(self) -> pd.DataFrame:
         rows = []
         for policy in (name for name in self.entered if name != self.baseline):
-            for metric in METRICS:
+            for metric in self.metrics:
                 pairs = self.paired(policy, self.baseline, metric)
                 gaps = pairs["policy"] - pairs["other"]
                 gain = pairs.var().sum() / gaps.var() if gaps.var() > 0 else np.nan

@@ -7,7 +7,7 @@ import numpy as np
 from pricing.policies.taxi_values import ValueTable
 from simulator.city.timeline import Timeline
 from simulator.clock import HOUR_SECONDS
-from simulator.results.ledger import Ledger
+from simulator.results.accounts import Accounts
 
 Profile = dict[str, Any]
 
@@ -32,32 +32,36 @@ def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None
     return np.bincount(_interval(edges, times), values, len(edges) - 1)
 
 
-def profile_of(ledger: Ledger, values: ValueTable | None) -> Profile:
-    timeline, rides, moves = ledger.world.timeline, ledger.rides, ledger.moves
+def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
+    ledger = accounts.ledger
+    timeline, moves, accepted = ledger.world.timeline, ledger.moves, ledger.quotes.accepted
     edges, half_window = interval_edges(timeline), timeline.window_seconds / 2
     # Money is booked as a window closes, and belongs to the interval that the window lies in.
-    earned = sums_between(edges, rides.dispatched_at - half_window, ledger.fares - rides.cost)
+    earned = sums_between(edges, accounts.settled_at[accepted] - half_window, accounts.profits[accepted])
     periods = np.linspace(timeline.start, timeline.end, PERIOD_COUNT + 1)
     quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {
         "edges_seconds": edges,
-        "profit": earned - sums_between(edges, moves.left_at - half_window, moves.cost),
+        "profit": earned + sums_between(edges, moves.left_at - half_window, accounts.profits_of_moves),
         "requests": sums_between(edges, ledger.trips.requested_at),
         **{f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in ledger.taxi_seconds(edges).items()},
         "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
         "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
         "period_edges_seconds": periods,
-        **_by_zone(ledger, periods),
+        **_by_zone(accounts, periods),
         **(_learned(values, edges, periods) if values else {}),
     }
-    return {"totals": ledger.totals()} | {name: array.tolist() for name, array in arrays.items()}
+    return {"totals": accounts.totals(), "regions": _by_region(accounts)} | {
+        name: array.tolist() for name, array in arrays.items()
+    }
 
 
 def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
     return np.clip(edges.searchsorted(times, side="right") - 1, 0, len(edges) - 2)
 
 
-def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
+def _by_zone(accounts: Accounts, periods: np.ndarray) -> dict[str, np.ndarray]:
+    ledger = accounts.ledger
     trips, was_quoted = ledger.trips, np.isfinite(ledger.multipliers)
     slots = ledger.world.city.zones.slots
     cells = _interval(periods, trips.requested_at) * slots + trips.origin_zone
@@ -68,9 +72,26 @@ def _by_zone(ledger: Ledger, periods: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "zone_requests": table(cells),
         "zone_unserved": table(cells) - table(cells[ledger.served]),
+        "zone_surplus": table(cells, accounts.surplus).round(1),
         "zone_quotes": table(cells[was_quoted]),
         "zone_multiplier_sums": table(cells[was_quoted], ledger.multipliers[was_quoted]).round(3),
     }
+
+
+def _by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
+    """By where riders were picked up. Repositioning belongs to no region."""
+    ledger, zones = accounts.ledger, accounts.ledger.world.city.zones
+    names, number = np.unique(zones.region, return_inverse=True)
+    columns = {
+        "served": accounts.is_served,
+        "stranded": accounts.is_stranded,
+        "rider_surplus": accounts.surplus,
+        "driver_earnings": accounts.earnings * (ledger.world.pay.driver_share is not None),
+        "profit": accounts.profits,
+    }
+    sums = {name: np.bincount(number[ledger.trips.origin_zone], column, len(names)) for name, column in columns.items()}
+    regions = np.unique(number[ledger.world.zone_scale > 0])
+    return {str(names[at]): {name: round(float(by[at]), 2) for name, by in sums.items()} for at in regions}
 
 
 def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict[str, np.ndarray]:

@@ -48,7 +48,7 @@ REPOSITIONING = Lever(
     method="moves",
     argument="outlook",
     package="simulator.operations",
-    built_in={"demand": "TowardDemand", "plan": "ProfitPlan", "stay": "Stay"},
+    built_in={"demand": "TowardDemand", "plan": "ProfitPlan", "stay": "Stay", "drivers": "DriversDrift"},
     manual="docs/levers.md",
 )
 TUNED = "tuned"

@@ -15,7 +15,7 @@ from simulator.files.storage import CACHE_PREFIX
 from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.messages import KEYS, describe
 from simulator.scenario.schema import Scenario
-from simulator.scenario.sections import CURVE_DEFAULTS
+from simulator.scenario.sections import CURVE_DEFAULTS, SIZING_KEYS
 from simulator.scenario.yaml_text import parse_yaml
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
@@ -110,8 +110,8 @@ def _override(settings: dict[str, Any], key: str, value: Any) -> None:
 
 def _is_replaced(name: str, key: str, value: Any) -> bool:
     """One way of sizing the fleet replaces the other, and a curve replaces the parameters that it does not have."""
-    if key in ("fleet.size", "fleet.supply_ratio"):
-        return name in ("size", "supply_ratio") and value is not None
+    if key.removeprefix("fleet.") in SIZING_KEYS:
+        return name in SIZING_KEYS and value is not None
     is_parameter = any(name in parameters for parameters in CURVE_DEFAULTS.values())
     return key == "acceptance.curve" and is_parameter and name not in CURVE_DEFAULTS.get(str(value).lower(), ())
 

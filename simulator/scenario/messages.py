@@ -1,5 +1,6 @@
 """Pydantic's findings as sentences that name the place, the key and the remedy."""
 
+import re
 import reprlib
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
@@ -28,6 +29,7 @@ PLAIN_WORDS = {
     "tuple_type": "write a list, as in [a, b]",
     "too_short": "the list is empty; fill it or leave the key out",
 }
+UNION_MEMBER = re.compile(r"constrained-|literal\[|function-|float$|PayRates$")
 MOST_REPORTED = 5
 
 
@@ -39,7 +41,8 @@ def describe(error: ValidationError, source: str, places: Mapping[str, str]) -> 
 
 
 def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]) -> str:
-    key = ".".join(part for part in finding["loc"] if isinstance(part, str))
+    # Besides keys, a location holds list positions and the names of a union's members.
+    key = ".".join(part for part in finding["loc"] if isinstance(part, str) and not UNION_MEMBER.match(part))
     place = places.get(key) or places.get(key.partition(".")[0], source)
     if finding["type"] == "missing":
         return f"{place}: `{key}` is required." + " Add a line such as `date: 2019-10-10`." * (key == "date")
@@ -47,7 +50,7 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
         return f"{place}: unknown key `{key}`.{_key_suggestion(key) or ' docs/scenarios.md lists every key.'}"
     reason = PLAIN_WORDS.get(finding["type"]) or finding["msg"].removeprefix("Value error, ").replace("Input", "it", 1)
     if finding["type"] == "less_than_equal":
-        reason = f"the limit is {finding['ctx']['le']:,.0f}"
+        reason = f"the limit is {finding['ctx']['le']:,.10g}"
     if finding["type"] == "too_long":
         reason = f"the limit is {finding['ctx']['max_length']:,} entries"
     reason += "" if reason.endswith((".", "?")) else "."

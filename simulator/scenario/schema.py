@@ -9,8 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from simulator.city.regions import NEW_YORK_REGIONS
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.scenario.levers import DISPATCH, parse_choice
-from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_WINDOWS
-from simulator.scenario.sections import Acceptance, Event, Fleet, Section
+from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
+from simulator.scenario.sections import Acceptance, Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
 FORMAT_VERSION = 1
@@ -51,6 +51,10 @@ class Scenario(Section):
     speed_kmh: Annotated[float, Field(ge=1, le=1e6)] = 25.0
     positions: Annotated[Literal["zone", "paper", "centroid"], AnyCase] = "zone"
     fleet: Fleet = Fleet()
+    riders: Riders = Riders()
+    drivers: Drivers = Drivers()
+    price_limits: PriceLimits = PriceLimits()
+    fees: Annotated[tuple[Fee, ...], Field(max_length=MAX_FEES)] = ()
     policy: str = "mcf"
     dispatch: Annotated[str, choice_of(DISPATCH)] = "own"
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
@@ -63,6 +67,11 @@ class Scenario(Section):
     @property
     def pickup_limit_seconds(self) -> float:
         return math.inf if self.max_pickup_seconds is None else self.max_pickup_seconds
+
+    @property
+    def reference_fare(self) -> Literal["total", "meter"]:
+        """Once drivers are paid, tips, tolls and taxes are no part of it."""
+        return "meter" if self.drivers.pay else self.fare
 
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as JSON types that load again as a scenario."""
@@ -109,6 +118,12 @@ class Scenario(Section):
             raise ValueError("give `model` or `history`, not both: `history` is fitted into a model")
         if self.fare == "meter" and not (self.trips or self.history or self.model):
             raise ValueError("`fare: meter` needs `trips`, since the built-in model has only totals paid")
+        for key, value in (
+            ("drivers.pay", self.drivers.pay),
+            ("fleet.target_wait_seconds", self.fleet.target_wait_seconds),
+        ):
+            if value == "recorded" and not self.trips:
+                raise ValueError(f"`{key}: recorded` needs `trips` that record it; name some, or give numbers")
         if self.speed_kmh != 25 and self.travel != "straight":
             raise ValueError("`speed_kmh` applies only with `travel: straight`")
         return self

@@ -5,15 +5,18 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from simulator.clock import clock_text
+from simulator.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 from simulator.scenario.levers import REPOSITIONING
+from simulator.scenario.limits import MAX_SUPPLY_RATIO
 from simulator.scenario.values import AnyCase, HourlySizes, TimeInRun, Zones, choice_of
 
+SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")
 CURVE_DEFAULTS = {
     "linear": {"low": 1.0, "high": 1.5},
     "sigmoid": {"midpoint": 1.3, "scale": 0.3 * math.sqrt(3) / math.pi},
     "gaussian": {"midpoint": 1.3, "scale": 0.3},
 }
+Money = Annotated[float, Field(ge=0, le=1e9)]
 Multiple = Annotated[float, Field(ge=0, le=100)]
 
 
@@ -51,7 +54,8 @@ class Acceptance(Section):
 
 class Fleet(Section):
     size: HourlySizes | None = None
-    supply_ratio: Annotated[float, Field(gt=0, le=100)] | None = None
+    supply_ratio: Annotated[float, Field(gt=0, le=MAX_SUPPLY_RATIO)] | None = None
+    target_wait_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] | Literal["recorded"] | None = None
     reposition: Annotated[str, choice_of(REPOSITIONING)] = "demand"
 
     @model_validator(mode="before")
@@ -67,8 +71,8 @@ class Fleet(Section):
 
     @model_validator(mode="after")
     def _sized_one_way(self) -> Self:
-        if self.size is not None and self.supply_ratio is not None:
-            raise ValueError("give `size` or `supply_ratio`, not both; null clears one")
+        if len(given := [f"`{key}`" for key in SIZING_KEYS if getattr(self, key) is not None]) > 1:
+            raise ValueError(f"give {given[0]} or {given[1]}, not both; null clears one")
         return self
 
 
@@ -90,3 +94,54 @@ class Event(Section):
                 "01:00 the next morning is 25:00"
             )
         return self
+
+
+class Riders(Section):
+    value_of_time: Money = 0.0
+    usual_wait_seconds: Annotated[float, Field(ge=0, le=HOUR_SECONDS)] = 260.0
+    boarding_seconds: Annotated[float, Field(ge=0, le=HOUR_SECONDS)] = 0.0
+    cancellations: bool = False
+    abandonment_cost: Money = 0.0
+
+
+class PayRates(Section):
+    per_km: Money = 0.0
+    per_minute: Money = 0.0
+    share: Annotated[float, Field(ge=0, le=0.99)] = 0.0
+
+
+class Drivers(Section):
+    pay: PayRates | Literal["recorded"] | None = None
+    reservation_wage: Annotated[Money, Field(gt=0)] | None = None
+    declines: bool = False
+
+    @field_validator("pay", mode="before")
+    @classmethod
+    def _rates_or_recorded(cls, value: Any) -> Any:
+        if value is None or str(value).strip().lower() == "recorded":
+            return value and "recorded"
+        if not isinstance(value, dict | PayRates) or not value:
+            raise ValueError("write {per_km: 0.676, per_minute: 0.495}, {share: 0.75} or recorded")
+        return PayRates.model_validate(value)
+
+
+class PriceLimits(Section):
+    """Multiples of each rider's reference fare."""
+
+    min: Multiple | None = None
+    max: Annotated[Multiple, Field(gt=0)] | None = None
+
+    @property
+    def multiples(self) -> tuple[float, float]:
+        return -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+
+    @model_validator(mode="after")
+    def _floor_is_below_cap(self) -> Self:
+        if self.multiples[0] > self.multiples[1]:
+            raise ValueError(f"the floor is above the cap; lower `min` ({self.min:g}) or raise `max` ({self.max:g})")
+        return self
+
+
+class Fee(Section):
+    amount: Money
+    zones: Zones | None = None

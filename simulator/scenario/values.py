@@ -85,7 +85,9 @@ def _hourly_sizes(value: Any) -> Any:
 def _hour(value: Any) -> int:
     found = re.fullmatch(r"([01]?\d|2[0-3])(?::00)?", str(value))
     if not found:
-        raise ValueError(f"{value!r} is not a whole hour from 0 to 23; write {{0: 2000, 7: 5000}}, with those spaces")
+        raise ValueError(
+            f"{value!r} is not a whole hour from 0 to 23, for every day; write {{0: 2000, 7: 5000}} just so"
+        )
     return int(found[1])
 
 

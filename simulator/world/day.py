@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from pricing.policies.parties import Riders
-from simulator.behaviour.attendance import Attendance, SittingOutEvents
+from simulator.behaviour.attendance import reservation_wages
 from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import Forecast
 from simulator.demand.model.calendar import half_hours
-from simulator.demand.trip_table import TripTable
+from simulator.demand.trip_table import ItemisedTrips, TripTable
 from simulator.world.fleet_plan import check_fleet_size
 from simulator.world.roster import Roster, draw_roster
 from simulator.world.seeds import Seeds, Stream
@@ -56,7 +56,7 @@ class Day:
     def riders(self) -> Riders:
         world, trips = self.world, self.trips
         speed = world.shocks.factor("speed", trips.requested_at, trips.origin_zone)
-        return Riders(
+        riders = Riders(
             id=np.arange(len(trips)),
             count=np.ones(len(trips)),
             requested_at=trips.requested_at,
@@ -68,6 +68,14 @@ class Day:
             reference_fare=trips.fare,
             pickup_seconds_per_km=pickup_seconds_per_km(world.travel, trips.requested_at, trips.origin_zone) / speed,
         )
+        return world.on_terms(riders, trips.recorded_pay if isinstance(trips, ItemisedTrips) else np.nan)
+
+    @cached_property
+    def tips_and_taxes(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each request. They are kept apart from the fare only where drivers are paid."""
+        if self.world.scenario.drivers.pay and isinstance(self.trips, ItemisedTrips):
+            return self.trips.tips, self.trips.tolls_and_taxes
+        return np.broadcast_to(0.0, len(self.trips)), np.broadcast_to(0.0, len(self.trips))
 
     @cached_property
     def destination_km(self) -> np.ndarray:
@@ -99,10 +107,11 @@ class Day:
         roster = draw_roster(self.world.fleet_plan, self.seeds.rng(Stream.ROSTER))
         return reduce(lambda so_far, extra: so_far.joined_by(*extra), self._extra_drivers(), roster)
 
-    def attendance(self) -> list[Attendance]:
-        if not self.world.shocks.changing("supply"):
-            return []
-        return [SittingOutEvents(self.world.shocks, self.seeds.rng(Stream.ABSENCE).random(len(self.roster)))]
+    @cached_property
+    def reservation_wages(self) -> np.ndarray:
+        """By driver, in dollars an hour; 0 if the scenario gives none."""
+        median = self.world.scenario.drivers.reservation_wage or 0.0
+        return reservation_wages(median, self.seeds.rng(Stream.WAGES).standard_normal(len(self.roster)))
 
     def _extra_drivers(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Those whom events bring out. A zone's usual supply is the fleet times its share of the demand."""

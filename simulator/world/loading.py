@@ -1,5 +1,6 @@
 """Reading the files that a scenario names."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from simulator.city.zone_files import named_polygons, zones_path
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import built_in_model, load_model
+from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.model.model import DemandModel
 from simulator.demand.records import find_trip_files, read_trips
 from simulator.errors import InputError
@@ -34,6 +36,8 @@ def load_world(scenario: Scenario, city: City = NEW_YORK, *, for_snapshots: bool
         "model": model_name,
         "warnings": list(model.about.get("notes", [])),
     }
+    if scenario.drivers.pay:
+        model = _itemised(model, source)
     world = World(
         scenario=scenario,
         city=city,
@@ -45,16 +49,31 @@ def load_world(scenario: Scenario, city: City = NEW_YORK, *, for_snapshots: bool
     )
     if trip_files:
         world = with_records(world, trip_files, for_snapshots)
-    elif (fitted_fare := model.about.get("fare", "total")) != scenario.fare:
+    elif (fitted_fare := model.about.get("fare", "total")) != scenario.fare and not scenario.drivers.pay:
         raise InputError(
             f"The scenario has `fare: {scenario.fare}`, but {model_name} was fitted to {fitted_fare} fares. "
             f"Set `fare: {fitted_fare}`, or fit it again with --fare {scenario.fare}."
         )
     others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
     world = replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
-    world.source["warnings"] += _copy_warnings(trip_files, world.file_digests) + _event_warnings(world)
+    world.source["warnings"] += _copy_warnings(trip_files, world.file_digests)
+    world.source["warnings"] += [*_event_warnings(world), *_clock_warnings(world)]
     _check_size(world)  # last, since a replaced world would have to plan its fleet again
     return world
+
+
+def _itemised(model: DemandModel, source: dict[str, Any]) -> DemandModel:
+    parts = model.about.get("itemisation")
+    if not parts and model.about.get("fare", "total") == "total":
+        parts = built_in_model().about["itemisation"]
+        source["warnings"].append(
+            "The model does not say how much of a total is tips, tolls and taxes, so New York's of 2019 stand in. "
+            "`fit` it again to records that have both the total and the metered fare."
+        )
+    try:
+        return replace(model, itemisation=Itemisation(**parts) if parts else Itemisation(0.0, 0.0, 0.0, False))
+    except TypeError as error:
+        raise InputError(f"{source['model']} is damaged ({error}). Run `fit` again.") from None
 
 
 def _placement(scenario: Scenario, city: City) -> placement.Placement:
@@ -76,9 +95,9 @@ def _load_model(scenario: Scenario, city: City, history_files: list[Path]) -> tu
     other_days = (days_on < 0) | (days_on * DAY_SECONDS >= scenario.last_end)
     names = [path.name for path in history_files]
     model = fit_model(
-        trips.frame[other_days],
+        trips.frame.join(trips.details)[other_days],
         city.zones,
-        {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.fare},
+        {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.reference_fare},
     )
     return model, f"a model of the other days in {listed(names)}"
 
@@ -105,13 +124,24 @@ def _check_size(world: World) -> None:
         raise InputError(
             f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`."
         )
-    _ = world.fleet_plan  # past its limit, the refusal should come before any work
+    _ = world.fleet_plan, world.fees  # their refusals should come before any work
 
 
-def _event_warnings(world: World) -> list[str]:
+def _event_warnings(world: World) -> Iterator[str]:
     timeline = world.timeline
-    return [
-        f"The event at {clock_text(event.start)} falls outside the run, so it changes nothing."
-        for event, shock in zip(world.scenario.events, world.shocks.shocks, strict=True)
-        if shock.end <= timeline.opens or shock.start >= timeline.closes
-    ]
+    for event, shock in zip(world.scenario.events, world.shocks.shocks, strict=True):
+        name = f"The event at {clock_text(event.start)}"
+        if shock.end <= timeline.opens or shock.start >= timeline.closes or shock.start == shock.end:
+            yield f"{name} falls outside the run, so it changes nothing. 01:00 the next morning is 25:00."
+        elif not world.zone_scale[shock.in_zone].any():
+            yield f"{name} has no zone in the scenario's `boroughs`, so it changes no rider."
+
+
+def _clock_warnings(world: World) -> Iterator[str]:
+    clock, timeline = world.timeline.clock, world.timeline
+    for at, jump in zip(clock.changes_at, np.diff(clock.offsets_seconds), strict=True):
+        if timeline.opens < at < timeline.closes:
+            way, meaning = (
+                ("forward", "are skipped") if jump > 0 else ("back", "come twice, and an event's time means the first")
+            )
+            yield f"The clocks go {way} on {clock.dates(at)}: {abs(jump) / 60:.0f} minutes {meaning}."

@@ -7,21 +7,24 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator.behaviour.waits import wait_figures
 from simulator.city.city import City
 from simulator.city.zone_files import zones_path
 from simulator.clock import clock_text
 from simulator.demand.records import ReadOptions, RowCounts, read_trips
-from simulator.demand.trip_table import TripTable
+from simulator.demand.trip_table import ItemisedTrips, TripTable
 from simulator.errors import InputError, NoTripsError
 from simulator.scenario.schema import Scenario
 from simulator.world.world import LEAD_IN_SECONDS, World
 
+THIN_SHARE = 0.03  # of the scored rate: less than any real night has
+LEAST_PAID_SHARE = 0.9
 LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
 
 
 def read_options(scenario: Scenario, city: City) -> ReadOptions:
-    settings = scenario.model_dump(include={"fare", "date_order", "decimal", "encoding", "times"})
-    return ReadOptions(**settings, zones=zones_path(scenario.zones), city=city)
+    settings = scenario.model_dump(include={"date_order", "decimal", "encoding", "times"})
+    return ReadOptions(**settings, fare=scenario.reference_fare, zones=zones_path(scenario.zones), city=city)
 
 
 def with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
@@ -47,6 +50,7 @@ def with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
         "files": [str(path) for path in files],
         **counts.as_dict(),
         "other_boroughs": counts.kept - len(records),
+        "recorded": _recorded(records, scenario, files),
         "history": world.source["model"],
         "warnings": [*filter(None, [counts.warning]), *_gap_warnings(world, records), *_model_warnings(world)],
     }
@@ -57,14 +61,35 @@ def listed(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
-def _read_span(world: World, files: list[Path], start: float, end: float) -> tuple[TripTable, RowCounts]:
+def _read_span(world: World, files: list[Path], start: float, end: float) -> tuple[ItemisedTrips, RowCounts]:
     clock = world.timeline.clock
     trips = read_trips(files, read_options(world.scenario, world.city), between=clock.moments_around(start, end))
-    table = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
+    plain = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
+    table = ItemisedTrips.from_details(plain, trips.details)
     table = table.at_times(clock.seconds_of_records(table.requested_at))
     table = table[table.between(start, end)]
     counts = trips.counts + RowCounts(kept=len(table) - trips.counts.kept, outside=trips.counts.kept - len(table))
     return table[world.zone_scale[table.origin_zone] > 0], counts
+
+
+def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> dict[str, float]:
+    """The real waits and take, as far as the records hold them."""
+    figures = wait_figures(records.recorded_wait_seconds[~np.isnan(records.recorded_wait_seconds)])
+    is_paid = (records.recorded_pay >= 0) & (records.recorded_fare > 0)
+    if records.recorded_pay[is_paid].any():
+        figures["take_rate"] = float(1 - records.recorded_pay[is_paid].sum() / records.recorded_fare[is_paid].sum())
+    names = listed([path.name for path in files])
+    if scenario.drivers.pay == "recorded" and ("take_rate" not in figures or is_paid.mean() < LEAST_PAID_SHARE):
+        raise InputError(
+            f"`drivers.pay` is `recorded`, but {1 - is_paid.mean():.0%} of the trips in {names} have no driver_pay, "
+            "or all have 0. Use high-volume (fhvhv) records, or give rates such as {share: 0.75}."
+        )
+    if scenario.fleet.target_wait_seconds == "recorded" and not figures["median_wait_seconds"]:
+        raise InputError(
+            f"`fleet.target_wait_seconds` is `recorded`, but the trips in {names} have no request_datetime before "
+            "their pickups. Use high-volume (fhvhv) records, or give a number of seconds."
+        )
+    return {name: value for name, value in figures.items() if value is not None}
 
 
 def _description(world: World, files: list[Path]) -> str:
@@ -91,12 +116,19 @@ def _gap_warnings(world: World, scored: TripTable) -> Iterator[str]:
     dates = np.arange(clock.dates(timeline.start), clock.dates(timeline.end - 1) + 1)
     if len(empty := np.setdiff1d(dates, clock.dates(scored.requested_at))):
         yield f"The files have no records on {listed(empty.astype(str).tolist())}, so there is no demand then."
-    for name, span_seconds in (
-        ("warm-up", (timeline.opens, timeline.start)),
-        ("cool-down", (timeline.end, timeline.closes)),
-    ):
-        if span_seconds[0] < span_seconds[1] and not world.expected_requests(np.array(span_seconds)).any():
-            yield f"The files have no records for the {name}, so it has no demand."
+    yield from _unscored_gaps(world, len(scored) / (timeline.end - timeline.start))
+
+
+def _unscored_gaps(world: World, usual_per_second: float) -> Iterator[str]:
+    timeline = world.timeline
+    for name, span in (("warm-up", (timeline.opens, timeline.start)), ("cool-down", (timeline.end, timeline.closes))):
+        edges = np.linspace(span[0], span[1], 5)
+        if span[0] == span[1]:
+            continue
+        counts = world.expected_requests(edges).sum(axis=1) / world.scenario.demand_scale
+        usual = usual_per_second * (edges[1] - edges[0])
+        if not counts.any() or (usual > LONG_GAP_TRIPS / 4 and counts.min() < THIN_SHARE * usual):
+            yield f"The files have few or no records for part of the {name}, which distorts the result. Shorten it."
 
 
 def _model_warnings(world: World) -> Iterator[str]:

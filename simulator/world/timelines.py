@@ -30,8 +30,8 @@ def shocks_of(scenario: Scenario, city: City, clock: WallClock) -> Shocks:
     return Shocks(
         tuple(
             Shock(
-                start=float(clock.seconds_at(event.start)),
-                end=float(clock.seconds_at(event.end)),
+                start=clock.seconds_reaching(event.start),
+                end=clock.seconds_reaching(event.end),
                 in_zone=city.zones.named(event.zones, f"`events`, the one at {clock_text(event.start)}"),
                 factors={"demand": event.demand, "speed": event.speed, "supply": event.supply},
             )

@@ -1,14 +1,14 @@
 """Everything that a run needs except its seeds and its levers. It reads no files, so it can travel to any worker."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing import Gaussian, Linear, Sigmoid
-from pricing.curves import Curve
+from pricing.policies.parties import MarketRiders, Riders
+from simulator.behaviour.money import AsRecorded, Fees, OwnTaxis, Pay, Rates
+from simulator.behaviour.willingness import Willingness
 from simulator.city.city import City
 from simulator.city.placement import Placement
 from simulator.city.timeline import Timeline
@@ -24,16 +24,6 @@ from simulator.world.timelines import shocks_of, timeline_of
 
 LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # the longest trip
 LEVEL_SECONDS, LEVEL_TRIPS = 900, 30  # how much of the past it takes to tell how busy a replayed day is
-CURVES: dict[str, Callable[..., Curve]] = {"linear": Linear, "sigmoid": Sigmoid, "gaussian": Gaussian}
-
-
-@dataclass(frozen=True)
-class CurveFamily:
-    name: str
-    multiples: tuple[float, ...]
-
-    def __call__(self, fares: np.ndarray) -> Curve:
-        return CURVES[self.name](*(multiple * fares for multiple in self.multiples))
 
 
 class UsualTrips(NamedTuple):
@@ -54,6 +44,7 @@ class World:
     records: TripTable | None  # from the lead-in, before the run opens, until it closes
     source: dict[str, Any]  # where the demand comes from, for the reader
     file_digests: tuple[str, ...]
+    found_supply_ratio: float | None = None  # the one that gives `fleet.target_wait_seconds`
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -64,8 +55,38 @@ class World:
         return shocks_of(self.scenario, self.city, self.timeline.clock)
 
     @cached_property
-    def curve_for(self) -> CurveFamily:
-        return CurveFamily(self.scenario.acceptance.curve, tuple(self.scenario.acceptance.parameters.values()))
+    def willingness(self) -> Willingness:
+        acceptance, riders = self.scenario.acceptance, self.scenario.riders
+        return Willingness(
+            curve=acceptance.curve,
+            multiples=tuple(acceptance.parameters.values()),
+            value_of_time=riders.value_of_time,
+            usual_wait_seconds=riders.usual_wait_seconds,
+        )
+
+    @cached_property
+    def pay(self) -> Pay:
+        pay = self.scenario.drivers.pay
+        if pay == "recorded":
+            return AsRecorded(1 - self.source["recorded"]["take_rate"])
+        return Rates(per_km=pay.per_km, per_minute=pay.per_minute, driver_share=pay.share) if pay else OwnTaxis()
+
+    @cached_property
+    def fees(self) -> Fees:
+        fees = self.scenario.fees
+        in_zone = [self.city.zones.named(fee.zones, f"`fees`, the one of {fee.amount:g}") for fee in fees]
+        return Fees(amounts=np.array([fee.amount for fee in fees]), in_zone=np.array(in_zone))
+
+    def on_terms(self, riders: Riders, recorded_pay: np.ndarray | float = np.nan) -> Riders:
+        """The riders with their pay, fees and a place for their waits, unless the world has none of those."""
+        if not (self.scenario.drivers.pay or self.scenario.fees or self.scenario.riders.value_of_time):
+            return riders
+        return MarketRiders(
+            **vars(riders),
+            driver_pay=self.pay.for_trips(riders.distance_km, riders.trip_seconds, riders.reference_fare, recorded_pay),
+            fee=self.fees.of(riders.origin_zone, riders.destination_zone),
+            quoted_wait_seconds=np.full(len(riders), np.nan),
+        )
 
     @cached_property
     def zone_scale(self) -> np.ndarray:
@@ -91,11 +112,12 @@ class World:
         model, zones, clock = self.model, np.arange(self.city.zones.slots), self.timeline.clock
         day, hour = day_types(clock.dates(at)), clock.hour(at)
         seconds = model.pair_seconds(day, hour)
+        fares = model.mean_fare(day, hour, zones[:, None], zones, model.mean_km, seconds)
         usual = UsualTrips(
             travel_seconds=self.travel.empty_seconds(at, zones[:, None], zones, self._straight_km),
             destination_shares=model.destination_shares[PERIOD_OF_HOUR[hour]].copy(),
             trip_seconds=self.travel.trip_seconds(model.mean_km, seconds),
-            trip_fares=model.mean_fare(day, hour, zones[:, None], zones, model.mean_km, seconds),
+            trip_fares=model.itemisation.fare_alone(fares) if model.itemisation else fares,
         )
         for table in usual:
             table.setflags(write=False)
@@ -104,13 +126,25 @@ class World:
     @cached_property
     def fleet_plan(self) -> FleetPlan:
         edges = half_hours(self.timeline.opens, self.timeline.closes)
-        return plan_fleet(self.scenario.fleet, self.timeline, edges, self._trip_seconds_between(edges))
+        found = {"supply_ratio": self.found_supply_ratio} if self.found_supply_ratio else {}
+        return plan_fleet(
+            self.scenario.fleet.model_copy(update=found), self.timeline, edges, self._trip_seconds_between(edges)
+        )
 
     def settings(self) -> dict[str, Any]:
         """What decides results, together with `file_digests`: the scenario without its levers or its files' names."""
         resolved = self.scenario.resolved()
         named = {key: resolved[key] is not None for key in ("trips", "history", "model", "zones")}
-        return resolved | named | {"policy": None, "dispatch": None, "fleet": resolved["fleet"] | {"reposition": None}}
+        return (
+            resolved
+            | named
+            | {
+                "found_supply_ratio": self.found_supply_ratio,
+                "policy": None,
+                "dispatch": None,
+                "fleet": resolved["fleet"] | {"reposition": None},
+            }
+        )
 
     def expected_requests(self, edges: np.ndarray) -> np.ndarray:
         """By piece and origin, without events."""

@@ -48,7 +48,7 @@ def load_model(path: Path, city: City) -> DemandModel:
     about, arrays = read_archive(path, KIND, FORMAT_VERSION, _shapes(city.zones.slots))
     if any((array < 0).any() for array in arrays.values()):
         raise InputError(f"{path}: the model holds negative figures, so it is damaged. Run `fit` again.")
-    return DemandModel(about, **arrays)
+    return DemandModel(about, itemisation=None, **arrays)
 
 
 @cache

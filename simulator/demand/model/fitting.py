@@ -13,6 +13,7 @@ from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, PERIOD_OF_H
 from simulator.demand.model.calibration import Calibration, load_calibration
 from simulator.demand.model.destinations import fit_destinations
 from simulator.demand.model.files import save_model
+from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.model.model import DemandModel
 from simulator.demand.model.rates import covered_dates, fit_rates, observed_hours
 from simulator.demand.model.sample import Sample
@@ -41,7 +42,7 @@ def fit(
     paths = find_trip_files(files, Path())
     trips = read_trips(paths, options)
     about = {"sources": [path.name for path in paths], "fare": options.fare, "records": trips.counts.as_dict()}
-    model = fit_model(trips.frame, options.city.zones, about, targets)
+    model = fit_model(trips.frame.join(trips.details), options.city.zones, about, targets)
     if trips.counts.warning:
         model.about["notes"].append(trips.counts.warning)
     save_model(model, Path(out))
@@ -54,9 +55,9 @@ def fit_model(
     sample = Sample.from_frame(frame)
     priced = calibration.in_year(sample) if calibration else sample  # other years had other fares and traffic
     if len(priced) < FEWEST_TRIPS:
-        of_year = f" from {calibration.month.year}" if calibration else ""
+        year = f" from {calibration.month.year}" if calibration else ""
         raise InputError(
-            f"{', '.join(about['sources'])}: {len(priced)} usable trips{of_year} are too few to fit a model to. "
+            f"{', '.join(about['sources'])}: {len(priced)} usable trips{year} are too few to fit a model to. "
             f"Give at least {FEWEST_TRIPS}."
         )
     rates, flows, notes, dates = [], [], [], set()
@@ -72,10 +73,20 @@ def fit_model(
         dates.update(np.unique(own.date).astype(str).tolist())
     total_rates, total_flows = np.sum(rates, axis=0), np.sum(flows, axis=0)
     targets = calibration.model_dump(mode="json") if calibration else None
+    of_year = frame[frame["requested_at"].dt.year == calibration.month.year] if calibration else frame
+    parts = Itemisation.fit(of_year["fare"].to_numpy(), of_year, is_of_total=about["fare"] == "total")
     return DemandModel(
-        about=about | {"trips": len(sample), "dates": sorted(dates), "calibration": targets, "notes": notes},
+        about=about
+        | {
+            "trips": len(sample),
+            "dates": sorted(dates),
+            "calibration": targets,
+            "itemisation": parts and vars(parts),
+            "notes": notes,
+        },
         rates_per_hour=total_rates * calibration.pin_hours(total_rates, zones) if calibration else total_rates,
         destination_shares=total_flows / total_flows.sum(axis=2, keepdims=True),
+        itemisation=None,
         **fit_distances(sample, zones),
         **fit_durations(priced, zones),
         **fit_fares(priced, zones),

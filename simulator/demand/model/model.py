@@ -9,6 +9,7 @@ import numpy as np
 from simulator.city.timeline import WallClock
 from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_types
+from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.trip_table import TripTable
 
 KNOTS_KM = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 13, 20, 30, 50, 330])
@@ -34,6 +35,7 @@ class DemandModel:
     pair_fare: np.ndarray  # (origin, destination) factor on that fare
     hour_fare: np.ndarray  # (day type, hour)
     fare_spread: np.ndarray
+    itemisation: Itemisation | None = None  # if given, a drawn trip's fare is the fare alone
 
     @property
     def zone_slots(self) -> int:
@@ -84,7 +86,7 @@ class DemandModel:
         seconds = self.mean_seconds(day, hour, origin, destination, km) * scatter(self.seconds_spread)
         seconds = np.clip(seconds.round(), 1.0, LONGEST_SECONDS)
         fare = self.mean_fare(day, hour, origin, destination, km, seconds) * scatter(self.fare_spread)
-        return TripTable(
+        trips = TripTable(
             requested_at=times,
             origin_zone=origin,
             destination_zone=destination,
@@ -92,6 +94,7 @@ class DemandModel:
             duration_seconds=seconds,
             fare=np.clip(fare.round(2), 0.01, 1000.0),
         )
+        return self.itemisation.itemised(trips) if self.itemisation else trips
 
     @cached_property
     def _pair_seconds_at_usual_pace(self) -> np.ndarray:

@@ -27,6 +27,9 @@ class Records:
     meter: np.ndarray
     fare: np.ndarray  # the one of those two that is the reference fare
     service: np.ndarray
+    tips: np.ndarray
+    driver_pay: np.ndarray
+    wait_seconds: np.ndarray  # from the request to the pickup
     is_unlocated: np.ndarray  # polygons would have given it its zones
 
     def negated(self, rows: np.ndarray) -> "Records":

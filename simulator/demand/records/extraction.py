@@ -10,27 +10,29 @@ from simulator.demand.records.clock import elapsed_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import zones_at
-from simulator.demand.records.options import ReadOptions
-from simulator.demand.records.sources import Source
 from simulator.files.dates import Times
 
 LONGEST_WAIT_SECONDS = DAY_SECONDS
 
 
 def request_times(columns: Columns, time_zone: str) -> tuple[Times, np.ndarray]:
-    """And which of them were mended. The pickup stands in for a street hail, and for an impossible request time."""
+    """And the waits. For a street hail or an impossible request time, the pickup stands in and the wait is NaN."""
     pickup = _times(columns, "pickup")
     if "request" not in columns:
-        return pickup, np.zeros(columns.rows.num_rows, bool)
+        return pickup, np.full(columns.rows.num_rows, np.nan)
     request = columns.times("request")
     wait_seconds = elapsed_seconds(request, pickup, time_zone)
     is_mended = ~((wait_seconds >= 0) & (wait_seconds <= LONGEST_WAIT_SECONDS)) & ~np.isnan(pickup.clock_seconds)
-    return request.filled_from(pickup, is_mended), is_mended
+    return request.filled_from(pickup, is_mended), np.where(is_mended, np.nan, wait_seconds)
 
 
-def extract(columns: Columns, requested: np.ndarray, source: Source, options: ReadOptions) -> Records:
+def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -> Records:
+    source, options = columns.spelling.source, columns.spelling.options
     origin, destination = (zones_at(end, columns, options) for end in ZONE_ROLES)
-    meter = columns.numbers("meter") if "meter" in columns else np.full(len(requested), np.nan)
+    meter, tips, driver_pay = (
+        columns.numbers(role) if role in columns else np.full(len(requested), np.nan)
+        for role in ("meter", "tips", "driver_pay")
+    )
     total = _total(columns, meter)
     return Records(
         requested_seconds=requested,
@@ -42,6 +44,9 @@ def extract(columns: Columns, requested: np.ndarray, source: Source, options: Re
         meter=meter,
         fare=meter if options.fare == "meter" else total,
         service=_service_codes(columns, SERVICES.index(source.layout.service)),
+        tips=tips,
+        driver_pay=driver_pay,
+        wait_seconds=wait_seconds,
         is_unlocated=origin.is_unlocated | destination.is_unlocated,
     )
 

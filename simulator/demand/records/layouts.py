@@ -24,6 +24,8 @@ KEYS = {
     "miles": ("tripdistance", "tripmiles"),
     "total": ("totalamount", "totalamt"),
     "meter": ("fareamount", "fareamt", "basepassengerfare"),
+    "tips": ("tipamount", "tipamt", "tips"),
+    "driver_pay": ("driverpay",),
     "color": ("color", "colour"),
 }
 # What a high-volume rider pays on top of the base fare.
@@ -81,8 +83,9 @@ def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layou
         raise _incomplete(path, names, missing, has_meter="meter" in chosen)
     unused = {role for roles in (ZONE_ROLES, COORDINATE_ROLES) if not set(roles) <= set(chosen) for role in roles}
     positions = {role: column_position(names, key, path) for role, key in chosen.items() if role not in unused}
+    spare = {*COORDINATE_ROLES, "meter", "driver_pay", "tips"} - {*places, fare, *(EXTRA_CHARGES if itemised else ())}
     columns = {role: at for role, at in positions.items() if at is not None}
-    return Layout(service=_service(keys, path), columns=columns, spare={*COORDINATE_ROLES, "meter"} - {*places, fare})
+    return Layout(service=_service(keys, path), columns=columns, spare=spare)
 
 
 def _service(keys: set[str], path: Path) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from simulator.demand.records.layouts import SERVICES
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.reversals import without_reversals
 from simulator.demand.records.sources import open_source
-from simulator.demand.records.streaming import ALL_TIME, TRIP_TYPES, clean_batches
+from simulator.demand.records.streaming import ALL_TIME, DETAILS, TRIP_TYPES, clean_batches
 from simulator.errors import NoTripsError
 
 
@@ -27,11 +27,13 @@ class Trips:
 
     `frame` has requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
     destination_zone, distance_km, fare and service. It is sorted by those columns, so the order of rows and files
-    makes no difference.
+    makes no difference. `details` has, for the same rows, the total, meter, tips, driver_pay and wait_seconds, which
+    are NaN where a file lacks them.
     """
 
     frame: pd.DataFrame
     counts: RowCounts
+    details: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def read_trips(
@@ -52,7 +54,8 @@ def read_trips(
     batches.clear()  # so that each column's parts are freed as it is joined
     if between and not counts.kept:
         _refuse_absent_date(paths, span_seconds, counts, outside_days)
-    return Trips(_sorted_frame({name: np.concatenate(parts.pop(name)) for name in TRIP_TYPES}), counts)
+    frame = _sorted_frame({name: np.concatenate(parts.pop(name)) for name in TRIP_TYPES})
+    return Trips(frame=frame.drop(columns=list(DETAILS)), counts=counts, details=frame[list(DETAILS)])
 
 
 def _seconds(moment: datetime) -> float:
@@ -63,7 +66,7 @@ def _sorted_frame(columns: dict[str, np.ndarray]) -> pd.DataFrame:
     order = np.lexsort(list(columns.values())[::-1])
     frame = pd.DataFrame({name: columns.pop(name)[order] for name in TRIP_TYPES}, copy=False)
     frame["service"] = pd.Categorical.from_codes(frame["service"], SERVICES)
-    return frame.drop(columns="total")
+    return frame
 
 
 def _refuse_absent_date(

@@ -21,6 +21,7 @@ from simulator.demand.records.spelling import Spelling
 
 KM_PER_MILE = 1.609344
 ALL_TIME = (-np.inf, np.inf)
+DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds")  # NaN where a file lacks one
 TRIP_TYPES = {
     "requested_at": "datetime64[s]",
     "duration_seconds": "float64",
@@ -29,7 +30,7 @@ TRIP_TYPES = {
     "distance_km": "float64",
     "fare": "float64",
     "service": "int8",
-    "total": "float64",
+    **dict.fromkeys(DETAILS, "float64"),
 }
 Arrays = dict[str, np.ndarray]  # those of TRIP_TYPES
 
@@ -62,10 +63,10 @@ def clean_batches(
 
 def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float]) -> Batch:
     source, options, city = columns.spelling.source, columns.spelling.options, columns.spelling.options.city
-    times, is_mended = request_times(columns, city.time_zone)
+    times, wait_seconds = request_times(columns, city.time_zone)
     requested = wall_seconds(times, city.time_zone)
     outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
-    records = extract(columns.where(~outside), requested[~outside], source, options)
+    records = extract(columns.where(~outside), requested[~outside], wait_seconds[~outside])
     keep, dropped = apply_rules(records, city.zones)
     undone = records.negated(records.total < 0)
     refunds = _trips(undone, apply_rules(undone, city.zones)[0])
@@ -74,7 +75,7 @@ def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, fl
         dropped=dropped | {MALFORMED_ROW: malformed_count, BAD_FARE: dropped[BAD_FARE] - len(refunds["total"])},
         outside=int(outside.sum()),
         in_utc=0 if options.times else int((times.offset_seconds == 0).sum()),
-        mended={"request_time": int(is_mended[~outside][keep].sum())},
+        mended={"request_time": int(np.isnan(records.wait_seconds[keep]).sum()) if "request" in columns else 0},
         doubts={SINCE_1970: times.epoch_count, UNLOCATED: int(records.is_unlocated.sum())},
     )
     days = count_days(requested[outside])
@@ -90,6 +91,6 @@ def _trips(records: Records, keep: np.ndarray) -> Arrays:
         "distance_km": records.miles[keep] * KM_PER_MILE,
         "fare": records.fare[keep],
         "service": records.service[keep],
-        "total": records.total[keep],
+        **{name: getattr(records, name)[keep] for name in DETAILS},
     }
     return {name: trips[name].astype(dtype, copy=False) for name, dtype in TRIP_TYPES.items()}

@@ -43,6 +43,18 @@ class ZoneMaps:
         tables = {policy: self._ratio(policy, "zone_unserved", "zone_requests") for policy in self.lineup.profiles}
         return self._maps("Requests not served", tables, "magma_r", "{:.0%}".format)
 
+    def surplus_gains(self) -> Iterator[Figure]:
+        """Against the baseline, on a scale with no change in the middle."""
+        levels = {
+            name: self._ratio(name, "zone_surplus", "zone_requests") for name in self.lineup.having("zone_surplus")
+        }
+        gains = {
+            name: level - levels[self.lineup.baseline] for name, level in levels.items() if name != self.lineup.baseline
+        }
+        known = np.abs([*gains.values()])
+        reach = float(np.quantile(np.append(known[np.isfinite(known)], 0.05), 0.99))
+        return self._maps("Riders' gain", gains, "PuOr", style.short_dollars, (-reach, reach))
+
     def values(self) -> Iterator[Figure]:
         tables = {
             name: self.lineup.stack(name, "zone_values").mean(axis=0) for name in self.lineup.having("zone_values")

@@ -67,7 +67,10 @@ def daily_profit(curves: list[Curve]) -> Figure:
     is_mixed = len({curve.demand["source"] for curve in curves}) > 1
     labels = [f"{curve.label}, from {curve.demand['source']}" if is_mixed else curve.label for curve in curves]
     style.legend(figure, dict(zip(labels, lines, strict=True)), room_characters=110)
-    style.caption(figure, " ".join(dict.fromkeys(curve.demand["description"] for curve in curves)), 115)
+    notes = [curve.demand["description"] for curve in curves]
+    if len({float(curve.clock.wall(curve.edges_seconds[-1]) - curve.edges_seconds[-1]) for curve in curves}) > 1:
+        notes.append("The clocks change in some of these runs; the axis follows the first.")
+    style.caption(figure, " ".join(dict.fromkeys(notes)), 115)
     return figure
 
 

@@ -8,6 +8,7 @@ import simulator
 from simulator.city.city import City
 from simulator.city.plane import Plane
 from simulator.city.zones import ZoneTable
+from simulator.results.accounts import Accounts
 from simulator.results.profile import profile_of
 from simulator.world.loading import load_world
 from tests.building import made_up_trips, play, replay_of
@@ -33,4 +34,4 @@ def test_another_city_is_fitted_and_replayed(tmp_path, policy):
     ledger = play(load_world(simulator.load_scenario(scenario), GRID), policy)
     assert len(ledger.day.trips) == 300
     assert 300 in ledger.day.trips.origin_zone[ledger.rides.request]
-    assert np.shape(profile_of(ledger, None)["zone_requests"])[1] == ZONES + 1
+    assert np.shape(profile_of(Accounts(ledger), None)["zone_requests"])[1] == ZONES + 1

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import simulator
 from pricing.policies import Continuation
+from simulator.results.accounts import Accounts
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 
@@ -17,12 +18,12 @@ EVENTS = [
 
 
 def check_riders(ledger):
-    scenario, requests = ledger.world.scenario, request_table(ledger)
+    scenario, requests = ledger.world.scenario, request_table(Accounts(ledger))
     assert ledger.quotes.request.tolist() == requests["request_id"].tolist()
     assert (np.diff(requests["request_id"]) == 1).all()
     assert len(set(ledger.rides.request)) == len(ledger.rides.request)
     assert ledger.quotes.accepted[ledger.served].all()
-    assert (requests["outcome"] == "abandoned").sum() == window_table(ledger)["abandoned"].sum()
+    assert (requests["outcome"] == "abandoned").sum() == window_table(Accounts(ledger))["abandoned"].sum()
     served = requests[requests["outcome"] == "served"]
     queued = served["dispatched_at"] - served["requested_at"]
     assert queued.between(0, max(scenario.patience_seconds, scenario.window_seconds)).all()
@@ -66,7 +67,11 @@ def check_taxis(ledger):
 
 
 def check_money(ledger):
-    totals, requests, windows = ledger.totals(), request_table(ledger), window_table(ledger)
+    totals, requests, windows = (
+        Accounts(ledger).totals(),
+        request_table(Accounts(ledger)),
+        window_table(Accounts(ledger)),
+    )
     served, moves = requests[requests["outcome"] == "served"], ledger.moves
     hours = (
         (served["dropped_off_at"] - served["dispatched_at"]).sum() + (moves.arrived_at - moves.left_at).sum()
@@ -78,7 +83,7 @@ def check_money(ledger):
     assert totals["profit"] == pytest.approx(totals["revenue"] - totals["cost"])
     counts = {"riders": "requests", "accepted": "accepted", "matched": "served", "abandoned": "abandoned"}
     assert windows[list(counts)].sum().tolist() == [totals[name] for name in counts.values()]
-    legs, drivers, timeline = leg_table(ledger), driver_table(ledger), ledger.world.timeline
+    legs, drivers, timeline = leg_table(ledger), driver_table(Accounts(ledger)), ledger.world.timeline
     assert (legs["end"] - legs["start"]).sum() / 3600 == pytest.approx(hours)
     assert drivers[["trips", "revenue", "earnings"]].sum().tolist() == pytest.approx(
         [totals["served"], totals["revenue"], totals["profit"]]
@@ -146,7 +151,7 @@ def test_later_requests_change_no_earlier_price(tmp_path, policy, quoting):
     changed = pd.concat([trips[trips["tpep_pickup_datetime"] < nine], other_future])
     common = {"fleet": 40, "demand_scale": 0.8, "window_seconds": 60, "quoting": quoting}
     first, second = (
-        request_table(play(world_of(replay_of(each, tmp_path / f"{at}.parquet", **common)), policy))
+        request_table(Accounts(play(world_of(replay_of(each, tmp_path / f"{at}.parquet", **common)), policy)))
         for at, each in enumerate((trips, changed))
     )
     before = (first["requested_at"] < 9 * 3600).sum()
@@ -162,7 +167,7 @@ def test_posted_prices_do_not_depend_on_the_windows_own_riders(tmp_path):
 
     def prices(each, quoting):
         scenario = replay_of(each, tmp_path / "trips.parquet", fleet=60, window_seconds=60, quoting=quoting)
-        requests = request_table(play(world_of(scenario)))
+        requests = request_table(Accounts(play(world_of(scenario))))
         return requests.loc[requests["requested_at"].between(9 * 3600, 9 * 3600 + 58), "price"].tolist()
 
     assert prices(trips, "posted") == prices(pd.concat([trips, crowd]), "posted")
@@ -227,7 +232,7 @@ def test_a_continuation_steers_the_matching_and_never_counts_as_profit():
 
 def test_repositioning_serves_more_riders_at_a_cost():
     moving, staying = (
-        play(world_of(end="21:00", **{"fleet.size": 200, "fleet.reposition": rule}), "meter").totals()
+        Accounts(play(world_of(end="21:00", **{"fleet.size": 200, "fleet.reposition": rule}), "meter")).totals()
         for rule in ("demand", "stay")
     )
     assert moving["served"] > staying["served"]

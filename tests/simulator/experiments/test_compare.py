@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import simulator
+from simulator.results.accounts import Accounts
 from simulator.results.statistics import mean_interval
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 
@@ -48,7 +49,12 @@ def test_a_close_race_or_one_replication_gets_no_winner():
 
 def test_intervals_cover_the_long_run_difference():
     world = world_of(end="18:20", window_seconds=300, demand_scale=0.02, fleet={"size": 60, "reposition": "stay"})
-    gaps = np.array([play(world, "mcf", number).profit - play(world, "meter", number).profit for number in range(2000)])
+    gaps = np.array(
+        [
+            Accounts(play(world, "mcf", number)).profit - Accounts(play(world, "meter", number)).profit
+            for number in range(2000)
+        ]
+    )
     _, low, high = mean_interval(gaps[:1000].reshape(5, 200))  # 200 trials of 5 replications
     long_run = gaps[1000:].mean()
     assert 0.90 <= np.mean((low <= long_run) & (long_run <= high)) <= 0.99
@@ -58,7 +64,9 @@ def test_a_sweep_crosses_its_keys():
     sweep = {"fleet.size": [30, 90], "date": ["2019-10-06", "2019-10-10"]}
     runs = compare(["meter"], replications=1, sweep=sweep).runs.set_index(["fleet.size", "date"])
     assert len(runs) == 4
-    assert runs.loc[(30, "2019-10-06"), "profit"] == play(world_of(date="2019-10-06", fleet=30), "meter").profit
+    assert (
+        runs.loc[(30, "2019-10-06"), "profit"] == Accounts(play(world_of(date="2019-10-06", fleet=30), "meter")).profit
+    )
 
 
 def test_a_failing_run_is_reported_and_loses_no_other(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 
 import simulator
 from simulator.report.plots.style import policy_colours
-from simulator.report.wording import lineup_tables
+from simulator.report.tables import lineup_tables
 from tests.building import TINY
 
 ODD_NAME = "=<script>alert(1)</script> $\\frac$"
@@ -80,7 +80,13 @@ def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
     def note(**overrides):
         return lineup_tables(simulator.run(TINY, "meter", overrides=overrides).lineups[0])[0].note
 
-    thin = {"fleet": None, "boroughs": ["Bronx"], "start": "12:00", "demand_scale": 1}
+    thin = {
+        "fleet": None,
+        "boroughs": ["Queens", "Bronx"],
+        "start": "06:00",
+        "demand_scale": 0.01,
+        "window_seconds": 120,
+    }
     assert "default fleet is short" in note(**thin, max_pickup_seconds=100)
     assert "Repositioning is" in note(**thin)
     assert "fleet" not in note(fleet={"size": 20})

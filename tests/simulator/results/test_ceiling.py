@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from simulator.results.accounts import Accounts
 from simulator.results.ceiling import _Relaxation, ceiling
 from tests.building import day_of, made_up_trips, play, replay_of, world_of
 
@@ -33,7 +34,7 @@ def test_is_just_above_the_fluid_program_that_it_relaxes():
 def test_no_policy_beats_it_even_without_pickups(tmp_path, policy, fleet):
     scenario = replay_of(made_up_trips(600, zones=[161]), tmp_path / "trips.parquet", acceptance="linear", fleet=fleet)
     ledger = play(world_of(scenario, positions="centroid", window_seconds=60), policy)
-    assert 0.4 * ceiling_of(ledger.world) < ledger.profit <= ceiling_of(ledger.world)
+    assert 0.4 * ceiling_of(ledger.world) < Accounts(ledger).profit <= ceiling_of(ledger.world)
 
 
 @settings(max_examples=20)

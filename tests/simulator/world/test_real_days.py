@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.results.accounts import Accounts
 from tests.building import TINY, day_of, made_up_trips, play, replay_of, world_of
 
 HOUR = 3600
@@ -109,7 +110,7 @@ def test_nothing_foresees_an_event(factors):
     before = usual.trips.between(0, 18.5 * HOUR - 60)
     assert usual.quotes.price[before].tolist() == shocked.quotes.price[before].tolist()
     assert usual.world.fleet_plan.sizes.tolist() == shocked.world.fleet_plan.sizes.tolist()
-    assert usual.profit != shocked.profit
+    assert Accounts(usual).profit != Accounts(shocked).profit
 
 
 def test_events_slow_trips_and_change_the_taxis_on_shift():
@@ -141,3 +142,18 @@ def test_events_slow_trips_and_change_the_taxis_on_shift():
 def test_bad_input_is_named(overrides, message):
     with pytest.raises(simulator.InputError, match=message):
         world_of(**overrides)
+
+
+def test_a_warm_up_that_the_records_barely_cover_is_pointed_out(tmp_path):
+    scenario = replay_of(made_up_trips(3000, hours=(7.9, 10)), tmp_path / "trips.parquet")
+    assert "part of the warm-up" in " ".join(world_of(scenario, warm_up_minutes=60).source["warnings"])
+    assert not world_of(scenario, warm_up_minutes=5).source["warnings"]
+
+
+def test_an_event_keeps_the_part_of_it_that_the_clocks_do_not_skip():
+    world = world_of(
+        date="2019-03-10", start="01:00", end="05:00", events=[{"start": "02:30", "end": "03:15", "zones": 132}]
+    )
+    assert [(shock.start, shock.end) for shock in world.shocks.shocks] == [(2 * HOUR, 2.25 * HOUR)]
+    assert ["no zone in the scenario's" in each for each in world.source["warnings"]] == [True, False]
+    assert "clocks go forward on 2019-03-10" in world.source["warnings"][1]

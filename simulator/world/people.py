@@ -1,0 +1,59 @@
+"""How a scenario's riders and drivers behave. Some of it remembers, so each simulation gets its own."""
+
+from dataclasses import dataclass
+
+from pricing.policies.window import FALLBACK_PICKUP_SECONDS
+from simulator.behaviour.attendance import Attendance, SittingOutEvents, WorthTheWhile
+from simulator.behaviour.second_thoughts import (
+    Cancelling,
+    DeclinesPoorOffers,
+    Declining,
+    LosesPatience,
+    NeverCancels,
+    Obeys,
+)
+from simulator.behaviour.waits import NearestTaxi, NoEstimate, WaitEstimate
+from simulator.world.day import Day
+from simulator.world.seeds import Stream
+
+
+@dataclass(frozen=True)
+class People:
+    waits: WaitEstimate
+    cancelling: Cancelling
+    declining: Declining
+    attendance: list[Attendance]
+
+    @classmethod
+    def of(cls, day: Day) -> "People":
+        cancels = day.world.scenario.riders.cancellations
+        return cls(
+            waits=wait_estimate(day),
+            cancelling=LosesPatience(day.uniforms(Stream.CANCELLING)) if cancels else NeverCancels(),
+            declining=_declining(day),
+            attendance=_attendance(day),
+        )
+
+
+def wait_estimate(day: Day) -> WaitEstimate:
+    scenario = day.world.scenario
+    if not scenario.riders.value_of_time:
+        return NoEstimate()
+    longest = FALLBACK_PICKUP_SECONDS if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds
+    return NearestTaxi(day.world.city.zones.slots, scenario.riders.boarding_seconds, longest)
+
+
+def _declining(day: Day) -> Declining:
+    if not day.world.scenario.drivers.declines:
+        return Obeys()
+    driver_draws = day.seeds.rng(Stream.DRIVERS_DECLINING).random(len(day.roster))
+    return DeclinesPoorOffers(driver_draws, day.uniforms(Stream.DECLINING))
+
+
+def _attendance(day: Day) -> list[Attendance]:
+    world, choices = day.world, list[Attendance]()
+    if world.shocks.changing("supply"):
+        choices.append(SittingOutEvents(world.shocks, day.seeds.rng(Stream.ABSENCE).random(len(day.roster))))
+    if wage := world.scenario.drivers.reservation_wage:
+        choices.append(WorthTheWhile(day.reservation_wages, wage, world.timeline.opens))
+    return choices
