@@ -65,3 +65,6 @@ def _beside_the_day(day_seconds: float) -> Iterator[Row]:
     app = timed_command("run oct10-app", one_core=True)
     ratio = app.seconds / day_seconds
     yield "oct10-app", f"{app.seconds:.1f} s, {ratio:.2f}x oct10", "2x", ratio <= 2
+    learning = timed_command("run oct10 --set belief.midpoint=1.56 --set belief.learn=true", one_core=True)
+    ratio = learning.seconds / day_seconds
+    yield "`belief.learn`", f"{learning.seconds:.1f} s, {ratio:.2f}x oct10", "1.25x", ratio <= 1.25

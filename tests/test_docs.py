@@ -41,7 +41,9 @@ def test_examples_run(page, tmp_path):
 
 def test_every_scenario_key_is_documented():
     page = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    assert [key for key in KEYS if f"`{key}`" not in page] == []
+    # A belief and a segment repeat the keys of `acceptance`, and a segment's others are named in its row.
+    own = {re.sub(r"^belief\.(?!learn)", "acceptance.", key) for key in KEYS if ".segments." not in key}
+    assert [key for key in own if f"`{key}`" not in page] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

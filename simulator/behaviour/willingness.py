@@ -1,6 +1,5 @@
-"""What riders are willing to pay."""
+"""What riders are willing to pay, truly or as the platform believes."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,41 +7,81 @@ import numpy as np
 from pricing import Gaussian, Linear, Sigmoid
 from pricing.curves import Curve
 from pricing.policies.parties import MarketRiders, Riders
-from simulator.clock import HOUR_SECONDS
+from simulator.city.timeline import WallClock
+from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 
-# Each curve, and which of its two parameters are prices rather than spreads.
-CURVES: dict[str, tuple[Callable[..., Curve], tuple[int, int]]] = {
-    "linear": (Linear, (1, 1)),
-    "sigmoid": (Sigmoid, (1, 0)),
-    "gaussian": (Gaussian, (1, 0)),
-}
+# The standard deviation of willingness to pay, for each unit of a curve's scale or, if it is linear, of its width.
+DEVIATION_PER_SPREAD = {"linear": 1 / np.sqrt(12), "sigmoid": np.pi / np.sqrt(3), "gaussian": 1.0}
 
 
-@dataclass(frozen=True)
+def centred(curve: str, parameters: np.ndarray) -> np.ndarray:
+    """From a curve's own two parameters, along the first axis, to its midpoint and standard deviation."""
+    first, second = parameters
+    midpoint, spread = ((first + second) / 2, second - first) if curve == "linear" else (first, second)
+    return np.array([midpoint, spread * DEVIATION_PER_SPREAD[curve]])
+
+
+def own_parameters(curve: str, midpoint: np.ndarray | float, deviation: np.ndarray | float) -> np.ndarray:
+    spread = deviation / DEVIATION_PER_SPREAD[curve]
+    return np.array([midpoint - spread / 2, midpoint + spread / 2] if curve == "linear" else [midpoint, spread])
+
+
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Segment 0 is everybody else. Where two overlap, the later one holds."""
+
+    clock: WallClock
+    in_zone: np.ndarray  # by segment from 1, and origin
+    hours_seconds: np.ndarray  # by segment from 1: its start and end
+
+    def of(self, riders: Riders) -> np.ndarray | int:
+        if not len(self.in_zone):
+            return 0
+        (start, end), time = self.hours_seconds.T[..., None], self.clock.wall(riders.requested_at) % DAY_SECONDS
+        is_then = np.where(start < end, (time >= start) & (time < end), (time >= start) | (time < end))
+        numbers = np.arange(1, len(self.in_zone) + 1)[:, None]
+        return (numbers * (is_then & self.in_zone[:, riders.origin_zone])).max(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
 class Willingness:
     """A rider accepts as if the price were higher by the fee, and by the cost of a wait longer than usual."""
 
     curve: str
-    multiples: tuple[float, ...]  # of the reference fare
+    multiples: np.ndarray  # of the reference fare: the curve's two parameters, by segment
+    segments: Segments
     value_of_time: float  # dollars an hour
     usual_wait_seconds: float
 
     def for_fares(self, fares: np.ndarray) -> Curve:
-        """With no fee, and the usual wait."""
-        return CURVES[self.curve][0](*(multiple * fares for multiple in self.multiples))
+        """Of riders in no segment, with no fee and the usual wait."""
+        return self._curve(0, fares, 0.0)
 
     def of(self, riders: Riders) -> Curve:
-        if not isinstance(riders, MarketRiders):
-            return self.for_fares(riders.reference_fare)
-        make, is_price = CURVES[self.curve]
-        extra = riders.fee + self.cost_of_wait(np.nan_to_num(riders.quoted_wait_seconds - self.usual_wait_seconds))
-        return make(
-            *(m * riders.reference_fare - extra * moves for m, moves in zip(self.multiples, is_price, strict=True))
-        )
+        return self._curve(self.segments.of(riders), riders.reference_fare, self.felt_extra(riders))
 
-    def to_pay(self, fares: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    def felt_extra(self, riders: Riders) -> np.ndarray | float:
+        if not isinstance(riders, MarketRiders):
+            return 0.0
+        return riders.fee + self.cost_of_wait(np.nan_to_num(riders.quoted_wait_seconds - self.usual_wait_seconds))
+
+    def to_pay(self, riders: Riders, draws: np.ndarray) -> np.ndarray:
         """The most that riders with these acceptance draws would give for a ride with no wait, fees included."""
-        return self.for_fares(fares).price_for(np.maximum(draws, 1e-12)) + self.cost_of_wait(self.usual_wait_seconds)
+        curve = self._curve(
+            self.segments.of(riders), riders.reference_fare, -self.cost_of_wait(self.usual_wait_seconds)
+        )
+        return curve.price_for(np.maximum(draws, 1e-12))
 
     def cost_of_wait(self, seconds: np.ndarray | float) -> np.ndarray | float:
         return self.value_of_time / HOUR_SECONDS * seconds
+
+    def summed_shape(self, riders: Riders) -> np.ndarray:
+        """The sums of these riders' midpoints and standard deviations."""
+        counts = np.bincount(np.broadcast_to(self.segments.of(riders), len(riders)), minlength=self.multiples.shape[1])
+        return centred(self.curve, self.multiples) @ counts
+
+    def _curve(self, segment: np.ndarray | int, fares: np.ndarray, extra: np.ndarray | float) -> Curve:
+        first, second = self.multiples[0, segment] * fares - extra, self.multiples[1, segment] * fares
+        if self.curve == "linear":
+            return Linear(first, second - extra)
+        return (Sigmoid if self.curve == "sigmoid" else Gaussian)(first, second)

@@ -31,12 +31,25 @@ def compare(
     metric: Annotated[
         str, typer.Option("--metric", metavar="NAME", help="What the verdict ranks by, such as welfare.")
     ] = "profit",
+    margin: Annotated[
+        float | None, typer.Option("--margin", metavar="PERCENT", help="Call smaller differences equal.")
+    ] = None,
+    precision: Annotated[
+        float | None,
+        typer.Option("--precision", metavar="PERCENT", help="Add replications until intervals are this sharp."),
+    ] = None,
+    stress: Annotated[
+        bool, typer.Option("--stress", help="See whether the verdict survives wrong assumptions.")
+    ] = False,
     design: Annotated[
         str | None, typer.Option("--design", metavar="switchback|split", help="Also run two policies on one fleet.")
     ] = None,
     block_minutes: Annotated[
         float | None, typer.Option("--block-minutes", metavar="N", help="A switchback's block. Default: 30.")
     ] = None,
+    burn_in_minutes: Annotated[
+        float, typer.Option("--burn-in-minutes", metavar="N", help="Left out of the estimate after each switch.")
+    ] = 0.0,
     snapshots: Annotated[bool, typer.Option(help="Put the snapshot estimate beside the rolling result.")] = True,
     workers: WorkersOption = None,
     scheduler: Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use a Dask cluster.")] = None,
@@ -64,6 +77,10 @@ def compare(
                     sweep=sweep,
                     vary=vary,
                     metric=metric,
+                    margin=margin,
+                    precision=precision,
+                    stress=stress,
+                    burn_in_minutes=burn_in_minutes,
                     design=design,
                     block_minutes=block_minutes,
                     snapshots=snapshots,

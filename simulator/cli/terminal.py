@@ -57,7 +57,7 @@ def progress_bar() -> Iterator[Progress]:
         if stage not in tasks:
             bars.start()
             tasks[stage] = bars.add_task(stage, total=total)
-        bars.update(tasks[stage], completed=done)
+        bars.update(tasks[stage], completed=done, total=total)
 
     try:
         yield report

@@ -1,6 +1,7 @@
 """The platform: each window it prices the new riders, sees who accepts, and matches them to taxis."""
 
 import time
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,7 @@ class Dispatcher:
     queue: RiderQueue
     log: EventLog
     with_bounds: bool  # the fluid bound costs one more solve for every policy but mcf
+    kept_windows: Container[int]
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         rides = Rides(self.day, self.people, self.fleet, self.log)
@@ -55,6 +57,8 @@ class Dispatcher:
             waiting=queue.waiting,
             fluid_bound=window.kept_share * window.solution.bound if self.with_bounds else np.nan,
             solver_seconds=solver_seconds,
+            believed=self.people.belief.willingness,
+            taxis=window.taxis if window.index in self.kept_windows else None,
         )
         self.log.windows.append(closed)
 
@@ -63,14 +67,17 @@ class Dispatcher:
         new = queue.riders.take(queue.new)
         queue.quoted_wait_seconds[queue.new] = wait_seconds = self.people.waits.quote(now, new, taxis)
         waiting, prices = queue.riders.take(queue.waiting), queue.price[queue.waiting]
-        return open_window(self.day, index, now, taxis, with_waits(new, wait_seconds), waiting, prices)
+        return open_window(
+            self.day, self.people.belief.willingness, index, now, taxis, with_waits(new, wait_seconds), waiting, prices
+        )
 
     def _offer_prices(self, window: Window) -> np.ndarray:
         """Returns which of the new riders accepted."""
         queue, new = self.queue, self.queue.new
-        quotes = quote(self.day, window, self.platform.policy, self.people.waits)
+        quotes = quote(self.day, window, self.platform.policy, self.people)
         accepted = queue.accepted[new] = self.day.acceptance_draw[new] < quotes.acceptance
         queue.price[new], queue.quoted_in[new], queue.quoted_as[new] = quotes.prices, window.index, quotes.rows
+        self.people.belief.observe(window.time_seconds, window.riders, quotes.prices, accepted)
         waits = queue.quoted_wait_seconds[new]
         self.log.quotes.append(Quoted(request=new, price=quotes.prices, accepted=accepted, wait_seconds=waits))
         return accepted

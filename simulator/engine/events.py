@@ -5,6 +5,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from pricing.policies.parties import Taxis
+from simulator.behaviour.willingness import Willingness
+
 
 class Quoted(NamedTuple):
     request: np.ndarray
@@ -57,6 +60,8 @@ class WindowClosed(NamedTuple):
     waiting: np.ndarray
     fluid_bound: float
     solver_seconds: float
+    believed: Willingness
+    taxis: Taxis | None  # kept only for the windows that will be scored in isolation
 
 
 Batch = TypeVar("Batch", Quoted, Assigned, Cancelled, Repositioned)

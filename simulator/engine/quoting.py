@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.curves import Curve
 from pricing.policies import Window
 from pricing.policies.parties import MarketRiders, Riders, Taxis
-from simulator.behaviour.waits import WaitEstimate
+from simulator.behaviour.willingness import Willingness
 from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import cell_of
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.world.day import Day
+from simulator.world.people import People
 
 
 class Quotes(NamedTuple):
@@ -22,6 +24,21 @@ class Quotes(NamedTuple):
     rows: np.ndarray  # in the window that the policy saw
 
 
+class _Curves:
+    """Notes whether a policy looked at the belief. One that does not has nothing to explore for."""
+
+    def __init__(self, believed: Willingness) -> None:
+        self._believed, self.were_used = believed, False
+
+    def __call__(self, riders: Riders) -> Curve:
+        self.were_used = True
+        return self._believed.of(riders)
+
+    def for_fares(self, fares: np.ndarray) -> Curve:
+        self.were_used = True
+        return self._believed.for_fares(fares)
+
+
 def with_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
     if not isinstance(riders, MarketRiders):
         return riders
@@ -29,7 +46,14 @@ def with_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
 
 
 def open_window(
-    day: Day, index: int, now: float, taxis: Taxis, new: Riders, waiting: Riders, prices: np.ndarray
+    day: Day,
+    believed: Willingness,
+    index: int,
+    now: float,
+    taxis: Taxis,
+    new: Riders,
+    waiting: Riders,
+    prices: np.ndarray,
 ) -> Window:
     """The window with every rider on a row of their own. `prices` are those of the waiting."""
     world, scenario = day.world, day.world.scenario
@@ -43,8 +67,8 @@ def open_window(
         riders=new,
         waiting=waiting,
         waiting_prices=prices,
-        curve_for=world.willingness.for_fares,
-        curve_of=world.willingness.of,
+        curve_for=(curves := _Curves(believed)).for_fares,
+        curve_of=curves,
         cost_per_hour=scenario.cost_per_hour if world.pay.driver_share is None else 0.0,
         patience_seconds=scenario.patience_seconds,
         max_pickup_seconds=scenario.pickup_limit_seconds,
@@ -56,7 +80,7 @@ def open_window(
     )
 
 
-def quote(day: Day, window: Window, policy: GuardedPolicy, waits: WaitEstimate) -> Quotes:
+def quote(day: Day, window: Window, policy: GuardedPolicy, people: People) -> Quotes:
     world, riders = day.world, window.riders
     if world.scenario.quoting == "individual":
         prices, rows = policy.prices(window), np.arange(len(riders))
@@ -66,12 +90,15 @@ def quote(day: Day, window: Window, policy: GuardedPolicy, waits: WaitEstimate) 
             shown = replace(window, riders=_counted_groups(riders, cells))
         else:
             groups = world.on_terms(_forecast_groups(day, window))
-            groups = with_waits(groups, waits.quote(window.time_seconds, groups, window.taxis))
+            groups = with_waits(groups, people.waits.quote(window.time_seconds, groups, window.taxis))
             shown = replace(window, riders=groups, arrivals="poisson")
         rows = shown.riders.id.searchsorted(cells)
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
+    if isinstance(window.curve_of, _Curves) and window.curve_of.were_used:
+        prices = people.belief.explored(prices, riders)
     prices = window.within_limits(prices)
-    return Quotes(prices=prices, acceptance=window.curve.acceptance(prices), rows=rows)
+    truth = window.curve if world.is_truth_known else world.willingness.of(riders)
+    return Quotes(prices=prices, acceptance=truth.acceptance(prices), rows=rows)
 
 
 def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:

@@ -1,6 +1,6 @@
 """One day under one platform."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import simpy
 
@@ -17,7 +17,12 @@ from simulator.world.people import People
 
 
 def simulate(
-    day: Day, platform: Platform, *, with_bounds: bool = False, after_window: Callable[[int], object] | None = None
+    day: Day,
+    platform: Platform,
+    *,
+    with_bounds: bool = False,
+    kept_windows: Container[int] = (),
+    after_window: Callable[[int], object] | None = None,
 ) -> EventLog:
     timeline = day.world.timeline
     env = simpy.Environment(timeline.opens)
@@ -27,7 +32,7 @@ def simulate(
     actors: list[Actor] = [
         Shifts(day, fleet, people.attendance, log),
         queue,
-        Dispatcher(day, platform, people, fleet, queue, log, with_bounds),
+        Dispatcher(day, platform, people, fleet, queue, log, with_bounds, kept_windows),
         Repositioning(day, platform.repositioning, fleet, queue, log),
     ]
     stories = [actor.run(env, ticks) for actor in actors]

@@ -1,7 +1,7 @@
 """The paper's protocol: isolated situations, whose riders are a window's pickups and whose taxis are its drop-offs."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,16 +9,18 @@ import numpy as np
 
 from pricing.matching import best_profits
 from pricing.policies import Continuation, Outcome, Window
+from pricing.policies.parties import Taxis
 from simulator.behaviour.money import profit
-from simulator.behaviour.waits import WaitEstimate
+from simulator.behaviour.willingness import Willingness
 from simulator.city.placement import place
+from simulator.engine.events import EventLog
 from simulator.engine.fleet import taxis_among
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.quoting import Quotes, open_window, quote, with_waits
 from simulator.engine.rides import offers
 from simulator.operations import DispatchWindow
 from simulator.world.day import Day
-from simulator.world.people import wait_estimate
+from simulator.world.people import People
 from simulator.world.seeds import Stream
 from simulator.world.world import World
 
@@ -34,6 +36,11 @@ class Protocol:
     def start_times(self, world: World) -> np.ndarray:
         return np.arange(world.timeline.start, world.timeline.end, self.every_seconds)
 
+    def window_indices(self, world: World) -> set[int]:
+        """The rolling windows in which the situations begin."""
+        timeline = world.timeline
+        return set(((self.start_times(world) - timeline.opens + 1e-6) // timeline.window_seconds).astype(int).tolist())
+
 
 class Score(NamedTuple):
     """One situation under one policy."""
@@ -46,13 +53,25 @@ class Score(NamedTuple):
     pricing_seconds: float
 
 
-def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, with_bounds: bool = False) -> list[Score]:
-    """Every policy meets the same situations and the same acceptance draws."""
-    scores, rng = [], day.seeds.rng(Stream.SNAPSHOTS)
-    waits = wait_estimate(day)
-    for window in _situations(day, protocol, waits):
-        began = time.perf_counter()
-        quotes = quote(day, window, policy, waits)
+class Situation(NamedTuple):
+    opens: float
+    taxis: Taxis
+    believed: Willingness | None = None  # by default, what the snapshots themselves have taught
+
+
+def score_situations(
+    day: Day,
+    policy: GuardedPolicy,
+    protocol: Protocol,
+    *,
+    with_bounds: bool = False,
+    situations: Iterable[Situation] | None = None,
+) -> list[Score]:
+    """Every policy meets the same acceptance draws and, unless others are given, the paper's situations."""
+    scores, rng, people = [], day.seeds.rng(Stream.SNAPSHOTS), People.of(day)
+    for index, situation in enumerate(_drop_offs(day, protocol) if situations is None else situations):
+        window, began = _window(day, people, index, situation), time.perf_counter()
+        quotes = quote(day, window, policy, people)
         seconds = time.perf_counter() - began
         accepted = rng.random((protocol.draws, len(window.riders))) < quotes.acceptance
         profits = np.zeros(0)
@@ -61,8 +80,10 @@ def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, wit
             edges = window.edges(Continuation(after_trip=window.abandonment_cost))
             profits = window.kept_share * best_profits(edges, np.ones(len(window.taxis)), quotes.prices, accepted)
             profits -= window.abandonment_cost * accepted.sum(axis=1)
+        answers = day.acceptance_draw[window.riders.id] < quotes.acceptance
+        people.belief.observe(window.time_seconds, window.riders, quotes.prices, answers)
         if policy.learns:
-            outcome = _outcome(day, window, quotes, day.acceptance_draw[window.riders.id] < quotes.acceptance)
+            outcome = _outcome(day, window, quotes, answers)
             policy.learn(outcome, window)
             profits = profits if protocol.draws else outcome.profits.sum(keepdims=True)
         bound = window.kept_share * window.solution.bound if with_bounds else np.nan
@@ -80,12 +101,12 @@ def score_situations(day: Day, policy: GuardedPolicy, protocol: Protocol, *, wit
     return scores
 
 
-def _situations(day: Day, protocol: Protocol, waits: WaitEstimate) -> Iterator[Window]:
+def _drop_offs(day: Day, protocol: Protocol) -> Iterator[Situation]:
     world, trips = day.world, day.earlier_trips.followed_by(day.trips)
     ends = trips.requested_at + trips.duration_seconds
     order = np.argsort(ends, kind="stable")
     ends, zones, rng = ends[order], trips.destination_zone[order], day.seeds.rng(Stream.TAXIS, part=1)
-    for index, opens in enumerate(protocol.start_times(world).tolist()):
+    for opens in protocol.start_times(world).tolist():
         closes = opens + world.scenario.window_seconds
         first, end = ends.searchsorted((opens, min(closes, world.timeline.closes)))
         zone = zones[first:end]
@@ -93,11 +114,26 @@ def _situations(day: Day, protocol: Protocol, waits: WaitEstimate) -> Iterator[W
             under_way = trips.requested_at.searchsorted(opens) - first
             zone = zone[rng.random(len(zone)) * under_way <= world.fleet_plan.at(opens) - 1e-9]
         taxis = taxis_among(np.arange(len(zone)), zone, place(world.placement, zone, rng))
-        riders = day.riders.take(np.arange(*day.trips.requested_at.searchsorted((opens, closes))))
-        riders = with_waits(riders, waits.quote(closes, riders, taxis))
-        yield replace(
-            open_window(day, index, closes, taxis, riders, riders.take(NOBODY), np.zeros(0)), is_snapshot=True
-        )
+        yield Situation(opens, taxis)
+
+
+def own_situations(day: Day, log: EventLog) -> Iterator[Situation]:
+    """The rolling day's kept windows, with its idle taxis and what it believed as they opened."""
+    for before, window in zip([None, *log.windows], log.windows, strict=False):
+        if window.taxis is not None:
+            believed = before.believed if before else day.world.told
+            yield Situation(window.time - day.world.timeline.window_seconds, window.taxis, believed)
+
+
+def _window(day: Day, people: People, index: int, situation: Situation) -> Window:
+    closes, taxis = situation.opens + day.world.timeline.window_seconds, situation.taxis
+    riders = day.riders.take(np.arange(*day.trips.requested_at.searchsorted((situation.opens, closes))))
+    riders, believed = (
+        with_waits(riders, people.waits.quote(closes, riders, taxis)),
+        situation.believed or people.belief.willingness,
+    )
+    window = open_window(day, believed, index, closes, taxis, riders, riders.take(NOBODY), np.zeros(0))
+    return replace(window, is_snapshot=True)
 
 
 def _outcome(day: Day, window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:

@@ -1,35 +1,34 @@
 """Policies against each other, on the same random days."""
 
-import itertools
 from collections.abc import Iterable, Mapping
-from functools import partial
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 from simulator.errors import InputError
-from simulator.executors.choosing import Executor, check_workers, open_executor
-from simulator.executors.jobs import Failure, Job
+from simulator.executors.choosing import check_workers, open_executor
 from simulator.executors.progress import Progress, silent
 from simulator.experiments.comparison import Comparison
-from simulator.experiments.designs import Design, field_experiment
+from simulator.experiments.conducting import Conductor
+from simulator.experiments.designs import Design
 from simulator.experiments.entries import Case, check_run_count, combinations, shown
 from simulator.experiments.fleet_sizing import with_fleet_sized, with_found_fleet
-from simulator.experiments.scoring import score_ceiling, score_policy
+from simulator.experiments.stress import STRESS_CASE_COUNT
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
-from simulator.plugins.training import recall, remember, train
 from simulator.results.folders import header
 from simulator.results.metrics import checked_metric
-from simulator.results.run_store import EXPERIMENT, RunKey, RunStore, ceiling_part
+from simulator.results.run_store import RunStore
+from simulator.results.standing import replications_needed
+from simulator.scenario.limits import MAX_RUNS, MAX_SHARPENING_REPLICATIONS
 from simulator.scenario.loading import ScenarioSource, load_scenario
 from simulator.scenario.schema import Scenario
 from simulator.world.loading import load_world
-from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
 BLOCK_MINUTES = 30.0
+FEWEST_TO_SHARPEN = 10  # Stein's rule pays dearly for a spread estimated from fewer
 
 
 def compare(
@@ -41,8 +40,12 @@ def compare(
     sweep: Mapping[str, Iterable[Any]] | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
     metric: str = "profit",
+    margin: float | None = None,
+    precision: float | None = None,
+    stress: bool = False,
     design: str | None = None,
     block_minutes: float | None = None,
+    burn_in_minutes: float = 0.0,
     snapshots: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -61,11 +64,18 @@ def compare(
     cells, variants = combinations(sweep, "--sweep"), combinations(vary, "--vary")
     if not isinstance(replications, Integral) or replications < 1:
         raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
-    check_run_count(len(cells) * len(variants) * len(pricing) * replications)
+    for flag, percent in (("--margin", margin), ("--precision", precision)):
+        if percent is not None and not (isinstance(percent, Real) and 0 < percent <= 100):
+            raise InputError(f"{flag} must be a percentage above 0 and at most 100, not {percent}.")
+    if (precision or stress) and len(variants) * len(pricing) < 2:
+        raise InputError("--precision and --stress judge differences, so they need two contenders. Add a --policy.")
+    replications = max(int(replications), FEWEST_TO_SHARPEN if precision else 0)
+    runs_per_replication = len(cells) * len(variants) * len(pricing) * (1 + STRESS_CASE_COUNT * stress)
+    check_run_count(runs_per_replication * replications)
     scenarios = [
         [load_scenario(scenario, {**(overrides or {}), **cell, **each}) for each in variants] for cell in cells
     ]
-    experiment = _design(design, block_minutes)
+    experiment = _design(design, block_minutes, burn_in_minutes)
     if experiment and vary:
         raise InputError("--design shares one world between two policies, so it cannot go with --vary. Use --sweep.")
     if experiment:
@@ -80,22 +90,40 @@ def compare(
             )
         check_new_folder(Path(out))
     cases = [
-        Case.of(cell, pricing, variants, _worlds(each, snapshots, progress))
+        Case.of(cell, pricing, variants, _worlds(each, snapshots, progress), stress)
         for cell, each in zip(cells, scenarios, strict=True)
     ]
     summary = _summary(cases, replications, experiment, snapshots) | {"metric": metric}
+    summary |= {"margin_percent": margin, "precision_percent": precision, "first_stage": precision and replications}
     with open_executor(workers, scheduler) as executor:
         store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
-        ready = _train_all(cases, executor, progress)
-        for (cell, _), contender in ready.items():
+        conductor = Conductor(cases, experiment, snapshots, store, executor, progress)
+        conductor.train()
+        for (cell, _), contender in conductor.ready.items():
             if isinstance(contender, Contender) and contender.notes:
                 summary["cells"][cell]["training"][contender.name] = contender.notes
-        jobs = _jobs(cases, ready, replications, experiment, snapshots)
-        summary["failures"] = _do_missing(jobs, store, executor, summary["policies"], progress)
-    comparison = Comparison(summary, store.results)
+        conductor.run_up_to(replications)
+        if precision:
+            _sharpen(conductor, summary, precision, min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication))
+    comparison = Comparison(summary | {"failures": conductor.failures()}, store.results)
     if out is not None:
         comparison.write_into(Path(out))
     return comparison
+
+
+def _sharpen(conductor: Conductor, summary: dict[str, Any], precision_percent: float, most: int) -> None:
+    """Adds replications by how wide the intervals are, and never by what they say, so stopping favours no verdict."""
+    while True:
+        done = {key: run for key, run in conductor.store.results.items() if key.replication < summary["replications"]}
+        needed = max(replications_needed(each, precision_percent / 100) for each in Comparison(summary, done).lineups)
+        if min(needed, most) <= summary["replications"]:
+            break
+        summary["replications"] = min(needed, most)
+        conductor.run_up_to(summary["replications"])
+    if needed > summary["replications"]:
+        summary["precision_note"] = (
+            f"A precision of {precision_percent:g}% needs about {needed:,} replications, past the limit of {most:,}."
+        )
 
 
 def _policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, Any]) -> list[Plugin]:
@@ -122,13 +150,13 @@ def _worlds(variants: list[Scenario], for_snapshots: bool, progress: Progress) -
     return worlds
 
 
-def _design(kind: Any, block_minutes: float | None) -> Design | None:
+def _design(kind: Any, block_minutes: float | None, burn_in_minutes: float) -> Design | None:
     if kind not in (None, "paired", "switchback", "split"):
         raise InputError(f"--design must be switchback or split, not {kind!r}.")
     if kind == "switchback":
-        return Design(kind, 60.0 * (BLOCK_MINUTES if block_minutes is None else block_minutes))
-    if block_minutes is not None:
-        raise InputError("--block-minutes applies only with --design switchback.")
+        return Design(kind, 60.0 * (BLOCK_MINUTES if block_minutes is None else block_minutes), 60.0 * burn_in_minutes)
+    if block_minutes is not None or burn_in_minutes:
+        raise InputError("--block-minutes and --burn-in-minutes apply only with --design switchback.")
     return Design(kind, 0.0) if kind == "split" else None
 
 
@@ -151,66 +179,3 @@ def _summary(cases: list[Case], replications: int, design: Design | None, snapsh
         "cells": [case.described() for case in cases],
     }
     return header("comparison", about | {"failures": [], "identity": identity})
-
-
-def _train_all(cases: list[Case], executor: Executor, progress: Progress) -> dict[tuple[int, int], Contender | Failure]:
-    """By (case, entry). The cache is the client's, since workers have no disk in common."""
-    entries = {(cell, at): entry for cell, case in enumerate(cases) for at, entry in enumerate(case.entries)}
-    ready: dict[tuple[int, int], Any] = {key: recall(each.contender, each.world, None) for key, each in entries.items()}
-    jobs = {key: partial(train, each.contender, each.world, None) for key, each in entries.items() if not ready[key]}
-    if jobs:
-        progress("Training", 0, len(jobs))
-    for done, (key, result) in enumerate(executor.results(jobs), 1):
-        ready[key] = result
-        if isinstance(result, Contender):
-            remember(result, entries[key].world, None)
-        progress("Training", done, len(jobs))
-    return ready
-
-
-def _jobs(
-    cases: list[Case],
-    ready: dict[tuple[int, int], Any],
-    replications: int,
-    design: Design | None,
-    snapshots: bool,
-) -> dict[RunKey, Job | Failure]:
-    """Replication by replication, so that an interrupted comparison has whole pairs."""
-    jobs: dict[RunKey, Job | Failure] = {}
-    for replication, (cell, case) in itertools.product(range(replications), enumerate(cases)):
-        seeds = [Seeds(world.scenario.seed, replication) for world in case.worlds]
-        entered = [ready[cell, at] for at in range(len(case.entries))]
-        for at, (entry, each) in enumerate(zip(case.entries, entered, strict=True)):
-            job = partial(score_policy, entry.world, each, seeds[entry.variant], snapshots)
-            jobs[RunKey(cell, str(at), replication)] = each if isinstance(each, Failure) else job
-        if design and all(isinstance(each, Contender) for each in entered):
-            jobs[RunKey(cell, EXPERIMENT, replication)] = partial(
-                field_experiment, case.worlds[0], entered, design, seeds[0]
-            )
-        for variant, world in enumerate(case.worlds):
-            jobs[RunKey(cell, ceiling_part(variant), replication)] = partial(score_ceiling, world, seeds[variant])
-    return jobs
-
-
-def _do_missing(
-    jobs: dict[RunKey, Job | Failure],
-    store: RunStore,
-    executor: Executor,
-    contenders: list[str],
-    progress: Progress,
-) -> list[dict[str, Any]]:
-    """Saves each result as it arrives, and returns the failures."""
-    missing = {key: job for key, job in jobs.items() if key not in store.results}
-    failed = {key: job for key, job in missing.items() if isinstance(job, Failure)}
-    progress("Running", len(store.results) + len(failed), len(jobs))
-    for key, result in executor.results({key: job for key, job in missing.items() if not isinstance(job, Failure)}):
-        if isinstance(result, Failure):
-            failed[key] = result
-        else:
-            store.add(key, result)
-        progress("Running", len(store.results) + len(failed), len(jobs))
-    names = {str(at): name for at, name in enumerate(contenders)}
-    return [
-        {"cell": key.cell, "policy": names.get(key.part, key.part), "replication": key.replication, **vars(failed[key])}
-        for key in sorted(failed)
-    ]

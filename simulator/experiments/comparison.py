@@ -1,7 +1,7 @@
 """What `compare` returns, and its folder."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from simulator.files.storage import write_json
-from simulator.report.verdict import verdict
+from simulator.report.verdict import stress_verdict, verdict
 from simulator.results.attribution import gains_by_lever
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
 from simulator.results.regions import by_region
-from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part
+from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part, stress_part
+from simulator.results.standing import stress_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,13 +63,23 @@ class Comparison:
         return self._joined(by_region)
 
     @property
+    def stress(self) -> pd.DataFrame:
+        return self._joined(stress_table)
+
+    @property
     def failures(self) -> pd.DataFrame:
         return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
 
     @property
     def verdict(self) -> str:
         """One sentence, or one line for each swept scenario, and a word on any runs that failed."""
-        lines = (f"{each.label}: {verdict(each)}" if each.sweep else verdict(each) for each in self.lineups)
+        if "verdict" in self.summary:  # as it was given when the results were saved
+            return self.summary["verdict"]
+        sentences = (f"{verdict(each)} {stress_verdict(each)}".strip() for each in self.lineups)
+        lines = [
+            f"{each.label}: {text}" if each.sweep else text for each, text in zip(self.lineups, sentences, strict=True)
+        ]
+        lines += filter(None, [self.summary.get("precision_note")])
         failed = self.failures["policy"]
         left_out = f" Failed runs of {', '.join(failed.unique())} are left out ({len(failed)} in all)."
         return "\n".join(lines) + (left_out if len(failed) else "")
@@ -79,29 +90,37 @@ class Comparison:
 
     @cached_property
     def lineups(self) -> list[Lineup]:
-        parts: dict[tuple[int, str], dict[int, Any]] = {}
+        parts: dict[int, dict[str, dict[int, Any]]] = {}
         for key in sorted(self._results):
-            parts.setdefault((key.cell, key.part), {})[key.replication] = self._results[key]
-        names = self.summary["policies"]
+            parts.setdefault(key.cell, {}).setdefault(key.part, {})[key.replication] = self._results[key]
+        return [self._lineup(cell, parts.get(number, {})) for number, cell in enumerate(self.summary["cells"])]
+
+    def _lineup(self, cell: dict[str, Any], parts: dict[str, dict[int, Any]]) -> Lineup:
+        summary, names = self.summary, self.summary["policies"]
         plain = [{"policy": name, "varied": {}, "variant": 0} for name in names]
-        contenders = dict(zip(names, self.summary.get("contenders", plain), strict=True))
-        variants = {name: each["variant"] for name, each in contenders.items()}
-        return [
-            Lineup(
-                scenario=cell["scenario"],
-                demand=cell["demand"],
-                entered={name: parts.get((number, str(at)), {}) for at, name in enumerate(names)},
-                metric=self.summary.get("metric", "profit"),
-                sweep=cell["sweep"],
-                ceilings={
-                    name: {at: run["ceiling"] for at, run in parts.get((number, ceiling_part(variant)), {}).items()}
-                    for name, variant in variants.items()
-                },
-                settings={name: {"policy": each["policy"], **each["varied"]} for name, each in contenders.items()},
-                experiments=parts.get((number, EXPERIMENT), {}),
+        contenders = dict(zip(names, summary.get("contenders", plain), strict=True))
+        lineup = Lineup(
+            scenario=cell["scenario"],
+            demand=cell["demand"],
+            entered={name: parts.get(str(at), {}) for at, name in enumerate(names)},
+            sweep=cell["sweep"],
+            ceilings={
+                name: {at: run["ceiling"] for at, run in parts.get(ceiling_part(each["variant"]), {}).items()}
+                for name, each in contenders.items()
+            },
+            settings={name: {"policy": each["policy"], **each["varied"]} for name, each in contenders.items()},
+            experiments=parts.get(EXPERIMENT, {}),
+            metric=summary.get("metric", "profit"),
+            margin=summary.get("margin_percent") and summary["margin_percent"] / 100,
+            first_stage=summary.get("first_stage"),
+        )
+        stresses = {
+            case: replace(
+                lineup, entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)}
             )
-            for number, cell in enumerate(self.summary["cells"])
-        ]
+            for number, case in enumerate(cell.get("stress", ()))
+        }
+        return replace(lineup, stresses=stresses)
 
     def write_into(self, folder: Path) -> None:
         """The tables and pictures, beside the runs that they are made from."""
@@ -116,6 +135,7 @@ class Comparison:
             "experiment",
             "levers",
             "regions",
+            "stress",
         ):
             if len(table := getattr(self, name)) or name in ("runs", "differences"):
                 write_csv(table, folder / f"{name}.csv")

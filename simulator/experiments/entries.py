@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from simulator.errors import InputError
+from simulator.experiments.stress import stressed
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import Plugin
 from simulator.scenario.limits import MAX_RUNS
@@ -30,9 +31,12 @@ class Case:
     swept: Settings
     worlds: list[World]  # by variant
     entries: list[Entry]
+    stressed: list[dict[str, World]]  # by variant, if asked for
 
     @classmethod
-    def of(cls, swept: Settings, policies: list[Plugin], variants: list[Settings], worlds: list[World]) -> "Case":
+    def of(
+        cls, swept: Settings, policies: list[Plugin], variants: list[Settings], worlds: list[World], stress: bool
+    ) -> "Case":
         entries = [
             Entry(
                 contender=Contender.of(policy, world.scenario, ", ".join([policy.name, *_labels(varied)])),
@@ -44,12 +48,15 @@ class Case:
             for policy in policies
             for number, (varied, world) in enumerate(zip(variants, worlds, strict=True))
         ]
-        return cls(swept=swept, worlds=worlds, entries=entries)
+        cases = [stressed(world) for world in worlds] if stress else []
+        if any(list(each) != list(cases[0]) for each in cases):
+            raise InputError("--stress changes the curve's family, so it cannot go with a --vary of that. Use --sweep.")
+        return cls(swept=swept, worlds=worlds, entries=entries, stressed=cases)
 
     def described(self) -> dict[str, Any]:
         about = {"sweep": shown(self.swept), "scenario": self.worlds[0].scenario.resolved(), "demand": self._demand()}
         variants = {"variants": [world.scenario.resolved() for world in self.worlds]} if len(self.worlds) > 1 else {}
-        return about | variants | {"training": {}}
+        return about | variants | {"training": {}, "stress": list(self.stressed[0]) if self.stressed else []}
 
     def identities(self) -> list[list[str]]:
         contenders = (entry.contender for entry in self.entries)

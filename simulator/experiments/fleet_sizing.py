@@ -29,7 +29,7 @@ def with_fleet_sized(world: World, progress: Progress) -> World:
     if (target := world.scenario.fleet.target_wait_seconds) is None:
         return world
     seconds = world.source["recorded"]["median_wait_seconds"] if target == "recorded" else target
-    usual = replace(world, scenario=world.scenario.model_copy(update={"events": ()}))  # no fleet plan foresees them
+    usual = world.with_settings(events=())  # no fleet plan foresees them
     one = replace(usual, found_supply_ratio=1.0).fleet_plan.sizes
     most = min(MAX_SUPPLY_RATIO, MAX_FLEET_SIZE / one.max())
     first = min(round(float(usual.fleet_plan.sizes.sum() / one.sum()), 3), most)  # that of the default fleet

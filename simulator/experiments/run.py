@@ -15,7 +15,7 @@ from simulator.errors import InputError
 from simulator.executors.progress import Progress, silent
 from simulator.experiments.fleet_sizing import with_fleet_sized
 from simulator.experiments.run_result import RunResult
-from simulator.experiments.scoring import snapshot_estimate
+from simulator.experiments.scoring import BESIDE_ROLLING, snapshot_estimate
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
@@ -58,13 +58,19 @@ def run(
             progress(f"Training {contender.name}", 0, 1)
         contender = trained(contender, world)
         began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
-        windows = world.timeline.window_count
-        log = simulate(day, platform, with_bounds=True, after_window=lambda done: progress("Simulating", done, windows))
+        windows, kept = world.timeline.window_count, BESIDE_ROLLING.window_indices(world) if snapshots else ()
+        log = simulate(
+            day,
+            platform,
+            with_bounds=True,
+            kept_windows=kept,
+            after_window=lambda done: progress("Simulating", done, windows),
+        )
         accounts, values = Accounts(Ledger(day, log)), platform.value_table()
         profile = profile_of(accounts, values)
         seconds = time.perf_counter() - began
         if snapshots:
-            profile |= snapshot_estimate(day, contender)
+            profile |= snapshot_estimate(day, contender, log)
     about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
     about |= {"simulation_seconds": round(seconds, 2), "scenario": checked.resolved(), "demand": world.source}
     result = RunResult(

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from simulator.engine.events import EventLog
 from simulator.engine.simulation import simulate
-from simulator.engine.situations import Protocol, score_situations
+from simulator.engine.situations import Protocol, own_situations, score_situations
 from simulator.plugins.contenders import Contender
 from simulator.results.accounts import Accounts
 from simulator.results.ceiling import ceiling
 from simulator.results.ledger import Ledger
 from simulator.results.profile import Profile, interval_edges, profile_of, sums_between
+from simulator.scenario.sections import Belief
 from simulator.world.day import Day
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
@@ -19,21 +21,39 @@ from simulator.world.world import World
 BESIDE_ROLLING = Protocol(draws=10, within_fleet=True)
 
 
-def snapshot_estimate(day: Day, contender: Contender) -> Profile:
-    scores = score_situations(day, contender.guarded("policy"), BESIDE_ROLLING)
-    edges, times = interval_edges(day.world.timeline), np.array([score.time for score in scores])
-    return {
-        "snapshot_profit": sums_between(edges, times, np.array([score.profits.mean() for score in scores])).tolist(),
-        "snapshot_requests": sums_between(edges, times, np.array([score.riders for score in scores])).tolist(),
-    }
+def snapshot_estimate(day: Day, contender: Contender, log: EventLog) -> Profile:
+    """The paper's situations, and the rolling day's own windows, each scored in isolation."""
+    estimate, edges = {}, interval_edges(day.world.timeline)
+    for name, situations in (("snapshot", None), ("isolated", own_situations(day, log))):
+        scores = score_situations(day, contender.guarded("policy"), BESIDE_ROLLING, situations=situations)
+        times, profits, riders = np.array([(score.time, score.profits.mean(), score.riders) for score in scores]).T
+        estimate[f"{name}_profit"] = sums_between(edges, times, profits).tolist()
+        estimate[f"{name}_requests"] = sums_between(edges, times, riders).tolist()
+    return estimate
 
 
 def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshots: bool) -> Profile:
     day = Day.draw(world, seeds)
     with seeds.for_policies():
         platform = contender.platform()
-        profile = profile_of(Accounts(Ledger(day, simulate(day, platform))), platform.value_table())
-        return profile | (snapshot_estimate(day, contender) if with_snapshots else {})
+        log = simulate(day, platform, kept_windows=BESIDE_ROLLING.window_indices(world) if with_snapshots else ())
+        profile = profile_of(Accounts(Ledger(day, log)), platform.value_table())
+        profile |= snapshot_estimate(day, contender, log) if with_snapshots else {}
+    if not world.is_truth_known:
+        profile["totals"]["profit_knowing_truth"] = score_totals(
+            world.with_settings(belief=Belief()), contender, seeds
+        )["profit"]
+    return profile
+
+
+def score_totals(world: World, contender: Contender, seeds: Seeds) -> dict[str, Any]:
+    day = Day.draw(world, seeds)
+    with seeds.for_policies():
+        return Accounts(Ledger(day, simulate(day, contender.platform()))).totals()
+
+
+def score_stress(world: World, contender: Contender, seeds: Seeds) -> Profile:
+    return {"totals": score_totals(world, contender, seeds)}
 
 
 def score_ceiling(world: World, seeds: Seeds) -> dict[str, Any]:

@@ -24,8 +24,8 @@ from simulator.world.world import World
 
 
 def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
-    """Tuning sees the scenario itself on training seeds, which favours a baseline. `prepare` sees only history."""
-    began, tuned = time.perf_counter(), dict[str, float]()
+    """Tuning sees the scenario, as believed, on training seeds, which favours a baseline. `prepare` sees history."""
+    world, began, tuned = world.as_believed(), time.perf_counter(), dict[str, float]()
     with Seeds(0, purpose=Purpose.TUNING).for_policies():
         for lever, plugin in contender.plugins.items():
             if plugin.to_tune:
@@ -77,7 +77,7 @@ def remember(ready: Contender, world: World, protocol: Protocol | None) -> None:
 
 
 def _cache_path(contender: Contender, world: World, protocol: Protocol | None) -> Path:
-    settings = world.settings() | {"seed": None}  # training has seeds of its own
+    settings = world.as_believed().settings() | {"seed": None}  # training has seeds of its own
     key = json.dumps(
         [contender.identity, settings, world.file_digests, repr(protocol), code_digest(), package_versions()]
     )

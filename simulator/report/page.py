@@ -3,6 +3,7 @@
 import base64
 import datetime
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,10 @@ from simulator.city.zone_files import named_polygons
 from simulator.errors import InputError
 from simulator.files.storage import write_text
 from simulator.report.plots import style
+from simulator.report.plots.beliefs import belief_cards
 from simulator.report.plots.distributions import price_card, wait_card
 from simulator.report.plots.fleet import fleet_card
+from simulator.report.plots.intervals import experiment_cards, stress_cards
 from simulator.report.plots.maps import ZoneMaps
 from simulator.report.plots.profit import (
     Curve,
@@ -28,11 +31,11 @@ from simulator.report.plots.profit import (
     profit_curves,
     profit_panels,
 )
-from simulator.report.plots.snapshot_gap import snapshot_cards
+from simulator.report.plots.snapshot_gap import snapshot_cards, snapshot_steps
 from simulator.report.plots.sweep import sweep_cards
 from simulator.report.plots.time_value import time_value_card
 from simulator.report.tables import lineup_tables
-from simulator.report.verdict import verdict
+from simulator.report.verdict import stress_verdict, verdict
 from simulator.report.wording import sizing_note
 from simulator.results.lineup import Lineup
 
@@ -53,7 +56,7 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
         {
             "label": lineup.label,
             "scale": _scale(lineup),
-            "verdict": verdict(lineup) if len(colours) > 1 else "",
+            "verdict": f"{verdict(lineup)} {stress_verdict(lineup)}" if len(colours) > 1 else "",
             "tables": lineup_tables(lineup, summary.get("design")),
             "groups": _picture_groups(lineup, colours) if lineup.profiles and number < MOST_ILLUSTRATED else [],
         }
@@ -68,7 +71,11 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
         scenario_text=yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
         sizings=dict.fromkeys(filter(None, (sizing_note(lineup.demand) for lineup in lineups))),
         demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
-        warnings=dict.fromkeys(warning for lineup in lineups for warning in lineup.demand["warnings"]),
+        warnings=dict.fromkeys(
+            filter(
+                None, [*(text for each in lineups for text in each.demand["warnings"]), summary.get("precision_note")]
+            )
+        ),
         failures=summary.get("failures", []),
         overview=_images(sweep_cards(lineups, colours)) if len(lineups) > 1 else [],
         sections=sections,
@@ -98,11 +105,20 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
     shapes, map_note = _zone_shapes(lineup.scenario, lineup.city)
     maps = ZoneMaps(lineup, shapes)
     bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
+    snapshots = chain(snapshot_steps(lineup, colours), snapshot_cards(lineup, colours))
+    note = "A snapshot prices one window as if nothing came after it, with that window's drop-offs as its taxis. "
+    note += "A real day has other taxis at hand, and each match has consequences for the next."
+    add("Snapshot against rolling", note, snapshots)
     add("Profit", bands, both_ways(profit_curves([lineup]), "profit"))
     differences = both_ways(difference_curves(lineup), "difference")
     add(f"Difference from {lineup.baseline}", "Paired: the policies met the same riders.", differences)
-    snapshots = snapshot_cards(lineup, colours)
-    add("Snapshot against rolling", "A snapshot prices one window as if nothing came after it.", snapshots)
+    add(
+        "Belief against truth",
+        "Means over the riders of each interval. Dots lead from what was first told.",
+        belief_cards(lineup, colours),
+    )
+    add("Under stress", "", stress_cards(lineup, colours))
+    add("The field experiment", "", experiment_cards(lineup, colours))
     add("The fleet", "", (fleet_card(lineup, policy, colours[policy]) for policy in lineup.profiles))
     add("Waits and prices", "", [wait_card(lineup, colours), price_card(lineup, colours)])
     add("Prices by zone", map_note, maps=maps.prices())

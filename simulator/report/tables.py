@@ -9,6 +9,8 @@ from simulator.results.attribution import gains_by_lever
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.regions import by_region
+from simulator.results.standing import stress_table
+from simulator.results.statistics import mean_interval
 from simulator.scenario.sections import SIZING_KEYS
 
 FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
@@ -40,7 +42,13 @@ def lineup_tables(lineup: Lineup, design: str | None = None) -> list[Table]:
     if not lineup.profiles:
         return []
     tables = [_means(lineup), _everyone(lineup), _recorded(lineup), _differences(lineup), _levers(lineup)]
-    tables += [_regions(lineup), _snapshots(lineup), _experiment(lineup, design)]
+    tables += [
+        _cost_of_belief(lineup),
+        _stress(lineup),
+        _regions(lineup),
+        _snapshots(lineup),
+        _experiment(lineup, design),
+    ]
     return [table for table in tables if table.rows]
 
 
@@ -172,24 +180,57 @@ def _levers(lineup: Lineup) -> Table:
     return Table(f"What each lever adds to {next(iter(lineup.entered))}", headings, rows, note)
 
 
+def _cost_of_belief(lineup: Lineup) -> Table:
+    if "profit_knowing_truth" not in lineup.runs:
+        return Table("", [], [])
+    rows = []
+    for policy, runs in lineup.runs.dropna(subset="profit_knowing_truth").groupby("policy", sort=False):
+        knowing, lost = (
+            runs["profit_knowing_truth"].mean(),
+            mean_interval(runs["profit_knowing_truth"] - runs["profit"]),
+        )
+        share = number(runs["profit"].mean() / knowing if knowing > 0 else None, "{:.1%}")
+        rows.append([str(policy), dollars(knowing), with_interval(*(dollars(float(each)) for each in lost)), share])
+    headings = ["Policy", "Told the truth", "Lost (95% interval)", "Share earned"]
+    note = "The same days, with the true curve and no exploration. Tuned parameters stay as they were."
+    return Table("What a wrong belief, and learning, cost", headings, rows, note)
+
+
+def _stress(lineup: Lineup) -> Table:
+    table = stress_table(lineup)
+    rows = [
+        [
+            row["case"],
+            row["rival"],
+            with_interval(*(metric_text(lineup.metric, row[name], signed=True) for name in ("lead", "low", "high"))),
+            row["winner"] or "unclear",
+        ]
+        for _, row in table.iterrows()
+    ]
+    lead = f"Lead of {table['leader'].iloc[0]} (95% interval)" if rows else ""
+    note = "Each case changes one thing. Beliefs, tuned parameters, the forecast and the fleet plan stay as they were."
+    return Table("If the assumptions are wrong", ["Case", "Best rival", lead, "Winner"], rows, note)
+
+
 def _snapshots(lineup: Lineup) -> Table:
     table = lineup.snapshot_vs_rolling()
+    gaps = {"other_taxis": "Other taxis", "consequences": "Consequences"} if "isolated" in table else {"gap": "Gap"}
+
+    def gap(row: pd.Series, name: str) -> str:
+        return with_interval(*(dollars(row[name + end], signed=True, cents=True) for end in ("", "_low", "_high")))
+
     rows = [
         [
             row["policy"],
             dollars(row["snapshot"], cents=True),
+            *(gap(row, name) for name in gaps),
             dollars(row["rolling"], cents=True),
-            with_interval(*(dollars(row[name], signed=True, cents=True) for name in ("gap", "gap_low", "gap_high"))),
             f"{row['snapshot_rank']} -> {row['rolling_rank']}",
         ]
         for _, row in table.iterrows()
     ]
-    return Table(
-        "Profit per request: snapshot against rolling",
-        ["Policy", "Snapshot", "Rolling", "Gap", "Rank"],
-        rows,
-        _ranking(lineup, table),
-    )
+    headings = ["Policy", "Snapshot", *gaps.values(), "Rolling", "Rank"]
+    return Table("Profit per request: snapshot against rolling", headings, rows, _ranking(lineup, table))
 
 
 def _ranking(lineup: Lineup, table: pd.DataFrame) -> str:
@@ -218,4 +259,5 @@ def _experiment(lineup: Lineup, design: str | None) -> Table:
             values = (dollars(row[name + suffix], signed=True) for suffix in ("", "_low", "_high"))
             rows.append([label, with_interval(*values), dollars(row[spread]) if spread else ""])
         note = f"The effect is {row['policy']} less {row['baseline']}. Spread is one day's standard deviation."
+        note += " Each day is run with the arms both ways round, so the bias is interference and not imbalance."
     return Table(f"A {design} experiment on one shared fleet", ["Profit", "Mean (95% interval)", "Spread"], rows, note)

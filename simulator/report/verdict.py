@@ -2,63 +2,72 @@
 
 from functools import partial
 
-import pandas as pd
-
 from simulator.report.wording import metric_text
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
+from simulator.results.standing import Standing, stress_table
 from simulator.results.statistics import mean_interval
 
 NOTABLE_STRANDING = 0.01  # of the riders who accepted
 
 
 def verdict(lineup: Lineup) -> str:
-    """The leader wins only if it beats every other contender beyond the 95% interval."""
-    metric, sign, text = lineup.metric, METRICS[lineup.metric].sign, partial(metric_text, lineup.metric, is_gap=True)
+    """The leader wins only if it beats every other contender, by intervals that hold together."""
     if len(lineup.profiles) < 2:
         return f"There is no verdict, since fewer than two policies {'finished' if len(lineup.entered) > 1 else 'ran'}."
-    leader, *others = lineup.means().sort_values(metric, ascending=sign < 0, kind="stable")["policy"]
-    gaps = {other: sign * _gaps(lineup, leader, other, metric) for other in others}
-    twins = [other for other in others if len(gaps[other]) and (gaps[other] == 0).all()]
-    on = "" if metric == "profit" else f" on {METRICS[metric].title.lower()}"
-    if twins == others:
-        verb = "are" if on else "earn"
-        return f"No policy wins{on}: {_listed([leader, *others])} {verb} exactly the same in every replication."
-    rivals = {other: mean_interval(gaps[other]) for other in others if other not in twins}
-    unsettled = [other for other, interval in rivals.items() if not interval.low > 0]
-    rival = (unsettled or list(rivals))[0]
-    mean, low, high = map(float, rivals[rival])
-    lead, interval = (
-        f"Cannot tell yet: {leader} leads {rival}{on} by {text(mean)}",
-        f"95% interval {text(low)} to {text(high)}",
+    standing, metric, text = (
+        Standing.of(lineup),
+        METRICS[lineup.metric],
+        partial(metric_text, lineup.metric, is_gap=True),
     )
-    if len(gaps[rival]) < 2:
-        return f"{lead}, but one replication gives no interval."
-    if unsettled:
-        return f"{lead} ({interval}), so run more replications."
-    base = lineup.paired(leader, rival, metric)["other"].mean()
-    share = f"{mean / base:.1%}; " if base > 0 and METRICS[metric].unit != "share" else ""
-    winners = f"{_listed([leader, *twins])} tie to win" if twins else f"{leader} wins"
-    margin = f"{'with' if on else 'earning'} {text(mean)} {'more' if sign > 0 else 'less'}"
-    runner_up = f"{rival}, the next best" if len(rivals) > 1 else rival
-    return f"{winners}{on}, {margin} than {runner_up} ({share}{interval}){_stranding(lineup, leader, list(rivals))}."
+    on, best = "" if lineup.metric == "profit" else f" on {metric.title.lower()}", [standing.leader, *standing.twins]
+    if not (rivals := standing.unsettled or standing.equals[::-1] or standing.beaten):
+        return f"No policy wins{on}: {listed(best)} {'are' if on else 'earn'} exactly the same in every replication."
+    mean, low, high = map(float, standing.leads[rivals[0]])
+    lead = f"{standing.leader} leads {rivals[0]}{on} by {text(mean)}"
+    interval = f"{'joint ' * (lineup.pair_count > 1)}95% interval {text(low)} to {text(high)}"
+    if len(lineup.shared(standing.leader, rivals[0])) < 2:
+        return f"Cannot tell yet: {lead}, but one replication gives no interval."
+    if standing.unsettled:
+        remedy = "Ask for a finer --precision" if lineup.first_stage else "Let --precision add replications"
+        return f"Cannot tell yet: {lead} ({interval}). {remedy}, or give a --margin within which they are equal."
+    if standing.equals:
+        rest = f", and ahead of {listed(standing.beaten)}" if standing.beaten else ""
+        equals = f"{listed(best + standing.equals)} are equal within {100 * (lineup.margin or 0):g}%"
+        return f"{equals}{rest}: {lead} ({interval})."
+    base = lineup.paired(standing.leader, rivals[0], lineup.metric)["other"].mean()
+    share = f"{mean / base:.1%}; " if base > 0 and metric.unit != "share" else ""
+    winners = f"{listed(best)} tie to win" if standing.twins else f"{standing.leader} wins"
+    margin = f"{'with' if on else 'earning'} {text(mean)} {'more' if metric.sign > 0 else 'less'}"
+    runner_up = f"{rivals[0]}, the next best" if len(rivals) > 1 else rivals[0]
+    return f"{winners}{on}, {margin} than {runner_up} ({share}{interval}){_stranding(lineup, standing)}."
 
 
-def _gaps(lineup: Lineup, policy: str, other: str, metric: str) -> pd.Series:
-    pairs = lineup.paired(policy, other, metric)
-    return pairs["policy"] - pairs["other"]
+def stress_verdict(lineup: Lineup) -> str:
+    """Whether the leader stays the leader when the assumptions are wrong."""
+    if not lineup.stresses or len(lineup.profiles) < 2:
+        return ""
+    leader, table = Standing.of(lineup).leader, stress_table(lineup)
+    lost, doubtful = table[table["high"] < 0], table[(table["high"] >= 0) & ~(table["low"] >= 0)]
+    if lost.empty:
+        unclear = f", though in {len(doubtful)} its lead is unclear" if len(doubtful) else ""
+        return f"Under stress, {leader} is beaten in none of the {len(table)} cases{unclear}."
+    changes = [
+        f"{rival} is better with {listed(list(cases['case']))}" for rival, cases in lost.groupby("rival", sort=False)
+    ]
+    return f"Under stress, {leader} is beaten in {len(lost)} of {len(table)} cases: {'; '.join(changes)}."
 
 
-def _stranding(lineup: Lineup, winner: str, rivals: list[str]) -> str:
+def _stranding(lineup: Lineup, standing: Standing) -> str:
     """Against the best rival that strands clearly fewer."""
-    for rival in rivals if "abandonment_rate" in lineup.metrics else ():
-        mean, low, _ = mean_interval(_gaps(lineup, winner, rival, "abandonment_rate"))
+    for rival in standing.beaten if "abandonment_rate" in lineup.metrics else ():
+        mean, low, _ = mean_interval(lineup.gaps(standing.leader, rival, "abandonment_rate"))
         if low > 0 and mean >= NOTABLE_STRANDING:
-            ours, theirs = lineup.paired(winner, rival, "abandonment_rate").mean()
+            ours, theirs = lineup.paired(standing.leader, rival, "abandonment_rate").mean()
             abandoning = f"abandonment is {ours:.1%} of those who accept, against {theirs:.1%} under {rival}"
             return f", but it strands more riders: {abandoning}"
     return ""
 
 
-def _listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}"
+def listed(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]

@@ -97,7 +97,9 @@ class Accounts:
         waited_until = self.settled_at.copy()
         waited_until[ledger.served] = ledger.rides.picked_up_at
         waited_until[ledger.cancelled] = ledger.cancellations.cancelled_at
-        worth = willingness.to_pay(ledger.trips.fare[ledger.served], ledger.day.acceptance_draw[ledger.rides.request])
+        worth = willingness.to_pay(
+            ledger.day.riders.take(ledger.rides.request), ledger.day.acceptance_draw[ledger.rides.request]
+        )
         waiting = willingness.cost_of_wait(np.nan_to_num(waited_until - ledger.trips.requested_at))
         return self.if_served(worth) - self.fares - self.fees - waiting
 

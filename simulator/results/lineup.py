@@ -1,5 +1,6 @@
 """Policies' runs on one scenario, and the tables that set them side by side."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -13,7 +14,7 @@ from simulator.city.new_york import NEW_YORK
 from simulator.city.timeline import WallClock
 from simulator.results.metrics import METRICS
 from simulator.results.profile import Profile
-from simulator.results.statistics import mean_interval
+from simulator.results.statistics import Interval, mean_interval
 from simulator.scenario.loading import load_scenario
 from simulator.world.timelines import timeline_of
 
@@ -34,6 +35,9 @@ class Lineup:
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # each contender's policy and varied keys
     experiments: dict[int, dict[str, Any]] = field(default_factory=dict)
     metric: str = "profit"  # what the verdict ranks by
+    margin: float | None = None  # a share of the leader's mean, within which contenders are equal
+    first_stage: int | None = None  # if --precision chose the number of replications from these first ones
+    stresses: dict[str, "Lineup"] = field(default_factory=dict)  # the same contenders, with an assumption changed
     city: City = NEW_YORK
 
     @cached_property
@@ -112,8 +116,23 @@ class Lineup:
 
     def paired(self, policy: str, other: str, metric: str = "profit") -> pd.DataFrame:
         """Two columns, with a row for each replication that both have."""
-        columns = [self.runs[self.runs["policy"] == name].set_index("replication")[metric] for name in (policy, other)]
-        return pd.concat(columns, axis=1, keys=["policy", "other"]).dropna()
+        shared = self.shared(policy, other)
+        values = [[self.entered[name][number]["totals"].get(metric) for name in (policy, other)] for number in shared]
+        pairs = np.array(values, np.float64).reshape(-1, 2)
+        is_known = ~np.isnan(pairs).any(axis=1)
+        return pd.DataFrame(pairs[is_known], np.array(shared, np.int64)[is_known], ["policy", "other"])
+
+    def gaps(self, policy: str, other: str, metric: str = "profit") -> pd.Series:
+        pairs = self.paired(policy, other, metric)
+        return pairs["policy"] - pairs["other"]
+
+    @property
+    def pair_count(self) -> int:
+        return max(math.comb(len(self.profiles), 2), 1)
+
+    def joint_interval(self, gaps: pd.Series) -> Interval:
+        """It holds together with those of all other pairs of contenders."""
+        return mean_interval(gaps, among=self.pair_count, first_stage=self.first_stage)
 
     def differences(self) -> pd.DataFrame:
         rows = []
@@ -122,7 +141,16 @@ class Lineup:
                 pairs = self.paired(policy, self.baseline, metric)
                 gaps = pairs["policy"] - pairs["other"]
                 gain = pairs.var().sum() / gaps.var() if gaps.var() > 0 else np.nan
-                rows.append((policy, metric, *map(float, mean_interval(gaps)), self.baseline, len(pairs), gain))
+                rows.append(
+                    (
+                        policy,
+                        metric,
+                        *map(float, mean_interval(gaps, first_stage=self.first_stage)),
+                        self.baseline,
+                        len(pairs),
+                        gain,
+                    )
+                )
         return pd.DataFrame(rows, columns=DIFFERENCE_COLUMNS)
 
     def per_request_by_time(self, policy: str) -> pd.DataFrame:
@@ -147,7 +175,18 @@ class Lineup:
             rows.append((policy, estimated.mean(), earned.mean(), *map(float, mean_interval(earned - estimated))))
         table = pd.DataFrame(rows, columns=["policy", "snapshot", "rolling", "gap", "gap_low", "gap_high"])
         ranks = table[["snapshot", "rolling"]].rank(ascending=False, method="min").astype(np.int64)
-        return table.join(ranks.add_suffix("_rank"))
+        table = table.join(ranks.add_suffix("_rank"))
+        if not self.having("isolated_profit"):
+            return table
+        return table.join(pd.DataFrame(map(self._gap_split, table["policy"])))
+
+    def _gap_split(self, policy: str) -> dict[str, float]:
+        """The gap is that rolling operation has other taxis at hand, and that what it does has consequences."""
+        snapshot, isolated, rolling = (self._per_request(policy, prefix) for prefix in ("snapshot_", "isolated_", ""))
+        split = {"isolated": isolated.mean()}
+        for name, gaps in (("other_taxis", isolated - snapshot), ("consequences", rolling - isolated)):
+            split |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(gaps)), strict=True))
+        return split
 
     def is_ranking_change_clear(self) -> bool:
         """Whether some two policies stand differently in snapshots and rolling, by 95% intervals on both sides."""
@@ -183,4 +222,9 @@ class Lineup:
             ("bias", pairs["estimate"] - truth),
         ):
             row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(values)), strict=True))
-        return pd.DataFrame([row | {"spread": pairs["estimate"].std(), "paired_spread": truth.std()}])
+        return pd.DataFrame([row | {"spread": self.single_estimates().std(), "paired_spread": truth.std()}])
+
+    def single_estimates(self) -> pd.Series:
+        """What a platform would see: each day's estimate under one assignment of the arms."""
+        days = [run.get("estimates", [run["estimate"]]) for run in self.experiments.values()]
+        return pd.Series([estimate for day in days for estimate in day], dtype=np.float64).dropna()

@@ -1,5 +1,6 @@
 """One run boiled down to what comparisons and pictures need: a few kilobytes of JSON types."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from pricing.policies.taxi_values import ValueTable
 from simulator.city.timeline import Timeline
 from simulator.clock import HOUR_SECONDS
 from simulator.results.accounts import Accounts
+from simulator.results.ledger import Ledger
 
 Profile = dict[str, Any]
 
@@ -49,6 +51,7 @@ def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
         "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
         "period_edges_seconds": periods,
         **_by_zone(accounts, periods),
+        **({} if ledger.world.is_truth_known else _beliefs(ledger, edges)),
         **(_learned(values, edges, periods) if values else {}),
     }
     return {"totals": accounts.totals(), "regions": _by_region(accounts)} | {
@@ -92,6 +95,20 @@ def _by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
     sums = {name: np.bincount(number[ledger.trips.origin_zone], column, len(names)) for name, column in columns.items()}
     regions = np.unique(number[ledger.world.zone_scale > 0])
     return {str(names[at]): {name: round(float(by[at]), 2) for name, by in sums.items()} for at in regions}
+
+
+def _beliefs(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
+    """Sums over each interval's riders of the midpoint and the standard deviation, as believed at its end and truly."""
+    day, windows = ledger.day, ledger.log.windows
+    last = np.array([window.time for window in windows]).searchsorted(edges[1:] - 1e-6).clip(max=len(windows) - 1)
+    riders = [day.riders.take(np.arange(*day.trips.requested_at.searchsorted(span))) for span in pairwise(edges)]
+    return {
+        "believed_sums": np.array(
+            [windows[at].believed.summed_shape(each) for at, each in zip(last, riders, strict=True)]
+        ),
+        "told_sums": day.world.told.summed_shape(riders[0]),
+        "true_sums": np.array([day.world.willingness.summed_shape(each) for each in riders]),
+    }
 
 
 def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict[str, np.ndarray]:

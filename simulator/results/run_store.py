@@ -8,17 +8,21 @@ from simulator.errors import InputError
 from simulator.files.storage import claim_folder, write_json
 from simulator.results.folders import SUMMARY, read_json, read_summary
 
-CEILING, EXPERIMENT = "ceiling", "experiment"
-FILE_NAME = re.compile(rf"(\d+)-(\d+|{CEILING}\d*|{EXPERIMENT})-(\d+)\.json")
+CEILING, EXPERIMENT, STRESS = "ceiling", "experiment", "stress"
+FILE_NAME = re.compile(rf"(\d+)-(\d+(?:{STRESS}\d+)?|{CEILING}\d*|{EXPERIMENT})-(\d+)\.json")
 
 
 def ceiling_part(variant: int) -> str:
     return f"{CEILING}{variant or ''}"
 
 
+def stress_part(contender: int, case: int) -> str:
+    return f"{contender}{STRESS}{case}"
+
+
 class RunKey(NamedTuple):
     cell: int  # of the sweep
-    part: str  # a contender's position, a ceiling_part or EXPERIMENT
+    part: str  # a contender's position, a stress_part, a ceiling_part or EXPERIMENT
     replication: int
 
 
@@ -79,5 +83,7 @@ def _check_same_comparison(stored: dict[str, Any], wanted: dict[str, Any], folde
     for part, name in (parts | {"snapshots": "--snapshots"}).items():
         if before[part] != now[part]:
             raise refuse(f"{name} changed")
-    if wanted["replications"] < stored["replications"]:
+    if wanted["first_stage"] and stored["first_stage"] not in (None, wanted["first_stage"]):
+        raise refuse(f"--precision began with {stored['first_stage']} replications, and --replications must stay so")
+    if not stored["first_stage"] and wanted["replications"] < stored["replications"]:
         raise refuse(f"it was begun with {stored['replications']} replications, and can only be given more")

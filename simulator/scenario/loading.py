@@ -22,7 +22,7 @@ ScenarioSource = Scenario | Mapping[str, Any] | str | Path
 FILE_KEYS = ("trips", "history", "model", "zones")
 CHOICE_KEYS = ("policy", "dispatch", "fleet.reposition")
 SECTIONS = {key.partition(".")[0] for key in KEYS if "." in key}
-SHORTHANDS = {"acceptance": "curve", "fleet": "size"}  # `acceptance: linear` means `acceptance: {curve: linear}`
+SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}  # `fleet: 300` means `fleet: {size: 300}`
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -113,7 +113,11 @@ def _is_replaced(name: str, key: str, value: Any) -> bool:
     if key.removeprefix("fleet.") in SIZING_KEYS:
         return name in SIZING_KEYS and value is not None
     is_parameter = any(name in parameters for parameters in CURVE_DEFAULTS.values())
-    return key == "acceptance.curve" and is_parameter and name not in CURVE_DEFAULTS.get(str(value).lower(), ())
+    return (
+        key in ("acceptance.curve", "belief.curve")
+        and is_parameter
+        and name not in CURVE_DEFAULTS.get(str(value).lower(), ())
+    )
 
 
 def _anchored(key: str, value: Any, folders: list[Path]) -> Any:

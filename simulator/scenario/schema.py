@@ -4,13 +4,13 @@ import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from simulator.city.regions import NEW_YORK_REGIONS
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.scenario.levers import DISPATCH, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
-from simulator.scenario.sections import Acceptance, Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
+from simulator.scenario.sections import Acceptance, Belief, Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
 FORMAT_VERSION = 1
@@ -42,6 +42,7 @@ class Scenario(Section):
 
     window_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] = 30.0
     acceptance: Acceptance = Acceptance()
+    belief: Belief = Belief()
     quoting: Annotated[Literal["individual", "grouped", "posted"], AnyCase] = "individual"
     distance_bands_km: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(max_length=20)] = (1.5, 3, 6, 12)
     cost_per_hour: Annotated[float, Field(ge=0, le=1e6)] = 18.0
@@ -76,7 +77,8 @@ class Scenario(Section):
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as JSON types that load again as a scenario."""
         return self.model_dump(mode="json") | {
-            "acceptance": {"curve": self.acceptance.curve, **self.acceptance.parameters}
+            "acceptance": self.acceptance.resolved(),
+            "belief": self.belief.model_dump(mode="json", exclude_none=True),
         }
 
     @field_validator("format_version")
@@ -124,6 +126,10 @@ class Scenario(Section):
         ):
             if value == "recorded" and not self.trips:
                 raise ValueError(f"`{key}: recorded` needs `trips` that record it; name some, or give numbers")
+        try:
+            self.belief.of(self.acceptance)
+        except ValidationError as error:
+            raise ValueError(f"`belief`: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
         if self.speed_kmh != 25 and self.travel != "straight":
             raise ValueError("`speed_kmh` applies only with `travel: straight`")
         return self

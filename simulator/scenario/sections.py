@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 from simulator.scenario.levers import REPOSITIONING
-from simulator.scenario.limits import MAX_SUPPLY_RATIO
-from simulator.scenario.values import AnyCase, HourlySizes, TimeInRun, Zones, choice_of
+from simulator.scenario.limits import MAX_SEGMENTS, MAX_SUPPLY_RATIO
+from simulator.scenario.values import AnyCase, ClockTime, HourlySizes, TimeInRun, Zones, choice_of
 
 SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")
 CURVE_DEFAULTS = {
@@ -24,32 +24,79 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Acceptance(Section):
-    """The curve's parameters are multiples of each rider's reference fare."""
+class _Parameters(Section):
+    """Multiples of each rider's reference fare."""
 
-    curve: Annotated[Literal["linear", "sigmoid", "gaussian"], AnyCase] = "sigmoid"
     low: Multiple | None = None
     high: Multiple | None = None
     midpoint: Multiple | None = None
     scale: Annotated[float, Field(ge=1e-4, le=100)] | None = None
 
     @property
-    def parameters(self) -> dict[str, float]:
-        return CURVE_DEFAULTS[self.curve] | self.model_dump(exclude={"curve"}, exclude_none=True)
+    def given(self) -> dict[str, float]:
+        return self.model_dump(include=set(_Parameters.model_fields), exclude_none=True)
 
+
+class Segment(_Parameters):
+    """Riders from these zones at these hours of any day. If `end` is not after `start`, they span midnight."""
+
+    zones: Zones | None = None
+    start: ClockTime = 0
+    end: ClockTime = DAY_SECONDS
+
+
+Segments = Annotated[tuple[Segment, ...], Field(max_length=MAX_SEGMENTS)]
+CurveName = Annotated[Literal["linear", "sigmoid", "gaussian"], AnyCase]
+
+
+class _Curve(_Parameters):
     @model_validator(mode="before")
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         return {"curve": value} if isinstance(value, str) else value
 
+
+class Acceptance(_Curve):
+    curve: CurveName = "sigmoid"
+    segments: Segments = ()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return CURVE_DEFAULTS[self.curve] | self.given
+
+    @property
+    def parameters_by_segment(self) -> list[dict[str, float]]:
+        """Those of riders in no segment come first."""
+        return [self.parameters, *(self.parameters | segment.given for segment in self.segments)]
+
+    def resolved(self) -> dict[str, Any]:
+        segments = [segment.model_dump(mode="json", exclude_none=True) for segment in self.segments]
+        return {"curve": self.curve, **self.parameters} | ({"segments": segments} if segments else {})
+
     @model_validator(mode="after")
     def _fits_the_curve(self) -> Self:
-        own, parameters = CURVE_DEFAULTS[self.curve], self.parameters
-        for name in sorted(parameters.keys() - own.keys()):
-            raise ValueError(f"a {self.curve} curve has no `{name}`; it takes {' and '.join(own)}, or set `curve`")
-        if self.curve == "linear" and parameters["high"] < parameters["low"] + 1e-4:
-            raise ValueError("`high` must be above `low`")
+        own = CURVE_DEFAULTS[self.curve]
+        for parameters in self.parameters_by_segment:
+            for name in sorted(parameters.keys() - own.keys()):
+                raise ValueError(f"a {self.curve} curve has no `{name}`; it takes {' and '.join(own)}, or set `curve`")
+            if self.curve == "linear" and parameters["high"] < parameters["low"] + 1e-4:
+                raise ValueError("`high` must be above `low`")
         return self
+
+
+class Belief(_Curve):
+    curve: CurveName | None = None
+    segments: Segments | None = None
+    learn: bool = False
+
+    def of(self, truth: Acceptance) -> Acceptance:
+        """A key left out is the truth's. But a belief with a curve of its own knows only where the segments are."""
+        curve, segments = self.curve or truth.curve, self.segments
+        if segments is None:
+            unknown = dict.fromkeys(_Parameters.model_fields) if self.curve or self.given else {}
+            segments = tuple(segment.model_copy(update=unknown) for segment in truth.segments)
+        parameters = (truth.given if curve == truth.curve else {}) | self.given
+        return Acceptance(curve=curve, segments=segments, **parameters)
 
 
 class Fleet(Section):

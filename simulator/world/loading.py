@@ -124,7 +124,7 @@ def _check_size(world: World) -> None:
         raise InputError(
             f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`."
         )
-    _ = world.fleet_plan, world.fees  # their refusals should come before any work
+    _ = world.fleet_plan, world.fees, world.willingness, world.told  # their refusals should come before any work
 
 
 def _event_warnings(world: World) -> Iterator[str]:

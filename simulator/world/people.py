@@ -1,4 +1,4 @@
-"""How a scenario's riders and drivers behave. Some of it remembers, so each simulation gets its own."""
+"""How riders and drivers behave, and what is believed of them. Each simulation gets its own, since some remember."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,14 @@ from simulator.behaviour.second_thoughts import (
     Obeys,
 )
 from simulator.behaviour.waits import NearestTaxi, NoEstimate, WaitEstimate
+from simulator.operations.belief import Belief, Learning, Told
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
 
 
 @dataclass(frozen=True)
 class People:
+    belief: Belief
     waits: WaitEstimate
     cancelling: Cancelling
     declining: Declining
@@ -28,11 +30,17 @@ class People:
     def of(cls, day: Day) -> "People":
         cancels = day.world.scenario.riders.cancellations
         return cls(
+            belief=belief_of(day),
             waits=wait_estimate(day),
             cancelling=LosesPatience(day.uniforms(Stream.CANCELLING)) if cancels else NeverCancels(),
             declining=_declining(day),
             attendance=_attendance(day),
         )
+
+
+def belief_of(day: Day) -> Belief:
+    told = day.world.told
+    return Learning(told, day.uniforms(Stream.EXPLORATION)) if day.world.scenario.belief.learn else Told(told)
 
 
 def wait_estimate(day: Day) -> WaitEstimate:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pricing.policies.parties import MarketRiders, Riders
 from simulator.behaviour.money import AsRecorded, Fees, OwnTaxis, Pay, Rates
-from simulator.behaviour.willingness import Willingness
+from simulator.behaviour.willingness import Segments, Willingness
 from simulator.city.city import City
 from simulator.city.placement import Placement
 from simulator.city.timeline import Timeline
@@ -19,6 +19,7 @@ from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hour
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.trip_table import TripTable
 from simulator.scenario.schema import Scenario
+from simulator.scenario.sections import Acceptance, Belief
 from simulator.world.fleet_plan import FleetPlan, plan_fleet
 from simulator.world.timelines import shocks_of, timeline_of
 
@@ -56,13 +57,26 @@ class World:
 
     @cached_property
     def willingness(self) -> Willingness:
-        acceptance, riders = self.scenario.acceptance, self.scenario.riders
-        return Willingness(
-            curve=acceptance.curve,
-            multiples=tuple(acceptance.parameters.values()),
-            value_of_time=riders.value_of_time,
-            usual_wait_seconds=riders.usual_wait_seconds,
-        )
+        """The truth, which no plug-in may see."""
+        return self._willingness(self.scenario.acceptance, "acceptance")
+
+    @cached_property
+    def told(self) -> Willingness:
+        belief = self.scenario.belief.of(self.scenario.acceptance)
+        return self.willingness if belief == self.scenario.acceptance else self._willingness(belief, "belief")
+
+    @property
+    def is_truth_known(self) -> bool:
+        return self.told is self.willingness and not self.scenario.belief.learn
+
+    def as_believed(self) -> "World":
+        """Where riders are as the platform thinks. All training happens there."""
+        belief = self.scenario.belief
+        return self.with_settings(acceptance=belief.of(self.scenario.acceptance), belief=Belief(learn=belief.learn))
+
+    def with_settings(self, **settings: Any) -> "World":
+        """Only for keys that need no file."""
+        return replace(self, scenario=self.scenario.model_copy(update=settings))
 
     @cached_property
     def pay(self) -> Pay:
@@ -160,6 +174,22 @@ class World:
         seen, expected = (world.expected_requests(edges).sum() for world in (self, modelled))
         scale = scenario.demand_scale * (seen / expected if expected and seen >= LEVEL_TRIPS else 1.0)
         return replace(modelled, scenario=scenario.model_copy(update={"demand_scale": scale}))
+
+    def _willingness(self, acceptance: Acceptance, key: str) -> Willingness:
+        segments = Segments(
+            clock=self.timeline.clock,
+            in_zone=np.array([self.city.zones.named(each.zones, f"`{key}.segments`") for each in acceptance.segments]),
+            hours_seconds=np.array([(each.start, each.end) for each in acceptance.segments]),
+        )
+        multiples = np.array([list(each.values()) for each in acceptance.parameters_by_segment]).T
+        multiples.setflags(write=False)
+        return Willingness(
+            curve=acceptance.curve,
+            multiples=multiples,
+            segments=segments,
+            value_of_time=self.scenario.riders.value_of_time,
+            usual_wait_seconds=self.scenario.riders.usual_wait_seconds,
+        )
 
     @cached_property
     def _straight_km(self) -> np.ndarray:

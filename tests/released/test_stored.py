@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.report.verdict import verdict
 from tests.building import made_up_trips
 
 RELEASE = Path(__file__).with_name("v1")
@@ -64,6 +65,7 @@ def test_the_comparison_keeps_its_verdict_and_draws_its_report(tmp_path):
     folder = shutil.copytree(RELEASE / "comparison", tmp_path / "comparison")
     comparison = simulator.load_results(folder)
     assert comparison.verdict == stored("comparison/summary.json")["verdict"]
+    assert verdict(comparison.lineups[0]) in comparison.verdict
     comparison.write_into(folder)
     assert "switchback experiment" in (folder / "report.html").read_text(encoding="utf-8")
 

@@ -1,4 +1,4 @@
-"""Profit per request by time of day: the snapshot estimate against rolling operation."""
+"""Profit per request: the snapshot estimate against rolling operation."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,40 @@ from matplotlib.figure import Figure
 from simulator.report.plots import style
 from simulator.results.lineup import Lineup
 
+STEPS = {
+    "snapshot": "The paper's\nsnapshots",
+    "isolated": "The day's own\nwindows, alone",
+    "rolling": "Rolling\noperation",
+}
 LEVELS_TITLE = "Profit per request: rolling (solid), snapshot (dotted)"
+
+
+def snapshot_steps(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
+    """One line for each policy, from the paper's score to what a day earns. Where lines cross, the ranking changes."""
+    table = lineup.snapshot_vs_rolling()
+    if "isolated" not in table:
+        return
+    figure, axes = style.card("Profit per request, from a snapshot to a real day")
+    figure.set_figheight(4.2)
+    for position, (_, row) in enumerate(table.iterrows()):
+        size = 9 - 5 * position / len(table)  # so that two policies with one score both show
+        axes.plot(
+            range(len(STEPS)), row[list(STEPS)].astype(float), color=colours[row["policy"]], marker="o", markersize=size
+        )
+    axes.set_xticks(range(len(STEPS)), [*STEPS.values()])
+    for position, cause in enumerate(("other taxis", "consequences")):
+        axes.annotate(
+            f"{cause} \N{RIGHTWARDS ARROW}",
+            (position + 0.5, 0.97),
+            xycoords=axes.get_xaxis_transform(),
+            ha="center",
+            va="top",
+        )
+    axes.margins(x=0.15, y=0.2)
+    style.dollar_axis(axes)
+    axes.set_xlabel(" ")  # room for the second line of the labels
+    style.colour_legend(figure, table["policy"], colours)
+    yield figure
 
 
 def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:

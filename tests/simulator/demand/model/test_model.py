@@ -66,7 +66,7 @@ def test_the_documented_command_rebuilds_the_built_in_model(real_data, tmp_path)
         rows[rows["total_amount"] >= 0].drop(columns="fare_amount").to_parquet(tmp_path / f"{path.stem}.parquet")
     simulator.fit(tmp_path, tmp_path / "model", calibration=CALIBRATION)
     for name, rebuilt in vars(load_model(tmp_path / "model", NEW_YORK)).items():
-        if name != "about":
+        if name not in ("about", "itemisation"):
             np.testing.assert_allclose(rebuilt, getattr(built_in_model(), name), rtol=2e-3, atol=1e-6)
 
 
