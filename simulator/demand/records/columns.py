@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.demand.records.clock import wall_seconds
-from simulator.demand.records.spelling import Spelling, as_text
+from simulator.demand.records.spelling import Spelling
 from simulator.errors import InputError
+from simulator.files.column_types import as_floats, as_text
 from simulator.files.dates import Times, counted_times, parse_times
 from simulator.files.numbers import decimal_readings, parse_numbers
 
@@ -39,15 +40,10 @@ class Columns:
             return np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
         if text is not None:
             return parse_numbers(text, lambda: self.spelling.decimal, blank)
-        if column.type == pa.float32() or pa.types.is_decimal(column.type):
-            # Going through the shortest decimal spelling gives 28.56, where widening gives 28.559999.
-            encoded = column.dictionary_encode()
-            column = encoded.dictionary.cast(pa.string()).cast(pa.float64()).take(encoded.indices)
-        if not (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+        if (values := as_floats(column)) is None:
             if is_spare:
                 return np.full(len(column), np.nan)
             raise self._wrong_type(role, "numbers")
-        values = column.to_numpy(zero_copy_only=False).astype(np.float64)
         return np.where(np.isnan(values), blank, values)
 
     def times(self, role: str) -> Times:

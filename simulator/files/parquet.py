@@ -1,0 +1,53 @@
+"""Streaming a Parquet file, in the same blocks as delimited text."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from simulator.errors import InputError
+from simulator.files.delimited import Block
+from simulator.files.opening import open_bytes
+
+BATCH_ROWS = 1 << 17
+BUFFER_BYTES = 1 << 20
+
+
+class DamagedParquetError(InputError):
+    pass
+
+
+def parquet_names(path: Path) -> list[str] | None:
+    """The names of the columns, or None if the file is not Parquet."""
+    with open_bytes(path) as stream:
+        if stream.read(4) != b"PAR1":
+            return None
+    with _open_parquet(path) as file:
+        return file.schema_arrow.names
+
+
+def parquet_row_count(path: Path) -> int:
+    with _open_parquet(path) as file:
+        return file.metadata.num_rows
+
+
+def parquet_blocks(path: Path, columns: Mapping[str, str]) -> Iterator[Block]:
+    """`columns` maps each name in the blocks to a name in the file."""
+    with _open_parquet(path) as file:
+        for batch in file.iter_batches(BATCH_ROWS, columns=list(columns.values()), use_threads=False):
+            batch.validate(full=True)  # damaged text would otherwise fail far from here
+            yield Block(pa.table({role: batch[name] for role, name in columns.items()}), {})
+
+
+@contextmanager
+def _open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+    with open_bytes(path) as stream:
+        try:
+            # Buffered reads keep memory flat even when a month is one row group. Spark's 96-bit times overflow as ns.
+            yield pq.ParquetFile(stream, buffer_size=BUFFER_BYTES, pre_buffer=False, coerce_int96_timestamp_unit="ms")
+        except (pa.ArrowException, UnicodeError) as error:
+            raise DamagedParquetError(
+                f"{path}: the Parquet file is damaged or cut off ({error}). Download it again."
+            ) from error
