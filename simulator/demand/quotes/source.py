@@ -1,0 +1,81 @@
+"""Finding a log's price, reference and answer columns, in Parquet or delimited text."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from simulator.errors import InputError, suggestion
+from simulator.files.delimited import BLOCK_CHARACTERS, Block, read_blocks
+from simulator.files.header import column_key, column_position, find_header
+from simulator.files.opening import open_text
+from simulator.files.parquet import parquet_blocks, parquet_names, parquet_row_count
+
+MAX_ROWS = 5_000_000
+MAX_TEXT_BYTES = 1_000_000_000
+USUAL_NAMES = {
+    "price": ("price", "quoted_price", "quote", "offered_price", "offer", "bid_price", "bid"),
+    "reference": ("reference_fare", "reference", "reference_price", "base_fare", "base_price", "list_price"),
+    "answer": ("accepted", "is_accepted", "accept", "booked", "converted", "outcome", "answer", "status", "result"),
+}
+FLAGS = {"price": "--price COL", "reference": "--reference COL", "answer": "--accepted COL=VALUE"}
+
+
+@dataclass(frozen=True)
+class QuoteSource:
+    """`columns` maps a role to its name in the file. `blocks` starts a fresh pass each time it is called."""
+
+    path: Path
+    names: Sequence[str]
+    columns: dict[str, str]
+    blocks: Callable[[], Iterator[Block]]
+
+
+def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | None) -> QuoteSource:
+    """`named` maps each role to the user's name for its column, or to None for the usual names."""
+    header, names = None, parquet_names(path)
+    if names is None:
+        wanted = [name for role, own in named.items() for name in ([own] if own else USUAL_NAMES[role])]
+        # A row whose answer is "accepted" must not pass for the header.
+        keys = {column_key(name) for name in wanted} - {"", "accepted", "accept", "booked", "converted"}
+        expected = f"a column {named['price']!r}" if named["price"] else "a column `price` (or name one with --price)"
+        header = find_header(path, keys, expected, encoding)
+        names = list(header.names)
+    found = {role: _position(path, names, role, own) for role, own in named.items()}
+    positions = {role: at for role, at in found.items() if at is not None}
+    columns = {role: names[at] for role, at in positions.items()}
+    if len(set(positions.values())) < len(positions):
+        roles = ", ".join(f"{name!r} as the {role}" for role, name in columns.items())
+        raise InputError(f"{path}: one column cannot serve twice ({roles}). Name a different column for each.")
+    if parquet_row_count(path) > MAX_ROWS if header is None else _is_too_long(path, encoding, header.line):
+        raise InputError(
+            f"{path}: over the limit of {MAX_ROWS:,} rows or {MAX_TEXT_BYTES / 1e9:g} GB of text. "
+            "Fit a random sample of the rows."
+        )
+    blocks = partial(parquet_blocks, path, columns) if header is None else partial(read_blocks, header, positions)
+    return QuoteSource(path, names, columns, blocks)
+
+
+def _position(path: Path, names: Sequence[str], role: str, own: str | None) -> int | None:
+    if own and names.count(own) == 1:
+        return names.index(own)
+    for name in [own] if own else USUAL_NAMES[role]:
+        if column_key(name) and (position := column_position(names, column_key(name), path)) is not None:
+            return position
+    if role == "reference" and not own:
+        return None
+    problem = f"no column {own!r}.{suggestion(own, names)}" if own else f"no column for the {role}."
+    raise InputError(f"{path}: {problem} The file has {', '.join(names)[:400]}. Name one with {FLAGS[role]}.")
+
+
+def _is_too_long(path: Path, encoding: str | None, header_lines: int) -> bool:
+    """Counting lines is far quicker than parsing them."""
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        return True
+    rows, characters = -header_lines, 0
+    with open_text(path, encoding) as stream:
+        while text := stream.read(BLOCK_CHARACTERS):
+            rows, characters = rows + text.count("\n"), characters + len(text)
+            if rows > MAX_ROWS or characters > MAX_TEXT_BYTES:
+                return True
+    return False

@@ -1,0 +1,118 @@
+import gzip
+from decimal import Decimal
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from simulator import InputError
+from simulator.demand.quotes import source
+from simulator.demand.quotes.reading import read_quotes
+from simulator.demand.records import ReadOptions
+
+PLAIN = "price,reference_fare,accepted\n1500.5,1000,yes\n3000,1500,no\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reading(content, **options):
+        path = tmp_path / "quotes"
+        if isinstance(content, dict):
+            pq.write_table(pa.table(content), path)
+        else:
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_quotes(path, **options)
+
+    return reading
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        PLAIN.encode("utf-16"),
+        gzip.compress(PLAIN.encode(), mtime=0),
+        "Quotes\n\nQuoted Price;Base Fare;Status\n1.500,50 €;1.000 €;Accepted\n\n3.000 €;1.500 €;REJECTED\n",
+        'bid,list_price,booked\n"PKR 1,500.50",Rs. 1000,TRUE\nR$3000,£1500,0.0',
+        {"price": [Decimal("1500.5"), Decimal(3000)], "reference": [1000, 1500], "accepted": [True, False]},
+        {"price": ["1500.5", "3000"], "reference": [1000.0, 1500.0], "accepted": [1.0, 0.0]},
+    ],
+    ids=["plain", "utf-16", "gzip", "spreadsheet", "currencies", "parquet", "parquet-text"],
+)
+def test_logs_as_saved(read, content):
+    quotes = read(content)
+    assert (quotes.multiples.tolist(), quotes.accepted.tolist(), quotes.dropped) == ([1.5005, 2], [True, False], {})
+
+
+@pytest.mark.parametrize(
+    ("answers", "value", "expected"),
+    [
+        (["Won ", "expired", "WON."], "won", [True, False, True]),
+        (["2.0", "1", "2"], "2", [True, False, True]),
+        (["TRUE", "false", "1.0"], "1", [True, False, True]),
+        (["0", "1", "0"], "0.0", [True, False, True]),
+        (["paid", "expired", "done"], "paid, done", [True, False, True]),
+        (["none", "too dear", "NA"], "None", [True, False]),
+    ],
+)
+def test_the_value_matches_tolerantly(read, answers, value, expected):
+    content = "amt,ref,End State\n" + "".join(f"3,2,{answer}\n" for answer in answers)
+    assert read(content, price="AMT", reference="ref", accepted=f"end_state={value}").accepted.tolist() == expected
+
+
+def test_every_outcome_of_a_run_but_declined_accepts(read):
+    outcomes = ["served", "abandoned", "cancelled", "declined", "declined"]
+    quotes = read({"price": [1, 1, 1, 1, float("inf")], "reference_fare": [1] * 5, "outcome": outcomes})
+    assert (quotes.accepted.tolist(), quotes.dropped) == ([True, True, True, False], {"no_offer": 1})
+
+
+def test_dropped_rows_are_counted_by_reason(read):
+    quotes = read(PLAIN + "1,2\ninf,1,no\n,1,no\n-3,0,no\nsoon,1,no\n2,0,no\n2,,no\n1e9,1,yes\n2,1,\n")
+    reasons = {"malformed_row": 1, "no_offer": 1, "bad_price": 3, "bad_reference": 2}
+    assert quotes.dropped == reasons | {"absurd_multiple": 1, "bad_answer": 1}
+    assert quotes.rows == 11
+    assert "73% of the rows were dropped" in quotes.warnings[0]
+
+
+def test_the_median_price_stands_in_for_a_reference(read):
+    quotes = read("price,accepted\n2000000,y\n4000000,y\n10000000,n\n")
+    assert quotes.multiples.tolist() == [0.5, 1, 2.5]
+    assert "median, 4,000,000" in quotes.warnings[0]
+
+
+def test_an_unclear_decimal_mark_is_asked_for(read):
+    content = "price;reference;accepted\n1,500;1000;yes\n"
+    with pytest.raises(InputError, match=r"'1,500' on line 2 may be .* --decimal"):
+        read(content)
+    assert read(content, options=ReadOptions(decimal="point")).multiples.tolist() == [1.5]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (PLAIN, {"price": "prize"}, "no column 'prize'. Did you mean `price`"),
+        (PLAIN, {"reference": "meter"}, "no column 'meter'"),
+        (PLAIN, {"reference": "price"}, "cannot serve twice"),
+        (PLAIN, {"accepted": "accepted=won"}, r"no row has 'won' .* 'yes' \(1\)"),
+        (PLAIN, {"accepted": "accepted="}, "takes COL=VALUE"),
+        ("a,b\n1,accepted\n", {}, "no header row .* --price"),
+        ("price,b\n1,2\n", {}, "no column for the answer"),
+        ("price,outcome\n1,cancelled\n2,declined\n", {}, "'cancelled' .* may mean yes or no"),
+        ("price,accepted\n", {}, "no quotes"),
+        ("price,accepted\nfree,yes\n", {}, r"every row was dropped \(1 bad_price\)"),
+        ({"price": [[1]], "accepted": [1]}, {}, "Save it as numbers"),
+        ({"price": [1], "accepted": [[1]]}, {}, "Save it as text"),
+    ],
+)
+def test_refusals_name_the_cause(read, content, options, message):
+    with pytest.raises(InputError, match=message):
+        read(content, **options)
+
+
+@pytest.mark.parametrize("content", [PLAIN, {"price": [1, 2], "accepted": [1, 0]}], ids=["text", "parquet"])
+def test_the_limit_on_rows(read, monkeypatch, content):
+    monkeypatch.setattr(source, "MAX_ROWS", 2)
+    assert read(content).rows == 2
+    monkeypatch.setattr(source, "MAX_ROWS", 1)
+    with pytest.raises(InputError, match="over the limit of 1 rows"):
+        read(content)
