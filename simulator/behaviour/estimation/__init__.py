@@ -1,0 +1,1 @@
+"""Estimating an acceptance curve from quotes and their answers, by maximum likelihood."""
