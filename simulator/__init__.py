@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from simulator.demand.download import fetch
     from simulator.demand.model.fitting import fit
     from simulator.demand.records.inspection import inspect
+    from simulator.experiments.acceptance_fit import fit_acceptance
     from simulator.experiments.compare import compare
     from simulator.experiments.paper.crowd import reproduce_crowd
     from simulator.experiments.paper.rides import reproduce_rides
@@ -22,6 +23,7 @@ _MODULES = {
     "compare": "experiments.compare",
     "fetch": "demand.download",
     "fit": "demand.model.fitting",
+    "fit_acceptance": "experiments.acceptance_fit",
     "inspect": "demand.records.inspection",
     "load_results": "experiments.saved",
     "load_scenario": "scenario.loading",
@@ -36,6 +38,7 @@ __all__ = [
     "compare",
     "fetch",
     "fit",
+    "fit_acceptance",
     "inspect",
     "load_results",
     "load_scenario",

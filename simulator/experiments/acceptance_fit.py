@@ -1,0 +1,122 @@
+"""From a log of quotes to a scenario's `acceptance`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simulator.behaviour.estimation.calibration import calibration_table
+from simulator.behaviour.estimation.doubts import DEMAND_BIAS, doubts
+from simulator.behaviour.estimation.estimate import Estimate
+from simulator.behaviour.estimation.families import fit_families, obstacle
+from simulator.behaviour.estimation.scenario_keys import as_yaml, best_allowed, bounded_sigmoid
+from simulator.demand.quotes.reading import Quotes, read_quotes
+from simulator.demand.records.options import ReadOptions
+from simulator.errors import InputError
+from simulator.files.storage import check_new_folder, claim_folder, write_json, write_text
+from simulator.report.plots.acceptance_fit import calibration_plot
+from simulator.report.plots.style import save_figure
+from simulator.results.folders import SUMMARY, header, write_csv
+
+KIND = "acceptance"
+
+
+def fit_acceptance(
+    file: str | Path,
+    *,
+    price: str | None = None,
+    reference: str | None = None,
+    accepted: str | None = None,
+    decimal: Any = None,
+    encoding: str | None = None,
+    out: str | Path | None = None,
+) -> dict[str, Any]:
+    """Fit the three acceptance curves to a log of quotes, and return what summary.json holds.
+
+    Args:
+        file: Delimited text or Parquet, with a row for each quote.
+        price: The column of quoted prices, if it has no usual name.
+        reference: The column of reference fares. With none named or found, the median price is used.
+        accepted: "COL=VALUE" for the column of answers and the value that means yes, or "COL" if it holds yes and no.
+        decimal: "point" or "comma", if the numbers do not show their decimal mark.
+        encoding: A codec's name, if the text is neither Unicode nor Windows-1252.
+        out: A new or empty folder for the results. Without it, nothing is written.
+    """
+    options = ReadOptions(decimal=decimal, encoding=encoding)
+    if out is not None:
+        check_new_folder(Path(out))
+    quotes = read_quotes(Path(file), price, reference, accepted, options)
+    if problem := obstacle(quotes.multiples, quotes.accepted):
+        raise InputError(f"{file}: {problem}")
+    estimates = fit_families(quotes.multiples, quotes.accepted)
+    calibration = calibration_table(quotes.multiples, quotes.accepted, estimates.values())
+    keys, range_warnings = _scenario_keys(quotes, estimates)
+    fit_warnings = doubts(quotes.multiples, quotes.accepted, estimates, calibration)
+    families = _families(estimates)
+    content = {
+        **estimates["sigmoid"].parameters,
+        "intervals": families["sigmoid"]["intervals"],
+        "families": families,
+        "best": next(iter(estimates)),
+        "acceptance": keys,
+        "yaml": as_yaml(keys) if keys else None,
+        "warnings": [*quotes.warnings, *fit_warnings, *range_warnings, DEMAND_BIAS],
+        "file": str(file),
+        "columns": quotes.columns,
+        "median_price": quotes.median_price,
+        "rows": quotes.rows,
+        "kept": len(quotes.accepted),
+        "accepted": int(quotes.accepted.sum()),
+        "dropped": quotes.dropped,
+        "answers": quotes.answers,
+    }
+    summary = header(KIND, content)
+    if out is not None:
+        _save(claim_folder(Path(out)), summary, estimates, calibration)
+    return summary
+
+
+def _scenario_keys(quotes: Quotes, estimates: Mapping[str, Estimate]) -> tuple[dict[str, Any] | None, list[str]]:
+    if estimates["sigmoid"].parameters["scale"] < 0:
+        return None, []
+    best, keys = next(iter(estimates)), best_allowed(estimates.values())
+    if keys is None:
+        return bounded_sigmoid(estimates["sigmoid"], quotes.multiples, quotes.accepted), [
+            "Every fitted curve is outside the ranges that a scenario allows, so the YAML has the most likely sigmoid "
+            "within them, which fits worse. Check that prices and references are in the same unit."
+        ]
+    if keys["curve"] != best:
+        return keys, [f"The {best} curve is outside a scenario's ranges, so the YAML has the {keys['curve']} one."]
+    return keys, []
+
+
+def _families(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, Any]]:
+    most_likely = max(estimate.log_likelihood for estimate in estimates.values())
+    return {
+        curve: {
+            "parameters": estimate.parameters,
+            "intervals": {name: list(interval) for name, interval in estimate.intervals.items()},
+            "log_likelihood": estimate.log_likelihood,
+            "delta_aic": 2 * (most_likely - estimate.log_likelihood),
+        }
+        for curve, estimate in estimates.items()
+    }
+
+
+def _save(folder: Path, summary: dict[str, Any], estimates: Mapping[str, Estimate], calibration: pd.DataFrame) -> None:
+    parameters = pd.DataFrame(
+        [
+            (curve, name, value, *estimate.intervals[name], estimate.log_likelihood)
+            for curve, estimate in estimates.items()
+            for name, value in estimate.parameters.items()
+        ],
+        columns=["curve", "parameter", "estimate", "estimate_low", "estimate_high", "log_likelihood"],
+    )
+    write_csv(parameters, folder / f"{KIND}.csv")
+    write_csv(calibration, folder / "calibration.csv")
+    axis_label = f"{summary['columns']['price']} / {summary['columns'].get('reference', 'its median')}"
+    save_figure(calibration_plot(calibration, estimates, axis_label), folder / "calibration.png")
+    if summary["yaml"]:
+        write_text(folder / f"{KIND}.yaml", summary["yaml"])
+    write_json(folder / SUMMARY, summary)  # last, so that it marks a whole folder
