@@ -89,7 +89,7 @@ def read_quotes(
         multiples = prices / median_price
         dropped["absurd_multiple"] = int((keep & (multiples > MAX_MULTIPLE)).sum())
         keep &= multiples <= MAX_MULTIPLE
-    kept_counts = _tally(answers.filter(keep)).most_common()
+    kept_counts = _tally(answers.filter(pa.array(keep))).most_common()
     return Quotes(
         multiples=multiples[keep],
         accepted=_is_among(answers, [spelling for spelling, accepts in meaning.items() if accepts])[keep],
