@@ -88,7 +88,7 @@ def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
         "window_seconds": 120,
     }
     assert "default fleet is short" in note(**thin, max_pickup_seconds=100)
-    assert "Repositioning is" in note(**thin)
+    assert "Repositioning is" in note(fleet={"size": 2000, "reposition": "drivers"})
     assert "fleet" not in note(fleet={"size": 20})
 
 
