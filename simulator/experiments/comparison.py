@@ -11,10 +11,12 @@ import pandas as pd
 from simulator.files.storage import write_json
 from simulator.report.verdict import stress_verdict, verdict
 from simulator.results.attribution import gains_by_lever
+from simulator.results.experiment_bias import experiment_bias
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
 from simulator.results.regions import by_region
 from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part, stress_part
+from simulator.results.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 from simulator.results.standing import stress_table
 
 
@@ -39,20 +41,20 @@ class Comparison:
 
     @property
     def snapshot_vs_rolling(self) -> pd.DataFrame:
-        return self._joined(Lineup.snapshot_vs_rolling)
+        return self._joined(snapshot_vs_rolling)
 
     @property
     def snapshot_vs_rolling_by_time(self) -> pd.DataFrame:
         def by_time(lineup: Lineup) -> pd.DataFrame:
             return pd.concat(
-                [lineup.per_request_by_time(name) for name in lineup.having("snapshot_profit")] or [pd.DataFrame()]
+                [per_request_by_time(lineup, name) for name in lineup.having("snapshot_profit")] or [pd.DataFrame()]
             )
 
         return self._joined(by_time)
 
     @property
     def experiment(self) -> pd.DataFrame:
-        return self._joined(lambda lineup: lineup.experiment().assign(design=self.summary["design"]))
+        return self._joined(lambda lineup: experiment_bias(lineup).assign(design=self.summary["design"]))
 
     @property
     def levers(self) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,6 @@ from simulator.scenario.loading import load_scenario
 from simulator.world.timelines import timeline_of
 
 DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
-MOST_TIME_BANDS = 24
 TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
 
 
@@ -152,79 +150,3 @@ class Lineup:
                     )
                 )
         return pd.DataFrame(rows, columns=DIFFERENCE_COLUMNS)
-
-    def per_request_by_time(self, policy: str) -> pd.DataFrame:
-        """Profit per request as snapshots estimate it and as rolling operation earns it, in bands of the day."""
-        edges = self.edges(policy)
-        starts = np.arange(0, len(edges) - 1, -(-(len(edges) - 1) // MOST_TIME_BANDS))
-
-        def ratio(prefix: str) -> np.ndarray:
-            profit, requests = (
-                np.add.reduceat(self.stack(policy, prefix + name).sum(0), starts) for name in ("profit", "requests")
-            )
-            return profit / np.where(requests > 0, requests, np.nan)
-
-        span = {"start_seconds": edges[starts], "end_seconds": np.append(edges[starts[1:]], edges[-1])}
-        table = pd.DataFrame({"policy": policy, **span, "snapshot": ratio("snapshot_"), "rolling": ratio("")})
-        return table.assign(gap=table["rolling"] - table["snapshot"])
-
-    def snapshot_vs_rolling(self) -> pd.DataFrame:
-        rows = []
-        for policy in self.having("snapshot_profit"):
-            estimated, earned = (self._per_request(policy, prefix) for prefix in ("snapshot_", ""))
-            rows.append((policy, estimated.mean(), earned.mean(), *map(float, mean_interval(earned - estimated))))
-        table = pd.DataFrame(rows, columns=["policy", "snapshot", "rolling", "gap", "gap_low", "gap_high"])
-        ranks = table[["snapshot", "rolling"]].rank(ascending=False, method="min").astype(np.int64)
-        table = table.join(ranks.add_suffix("_rank"))
-        if not self.having("isolated_profit"):
-            return table
-        return table.join(pd.DataFrame(map(self._gap_split, table["policy"])))
-
-    def _gap_split(self, policy: str) -> dict[str, float]:
-        """The gap is that rolling operation has other taxis at hand, and that what it does has consequences."""
-        snapshot, isolated, rolling = (self._per_request(policy, prefix) for prefix in ("snapshot_", "isolated_", ""))
-        split = {"isolated": isolated.mean()}
-        for name, gaps in (("other_taxis", isolated - snapshot), ("consequences", rolling - isolated)):
-            split |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(gaps)), strict=True))
-        return split
-
-    def is_ranking_change_clear(self) -> bool:
-        """Whether some two policies stand differently in snapshots and rolling, by 95% intervals on both sides."""
-
-        def standing(first: str, second: str, prefix: str) -> float:
-            shared = self.shared(first, second)
-            _, low, high = mean_interval(
-                self._per_request(first, prefix, shared) - self._per_request(second, prefix, shared)
-            )
-            return float(np.sign(low)) if np.sign(low) == np.sign(high) else np.nan
-
-        pairs = combinations(self.having("snapshot_profit"), 2)
-        return any(abs(standing(*pair, "snapshot_") - standing(*pair, "")) > 0 for pair in pairs if self.shared(*pair))
-
-    def _per_request(self, policy: str, prefix: str, replications: list[int] | None = None) -> np.ndarray:
-        profit, requests = (
-            self.stack(policy, prefix + name, replications).sum(axis=1) for name in ("profit", "requests")
-        )
-        return profit / np.maximum(requests, 1)
-
-    def experiment(self) -> pd.DataFrame:
-        """One row: what the field experiment estimated, beside the paired truth of the same days."""
-        estimates = pd.Series({number: run["estimate"] for number, run in self.experiments.items()}, dtype=np.float64)
-        if estimates.empty:
-            return pd.DataFrame()
-        baseline, policy = self.entered  # the experiment's two arms, even if the first has no paired runs
-        pairs = self.paired(policy, baseline).join(estimates.rename("estimate"), how="inner").dropna().sort_index()
-        truth = pairs["policy"] - pairs["other"]
-        row: dict[str, Any] = {"policy": policy, "baseline": baseline, "replications": len(pairs)}
-        for name, values in (
-            ("true_effect", truth),
-            ("estimate", pairs["estimate"]),
-            ("bias", pairs["estimate"] - truth),
-        ):
-            row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(values)), strict=True))
-        return pd.DataFrame([row | {"spread": self.single_estimates().std(), "paired_spread": truth.std()}])
-
-    def single_estimates(self) -> pd.Series:
-        """What a platform would see: each day's estimate under one assignment of the arms."""
-        days = [run.get("estimates", [run["estimate"]]) for run in self.experiments.values()]
-        return pd.Series([estimate for day in days for estimate in day], dtype=np.float64).dropna()

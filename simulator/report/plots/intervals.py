@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from simulator.report.plots import style
+from simulator.results.experiment_bias import experiment_bias, single_estimates
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.standing import stress_table
@@ -37,9 +38,9 @@ def stress_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
 
 
 def experiment_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
-    for _, row in lineup.experiment().iterrows():
+    for _, row in experiment_bias(lineup).iterrows():
         figure, axes = style.card(f"Effect of {style.short(row['policy'], 24)}", self_arranging=True)
-        days = (lineup.gaps(row["policy"], row["baseline"]), lineup.single_estimates())
+        days = (lineup.gaps(row["policy"], row["baseline"]), single_estimates(lineup))
         for height, name, values, colour in zip(
             (1, 0), ("true_effect", "estimate"), days, ("#555555", colours[row["policy"]]), strict=True
         ):

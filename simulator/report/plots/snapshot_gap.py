@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from simulator.report.plots import style
 from simulator.results.lineup import Lineup
+from simulator.results.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 
 STEPS = {
     "snapshot": "The paper's\nsnapshots",
@@ -17,7 +18,7 @@ LEVELS_TITLE = "Profit per request: rolling (solid), snapshot (dotted)"
 
 def snapshot_steps(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
     """One line for each policy, from the paper's score to what a day earns. Where lines cross, the ranking changes."""
-    table = lineup.snapshot_vs_rolling()
+    table = snapshot_vs_rolling(lineup)
     if "isolated" not in table:
         return
     figure, axes = style.card("Profit per request, from a snapshot to a real day")
@@ -44,7 +45,7 @@ def snapshot_steps(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
 
 
 def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
-    tables = {policy: lineup.per_request_by_time(policy) for policy in lineup.having("snapshot_profit")}
+    tables = {policy: per_request_by_time(lineup, policy) for policy in lineup.having("snapshot_profit")}
     if not tables:
         return
     (levels, level_axes), (gaps, gap_axes) = style.card(LEVELS_TITLE), style.card("The gap: rolling less snapshot")

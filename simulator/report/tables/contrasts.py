@@ -1,0 +1,137 @@
+"""Tables that set results against a baseline, the truth, other assumptions, snapshots or an experiment."""
+
+import pandas as pd
+
+from simulator.report.tables.cells import Table
+from simulator.report.tables.levels import metrics_in_play
+from simulator.report.wording import dollars, metric_text, number, with_interval
+from simulator.results.attribution import gains_by_lever
+from simulator.results.experiment_bias import experiment_bias
+from simulator.results.lineup import Lineup
+from simulator.results.metrics import METRICS
+from simulator.results.snapshot_gap import is_ranking_change_clear, snapshot_vs_rolling
+from simulator.results.standing import stress_table
+from simulator.results.statistics import mean_interval
+
+FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
+
+
+def differences_table(lineup: Lineup) -> Table:
+    table = lineup.differences()
+    table = table[(table["pairs"] > 0) & table["metric"].isin(metrics_in_play(lineup))]
+    rows = [
+        [row["policy"] if row["metric"] == "profit" else "", METRICS[row["metric"]].title]
+        + [metric_text(row["metric"], row[column], signed=True) for column in ("difference", "low", "high")]
+        for _, row in table.iterrows()
+    ]
+    headings = ["Policy", "Measure", "Difference", "95% low", "95% high"]
+    if table["low"].isna().all():
+        return Table(
+            f"Differences from {lineup.baseline}",
+            headings[:3],
+            [row[:3] for row in rows],
+            "One replication gives no interval.",
+        )
+    gains = table.loc[(table["metric"] == "profit") & (table["pairs"] >= FEWEST_FOR_GAIN), "pairing_gain"].dropna()
+    note = f"Unpaired runs would need about {gains.min():,.1f} times as many replications." if len(gains) else ""
+    return Table(f"Paired differences from {lineup.baseline}", headings, rows, note)
+
+
+def levers_table(lineup: Lineup) -> Table:
+    gains = gains_by_lever(lineup)
+    is_mixed = (gains["share"] < 0).groupby(gains["policy"]).sum()  # shares of gains and losses mean little
+    rows = [
+        [
+            "" if is_repeat else row["policy"],
+            f"{row['lever']}: {row['from']} -> {row['to']}",
+            with_interval(*(dollars(row[name], signed=True) for name in ("gain", "low", "high"))),
+            number(row["share"], "{:.0%}") if is_mixed[row["policy"]] == 0 else "",
+        ]
+        for (_, row), is_repeat in zip(gains.iterrows(), gains["policy"].duplicated(), strict=True)
+    ]
+    note = "A lever's gain is averaged over every order of switching the levers, so the gains add up to the whole."
+    headings = ["Contender", "Lever", "Profit gained (95% interval)", "Share"]
+    return Table(f"What each lever adds to {next(iter(lineup.entered))}", headings, rows, note)
+
+
+def belief_table(lineup: Lineup) -> Table:
+    if "profit_knowing_truth" not in lineup.runs:
+        return Table("", [], [])
+    rows = []
+    for policy, runs in lineup.runs.dropna(subset="profit_knowing_truth").groupby("policy", sort=False):
+        knowing, lost = (
+            runs["profit_knowing_truth"].mean(),
+            mean_interval(runs["profit_knowing_truth"] - runs["profit"]),
+        )
+        share = number(runs["profit"].mean() / knowing if knowing > 0 else None, "{:.1%}")
+        rows.append([str(policy), dollars(knowing), with_interval(*(dollars(float(each)) for each in lost)), share])
+    headings = ["Policy", "Told the truth", "Lost (95% interval)", "Share earned"]
+    note = "The same days, with the true curve and no exploration. Tuned parameters stay as they were."
+    return Table("What a wrong belief, and learning, cost", headings, rows, note)
+
+
+def stress_cases_table(lineup: Lineup) -> Table:
+    table = stress_table(lineup)
+    rows = [
+        [
+            row["case"],
+            row["rival"],
+            with_interval(*(metric_text(lineup.metric, row[name], signed=True) for name in ("lead", "low", "high"))),
+            row["winner"] or "unclear",
+        ]
+        for _, row in table.iterrows()
+    ]
+    lead = f"Lead of {table['leader'].iloc[0]} (95% interval)" if rows else ""
+    note = "Each case changes one thing. Beliefs, tuned parameters, the forecast and the fleet plan stay as they were."
+    return Table("If the assumptions are wrong", ["Case", "Best rival", lead, "Winner"], rows, note)
+
+
+def snapshots_table(lineup: Lineup) -> Table:
+    table = snapshot_vs_rolling(lineup)
+    gaps = {"other_taxis": "Other taxis", "consequences": "Consequences"} if "isolated" in table else {"gap": "Gap"}
+
+    def gap(row: pd.Series, name: str) -> str:
+        return with_interval(*(dollars(row[name + end], signed=True, cents=True) for end in ("", "_low", "_high")))
+
+    rows = [
+        [
+            row["policy"],
+            dollars(row["snapshot"], cents=True),
+            *(gap(row, name) for name in gaps),
+            dollars(row["rolling"], cents=True),
+            f"{row['snapshot_rank']} -> {row['rolling_rank']}",
+        ]
+        for _, row in table.iterrows()
+    ]
+    headings = ["Policy", "Snapshot", *gaps.values(), "Rolling", "Rank"]
+    return Table("Profit per request: snapshot against rolling", headings, rows, _ranking(lineup, table))
+
+
+def _ranking(lineup: Lineup, table: pd.DataFrame) -> str:
+    if len(table) < 2:
+        return ""
+    if table["snapshot_rank"].equals(table["rolling_rank"]):
+        return "The ranking is the same in snapshots and in rolling operation."
+
+    def order(rank: str) -> str:
+        return " > ".join(" = ".join(tied["policy"]) for _, tied in table.groupby(rank))
+
+    opening = "The ranking changes" if is_ranking_change_clear(lineup) else "The ranking changes, perhaps by chance"
+    if len(table) > 4:
+        return f"{opening}."
+    return f"{opening}: {order('snapshot_rank')} in snapshots, but {order('rolling_rank')} in rolling operation."
+
+
+def experiment_table(lineup: Lineup, design: str | None) -> Table:
+    rows, note = [], ""
+    for _, row in experiment_bias(lineup).iterrows():
+        for label, name, spread in (
+            ("True, paired", "true_effect", "paired_spread"),
+            ("Estimated", "estimate", "spread"),
+            ("Bias", "bias", None),
+        ):
+            values = (dollars(row[name + suffix], signed=True) for suffix in ("", "_low", "_high"))
+            rows.append([label, with_interval(*values), dollars(row[spread]) if spread else ""])
+        note = f"The effect is {row['policy']} less {row['baseline']}. Spread is one day's standard deviation."
+        note += " Each day is run with the arms both ways round, so the bias is interference and not imbalance."
+    return Table(f"A {design} experiment on one shared fleet", ["Profit", "Mean (95% interval)", "Spread"], rows, note)

@@ -1,0 +1,117 @@
+"""Tables of what each contender brought, and to whom."""
+
+import pandas as pd
+
+from simulator.report.tables.cells import Table
+from simulator.report.wording import amount_text, dollars, metric_text, number, with_interval
+from simulator.results.lineup import Lineup
+from simulator.results.metrics import METRICS
+from simulator.results.regions import by_region
+from simulator.scenario.sections import SIZING_KEYS
+
+NOTABLE_ABANDONMENT, NOTABLE_REPOSITIONING = 0.1, 1 / 3  # shares of the riders who accepted, and of the cost
+OPERATIONS = ("profit", "service_rate", "mean_wait_seconds", "price_level", "mean_price", "utilisation")
+RECORDED = {
+    "p10_wait_seconds": ("Wait, 10th percentile", "seconds"),
+    "median_wait_seconds": ("Wait, median", "seconds"),
+    "p90_wait_seconds": ("Wait, 90th percentile", "seconds"),
+    "take_rate": ("The platform's take", "share"),
+}
+BY_REGION = {
+    "rider_surplus": ("Riders", "money"),
+    "driver_earnings": ("Drivers", "money"),
+    "profit": ("Platform", "money"),
+    "stranded": ("Riders stranded", "count"),
+}
+
+
+def means_table(lineup: Lineup) -> Table:
+    means, has_ceiling = lineup.means(), any(lineup.ceilings.values())
+    rows = [
+        [row["policy"], *(metric_text(metric, row[metric]) for metric in OPERATIONS)]
+        + [number(row["share_of_ceiling"], "{:.1%}")] * has_ceiling
+        for _, row in means.iterrows()
+    ]
+    most = means["replications"].max()
+    note = "Price level is fares paid over the same riders' reference fares."
+    if has_ceiling:
+        amount = dollars(means["ceiling"].iloc[0]) if means["ceiling"].nunique() == 1 else "which differs by contender"
+        note += f" No policy can expect more than the ceiling, {amount}."
+    title = f"Means over {most} replications" if most > 1 else "Results of one replication"
+    return Table(
+        title,
+        ["Policy", *(METRICS[name].title for name in OPERATIONS)] + ["Of ceiling"] * has_ceiling,
+        rows,
+        note + _fleet_note(lineup),
+    )
+
+
+def metrics_in_play(lineup: Lineup) -> list[str]:
+    """The metrics, less those of a part of the marketplace that is switched off."""
+    return [
+        name for name in lineup.metrics if name not in ("cancelled", "driver_pay", "fees") or lineup.runs[name].any()
+    ]
+
+
+def everyone_table(lineup: Lineup) -> Table:
+    metrics = [name for name in metrics_in_play(lineup) if name not in OPERATIONS]
+    rows = [
+        [row["policy"], *(metric_text(name, row[name]) for name in metrics)] for _, row in lineup.means().iterrows()
+    ]
+    note = "Stranded riders accepted, and then gave up or cancelled. Earnings are net of driving costs."
+    if "driver_pay" not in metrics:
+        note += " No `drivers.pay` is set, so they are what a taxi earns for the platform."
+    return Table(
+        "Everyone's outcome", ["Policy", *(METRICS[name].title for name in metrics)], rows if metrics else [], note
+    )
+
+
+def recorded_table(lineup: Lineup) -> Table:
+    recorded, means = (
+        lineup.demand.get("recorded", {}),
+        lineup.runs.groupby("policy", sort=False).mean(numeric_only=True),
+    )
+    figures = {name: shown for name, shown in RECORDED.items() if name in recorded}
+    rows = [
+        [label, *(amount_text(unit, values[name]) for name, (_, unit) in figures.items())]
+        for label, values in (("the records", recorded), *means.iterrows())
+    ]
+    note = "The take is fares less driver pay, over fares. It is 100% unless `drivers.pay` is set."
+    return Table(
+        "Simulated against recorded", ["", *(title for title, _ in figures.values())], rows if figures else [], note
+    )
+
+
+def regions_table(lineup: Lineup) -> Table:
+    table, is_alone = by_region(lineup), len(lineup.profiles) == 1
+    shown = {
+        name: each
+        for name, each in BY_REGION.items()
+        if name != "driver_earnings" or "driver_pay" in metrics_in_play(lineup)
+    }
+
+    def cell(row: pd.Series, unit: str) -> str:
+        gaps = (amount_text(unit, row[name], signed=True) for name in ("difference", "low", "high"))
+        return amount_text(unit, row["mean"]) if is_alone else with_interval(*gaps)
+
+    rows = [
+        [policy, region, *(cell(group.set_index("metric").loc[name], unit) for name, (_, unit) in shown.items())]
+        for (policy, region), group in table.groupby(["policy", "region"], sort=False)
+        if (is_alone or policy != lineup.baseline) and group[["mean", "difference"]].any(axis=None)
+    ]
+    title = "Who gets what, by area" if is_alone else f"Who gains and who pays against {lineup.baseline}, by area"
+    note = "By pickup: riders' surplus, drivers' earnings and the platform's profit, before repositioning."
+    return Table(title, ["Policy", "Area", *(heading for heading, _ in shown.values())], rows, note)
+
+
+def _fleet_note(lineup: Lineup) -> str:
+    """Where the fleet's default size or its moves fail under every policy, say so."""
+    totals, fleet, note = lineup.runs.groupby("policy").sum(numeric_only=True), lineup.scenario["fleet"], ""
+    abandoning = (totals["abandoned"] / totals["accepted"]).min()
+    is_varied = any(key.startswith("fleet") for key in lineup.settings.get(lineup.baseline, ()))
+    if abandoning > NOTABLE_ABANDONMENT and not is_varied and all(fleet.get(key) is None for key in SIZING_KEYS):
+        note += f" The default fleet is short here: at least {abandoning:.0%} of the riders who accepted gave up."
+        note += " Set `fleet.size` or `fleet.supply_ratio`."
+    if (moving := (totals["repositioning_cost"] / totals["cost"]).min()) > NOTABLE_REPOSITIONING:
+        note += f" Repositioning is at least {moving:.0%} of the cost; `fleet.reposition: stay` turns it off."
+    return note
