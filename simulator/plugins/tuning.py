@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use, which a plain run is spared
 
 from pricing.policies import History, Policy
 
@@ -44,5 +44,5 @@ def tune(
         "xatol": 0.002,
         "fatol": np.inf,
     }
-    optimize.minimize(loss, start, method="Nelder-Mead", options=options)
+    scipy.optimize.minimize(loss, start, method="Nelder-Mead", options=options)
     return dict(zip(ranges, max(profits, key=profits.__getitem__), strict=True))

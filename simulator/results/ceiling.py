@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use, which a plain run is spared
 
 from simulator.behaviour.money import profit
 from simulator.clock import HOUR_SECONDS
@@ -67,7 +67,7 @@ class _Relaxation:
             surplus, acceptance = monopoly(per_hour @ hours)
             return surplus + per_hour @ supply_hours, supply_hours - hours @ acceptance
 
-        best = optimize.minimize(
+        best = scipy.optimize.minimize(
             dual, np.zeros(len(knots)), jac=True, method="L-BFGS-B", bounds=[(0, None)] * len(knots)
         )
         return best.fun, best.x @ shapes
