@@ -4,6 +4,7 @@ import pytest
 import simulator
 from pricing.policies.lookahead import Lookahead
 from pricing.policies.taxi_values import ValueTable
+from simulator.results.accounts import Accounts
 from tests.building import play, window_of, world_of
 
 TIGHT = {"date": "2019-10-10", "start": "17:00", "end": "20:00", "demand_scale": 0.1, "fleet": {"supply_ratio": 0.6}}
@@ -17,7 +18,7 @@ def test_the_value_of_time_is_charged_for_pickup_and_trip():
 
 def test_beats_the_one_window_optimum_when_taxis_are_short():
     world = world_of(TIGHT)
-    assert play(world, "lookahead").profit > 1.08 * play(world, "mcf").profit
+    assert Accounts(play(world, "lookahead")).profit > 1.08 * Accounts(play(world, "mcf")).profit
 
 
 def test_learns_that_time_is_dearer_in_a_tighter_fleet():
@@ -33,7 +34,7 @@ def test_saved_values_serve_another_day(tmp_path):
     simulator.run(TIGHT, "lookahead", out=tmp_path / "first")
     other_day = world_of(TIGHT, seed=5)
     reused = play(other_day, f"lookahead:values={tmp_path / 'first' / 'values.npz'}")
-    assert reused.profit > 1.05 * play(other_day, "mcf").profit
+    assert Accounts(reused).profit > 1.05 * Accounts(play(other_day, "mcf")).profit
     assert "Learned value of a taxi" in (tmp_path / "first" / "report.html").read_text()
 
 
