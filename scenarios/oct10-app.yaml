@@ -1,7 +1,7 @@
 # The riders of oct10 in a ride-hailing marketplace. docs/marketplace.md gives each behaviour's own constants.
 date: 2019-10-10
 boroughs: [Manhattan, Queens, Bronx, Brooklyn]
-warm_up_minutes: 30
+warm_up_minutes: 120         # drivers' comings and goings take this long to settle
 acceptance: sigmoid          # the paper's curve
 price_limits: {min: 0.8, max: 3}  # a guess
 cost_per_hour: 8             # the drivers' own fuel and wear: a guess
