@@ -13,7 +13,7 @@ WAGE_SPREAD = 0.35  # of the logarithm
 MEMORY_SECONDS = 1800.0
 REVIEW_SECONDS, REVIEWS_PER_DECISION = 150.0, 8
 OWN_WEIGHT_HOURS = 3.0  # what others have earned counts for this much of a driver's own experience
-HOPE_HOURS, HOPE = 0.5, 2.0  # when nobody works, drivers come to expect this multiple of the median wage
+HOPE = 2.0  # when nobody works, drivers come to expect this multiple of the median wage
 
 
 class Attendance(Protocol):
@@ -49,17 +49,19 @@ class WorthTheWhile:
 
     def __init__(self, wages: np.ndarray, median_wage: float, opens: float) -> None:
         self.wages, self.median_wage, self._reviewed_at, self._reviews = wages, median_wage, opens, 0
-        self._wants_work = wages <= median_wage
+        self._wants_work, self._going_rate = wages <= median_wage, median_wage
         self._earned_before, self._dollars, self._hours = np.zeros((3, len(wages)))
 
     def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
         if (seconds := now - self._reviewed_at) < REVIEW_SECONDS:
             return
         kept = np.exp(-seconds / MEMORY_SECONDS)
-        self._dollars = kept * self._dollars + (earned - self._earned_before)
-        self._hours = kept * self._hours + on_shift * (seconds / HOUR_SECONDS)
+        dollars, hours = earned - self._earned_before, seconds / HOUR_SECONDS
+        self._dollars, self._hours = kept * self._dollars + dollars, kept * self._hours + on_shift * hours
         self._earned_before, self._reviewed_at = earned.copy(), now
-        rate = (self._dollars.sum() + HOPE_HOURS * HOPE * self.median_wage) / (self._hours.sum() + HOPE_HOURS)
+        # Averaged over time, not over hours worked, or a crowded lean spell would outweigh the good one that follows.
+        latest = (dollars.sum() / hours + HOPE * self.median_wage) / (on_shift.sum() + 1)
+        rate = self._going_rate = kept * self._going_rate + (1 - kept) * latest
         for _ in range(min(int(seconds // REVIEW_SECONDS), REVIEWS_PER_DECISION)):
             turn, self._reviews = (
                 slice(self._reviews % REVIEWS_PER_DECISION, None, REVIEWS_PER_DECISION),
