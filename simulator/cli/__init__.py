@@ -22,6 +22,8 @@ def _unable_to_exit(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**options)
         except SystemExit as error:
+            if isinstance(error.__context__, BrokenPipeError):  # Rich exits when its reader, such as `head`, has gone
+                raise
             from simulator.engine.guard import describe_exception
 
             raise InputError(f"Your code raised {describe_exception(error)}") from error

@@ -30,7 +30,8 @@ def verdict(lineup: Lineup) -> str:
         return f"Cannot tell yet: {lead}, but one replication gives no interval."
     if standing.unsettled:
         remedy = "Ask for a finer --precision" if lineup.first_stage else "Let --precision add replications"
-        return f"Cannot tell yet: {lead} ({interval}). {remedy}, or give a --margin within which they are equal."
+        margin = "a wider --margin" if lineup.margin else "a --margin"
+        return f"Cannot tell yet: {lead} ({interval}). {remedy}, or give {margin} within which they are equal."
     if standing.equals:
         rest = f", and ahead of {listed(standing.beaten)}" if standing.beaten else ""
         equals = f"{listed(best + standing.equals)} are equal within {100 * (lineup.margin or 0):g}%"

@@ -34,7 +34,9 @@ def differences_table(lineup: Lineup) -> Table:
         )
     gains = table.loc[(table["metric"] == "profit") & (table["pairs"] >= FEWEST_FOR_GAIN), "pairing_gain"].dropna()
     note = f"Unpaired runs would need about {gains.min():,.1f} times as many replications." if len(gains) else ""
-    return Table(f"Paired differences from {lineup.baseline}", headings, rows, note)
+    if (table.groupby("policy")["pairs"].nunique() > 1).any():
+        note += " A day on which either served nobody is left out of the measures that are per rider."
+    return Table(f"Paired differences from {lineup.baseline}", headings, rows, note.strip())
 
 
 def levers_table(lineup: Lineup) -> Table:

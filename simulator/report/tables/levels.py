@@ -60,7 +60,7 @@ def everyone_table(lineup: Lineup) -> Table:
     ]
     note = "Stranded riders accepted, and then gave up or cancelled. Earnings are net of driving costs."
     if "driver_pay" not in metrics:
-        note += " No `drivers.pay` is set, so they are what a taxi earns for the platform."
+        note += " Where no `drivers.pay` is set, they are what a taxi earns for the platform."
     return Table(
         "Everyone's outcome", ["Policy", *(METRICS[name].title for name in metrics)], rows if metrics else [], note
     )
