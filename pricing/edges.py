@@ -133,8 +133,10 @@ def compact_order(positions_km: np.ndarray) -> np.ndarray:
     """West to east in strips, so that each block of resources covers little ground and most blocks can be skipped."""
     strips = (positions_km[:, 1] * (np.sqrt(len(positions_km)) / 25)).astype(np.int64)
     places = (positions_km[:, 0] * PLACES_PER_KM).astype(np.int64)
-    # Keys of 16 bits sort in one linear pass. Those that wrap around are far apart, and cost only a little time.
-    return np.argsort((strips << 9 | places & 511).astype(np.uint16), kind="stable")
+    keys = strips << 9 | places & 511
+    # Keys of 16 bits sort in one linear pass, but with more strips than they hold, distant ones would be mixed.
+    fits = len(keys) == 0 or np.ptp(strips) < 128
+    return np.argsort(keys.astype(np.uint16) if fits else keys, kind="stable")
 
 
 Edges = EdgeMatrix | EdgeList | NearbyEdges
