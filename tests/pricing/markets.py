@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from pricing import Gaussian, Linear, Market, Sigmoid
+from pricing.edges import NearbyEdges, compact_order
 
 CURVES = {
     "linear": lambda q: Linear(low=q, high=q + 0.5 * abs(q)),
@@ -107,3 +108,15 @@ def revenue_on_the_curve(curve, groups, size, sold):
         markdown = cp.multiply((curve.high - curve.low)[groups] / size, cp.square(sold))
         return cp.multiply(curve.high[groups], sold) - markdown
     return cp.multiply(curve.midpoint[groups], sold) - cp.multiply(curve.scale[groups], cp.rel_entr(sold, size - sold))
+
+
+def random_nearby_edges(rng, taxis, riders, longest_reach):
+    positions = rng.uniform(0, 10, (taxis, 2))
+    return NearbyEdges(
+        resource_position=positions[compact_order(positions)],
+        resource_cost=rng.normal(0, rng.choice([0, 2]), taxis),
+        group_position=rng.normal(5, 1.5, (riders, 2)),
+        group_weight=-rng.uniform(0, 5, riders),
+        cost_per_distance=rng.uniform(0, 3, riders),
+        reach=np.full(riders, rng.choice([0.5, 2, longest_reach])),
+    )

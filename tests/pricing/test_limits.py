@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pricing import CustomCurve, Gaussian, Linear, Market, Sigmoid, expected_profit, match, optimal_prices
-from pricing.edges import EdgeList, EdgeMatrix, NearbyEdges, compact_order
+from pricing.edges import EdgeList, EdgeMatrix, NearbyEdges
 from pricing.flow.state import NEARBY
 from tests.pricing.markets import (
     CURVES,
     cvxpy_optimum_within_limits,
     random_limits,
     random_market,
+    random_nearby_edges,
     with_limits,
     with_random_limits,
 )
@@ -55,15 +56,7 @@ def test_the_gap_closes_on_a_matrix_and_on_a_list(curve, layout):
 @given(curve_names, seeds, st.integers(1, 300), st.integers(1, 120))
 def test_the_gap_closes_on_edges_that_are_never_listed(curve, seed, taxis, riders):
     rng = np.random.default_rng(seed)
-    positions = rng.uniform(0, 10, (taxis, 2))
-    edges = NearbyEdges(
-        resource_position=positions[compact_order(positions)],
-        resource_cost=rng.normal(0, rng.choice([0, 2]), taxis),
-        group_position=rng.normal(5, 1.5, (riders, 2)),
-        group_weight=-rng.uniform(0, 5, riders),
-        cost_per_distance=rng.uniform(0, 3, riders),
-        reach=np.full(riders, rng.choice([0.5, 2, 20])),
-    )
+    edges = random_nearby_edges(rng, taxis, riders, longest_reach=20)
     fares = CURVES[curve](rng.uniform(4, 30, riders))
     market, listed = (with_random_limits(seed, Market(each, fares)) for each in (edges, edges.matrix()))
     with mock.patch.object(NearbyEdges, "matrix", side_effect=AssertionError("the edges were listed")):

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from pricing import Gaussian, Linear, Market, Sigmoid, optimal_prices
-from pricing.edges import NearbyEdges, compact_order
 from pricing.flow.state import NO_KNOTS
 from pricing.optimum import _estimate
-from tests.pricing.markets import CURVES, cvxpy_optimum, random_market
+from tests.pricing.markets import CURVES, cvxpy_optimum, random_market, random_nearby_edges
 
 TIGHT = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9, "max_step_fraction": 0.9}
 
@@ -47,15 +46,7 @@ def test_gap_closes_at_any_scale_of_money_and_volume(curve, seed, dollars, volum
 @given(st.sampled_from(list(CURVES)), st.integers(0, 10**6), st.integers(0, 300), st.integers(0, 120))
 def test_edges_implied_by_positions_lose_nothing(curve, seed, taxis, riders):
     rng = np.random.default_rng(seed)
-    positions = rng.uniform(0, 10, (taxis, 2))
-    edges = NearbyEdges(
-        resource_position=positions[compact_order(positions)],
-        resource_cost=rng.normal(0, rng.choice([0, 2]), taxis),
-        group_position=rng.normal(5, 1.5, (riders, 2)),
-        group_weight=-rng.uniform(0, 5, riders),
-        cost_per_distance=rng.uniform(0, 3, riders),
-        reach=np.full(riders, rng.choice([0.5, 2, np.inf])),
-    )
+    edges = random_nearby_edges(rng, taxis, riders, longest_reach=np.inf)
     fares = CURVES[curve](rng.uniform(4, 30, riders))
     implied, listed = optimal_prices(Market(edges, fares)), optimal_prices(Market(edges.matrix(), fares))
     assert implied.bound == pytest.approx(listed.bound, rel=1e-11)
