@@ -1,4 +1,4 @@
-"""The three ways to hold a market's edges: as a matrix, one by one, or implied by positions in the plane."""
+"""The three ways to hold a market's edges: as a matrix, one by one, or implied by positions."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.checks import numbers, require
+from pricing.flow.routes import Routes, fill_costs
 from pricing.flow.state import BLOCK, CENTRE, DENSE, LISTED, NEARBY, Graph, padded
 
 SPARSE_BELOW = 0.1  # the share of pairs with an edge under which a list is faster than a matrix
@@ -106,8 +107,7 @@ class NearbyEdges:
         return len(self.resource_position), len(self.group_position)
 
     def matrix(self) -> np.ndarray:
-        east, north = (self.resource_position[:, axis, None] - self.group_position[:, axis] for axis in (0, 1))
-        distance = np.sqrt(east**2 + north**2)
+        distance = self._distances()
         weights = self.group_weight - self.cost_per_distance * distance - self.resource_cost[:, None]
         return np.where(distance <= self.reach, weights, -np.inf)
 
@@ -115,6 +115,13 @@ class NearbyEdges:
     def graph(self) -> Graph:
         if self.shape[0] <= FEW_RESOURCES and np.isinf(self.reach).all():
             return EdgeMatrix(self.matrix()).graph  # little could be skipped, so looking weights up is faster
+        return self._boxed()
+
+    def _distances(self) -> np.ndarray:
+        east, north = (self.resource_position[:, axis, None] - self.group_position[:, axis] for axis in (0, 1))
+        return np.sqrt(east**2 + north**2)
+
+    def _boxed(self) -> Graph:
         count, block_count = self.shape[0], padded(self.shape[0]) // BLOCK
         sites, centres = np.empty((3, block_count * BLOCK)), np.empty(self.shape[1], CENTRE)
         sites[:2, :count], sites[2, :count] = self.resource_position.T, self.resource_cost
@@ -127,6 +134,26 @@ class NearbyEdges:
         centres["weight"], centres["reach"] = self.group_weight, self.reach
         centres["cost_per_distance"] = self.cost_per_distance
         return Graph(NEARBY, sites=sites, centres=centres, boxes=boxes)
+
+
+@dataclass(frozen=True, eq=False)
+class RoutedEdges(NearbyEdges):
+    """Distances are those of routes. The positions only bound them from below, so that few are looked up."""
+
+    routes: Routes
+
+    @cached_property
+    def graph(self) -> Graph:
+        graph = self._boxed()
+        graph.boxes[:2] -= self.routes.slack
+        graph.boxes[3:] += self.routes.slack
+        return graph._replace(routes=self.routes)
+
+    def _distances(self) -> np.ndarray:
+        routes, distances = self.routes, np.empty(self.shape)
+        ends = routes.resource_node.repeat(self.shape[1]), np.tile(routes.group_node, self.shape[0])
+        fill_costs(routes.labels, routes.memo, *ends, distances.reshape(-1))
+        return distances
 
 
 def compact_order(positions_km: np.ndarray) -> np.ndarray:

@@ -1,7 +1,9 @@
 """The error that means "fix your input", as opposed to a bug."""
 
 import difflib
+import importlib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -21,3 +23,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     known = list(known)
     close = difflib.get_close_matches(word.lower(), known, n=1) or [name for name in known if name.startswith(word)]
     return f" Did you mean `{close[0]}`?" if close else ""
+
+
+def extra(module: str, name: str, purpose: str) -> Any:
+    """A library that only the extra of this name installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        command = f'pip install ".[{name}]"'
+        raise InputError(f"{purpose} needs {module}. In fareflow's folder, run `{command}`.") from error

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -23,12 +24,15 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path):
+def test_examples_run(page, tmp_path, request):
+    if page.name == "cities.md":
+        shutil.copy(request.getfixturevalue("real_data") / "cities/brasilia/taxigov.csv.gz", tmp_path)
     for language, text in examples(page):
         finished = []
         if language == "yaml":
-            (tmp_path / "example.yaml").write_text(text)
-            assert load_scenario(tmp_path / "example.yaml").date.year == 2019
+            path = tmp_path / (named[1] if (named := re.match(r"# (\w+\.yaml)", text)) else "example.yaml")
+            path.write_text(text, encoding="utf-8")
+            assert f"date: {load_scenario(path).date}" in text
         elif language == "console":
             finished = [command(*shlex.split(line)[3:], cwd=tmp_path) for line in text.splitlines()]
         elif named := re.match(r"# (\w+\.py)", text):

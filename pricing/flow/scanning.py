@@ -9,6 +9,7 @@ import numpy as np
 
 from pricing.flow.frontier import clear_frontier, lowest_in, lowest_level, offer, position_of, span, touch
 from pricing.flow.jit import inlined, kernel
+from pricing.flow.routes import Routes, route_cost
 from pricing.flow.state import BLOCK, DENSE, LISTED, Graph, Record, State
 
 BEST_FIRST_BLOCKS = 4
@@ -53,10 +54,10 @@ def scan_nearby(state: State, graph: Graph, group: int, base: float) -> None:
             return
         block = position_of(bounds, lowest, 0, size)
         bounds[block] = math.inf
-        scan_block(state, graph, group, base, block)
+        scan_block(state, graph, graph.routes, group, base, block)
     for block in range(len(state.open_price) // BLOCK):
         if bounds[block] < state.search[0].horizon:
-            scan_block(state, graph, group, base, block)
+            scan_block(state, graph, graph.routes, group, base, block)
 
 
 @inlined
@@ -72,11 +73,19 @@ def bound_blocks(bounds: np.ndarray, graph: Graph, group: int, base: float) -> N
 
 
 @inlined
-def scan_block(state: State, graph: Graph, group: int, base: float, block: int) -> None:
+def scan_block(state: State, graph: Graph, routes: Routes | None, group: int, base: float, block: int) -> None:
+    touch(state, block, block + 1)
+    if routes is None:
+        scan_straight(state, graph, group, base, block)
+    else:
+        scan_routed(state, graph, routes, group, base, block)
+
+
+@inlined
+def scan_straight(state: State, graph: Graph, group: int, base: float, block: int) -> None:
     centre = graph.centres[group]
     x, y, reach, weight, cost_per_distance = centre.x, centre.y, centre.reach, centre.weight, centre.cost_per_distance
     horizon = state.search[0].horizon
-    touch(state, block, block + 1)
     for resource in span(block, block + 1):
         distance = math.sqrt((graph.sites[0, resource] - x) ** 2 + (graph.sites[1, resource] - y) ** 2)
         price = state.open_price[resource]
@@ -86,6 +95,40 @@ def scan_block(state: State, graph: Graph, group: int, base: float, block: int) 
         exit_level = level + state.full_penalty[resource]
         horizon = exit_level if exit_level < horizon else horizon
     state.search[0].horizon = horizon
+
+
+@inlined
+def scan_routed(state: State, graph: Graph, routes: Routes, group: int, base: float, block: int) -> None:
+    """A route is looked up only if its straight line would make the edge matter."""
+    centre, search = graph.centres[group], state.search[0]
+    for resource in span(block, block + 1):
+        price = state.open_price[resource]
+        least = straight_distance(graph, resource, group) - routes.slack
+        level = base + (price - weight_at(graph, resource, group, least))
+        if least <= centre.reach and level < min(search.horizon, state.reached_at[resource]):
+            distance = distance_of(graph, routes, resource, group)
+            if distance <= centre.reach:
+                level = base + (price - weight_at(graph, resource, group, distance))
+                offer(state, resource, group, level)
+                search.horizon = min(search.horizon, level + state.full_penalty[resource])
+
+
+@inlined
+def straight_distance(graph: Graph, resource: int, group: int) -> float:
+    centre = graph.centres[group]
+    return math.sqrt((graph.sites[0, resource] - centre.x) ** 2 + (graph.sites[1, resource] - centre.y) ** 2)
+
+
+@inlined
+def distance_of(graph: Graph, routes: Routes | None, resource: int, group: int) -> float:
+    if routes is None:
+        return straight_distance(graph, resource, group)
+    return route_cost(routes.labels, routes.memo, routes.resource_node[resource], routes.group_node[group])
+
+
+@inlined
+def weight_at(graph: Graph, resource: int, group: int, distance: float) -> float:
+    return graph.centres[group].weight - graph.centres[group].cost_per_distance * distance - graph.sites[2, resource]
 
 
 @kernel
@@ -105,6 +148,4 @@ def link_weight(graph: Graph, link: Record) -> float:
         while graph.resource[edge] != link.resource:
             edge += 1
         return graph.weight[edge]
-    centre, site = graph.centres[link.group], link.resource
-    distance = math.sqrt((graph.sites[0, site] - centre.x) ** 2 + (graph.sites[1, site] - centre.y) ** 2)
-    return centre.weight - centre.cost_per_distance * distance - graph.sites[2, site]
+    return weight_at(graph, link.resource, link.group, distance_of(graph, graph.routes, link.resource, link.group))

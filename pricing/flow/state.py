@@ -50,6 +50,7 @@ class Graph(NamedTuple):
     sites: np.ndarray = np.zeros((3, 0))  # NEARBY: x, y and cost of the padded resources
     centres: np.ndarray = np.zeros(0, CENTRE)  # the groups
     boxes: np.ndarray = np.zeros((5, 0))  # for each block of sites: least x, y and cost, then greatest x and y
+    routes: Any = None  # Routes, if distances are by road. Without them, Numba compiles no code for roads.
 
 
 class State(NamedTuple):

@@ -49,7 +49,7 @@ class Riders(Columns):
     distance_km: np.ndarray
     trip_seconds: np.ndarray
     reference_fare: np.ndarray
-    pickup_seconds_per_km: np.ndarray  # of straight line
+    pickup_seconds_per_km: np.ndarray  # of the space's distance
 
     def __getattr__(self, name: str) -> np.ndarray:
         """In the paper's world the columns of `MarketRiders` are neither stored nor copied."""

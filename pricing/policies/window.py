@@ -1,6 +1,6 @@
 """One batch window, as a policy sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ from pricing.market import Arrivals, Market
 from pricing.optimum import optimal_prices
 from pricing.policies.parties import Riders, Taxis
 from pricing.solution import Solution
+from pricing.space import STRAIGHT_LINES, Space
 
 FALLBACK_PICKUP_SECONDS = 600.0
 UNPAID_PICKUP_FARES_PER_SECOND = 5e-6  # ten minutes weigh 0.3% of a fare
@@ -52,6 +53,8 @@ class Window:
     driver_share: float | None = None  # of the price. None if the platform owns the taxis and pays `cost_per_hour`.
     abandonment_cost: float = 0.0
     price_limits: tuple[float, float] = (-np.inf, np.inf)  # multiples of the reference fare
+    space: Space = STRAIGHT_LINES
+    zone_ids: Sequence[int | str] = ()  # the city's own, by zone number
 
     @cached_property
     def curve(self) -> Curve:
@@ -80,7 +83,7 @@ class Window:
         if self.driver_share is not None and not self.is_snapshot:
             per_second = per_second + self._unpaid_pickup_weight
         gains[len(self.riders) :] += self.abandonment_cost  # which serving a waiting rider saves
-        return NearbyEdges(
+        in_the_plane = NearbyEdges(
             resource_position=self.taxis.position_km,
             resource_cost=np.full(len(self.taxis), continuation.taxi_now / kept, np.float64),
             group_position=riders.position_km,
@@ -88,6 +91,7 @@ class Window:
             cost_per_distance=per_second / kept * riders.pickup_seconds_per_km,
             reach=self.max_pickup_seconds / riders.pickup_seconds_per_km,
         )
+        return self.space.edges(in_the_plane)
 
     @property
     def _unpaid_pickup_weight(self) -> float:

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pricing.policies.parties import Riders, Taxis
+from pricing.space import Space
 
 MEMORY_SECONDS = 600.0
 PRIOR_RIDERS = 3.0  # the city's mean error counts for this many riders in each zone
@@ -31,7 +32,8 @@ class NoEstimate:
 class NearestTaxi:
     """The drive of the nearest idle taxi and boarding, plus what such estimates have lately missed by in that zone."""
 
-    def __init__(self, zone_slots: int, boarding_seconds: float, longest_pickup_seconds: float) -> None:
+    def __init__(self, space: Space, zone_slots: int, boarding_seconds: float, longest_pickup_seconds: float) -> None:
+        self.space = space
         self.boarding_seconds, self.longest_pickup_seconds = boarding_seconds, longest_pickup_seconds
         self._missed_seconds, self._riders, self._updated_at = np.zeros(zone_slots), np.zeros(zone_slots), -np.inf
         self._correction_seconds = np.zeros(zone_slots)
@@ -39,7 +41,8 @@ class NearestTaxi:
     def quote(self, now: float, riders: Riders, taxis: Taxis) -> np.ndarray:
         if now > self._updated_at:
             self._update(now)
-        drive = np.minimum(_nearest_km(riders, taxis) * riders.pickup_seconds_per_km, self.longest_pickup_seconds)
+        km = self.space.nearest_km(taxis.position_km, riders.position_km)
+        drive = np.minimum(km * riders.pickup_seconds_per_km, self.longest_pickup_seconds)
         waited = now - riders.requested_at
         return np.maximum(waited + drive + self._correction_seconds[riders.origin_zone], 0.0) + self.boarding_seconds
 
@@ -58,9 +61,3 @@ class NearestTaxi:
 def wait_figures(seconds: np.ndarray) -> dict[str, Any]:
     names = ("p10_wait_seconds", "median_wait_seconds", "p90_wait_seconds")
     return dict(zip(names, np.quantile(seconds, (0.1, 0.5, 0.9)).tolist() if len(seconds) else [None] * 3, strict=True))
-
-
-def _nearest_km(riders: Riders, taxis: Taxis) -> np.ndarray:
-    from scipy.spatial import KDTree  # slow to import, and the paper's world does without
-
-    return KDTree(taxis.position_km, leafsize=64, balanced_tree=False, compact_nodes=False).query(riders.position_km)[0]

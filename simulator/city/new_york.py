@@ -29,6 +29,7 @@ NEW_YORK = City(
     zones=_taxi_zones(),
     plane=STATE_PLANE,
     time_zone="America/New_York",
+    publisher="TLC",
     landmass_of_region={"Brooklyn": "Long Island", "Queens": "Long Island"},
     mislabelled_as={57: 56, 104: 103, 105: 103},
 )

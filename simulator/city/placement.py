@@ -3,6 +3,7 @@
 Every point takes the same three random numbers, so one request's place never depends on the requests after it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -64,3 +65,12 @@ class InPolygons:
         steps = uniforms[:, 1:]
         steps = np.where(steps.sum(axis=1, keepdims=True) > 1, 1 - steps, steps)  # fold the parallelogram in half
         return self._origins[triangle] + (steps[:, :, None] * self._sides[triangle]).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class OnRoads:
+    anywhere: Placement
+    snapped: Callable[[np.ndarray], np.ndarray]
+
+    def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
+        return self.snapped(self.anywhere(zones, uniforms))

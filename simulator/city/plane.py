@@ -7,12 +7,19 @@ from typing import Any
 import numpy as np
 
 LONGITUDE_LATITUDE = "EPSG:4326"
+KM_PER_MILE = 1.609344
 
 
 @dataclass(frozen=True)
 class Plane:
     projection: str
     km_per_unit: float
+
+    @classmethod
+    def around(cls, longitude: float, latitude: float) -> "Plane":
+        """True to scale there. Its origin lies far away, since that is where zone 0, which is no zone, stands."""
+        centre = f"+lon_0={longitude:.2f} +lat_0={latitude:.2f}"
+        return cls(projection=f"+proj=tmerc {centre} +x_0=800000 +y_0=800000 +datum=WGS84", km_per_unit=1e-3)
 
     def from_degrees(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
         """A row of kilometres for each point; not finite where there is no such place."""

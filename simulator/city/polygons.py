@@ -23,12 +23,16 @@ class ZonePolygons:
 
     shapes: np.ndarray
 
-    def locate(self, position_km: np.ndarray) -> np.ndarray:
-        """The zone id of each point, or 0 where it lies in none."""
+    def locate(self, position_km: np.ndarray, catchment_km: float = 0.0) -> np.ndarray:
+        """The zone number of each point, or 0 where it lies in none and near none."""
         shapely.prepare(self.shapes)
         zone, point = shapely.STRtree(shapely.points(position_km)).query(self.shapes, predicate="intersects")
         found = np.zeros(len(position_km), dtype=np.int64)
         found[point[::-1]] = zone[::-1]  # on a shared border the lowest id wins
+        if catchment_km and len(outside := np.flatnonzero(found == 0)):
+            points = shapely.points(position_km[outside])
+            point, zone = shapely.STRtree(self.shapes).query_nearest(points, catchment_km, all_matches=False)
+            found[outside[point]] = zone
         return found
 
     def triangles(self) -> tuple[np.ndarray, np.ndarray]:

@@ -10,9 +10,9 @@ NEW_YORK_REGIONS = ("Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island",
 def named_regions(names: Iterable[object], known: tuple[str, ...]) -> tuple[str, ...]:
     """The city's own spelling of each, in its own order."""
     given = {str(name).strip().lower().removeprefix("the ") for name in names}
-    spellings = [name.lower() for name in known]
+    spellings = [name.lower().removeprefix("the ") for name in known]
     if not given:
         raise ValueError(f"list some of {', '.join(known)}")
     for name in sorted(given.difference(spellings)):
         raise ValueError(f"{name!r} is not one of {', '.join(known)}.{suggestion(name, spellings)}")
-    return tuple(name for name in known if name.lower() in given)
+    return tuple(name for name, spelling in zip(known, spellings, strict=True) if spelling in given)

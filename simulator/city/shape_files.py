@@ -26,7 +26,9 @@ WKT_POLYGON = r"(?i)\s*(SRID=\d+;)?\s*(MULTI)?POLYGON\b"
 def read_shapes(path: Path) -> gpd.GeoDataFrame:
     """With its properties' names in lower case, and no projection if the file states none."""
     if not path.exists():
-        raise InputError(f"{path}: no such zones file. `python -m simulator fetch 2019-10` downloads TLC's shapefile.")
+        raise InputError(
+            f"{path}: no such zones file. Check the path. New York's come with `python -m simulator fetch 2019-10`."
+        )
     try:
         is_table = any(suffix.lower() in TABLE_SUFFIXES for suffix in path.suffixes[-2:]) and path.is_file()
         frame = _from_table(path) if is_table else _from_gdal(path)
@@ -97,7 +99,7 @@ def _with_geometry(rows: pd.DataFrame, is_polygon: pd.DataFrame, path: Path) -> 
     column = is_polygon.sum().idxmax()
     above = rows.loc[: is_polygon[column].idxmax() - 1]
     if above.empty:
-        raise InputError(f"{path}: no header row names the columns. Add one, with LocationID for the zone's id.")
+        raise InputError(f"{path}: no header row names the columns. Add one, with a name for the zone's id.")
     names, rows = above.loc[(above != "").sum(axis=1).idxmax()], rows[is_polygon[column]]
     texts = [re.sub(r"(?i)^SRID=\d+;", "", " ".join(text.split())) for text in rows[column]]
     shapes = shapely.from_wkt(texts, on_invalid="ignore")

@@ -1,7 +1,7 @@
 """How long driving takes."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,37 +12,37 @@ Time = np.ndarray | float  # on the simulation's clock
 TYPICAL_PICKUP_KM = 1.5
 
 
+class RoadPace(NamedTuple):
+    """What makes routes take as long as recorded trips."""
+
+    detour: float  # recorded km for each km of a route's distance
+    slowness_by_hour: np.ndarray
+
+
 class Travel(Protocol):
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
-        """Driving between two points that are this far apart."""
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
+        """Driving between two points that are this far apart in the world's space."""
         ...
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray: ...
 
-    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        """How far an empty taxi drives between these positions."""
-        ...
-
 
 def pickup_seconds_per_km(travel: Travel, at: Time, zone: np.ndarray) -> np.ndarray:
-    """Pickups are short, so their time is taken as proportional to the straight line, at the pace around the rider."""
+    """Pickups are short, so their time is taken as proportional to the distance, at the pace around the rider."""
     return travel.empty_seconds(at, zone, zone, np.full(len(zone), TYPICAL_PICKUP_KM)) / TYPICAL_PICKUP_KM
 
 
 @dataclass(frozen=True)
-class StraightLine:
+class SteadySpeed:
     """The paper's travel times."""
 
     speed_kmh: float
 
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
-        return straight_km * (HOUR_SECONDS / self.speed_kmh)
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
+        return distance_km * (HOUR_SECONDS / self.speed_kmh)
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return road_km * (HOUR_SECONDS / self.speed_kmh)
-
-    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        return np.linalg.norm(to_km - from_km, axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +56,10 @@ class FittedTravel:
     hour_slowness: np.ndarray  # (hours from `first_hour`, origin)
     first_hour: int
 
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, straight_km: np.ndarray) -> np.ndarray:
-        typical = np.interp(straight_km * self.detour, self.knots_km, self.seconds_at_knots)
+    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
+        typical = np.interp(distance_km * self.detour, self.knots_km, self.seconds_at_knots)
         hour = np.minimum(np.asarray(at // HOUR_SECONDS, np.int64) - self.first_hour, len(self.hour_slowness) - 1)
         return typical * self.pair_slowness[origin, destination] * self.hour_slowness[hour, origin]
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return recorded_seconds
-
-    def road_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        return np.linalg.norm(to_km - from_km, axis=1) * self.detour

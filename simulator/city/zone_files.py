@@ -19,8 +19,8 @@ def zones_path(name: str | None) -> Path | None:
 
 
 def named_polygons(name: str | None, city: City) -> "ZonePolygons | None":
-    if (path := zones_path(name)) is None:
-        return None
+    if city.polygons or (path := zones_path(name)) is None:
+        return city.polygons
     from simulator.city.polygons import read_polygons  # GeoPandas is slow to import
 
     return read_polygons(path, city)

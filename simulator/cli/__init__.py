@@ -32,7 +32,7 @@ def _unable_to_exit(command: Callable[..., None]) -> Callable[..., None]:
 
 
 app = typer.Typer(
-    help="Simulate ride-hailing pricing over a New York day.",
+    help="Simulate ride-hailing pricing over a day in any city.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from simulator.cli.options import OverwriteOption
-from simulator.cli.records import DateOrderOption, DecimalOption, EncodingOption, FareOption, TimesOption, ZonesOption
+from simulator.cli.records import (
+    DateOrderOption,
+    DecimalOption,
+    EncodingOption,
+    FareOption,
+    ScenarioOption,
+    TimesOption,
+    ZonesOption,
+)
 
 
 def fit(
@@ -22,12 +30,15 @@ def fit(
     encoding: EncodingOption = None,
     zones: ZonesOption = None,
     times: TimesOption = None,
+    scenario: ScenarioOption = None,
 ) -> None:
     """Fit a demand model to trip records."""
     import simulator
 
     reading = {"fare": fare, "date_order": date_order, "decimal": decimal, "encoding": encoding, "zones": zones}
-    about = simulator.fit(files, out, calibration=calibration, overwrite=overwrite, times=times, **reading)
+    about = simulator.fit(
+        files, out, calibration=calibration, overwrite=overwrite, times=times, scenario=scenario, **reading
+    )
     dropped = ", ".join(f"{count:,} {reason}" for reason, count in about["records"]["dropped"].items()) or "none"
     typer.echo(f"Fitted {about['trips']:,} trips on {len(about['dates']):,} date(s). Dropped: {dropped}.")
     for note in about["notes"]:

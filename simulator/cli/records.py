@@ -30,6 +30,12 @@ ZonesOption = Annotated[
 ]
 
 
+ScenarioOption = Annotated[
+    str | None,
+    typer.Option("--scenario", metavar="SCENARIO", help="Take `city`, `columns` and these settings from it."),
+]
+
+
 def inspect(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Trip files, folders or patterns.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
@@ -39,12 +45,20 @@ def inspect(
     encoding: EncodingOption = None,
     zones: ZonesOption = None,
     times: TimesOption = None,
+    scenario: ScenarioOption = None,
 ) -> None:
     """Show what trip files hold, and what cleaning drops."""
     import simulator
 
     report = simulator.inspect(
-        files, fare=fare, date_order=date_order, decimal=decimal, encoding=encoding, zones=zones, times=times
+        files,
+        fare=fare,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        zones=zones,
+        times=times,
+        scenario=scenario,
     )
     typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_report_lines(report)))
     if report["warning"]:
@@ -83,6 +97,8 @@ def fetch(
 
 
 def _report_lines(report: dict[str, Any]) -> Iterator[str]:
+    from simulator.report.wording import Wording
+
     for file in report["files"]:
         name = typer.format_filename(file["path"])
         yield f"{name}: {file['layout']} ({file['format']}), {file['kept']:,} of {file['rows']:,} rows kept"
@@ -91,10 +107,10 @@ def _report_lines(report: dict[str, Any]) -> Iterator[str]:
         "Dropped, by reason": report["dropped"],
         "Kept, but mended": report["mended"],
         "Trips by day": report["trips_per_day"],
-        "Trips by pickup borough": report["trips_per_borough"],
+        "Trips by pickup region": report["trips_per_borough"],
     }
     for title, counts in sections.items():
         if counts:
             yield f"\n{title}"
             yield from (f"  {label:<18}{count:>12,}" for label, count in counts.items())
-    yield f"\nThe kept fares sum to ${report['fare_sum']:,.2f}."
+    yield f"\nThe kept fares sum to {Wording(report['currency']).money(report['fare_sum'], cents=True)}."

@@ -27,7 +27,7 @@ def run(
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
     from simulator.report.tables import lineup_tables
-    from simulator.report.wording import dollars
+    from simulator.report.wording import Wording
 
     with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
         result = simulator.run(
@@ -40,6 +40,7 @@ def run(
             progress=progress,
         )
     summary, taxis = result.summary, result.summary["mean_taxis"]
+    words = Wording.of(summary["demand"])
     show_demand(summary["demand"])
     for table in lineup_tables(result.lineups[0]):
         show_table(table)
@@ -48,11 +49,11 @@ def run(
         + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
         + (f", {summary['cancelled']:,} cancelled" if summary["cancelled"] else "")
     )
-    revenue, cost, moving = (dollars(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
+    revenue, cost, moving = (words.money(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
     say(f"Revenue {revenue}, cost {cost} (repositioning {moving}), mean fleet {taxis:,.0f}")
     lines = ("driver_pay", "tips", "tolls_and_taxes", "fees", "abandonment_cost")
-    if shown := [f"{name.replace('_', ' ')} {dollars(summary[name])}" for name in lines if summary[name]]:
-        say(f"Riders paid {dollars(summary['riders_paid'])}; {', '.join(shown)}")
+    if shown := [f"{name.replace('_', ' ')} {words.money(summary[name])}" for name in lines if summary[name]]:
+        say(f"Riders paid {words.money(summary['riders_paid'])}; {', '.join(shown)}")
     if "tuned" in summary:
         say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
     say(f"Results are in {folder}; open report.html there.")

@@ -28,7 +28,7 @@ def snapshot(
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
     from simulator.report.tables import Table
-    from simulator.report.wording import dollars, number
+    from simulator.report.wording import Wording, number
 
     with output_folder(out, f"{Path(scenario).stem}-snapshot") as folder, progress_bar() as progress:
         table = simulator.snapshot(
@@ -41,11 +41,12 @@ def snapshot(
             progress=progress,
         )
     show_demand(table.attrs["demand"])
+    words = Wording.of(table.attrs["demand"])
     rows = [
         [
             f"{row.policy} ({row.tuned})" if row.tuned else row.policy,
-            dollars(row.profit, cents=True),
-            dollars(row.standard_error, cents=True),
+            words.money(row.profit, cents=True),
+            words.money(row.standard_error, cents=True),
             number(row.share_of_bound, "{:.1%}"),
             f"{1000 * row.seconds:.2f} ms",
         ]
@@ -54,6 +55,6 @@ def snapshot(
     first = table.iloc[0]
     title = f"Means over {first.situations} situations of {first.taxis:.1f} taxis and {first.riders:.1f} riders"
     headings = ["Policy", "Expected profit", "Standard error", "Of the bound", "Pricing time"]
-    show_table(Table(title, headings, rows, f"The fluid bound is {dollars(first.bound, cents=True)}."))
+    show_table(Table(title, headings, rows, f"The fluid bound is {words.money(first.bound, cents=True)}."))
     say("A situation's taxis are its drop-offs, so the scenario's `fleet` and patience play no part.")
     say(f"Results are in {folder}.")

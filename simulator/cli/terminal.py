@@ -8,9 +8,9 @@ from rich import box, progress
 from rich.console import Console
 from rich.table import Table as RichTable
 
-from simulator.executors.progress import Progress
+from simulator.progress import Progress
 from simulator.report.tables import Table
-from simulator.report.wording import sizing_note
+from simulator.report.wording import demand_notes
 
 
 def say(text: str = "", *, stderr: bool = False, style: str | None = None) -> None:
@@ -31,13 +31,7 @@ def show_table(table: Table) -> None:
 
 def show_demand(demand: dict[str, Any]) -> None:
     say(demand["description"])
-    if "rows" in demand:
-        dropped = ", ".join(f"{count:,} {reason}" for reason, count in demand["dropped"].items()) or "none"
-        elsewhere = f"{demand['outside']:,} at other times and {demand['other_boroughs']:,} in other boroughs"
-        say(f"Of {demand['rows']:,} rows, {elsewhere} were left out. Dropped: {dropped}.")
-    for what, count in demand.get("mended", {}).items():
-        say(f"Kept, but mended: {count:,} {what}.")
-    if note := sizing_note(demand):
+    for note in demand_notes(demand):
         say(note)
     for warning in demand["warnings"]:
         say(f"Warning: {warning}", stderr=True)

@@ -1,1 +1,1 @@
-"""Where requests come from: TLC records or the fitted demand model."""
+"""Where requests come from: trip records or the fitted demand model."""

@@ -9,7 +9,7 @@ from pricing.policies.window import NO_CONTINUATION
 from simulator.engine.guard import Guard, as_numbers
 from simulator.scenario.levers import PRICING
 
-LARGEST_DOLLARS = 1e12  # beyond this, sums lose their cents or overflow
+LARGEST_AMOUNT = 1e12  # beyond this, sums lose their cents or overflow
 
 
 class GuardedPolicy(Guard):
@@ -22,11 +22,13 @@ class GuardedPolicy(Guard):
     def prices(self, window: Window) -> np.ndarray:
         returned = self._call("prices", window, window)
         prices = self._numbers(returned, "prices", len(window.riders), window, scalar_allowed=False)
-        is_usable = (np.abs(prices) <= LARGEST_DOLLARS) | (prices == np.inf)
+        is_usable = (np.abs(prices) <= LARGEST_AMOUNT) | (prices == np.inf)
         if not is_usable.all():
             row = int(is_usable.argmin())
             price = "NaN" if np.isnan(prices[row]) else prices[row]
-            raise self._error(window, f"returned {price} as price {row}. Return dollars, or inf for no offer.")
+            raise self._error(
+                window, f"returned {price} as price {row}. Return an amount of money, or inf for no offer."
+            )
         return prices
 
     def continuation(self, window: Window) -> Continuation:
@@ -41,7 +43,7 @@ class GuardedPolicy(Guard):
             "per_pickup_second": len(window.everyone),
         }
         parts = {name: self._numbers(getattr(returned, name), name, count, window) for name, count in counts.items()}
-        if not all((np.abs(part) <= LARGEST_DOLLARS).all() for part in parts.values()):
+        if not all((np.abs(part) <= LARGEST_AMOUNT).all() for part in parts.values()):
             raise self._error(window, "returned a continuation with NaN or infinite values.")
         if (parts["per_pickup_second"] < 0).any():
             raise self._error(window, "returned a negative per_pickup_second. It must be 0 or more.")

@@ -77,6 +77,8 @@ def open_window(
         driver_share=world.pay.driver_share,
         abandonment_cost=scenario.riders.abandonment_cost,
         price_limits=scenario.price_limits.multiples,
+        space=world.space,
+        zone_ids=world.city.zones.label,
     )
 
 

@@ -63,6 +63,7 @@ class Repositioning:
             accepted_share=(accepted.sum() + 1) / (len(accepted) + 1),
             price_level=level,
             ride_pay=self._ride_pay(usual, paid, fares, level),
+            zone_ids=world.city.zones.label,
             zone_position_km=world.city.zones.centroid_km,
             cost_per_hour=world.scenario.cost_per_hour,
             patience_seconds=world.scenario.patience_seconds,
@@ -81,7 +82,7 @@ class Repositioning:
     def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
         world, from_zone = self.world, self.fleet.zone[taxis]
         from_km, to_km = self.fleet.position_km[taxis], place(world.placement, zones, self.rng)
-        seconds = world.travel.empty_seconds(now, from_zone, zones, np.linalg.norm(to_km - from_km, axis=1))
+        seconds = world.travel.empty_seconds(now, from_zone, zones, world.space.distance_km(from_km, to_km))
         seconds = seconds / world.shocks.factor("speed", now, from_zone)
         self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
         moved = Repositioned(

@@ -69,7 +69,7 @@ class Rides:
             request=sent.request,
             taxi=sent.taxi,
             from_km=sent.from_km,
-            to_km=sent.from_km + share_driven[:, None] * (riders.position_km[sent.request] - sent.from_km),
+            to_km=self.day.world.space.part_way(sent.from_km, riders.position_km[sent.request], share_driven),
             dispatched_at=sent.dispatched_at,
             cancelled_at=sent.dispatched_at + seconds,
             cost=self.day.world.scenario.cost_per_hour / HOUR_SECONDS * seconds,

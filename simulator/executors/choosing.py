@@ -12,7 +12,7 @@ from simulator.executors.cluster import Cluster
 from simulator.executors.dask_client import connect
 from simulator.executors.jobs import Failure, Job, Key
 from simulator.executors.local import Here, Processes
-from simulator.executors.progress import Progress
+from simulator.progress import Progress
 
 
 class Executor(Protocol):

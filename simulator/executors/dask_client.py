@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from simulator.errors import InputError
+from simulator.errors import InputError, extra
 from simulator.results.versions import code_digest
 
 CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
@@ -14,15 +14,11 @@ CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-        from distributed.utils import silence_logging_cmgr
-    except ImportError:
-        raise InputError('--scheduler needs Dask. In the fareflow folder, run: pip install ".[cluster]"') from None
+    distributed = extra("distributed", "cluster", "--scheduler")
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:
-        client = Client(address, timeout=CONNECT_SECONDS)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
@@ -34,7 +30,9 @@ def connect(address: str) -> Iterator[Any]:
             check_versions(client)
         yield client
     finally:
-        with silence_logging_cmgr(logging.CRITICAL):  # it logs a traceback if it was trying to reconnect
+        with distributed.utils.silence_logging_cmgr(
+            logging.CRITICAL
+        ):  # it logs a traceback if it was trying to reconnect
             client.close()
 
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from simulator.errors import InputError
 from simulator.executors.choosing import check_workers, open_executor
-from simulator.executors.progress import Progress, silent
 from simulator.experiments.comparison import Comparison
 from simulator.experiments.conducting import Conductor
 from simulator.experiments.designs import Design
@@ -17,10 +16,12 @@ from simulator.experiments.stress import STRESS_CASE_COUNT
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
+from simulator.progress import Progress, silent
 from simulator.results.folders import header
 from simulator.results.metrics import checked_metric
 from simulator.results.run_store import RunStore
 from simulator.results.standing import replications_needed
+from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS, MAX_SHARPENING_REPLICATIONS
 from simulator.scenario.loading import ScenarioSource, load_scenario
 from simulator.scenario.schema import Scenario
@@ -105,7 +106,11 @@ def compare(
         conductor.run_up_to(replications)
         if precision:
             _sharpen(conductor, summary, precision, min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication))
-    comparison = Comparison(summary | {"failures": conductor.failures()}, store.results)
+    comparison = Comparison(
+        summary | {"failures": conductor.failures()},
+        store.results,
+        [outlines_of(case.worlds[0].city) for case in cases],
+    )
     if out is not None:
         comparison.write_into(Path(out))
     return comparison
@@ -142,7 +147,10 @@ def _worlds(variants: list[Scenario], for_snapshots: bool, progress: Progress) -
     """Contenders with the same target wait share the fleet found for the first, or sizing would undo their effect."""
     worlds, sizings = [], dict[Any, Any]()
     for scenario in variants:
-        world, target = load_world(scenario, for_snapshots=for_snapshots), scenario.fleet.target_wait_seconds
+        world, target = (
+            load_world(scenario, for_snapshots=for_snapshots, progress=progress),
+            scenario.fleet.target_wait_seconds,
+        )
         worlds.append(
             with_found_fleet(world, sizings[target]) if sizings.get(target) else with_fleet_sized(world, progress)
         )

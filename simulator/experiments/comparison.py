@@ -1,6 +1,6 @@
 """What `compare` returns, and its folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,6 +18,7 @@ from simulator.results.regions import by_region
 from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part, stress_part
 from simulator.results.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 from simulator.results.standing import stress_table
+from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +27,7 @@ class Comparison:
 
     summary: dict[str, Any]
     _results: dict[RunKey, dict[str, Any]]
+    _outlines: Sequence[Outlines | None] = ()  # by swept case
 
     @property
     def runs(self) -> pd.DataFrame:
@@ -95,10 +97,10 @@ class Comparison:
         parts: dict[int, dict[str, dict[int, Any]]] = {}
         for key in sorted(self._results):
             parts.setdefault(key.cell, {}).setdefault(key.part, {})[key.replication] = self._results[key]
-        return [self._lineup(cell, parts.get(number, {})) for number, cell in enumerate(self.summary["cells"])]
+        return [self._lineup(number, parts.get(number, {})) for number in range(len(self.summary["cells"]))]
 
-    def _lineup(self, cell: dict[str, Any], parts: dict[str, dict[int, Any]]) -> Lineup:
-        summary, names = self.summary, self.summary["policies"]
+    def _lineup(self, case: int, parts: dict[str, dict[int, Any]]) -> Lineup:
+        summary, names, cell = self.summary, self.summary["policies"], self.summary["cells"][case]
         plain = [{"policy": name, "varied": {}, "variant": 0} for name in names]
         contenders = dict(zip(names, summary.get("contenders", plain), strict=True))
         lineup = Lineup(
@@ -115,12 +117,13 @@ class Comparison:
             metric=summary.get("metric", "profit"),
             margin=summary.get("margin_percent") and summary["margin_percent"] / 100,
             first_stage=summary.get("first_stage"),
+            outlines=self._outlines[case] if self._outlines else None,
         )
         stresses = {
-            case: replace(
+            name_of_case: replace(
                 lineup, entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)}
             )
-            for number, case in enumerate(cell.get("stress", ()))
+            for number, name_of_case in enumerate(cell.get("stress", ()))
         }
         return replace(lineup, stresses=stresses)
 
@@ -141,6 +144,7 @@ class Comparison:
         ):
             if len(table := getattr(self, name)) or name in ("runs", "differences"):
                 write_csv(table, folder / f"{name}.csv")
+        save_outlines(list(self._outlines), folder)
         write_json(folder / SUMMARY, self.summary | {"verdict": self.verdict})
         write_pictures(folder, self.lineups, self.summary)
 

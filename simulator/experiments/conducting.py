@@ -8,12 +8,12 @@ from typing import Any
 
 from simulator.executors.choosing import Executor
 from simulator.executors.jobs import Failure, Job
-from simulator.executors.progress import Progress
 from simulator.experiments.designs import Design, field_experiment
 from simulator.experiments.entries import Case
 from simulator.experiments.scoring import score_ceiling, score_policy, score_stress
 from simulator.plugins.contenders import Contender
 from simulator.plugins.training import recall, remember, train
+from simulator.progress import Progress
 from simulator.results.run_store import EXPERIMENT, STRESS, RunKey, RunStore, ceiling_part, stress_part
 from simulator.world.seeds import Seeds
 

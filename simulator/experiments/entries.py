@@ -48,6 +48,8 @@ class Case:
             for policy in policies
             for number, (varied, world) in enumerate(zip(variants, worlds, strict=True))
         ]
+        if len({(world.city.zones.ids, world.city.currency) for world in worlds}) > 1:
+            raise InputError("Contenders must share their zones and currency, which this --vary changes. Use --sweep.")
         cases = [stressed(world) for world in worlds] if stress else []
         if any(list(each) != list(cases[0]) for each in cases):
             raise InputError("--stress changes the curve's family, so it cannot go with a --vary of that. Use --sweep.")
@@ -69,6 +71,7 @@ class Case:
         return {
             "source": " and ".join(sorted({source["source"] for source in sources})),
             "description": " ".join(dict.fromkeys(source["description"] for source in sources)),
+            "city": sources[0]["city"],
             "warnings": list(dict.fromkeys(warning for source in sources for warning in source["warnings"])),
         }
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from simulator.engine.simulation import simulate
 from simulator.errors import InputError
-from simulator.executors.progress import Progress
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
 from simulator.plugins.training import trained
+from simulator.progress import Progress
 from simulator.results.ledger import Ledger
 from simulator.scenario.limits import MAX_FLEET_SIZE, MAX_SUPPLY_RATIO
 from simulator.world.day import Day

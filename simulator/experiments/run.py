@@ -12,7 +12,6 @@ from threadpoolctl import threadpool_limits
 from simulator.engine.simulation import simulate
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
-from simulator.executors.progress import Progress, silent
 from simulator.experiments.fleet_sizing import with_fleet_sized
 from simulator.experiments.run_result import RunResult
 from simulator.experiments.scoring import BESIDE_ROLLING, snapshot_estimate
@@ -20,11 +19,13 @@ from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
 from simulator.plugins.training import trained
+from simulator.progress import Progress, silent
 from simulator.results.accounts import Accounts
 from simulator.results.folders import header
 from simulator.results.ledger import Ledger
 from simulator.results.profile import profile_of
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
+from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS
 from simulator.scenario.loading import ScenarioSource, load_scenario
 from simulator.world.day import Day
@@ -50,7 +51,10 @@ def run(
         check_new_folder(Path(out))
     pricing = load_plugin(checked.policy if policy is None or isinstance(policy, str) else policy)
     contender = Contender.of(replace(pricing, name=policy) if isinstance(policy, str) else pricing, checked)
-    world, seeds = load_world(checked, for_snapshots=snapshots), Seeds(checked.seed, int(replication))
+    world, seeds = (
+        load_world(checked, for_snapshots=snapshots, progress=progress),
+        Seeds(checked.seed, int(replication)),
+    )
     warm_up()
     with threadpool_limits(1), seeds.for_policies():
         world = with_fleet_sized(world, progress)
@@ -72,7 +76,7 @@ def run(
         if snapshots:
             profile |= snapshot_estimate(day, contender, log)
     about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
-    about |= {"simulation_seconds": round(seconds, 2), "scenario": checked.resolved(), "demand": world.source}
+    about |= {"simulation_seconds": round(seconds, 2), "scenario": world.scenario.resolved(), "demand": world.source}
     result = RunResult(
         summary=header("run", about),
         requests=request_table(accounts),
@@ -81,6 +85,7 @@ def run(
         drivers=driver_table(accounts),
         _profile=profile,
         _values=values,
+        _outlines=outlines_of(world.city),
     )
     if out is not None:
         result.save(out)

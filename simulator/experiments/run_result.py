@@ -8,11 +8,12 @@ import pandas as pd
 
 from pricing.policies.taxi_values import ValueTable
 from simulator.files.storage import atomic_path, claim_folder, write_json
-from simulator.report.wording import dollars
+from simulator.report.wording import Wording
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
 from simulator.results.profile import Profile
 from simulator.results.value_files import save_values
+from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,15 +25,24 @@ class RunResult:
     drivers: pd.DataFrame | None
     _profile: Profile
     _values: ValueTable | None
+    _outlines: Outlines | None = None
 
     @property
     def lineups(self) -> list[Lineup]:
-        return [Lineup(self.summary["scenario"], self.summary["demand"], {self.summary["policy"]: {0: self._profile}})]
+        return [
+            Lineup(
+                self.summary["scenario"],
+                self.summary["demand"],
+                {self.summary["policy"]: {0: self._profile}},
+                outlines=self._outlines,
+            )
+        ]
 
     def __repr__(self) -> str:
-        summary = self.summary
+        summary, words = self.summary, Wording.of(self.summary["demand"])
         served = f"serving {summary['served']:,} of {summary['requests']:,} requests"
-        return f"{summary['demand']['description']}\n{summary['policy']} earned {dollars(summary['profit'])}, {served}."
+        earned = f"{summary['policy']} earned {words.money(summary['profit'])}"
+        return f"{summary['demand']['description']}\n{earned}, {served}."
 
     def save(self, folder: str | Path) -> Path:
         """Write everything to a new or empty folder."""
@@ -48,6 +58,7 @@ class RunResult:
         write_json(folder / "profile.json", self._profile, indent=None)
         if self._values:
             save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
+        save_outlines([self._outlines], folder)
         write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
         write_pictures(folder, self.lineups, self.summary)
         return folder

@@ -13,9 +13,11 @@ from simulator.experiments.run_result import RunResult
 from simulator.files.storage import check_new_file
 from simulator.report.plots.profit import daily_profit, profit_curves
 from simulator.report.plots.style import save_figure
+from simulator.report.wording import Wording
 from simulator.results.folders import read_json, read_summary
 from simulator.results.run_store import read_runs
 from simulator.results.value_files import load_values
+from simulator.results.zone_outlines import load_outlines
 
 PICTURE_TYPES = (".png", ".svg", ".pdf")
 
@@ -25,7 +27,9 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
     folder = Path(folder)
     summary = read_summary(folder)
     if summary["kind"] == "comparison":
-        return Comparison(summary, read_runs(folder))
+        return Comparison(
+            summary, read_runs(folder), load_outlines(folder, [cell["scenario"] for cell in summary["cells"]])
+        )
     if summary["kind"] != "run":
         raise InputError(
             f"{folder}: holds {summary['kind']}.csv, not a simulated day. Name a folder of `run` or `compare`."
@@ -46,6 +50,7 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
         drivers=drivers,
         _profile=read_json(folder / "profile.json"),
         _values=values,
+        _outlines=load_outlines(folder, [summary["scenario"]])[0],
     )
 
 
@@ -72,6 +77,10 @@ def plot(
         origins += [Path(each).absolute().name if isinstance(each, str | Path) else str(at)] * len(found)
     if not curves:
         raise InputError("Name at least one folder of results to plot.")
+    if len(currencies := {Wording.of(curve.demand).currency for curve in curves}) > 1:
+        raise InputError(
+            f"These results are in different currencies ({', '.join(sorted(currencies))}). Plot them apart."
+        )
     uses = Counter(curve.label for curve in curves)
     named = [
         c._replace(label=f"{c.label} ({origin})") if uses[c.label] > 1 else c

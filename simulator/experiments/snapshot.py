@@ -12,10 +12,10 @@ from pricing.evaluation import ProfitEstimate
 from simulator.engine.situations import Protocol, Score, score_situations
 from simulator.engine.warm_up import warm_up
 from simulator.errors import InputError
-from simulator.executors.progress import Progress, silent
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.training import trained
+from simulator.progress import Progress, silent
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.limits import MAX_DRAWS
 from simulator.scenario.loading import ScenarioSource, load_scenario
@@ -44,14 +44,19 @@ def snapshot(
     if out is not None:
         check_new_folder(Path(out))
     contenders = [Contender.of(policy) for policy in load_policies(policies) or load_policies(checked.policy)]
-    world, protocol = load_world(checked, for_snapshots=True), Protocol(every_seconds, draws)
+    world, protocol = load_world(checked, for_snapshots=True, progress=progress), Protocol(every_seconds, draws)
     rows: list[dict[str, Any]] = []
     warm_up()
     for contender in contenders:
         progress("Scoring policies", len(rows), len(contenders))
         with threadpool_limits(1):
             rows.append(snapshot_row(world, contender, protocol) | {"demand": world.source["source"]})
-    about = {"draws": draws, "every_seconds": every_seconds, "scenario": checked.resolved(), "demand": world.source}
+    about = {
+        "draws": draws,
+        "every_seconds": every_seconds,
+        "scenario": world.scenario.resolved(),
+        "demand": world.source,
+    }
     table = described_table(rows, "snapshot", about)
     if out is not None:
         save_table(table, Path(out))

@@ -20,9 +20,13 @@ def write_archive(path: Path, kind: str, version: int, about: Mapping[str, Any],
 
 
 def read_archive(
-    path: Path, kind: str, version: int, shapes: Mapping[str, tuple[int | None, ...]]
+    path: Path,
+    kind: str,
+    version: int,
+    shapes: Mapping[str, tuple[int | None, ...]],
+    defaults: Mapping[str, np.ndarray] | None = None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-    """The description and the float arrays. None in a shape stands for any length."""
+    """The description and the float arrays. None in a shape stands for any length. Older files lack `defaults`."""
     if not path.is_file():
         raise InputError(f"{path}: no such {kind} file. Check the path.")
     try:
@@ -34,7 +38,8 @@ def read_archive(
                 raise InputError(
                     f"{path}: format version {header['format_version']} is newer than this release. Upgrade."
                 )
-            about, arrays = dict(header["about"]), {name: archive[name].astype(np.float64) for name in shapes}
+            stored = {**(defaults or {}), **{name: archive[name] for name in shapes if name in archive}}
+            about, arrays = dict(header["about"]), {name: stored[name].astype(np.float64) for name in shapes}
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:

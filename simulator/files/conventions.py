@@ -24,7 +24,13 @@ Readings = Callable[[pa.Array], Mapping[Any, np.ndarray]]
 
 
 def settle_convention(
-    path: Path, blocks: Iterable[Block], roles: Sequence[str], choices: Sequence[str], readings: Readings, remedy: str
+    path: Path,
+    blocks: Iterable[Block],
+    roles: Sequence[str],
+    choices: Sequence[str],
+    readings: Readings,
+    remedy: str,
+    usual: Any = None,
 ) -> Any:
     """The choice that the columns `roles` follow. `readings` gives a column's values under each choice."""
     ambiguous = None
@@ -48,10 +54,10 @@ def settle_convention(
             raise InputError(f"{path}: {both}. {remedy} Rows written the other way are then dropped.")
         if votes:
             return votes.most_common(1)[0][0]
-    if ambiguous:
+    if ambiguous and not usual:
         either = " or ".join(WORDING[choice] for choice in choices)
         raise InputError(f"{path}: {ambiguous} may be {either}, and no row settles it. {remedy}")
-    return choices[0]
+    return usual or choices[0]
 
 
 def _example(text: pa.Array, lines: pa.ChunkedArray | None, where: np.ndarray) -> str:

@@ -13,6 +13,11 @@ from simulator.files.opening import open_text
 DELIMITERS = ",;\t| "
 SEARCHED_CHARACTERS = 1 << 16
 SEARCHED_LINES = 100
+FEWEST_NAMES = 4
+
+
+class NoHeaderError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,32 @@ def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str
 
 def find_header(path: Path, known_keys: Collection[str], expected: str, encoding: str | None = None) -> Header:
     """The first line that holds the most known column names. `expected` describes them if none does."""
+    lines, candidates = _first_lines(path, expected, encoding)
+
+    def rank(header: Header) -> tuple[int, bool]:
+        # A comment that lists the columns reads like a header separated by spaces.
+        return len({column_key(name) for name in header.names} & set(known_keys)), header.delimiter != " "
+
+    best = max(candidates, key=rank)
+    if not rank(best)[0]:
+        first_line = next(filter(None, map(str.strip, lines)), "")[:80]
+        raise NoHeaderError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
+    return _with_any_index(best, lines)
+
+
+def widest_header(path: Path, encoding: str | None = None) -> Header | None:
+    """Of a table whose names are unknown: the first line with the most fields that are names and not values."""
+
+    def name_count(header: Header) -> int:
+        return sum(bool(re.match(r"[^\W\d]", name)) for name in header.names) * (header.delimiter != " ")
+
+    lines, candidates = _first_lines(path, "the names of its columns", encoding)
+    best = max(candidates, key=name_count)
+    return _with_any_index(best, lines) if name_count(best) >= FEWEST_NAMES else None
+
+
+def _first_lines(path: Path, expected: str, encoding: str | None) -> tuple[list[str], list[Header]]:
+    """And each of them as a header, with each delimiter."""
     with open_text(path, encoding) as text:
         start = text.read(SEARCHED_CHARACTERS).lstrip("\ufeff")
     if not start.strip():
@@ -53,16 +84,11 @@ def find_header(path: Path, known_keys: Collection[str], expected: str, encoding
         for number, line in enumerate(lines, start=1)
         for delimiter in DELIMITERS
     ]
+    return lines, candidates
 
-    def rank(header: Header) -> tuple[int, bool]:
-        # A comment that lists the columns reads like a header separated by spaces.
-        return len({column_key(name) for name in header.names} & set(known_keys)), header.delimiter != " "
 
-    best = max(candidates, key=rank)
-    if not rank(best)[0]:
-        first_line = start.strip().partition("\n")[0][:80]
-        raise InputError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
-    return replace(best, names=("", *best.names)) if _has_unnamed_index(best, lines[best.line : -1]) else best
+def _with_any_index(header: Header, lines: list[str]) -> Header:
+    return replace(header, names=("", *header.names)) if _has_unnamed_index(header, lines[header.line : -1]) else header
 
 
 def _has_unnamed_index(header: Header, lines: list[str]) -> bool:

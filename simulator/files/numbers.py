@@ -1,4 +1,4 @@
-"""Columns of numbers with either decimal mark, thousands separators and dollar signs."""
+"""Columns of numbers with either decimal mark, thousands separators and currency signs."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 DecimalMark = Literal["point", "comma"]
 
-BLANKS = pa.array(["", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-"])
+BLANK_WORDS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-")
 # Dollar signs, and the ' or ="..." that keeps a spreadsheet from reformatting. Never between digits.
 DECORATION = r"""(?:US\$|USD|[$\s'"=])*"""
 GROUPING_SPACE = r" '\x{2019}"
@@ -22,13 +22,25 @@ def parse_numbers(text: pa.Array, mark: Callable[[], DecimalMark], blank: float 
     spellings = _undecorated(encoded.dictionary)
     has_mark = pc.any(pc.match_substring_regex(spellings, r"\d[.,]|[.,]\d")).as_py()
     values = _values(spellings, mark() if has_mark else "point")
-    is_blank = pc.is_in(pc.utf8_lower(spellings), BLANKS).to_numpy(zero_copy_only=False)
+    is_blank = pc.is_in(pc.utf8_lower(spellings), pa.array(BLANK_WORDS)).to_numpy(zero_copy_only=False)
     return np.where(is_blank, blank, values)[encoded.indices.to_numpy()]
 
 
 def decimal_readings(text: pa.Array) -> dict[DecimalMark, np.ndarray]:
     """The column's values under each decimal mark."""
     return {mark: parse_numbers(text, lambda mark=mark: mark) for mark in SYMBOLS}  # type: ignore[misc]
+
+
+def without_currency(text: pa.Array, code: str) -> pa.Array:
+    """Takes away this currency's code, and any sign such as € or R$, from either end."""
+    sign = rf"(?:{code or '[A-Z]{3}'}|[A-Z]{{0,2}}\p{{Sc}})"
+    return pc.replace_substring_regex(text, rf"^([-\s]*){sign}|{sign}\s*$", r"\1")
+
+
+def smaller_reading(text: pa.Array) -> np.ndarray:
+    """For values that are never in the thousands, so that any mark in them is the decimal one."""
+    point, comma = decimal_readings(text).values()
+    return np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
 
 
 def _undecorated(text: pa.Array) -> pa.Array:

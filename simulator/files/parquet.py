@@ -36,7 +36,7 @@ def parquet_row_count(path: Path) -> int:
 def parquet_blocks(path: Path, columns: Mapping[str, str]) -> Iterator[Block]:
     """`columns` maps each name in the blocks to a name in the file."""
     with _open_parquet(path) as file:
-        for batch in file.iter_batches(BATCH_ROWS, columns=list(columns.values()), use_threads=False):
+        for batch in file.iter_batches(BATCH_ROWS, columns=list(dict.fromkeys(columns.values())), use_threads=False):
             batch.validate(full=True)  # damaged text would otherwise fail far from here
             yield Block(pa.table({role: batch[name] for role, name in columns.items()}), {})
 

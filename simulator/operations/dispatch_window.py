@@ -49,8 +49,8 @@ class DispatchWindow(Window):
 
     def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The drives from rows of `taxis` to rows of `waiting`, which broadcast. By default, from every taxi."""
-        apart_km = self.taxis.position_km[taxi_rows] - self.waiting.position_km[rider_rows]
-        return np.sqrt(apart_km[..., 0] ** 2 + apart_km[..., 1] ** 2) * self.waiting.pickup_seconds_per_km[rider_rows]
+        km = self.space.distance_km(self.taxis.position_km[taxi_rows], self.waiting.position_km[rider_rows])
+        return km * self.waiting.pickup_seconds_per_km[rider_rows]
 
     def best_pairs(self, continuation: Continuation | None = None) -> Pairs:
         """The rider ids and taxi ids of the matching that earns the most, counting the `continuation`."""

@@ -1,5 +1,6 @@
 """What a repositioning rule sees."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ STEP_COUNT = 12
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """The fleet now, and what the platform expects of the coming hour. Zone axes are indexed by zone id.
+    """The fleet now, and what the platform expects of the coming hour. Zone axes are indexed by zone number.
 
     Attributes:
         index: The number of this round, from 0. Rounds are five minutes apart.
@@ -29,6 +30,7 @@ class Outlook:
         accepted_share: The share of the last half hour's requests that accepted.
         price_level: What those agreed to pay, over their reference fares.
         ride_pay: By zone: what a usual ride from there brings its driver, at the prices lately paid there.
+        zone_ids: The city's own id of each zone.
         zone_position_km: Each zone's centroid.
         travel_seconds: An empty taxi's usual time at this hour, by origin and destination.
         destination_shares: Where each zone's trips go, by origin and destination.
@@ -53,6 +55,7 @@ class Outlook:
     accepted_share: float
     price_level: float
     ride_pay: np.ndarray
+    zone_ids: Sequence[int | str]
     zone_position_km: np.ndarray
     travel_seconds: np.ndarray
     destination_shares: np.ndarray

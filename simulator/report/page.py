@@ -9,11 +9,13 @@ from typing import Any
 
 import jinja2
 import numpy as np
+import shapely
 import yaml
 from matplotlib.figure import Figure
 
 from simulator.city.cells import approximate_cells
-from simulator.city.city import City
+from simulator.city.new_york import NEW_YORK
+from simulator.city.plane import Plane
 from simulator.city.zone_files import named_polygons
 from simulator.errors import InputError
 from simulator.files.storage import write_text
@@ -36,7 +38,7 @@ from simulator.report.plots.sweep import sweep_cards
 from simulator.report.plots.time_value import time_value_card
 from simulator.report.tables import lineup_tables
 from simulator.report.verdict import stress_verdict, verdict
-from simulator.report.wording import sizing_note
+from simulator.report.wording import demand_notes
 from simulator.results.lineup import Lineup
 
 MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
@@ -69,7 +71,7 @@ def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
         days="; ".join(f"{date:%A} {date.day} {date:%B %Y}" for date in dates),
         scenario=scenario,
         scenario_text=yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
-        sizings=dict.fromkeys(filter(None, (sizing_note(lineup.demand) for lineup in lineups))),
+        sizings=dict.fromkeys(note for lineup in lineups for note in demand_notes(lineup.demand)),
         demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
         warnings=dict.fromkeys(
             filter(
@@ -102,7 +104,7 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
         titles = {f"Cumulative {what}": True, f"{what.capitalize()} per hour": False}
         return [profit_card(title, curves, colours, cumulative=way) for title, way in titles.items() if curves]
 
-    shapes, map_note = _zone_shapes(lineup.scenario, lineup.city)
+    shapes, map_note = _zone_shapes(lineup)
     maps = ZoneMaps(lineup, shapes)
     bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
     snapshots = chain(snapshot_steps(lineup, colours), snapshot_cards(lineup, colours))
@@ -130,8 +132,15 @@ def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, A
     return groups
 
 
-def _zone_shapes(scenario: dict[str, Any], city: City) -> tuple[np.ndarray, str]:
+def _zone_shapes(lineup: Lineup) -> tuple[np.ndarray, str]:
     note = "By pickup zone; grey zones had too few requests."
+    scenario, city = lineup.scenario, NEW_YORK
+    if lineup.outlines:
+        shapes = np.array([shapely.geometry.shape(each["geometry"]) for each in lineup.outlines["features"]])
+        plane = Plane.around(*shapely.get_coordinates(shapes).mean(axis=0))
+        return np.append(
+            np.array([shapely.Polygon()]), shapely.transform(shapes, lambda each: plane.from_degrees(*each.T))
+        ), note
     try:
         if polygons := named_polygons(scenario["zones"], city):
             return polygons.shapes, f"{note} Outlines are the TLC taxi zones."

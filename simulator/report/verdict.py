@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from simulator.report.wording import metric_text
+from simulator.report.wording import Wording
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.standing import Standing, stress_table
@@ -18,7 +18,7 @@ def verdict(lineup: Lineup) -> str:
     standing, metric, text = (
         Standing.of(lineup),
         METRICS[lineup.metric],
-        partial(metric_text, lineup.metric, is_gap=True),
+        partial(Wording.of(lineup.demand).metric, lineup.metric, is_gap=True),
     )
     on, best = "" if lineup.metric == "profit" else f" on {metric.title.lower()}", [standing.leader, *standing.twins]
     if not (rivals := standing.unsettled or standing.equals[::-1] or standing.beaten):

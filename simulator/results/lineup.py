@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
 from simulator.city.timeline import WallClock
 from simulator.results.metrics import METRICS
 from simulator.results.profile import Profile
 from simulator.results.statistics import Interval, mean_interval
+from simulator.results.zone_outlines import Outlines
 from simulator.scenario.loading import load_scenario
 from simulator.world.timelines import timeline_of
 
 DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
 TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
+
+
+def city_of(demand: dict[str, Any]) -> dict[str, Any]:
+    """The first release had only New York."""
+    return demand.get("city") or NEW_YORK.described()
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +41,7 @@ class Lineup:
     margin: float | None = None  # a share of the leader's mean, within which contenders are equal
     first_stage: int | None = None  # if --precision chose the number of replications from these first ones
     stresses: dict[str, "Lineup"] = field(default_factory=dict)  # the same contenders, with an assumption changed
-    city: City = NEW_YORK
+    outlines: Outlines | None = None  # of a user's city
 
     @cached_property
     def profiles(self) -> dict[str, dict[int, Profile]]:
@@ -54,7 +59,8 @@ class Lineup:
     @cached_property
     def clock(self) -> WallClock:
         return timeline_of(
-            load_scenario({key: self.scenario[key] for key in TIME_KEYS if key in self.scenario}), self.city
+            load_scenario({key: self.scenario[key] for key in TIME_KEYS if key in self.scenario}),
+            city_of(self.demand)["time_zone"],
         ).clock
 
     @property

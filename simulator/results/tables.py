@@ -22,8 +22,8 @@ def request_table(accounts: Accounts) -> pd.DataFrame:
             "dispatched_at": np.where(taxi >= 0, accounts.settled_at, np.nan),
             "picked_up_at": accounts.if_served(rides.picked_up_at, np.nan),
             "dropped_off_at": accounts.if_served(rides.dropped_off_at, np.nan),
-            "origin_zone": trips.origin_zone,
-            "destination_zone": trips.destination_zone,
+            "origin_zone": ledger.world.city.zones.labels_of(trips.origin_zone),
+            "destination_zone": ledger.world.city.zones.labels_of(trips.destination_zone),
             "distance_km": trips.distance_km,
             "reference_fare": trips.fare,
             "price": ledger.quotes.price,
@@ -92,14 +92,12 @@ def window_table(accounts: Accounts) -> pd.DataFrame:
 def leg_table(ledger: Ledger) -> pd.DataFrame:
     """In the order in which they began. A cancelled pickup ends where the taxi had got to."""
     rides, cut, moves, day = ledger.rides, ledger.cancellations, ledger.moves, ledger.day
-    pickup_km, degrees, road_km = (
-        day.riders.position_km[rides.request],
-        day.world.city.plane.to_degrees,
-        day.world.travel.road_km,
-    )
+    pickup_km, drop_off_km = day.riders.position_km[rides.request], day.destination_km[rides.request]
+    degrees, driven_km = day.world.city.plane.to_degrees, day.world.space.driven_km
+    trip_km = driven_km(pickup_km, drop_off_km, ledger.trips.distance_km[ledger.served])
     empty_from = np.concatenate([rides.from_km, cut.from_km, moves.from_km])
     empty_to = np.concatenate([pickup_km, cut.to_km, moves.to_km])
-    ended = degrees(np.concatenate([empty_to, day.destination_km[rides.request]]))
+    ended = degrees(np.concatenate([empty_to, drop_off_km]))
     began = np.concatenate([degrees(empty_from), ended[: len(pickup_km)]])
     request = np.concatenate([rides.request, cut.request, np.full(len(moves.taxi), -1), rides.request])
     kinds = np.repeat([0, 2, 1], [len(pickup_km) + len(cut.taxi), len(moves.taxi), len(pickup_km)])
@@ -112,7 +110,7 @@ def leg_table(ledger: Ledger) -> pd.DataFrame:
         "from_lat": began[:, 1],
         "to_lon": ended[:, 0],
         "to_lat": ended[:, 1],
-        "km": np.concatenate([road_km(empty_from, empty_to), ledger.trips.distance_km[ledger.served]]),
+        "km": np.concatenate([driven_km(empty_from, empty_to), trip_km]),
         "request_id": pd.arrays.IntegerArray(request, request < 0),
     }
     order = np.argsort(columns["start"], kind="stable")

@@ -19,7 +19,7 @@ from simulator.scenario.sections import CURVE_DEFAULTS, SIZING_KEYS
 from simulator.scenario.yaml_text import parse_yaml
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
-FILE_KEYS = ("trips", "history", "model", "zones")
+FILE_KEYS = ("trips", "history", "model", "zones", "city.zones", "roads")
 CHOICE_KEYS = ("policy", "dispatch", "fleet.reposition")
 SECTIONS = {key.partition(".")[0] for key in KEYS if "." in key}
 SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}  # `fleet: 300` means `fleet: {size: 300}`
@@ -27,11 +27,18 @@ SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}  # `fle
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """`source` is a YAML file, a bundled scenario's name, or a dictionary. Overrides use dotted keys: `fleet.size`."""
-    if isinstance(source, Scenario) and not overrides:
-        return source
+    return source if isinstance(source, Scenario) and not overrides else _checked(source, overrides, {})
+
+
+def load_undated(source: ScenarioSource) -> Scenario:
+    """For reading files as a scenario says, which needs no `date`."""
+    return _checked(source, None, {"date": "2000-01-01"})
+
+
+def _checked(source: ScenarioSource, overrides: Mapping[str, Any] | None, defaults: dict[str, Any]) -> Scenario:
     name, folder, places = "scenario", Path.cwd(), dict[str, str]()
     if isinstance(source, Scenario):
-        settings = source.model_dump(mode="json")
+        settings = source.settings()
     elif isinstance(source, Mapping):
         settings = copy.deepcopy(dict(source))
     else:
@@ -43,7 +50,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
         _override(settings, key, _anchored(key, value, [Path.cwd(), folder]))
         places[key] = places[""] = places[f"{key}.{SHORTHANDS.get(key)}"] = f"{name} (as overridden)"
     try:
-        return Scenario.model_validate(settings)
+        return Scenario.model_validate(defaults | settings)
     except ValidationError as error:
         raise InputError(describe(error, name, places)) from None
 
@@ -88,6 +95,8 @@ def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
         raise InputError(f"{path}: {problem}. A scenario needs at least a line such as `date: 2019-10-10`.")
     if "trips" in document.blank_keys:  # rather than fall back to the model
         raise InputError(f"{path}, line {document.lines['trips']}: `trips` cannot be empty. List files or remove it.")
+    if "city" in document.blank_keys:  # rather than fall back to New York
+        document.value["city"] = {}
     return document.value, {key: f"{path}, line {line}" for key, line in document.lines.items()}
 
 

@@ -4,12 +4,13 @@ import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
-from simulator.city.regions import NEW_YORK_REGIONS
+from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.scenario.levers import DISPATCH, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
+from simulator.scenario.places import CityKeys, ColumnKeys
 from simulator.scenario.sections import Acceptance, Belief, Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
@@ -27,9 +28,12 @@ class Scenario(Section):
     warm_up_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
     cool_down_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
     events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
-    boroughs: Regions = NEW_YORK_REGIONS
+    city: CityKeys | None = None
+    roads: str | None = None
+    boroughs: Annotated[Regions, Field(validate_default=True)] = NEW_YORK_REGIONS
 
     trips: Files | None = None
+    columns: ColumnKeys | None = None
     model: str | None = None
     history: Files | None = None
     zones: str | None = None
@@ -45,7 +49,7 @@ class Scenario(Section):
     belief: Belief = Belief()
     quoting: Annotated[Literal["individual", "grouped", "posted"], AnyCase] = "individual"
     distance_bands_km: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(max_length=20)] = (1.5, 3, 6, 12)
-    cost_per_hour: Annotated[float, Field(ge=0, le=1e6)] = 18.0
+    cost_per_hour: Annotated[float, Field(ge=0, le=1e9)] = 18.0
     patience_seconds: Annotated[float, Field(ge=0, le=DAY_SECONDS)] = 300.0
     max_pickup_seconds: Annotated[Annotated[float, Field(ge=0)] | None, NoLimit] = 600.0
     travel: Annotated[Literal["fitted", "straight"], AnyCase] = "fitted"
@@ -74,9 +78,17 @@ class Scenario(Section):
         """Once drivers are paid, tips, tolls and taxes are no part of it."""
         return "meter" if self.drivers.pay else self.fare
 
+    @property
+    def is_cost_unknown(self) -> bool:
+        """The default `cost_per_hour` is New York's."""
+        return self.city is not None and "cost_per_hour" not in self.model_fields_set
+
+    def settings(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude={"cost_per_hour"} if self.is_cost_unknown else None)
+
     def resolved(self) -> dict[str, Any]:
         """Every key with its value, as JSON types that load again as a scenario."""
-        return self.model_dump(mode="json") | {
+        return self.settings() | {
             "acceptance": self.acceptance.resolved(),
             "belief": self.belief.model_dump(mode="json", exclude_none=True),
         }
@@ -87,6 +99,14 @@ class Scenario(Section):
         if version > FORMAT_VERSION:
             raise ValueError(f"this release reads versions up to {FORMAT_VERSION}; upgrade fareflow")
         return version
+
+    @field_validator("boroughs")
+    @classmethod
+    def _are_regions(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        """Another city's are checked once its zones are read. None then means all."""
+        if "city" in info.data and info.data["city"] is None:
+            return named_regions(names, NEW_YORK_REGIONS)
+        return () if names == NEW_YORK_REGIONS else names
 
     @field_validator("policy")
     @classmethod
@@ -116,6 +136,8 @@ class Scenario(Section):
             )
         if self.trips and self.demand_scale > 1:
             raise ValueError("`demand_scale` above 1 would invent records; `fit` a model to them and scale that")
+        if self.city and self.zones:
+            raise ValueError("`zones` is for New York's polygons; with `city`, name them in `city.zones`")
         if self.history and self.model:
             raise ValueError("give `model` or `history`, not both: `history` is fitted into a model")
         if self.fare == "meter" and not (self.trips or self.history or self.model):

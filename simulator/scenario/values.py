@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
 
-from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.files.calendar_days import day_starts
 from simulator.scenario.levers import Lever, parse_choice
@@ -55,7 +54,7 @@ def _as_list(value: Any) -> Any:
 
 def _regions(value: Any) -> tuple[str, ...]:
     names = value.split(",") if isinstance(value, str) else value
-    return named_regions(names if isinstance(names, list | tuple) else (), NEW_YORK_REGIONS)
+    return tuple(map(str, names)) if isinstance(names, list | tuple) else ()
 
 
 def _zone_labels(value: Any) -> Any:

@@ -9,27 +9,35 @@ import numpy as np
 
 from simulator.city import placement
 from simulator.city.city import City
-from simulator.city.new_york import NEW_YORK
+from simulator.city.regions import named_regions
 from simulator.city.zone_files import named_polygons, zones_path
-from simulator.clock import DAY_SECONDS, clock_text
+from simulator.clock import clock_text
 from simulator.demand.model.calendar import half_hours
-from simulator.demand.model.files import built_in_model, load_model
+from simulator.demand.model.files import built_in_model, city_of_model
 from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.model.model import DemandModel
-from simulator.demand.records import find_trip_files, read_trips
+from simulator.demand.records.settings import read_options, trip_files
 from simulator.errors import InputError
 from simulator.files.storage import file_digest
+from simulator.progress import Progress, silent
 from simulator.scenario.limits import MAX_REQUESTS
 from simulator.scenario.schema import Scenario
-from simulator.world.replay import listed, read_options, with_records
+from simulator.world.history import model_for
+from simulator.world.replay import with_records
 from simulator.world.world import World
 
+COST_SHARE = 0.25  # about what the paper's $18 an hour is of the built-in model's fares
 
-def load_world(scenario: Scenario, city: City = NEW_YORK, *, for_snapshots: bool = False) -> World:
+
+def load_world(scenario: Scenario, *, for_snapshots: bool = False, progress: Progress = silent) -> World:
     """Snapshots need the trips that were under way at the start, even when those began the day before."""
-    trip_files = find_trip_files(scenario.trips, Path()) if scenario.trips else []
-    history_files = find_trip_files(scenario.history, Path()) if scenario.history else []
-    model, model_name = _load_model(scenario, city, history_files)
+    replayed, history = (trip_files(each, scenario) if each else [] for each in (scenario.trips, scenario.history))
+    of_model = city_of_model(Path(scenario.model).expanduser()) if scenario.model and scenario.city else {}
+    options = read_options(scenario, [*replayed, *history], of_model)
+    city, (model, model_name) = options.city, model_for(scenario, options, replayed, history)
+    notes = list(city.notes)
+    if scenario.city:
+        scenario = _in_its_terms(scenario, city, model, notes)
     source: dict[str, Any] = {
         "source": "model",
         "description": f"Modelled demand, drawn from {model_name}. These are not real trips.",
@@ -47,24 +55,34 @@ def load_world(scenario: Scenario, city: City = NEW_YORK, *, for_snapshots: bool
         source=source,
         file_digests=(),
     )
-    if trip_files:
-        world = with_records(world, trip_files, for_snapshots)
+    if replayed:
+        world = with_records(world, replayed, options, for_snapshots)
     elif (fitted_fare := model.about.get("fare", "total")) != scenario.fare and not scenario.drivers.pay:
         raise InputError(
             f"The scenario has `fare: {scenario.fare}`, but {model_name} was fitted to {fitted_fare} fares. "
             f"Set `fare: {fitted_fare}`, or fit it again with --fare {scenario.fare}."
         )
-    others = [Path(name).expanduser() for name in (scenario.model, zones_path(scenario.zones)) if name]
-    world = replace(world, file_digests=tuple(map(file_digest, [*trip_files, *history_files, *others])))
-    world.source["warnings"] += _copy_warnings(trip_files, world.file_digests)
+    others = [
+        Path(name).expanduser()
+        for name in (scenario.model, zones_path(scenario.city.zones if scenario.city else scenario.zones))
+        if name
+    ]
+    world = replace(world, file_digests=tuple(map(file_digest, [*replayed, *history, *others])))
+    world.source["warnings"] += notes + _copy_warnings(replayed, world.file_digests)
+    world.source["city"] = city.described()
     world.source["warnings"] += [*_event_warnings(world), *_clock_warnings(world)]
-    _check_size(world)  # last, since a replaced world would have to plan its fleet again
+    _check_size(world)
+    if scenario.roads:
+        from simulator.world.driving import on_roads  # slow to import
+
+        world = on_roads(world, Path(scenario.roads).expanduser(), progress)
+    _ = world.fleet_plan, world.fees, world.willingness, world.told  # their refusals should come before any work
     return world
 
 
 def _itemised(model: DemandModel, source: dict[str, Any]) -> DemandModel:
     parts = model.about.get("itemisation")
-    if not parts and model.about.get("fare", "total") == "total":
+    if not parts and model.about.get("fare", "total") == "total" and "city" not in model.about:
         parts = built_in_model().about["itemisation"]
         source["warnings"].append(
             "The model does not say how much of a total is tips, tolls and taxes, so New York's of 2019 stand in. "
@@ -83,23 +101,20 @@ def _placement(scenario: Scenario, city: City) -> placement.Placement:
     return placement.InPolygons(*polygons.triangles()) if polygons else placement.InDiscs(city.zones)
 
 
-def _load_model(scenario: Scenario, city: City, history_files: list[Path]) -> tuple[DemandModel, str]:
-    if scenario.model:
-        return load_model(Path(scenario.model).expanduser(), city), f"the model {Path(scenario.model).name}"
-    if not history_files:
-        return built_in_model(), "the built-in October 2019 model"
-    from simulator.demand.model.fitting import fit_model
-
-    trips = read_trips(history_files, read_options(scenario, city))
-    days_on = (trips.frame["requested_at"].to_numpy() - np.datetime64(scenario.date)) // np.timedelta64(1, "D")
-    other_days = (days_on < 0) | (days_on * DAY_SECONDS >= scenario.last_end)
-    names = [path.name for path in history_files]
-    model = fit_model(
-        trips.frame.join(trips.details)[other_days],
-        city.zones,
-        {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.reference_fare},
-    )
-    return model, f"a model of the other days in {listed(names)}"
+def _in_its_terms(scenario: Scenario, city: City, model: DemandModel, notes: list[str]) -> Scenario:
+    """With the regions and the cost of driving that another city's scenario leaves open."""
+    regions = tuple(sorted(set(city.zones.region[1:].tolist())))
+    try:
+        settings: dict[str, Any] = {"boroughs": named_regions(scenario.boroughs or regions, regions)}
+    except ValueError as error:
+        raise InputError(f"`boroughs`: {error} They are the values of the property that `city.region` names.") from None
+    if scenario.is_cost_unknown:
+        cost = settings["cost_per_hour"] = float(f"{COST_SHARE * model.fares_per_hour_with_a_rider:.3g}")
+        notes.append(
+            f"`cost_per_hour` is a guess: {f'{cost:,.10g} {city.currency}'.strip()}, a quarter of what an hour with a "
+            "rider takes in fares here, as in New York. Set it to your own."
+        )
+    return scenario.model_copy(update=settings)
 
 
 def _copy_warnings(files: list[Path], digests: tuple[str, ...]) -> list[str]:
@@ -124,7 +139,6 @@ def _check_size(world: World) -> None:
         raise InputError(
             f"There is no demand in {world.source['model']} at these hours. Change `start`, `end` or `boroughs`."
         )
-    _ = world.fleet_plan, world.fees, world.willingness, world.told  # their refusals should come before any work
 
 
 def _event_warnings(world: World) -> Iterator[str]:

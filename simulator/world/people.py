@@ -48,7 +48,7 @@ def wait_estimate(day: Day) -> WaitEstimate:
     if not scenario.riders.value_of_time:
         return NoEstimate()
     longest = FALLBACK_PICKUP_SECONDS if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds
-    return NearestTaxi(day.world.city.zones.slots, scenario.riders.boarding_seconds, longest)
+    return NearestTaxi(day.world.space, day.world.city.zones.slots, scenario.riders.boarding_seconds, longest)
 
 
 def _declining(day: Day) -> Declining:

@@ -8,8 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from simulator.behaviour.waits import wait_figures
-from simulator.city.city import City
-from simulator.city.zone_files import zones_path
 from simulator.clock import clock_text
 from simulator.demand.records import ReadOptions, RowCounts, read_trips
 from simulator.demand.trip_table import ItemisedTrips, TripTable
@@ -22,14 +20,9 @@ LEAST_PAID_SHARE = 0.9
 LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
 
 
-def read_options(scenario: Scenario, city: City) -> ReadOptions:
-    settings = scenario.model_dump(include={"date_order", "decimal", "encoding", "times"})
-    return ReadOptions(**settings, fare=scenario.reference_fare, zones=zones_path(scenario.zones), city=city)
-
-
-def with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
+def with_records(world: World, files: list[Path], options: ReadOptions, for_snapshots: bool) -> World:
     scenario, timeline = world.scenario, world.timeline
-    records, counts = _read_span(world, files, timeline.start, timeline.end)
+    records, counts = _read_span(world, files, options, timeline.start, timeline.end)
     if not len(records):
         raise NoTripsError(
             f"{listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
@@ -39,10 +32,10 @@ def with_records(world: World, files: list[Path], for_snapshots: bool) -> World:
     before = after = records[:0]
     with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before or after
         if timeline.opens or timeline.start or for_snapshots:
-            before, _ = _read_span(world, files, timeline.opens - LEAD_IN_SECONDS, timeline.start)
+            before, _ = _read_span(world, files, options, timeline.opens - LEAD_IN_SECONDS, timeline.start)
     with contextlib.suppress(InputError):
         if timeline.closes > timeline.end:
-            after, _ = _read_span(world, files, timeline.end, timeline.closes)
+            after, _ = _read_span(world, files, options, timeline.end, timeline.closes)
     world = replace(world, records=before.followed_by(records).followed_by(after))
     source = {
         "source": "records",
@@ -61,9 +54,11 @@ def listed(names: list[str]) -> str:
     return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
-def _read_span(world: World, files: list[Path], start: float, end: float) -> tuple[ItemisedTrips, RowCounts]:
+def _read_span(
+    world: World, files: list[Path], options: ReadOptions, start: float, end: float
+) -> tuple[ItemisedTrips, RowCounts]:
     clock = world.timeline.clock
-    trips = read_trips(files, read_options(world.scenario, world.city), between=clock.moments_around(start, end))
+    trips = read_trips(files, options, between=clock.moments_around(start, end))
     plain = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
     table = ItemisedTrips.from_details(plain, trips.details)
     table = table.at_times(clock.seconds_of_records(table.requested_at))
@@ -82,12 +77,12 @@ def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> 
     if scenario.drivers.pay == "recorded" and ("take_rate" not in figures or is_paid.mean() < LEAST_PAID_SHARE):
         raise InputError(
             f"`drivers.pay` is `recorded`, but {1 - is_paid.mean():.0%} of the trips in {names} have no driver_pay, "
-            "or all have 0. Use high-volume (fhvhv) records, or give rates such as {share: 0.75}."
+            "or all have 0. Use fhvhv records, map `columns.driver_pay`, or give rates such as {share: 0.75}."
         )
     if scenario.fleet.target_wait_seconds == "recorded" and not figures["median_wait_seconds"]:
         raise InputError(
             f"`fleet.target_wait_seconds` is `recorded`, but the trips in {names} have no request_datetime before "
-            "their pickups. Use high-volume (fhvhv) records, or give a number of seconds."
+            "their pickups. Use fhvhv records, map `columns.picked_up_at`, or give a number."
         )
     return {name: value for name, value in figures.items() if value is not None}
 
@@ -96,8 +91,9 @@ def _description(world: World, files: list[Path]) -> str:
     scale = world.scenario.demand_scale
     thinned = f", thinned to {scale:.4g} of them" if scale < 1 else ""
     has_crowds = any(shock.factors["demand"] > 1 for shock in world.shocks.shocks)
+    records = "records" if world.scenario.columns else f"{world.city.publisher} records".strip()
     copies = " The requests that events add are copies of records, not real trips." * has_crowds
-    return f"Real TLC records from {listed([path.name for path in files])}{thinned}.{copies}"
+    return f"Real {records} from {listed([path.name for path in files])}{thinned}.{copies}"
 
 
 def _gap_warnings(world: World, scored: TripTable) -> Iterator[str]:

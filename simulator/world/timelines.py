@@ -10,8 +10,8 @@ from simulator.errors import InputError
 from simulator.scenario.schema import Scenario
 
 
-def timeline_of(scenario: Scenario, city: City) -> Timeline:
-    clock = WallClock.of(scenario.date, city.time_zone, scenario.start, scenario.last_end)
+def timeline_of(scenario: Scenario, time_zone: str) -> Timeline:
+    clock = WallClock.of(scenario.date, time_zone, scenario.start, scenario.last_end)
     start, end = float(scenario.start), float(clock.seconds_at(scenario.last_end))
     if end <= start:
         raise InputError(f"The clocks skip {clock_text(start)} on {scenario.date}. Change `start` or `end`.")

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pricing.policies.parties import MarketRiders, Riders
+from pricing.space import Space, StraightLines
 from simulator.behaviour.money import AsRecorded, Fees, OwnTaxis, Pay, Rates
 from simulator.behaviour.willingness import Segments, Willingness
 from simulator.city.city import City
 from simulator.city.placement import Placement
 from simulator.city.timeline import Timeline
-from simulator.city.travel import FittedTravel, StraightLine, Travel
+from simulator.city.travel import FittedTravel, RoadPace, SteadySpeed, Travel
 from simulator.clock import HOUR_SECONDS
 from simulator.demand.events import Shocks
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hours
@@ -46,10 +47,12 @@ class World:
     source: dict[str, Any]  # where the demand comes from, for the reader
     file_digests: tuple[str, ...]
     found_supply_ratio: float | None = None  # the one that gives `fleet.target_wait_seconds`
+    roads: Space | None = None
+    road_pace: RoadPace | None = None
 
     @cached_property
     def timeline(self) -> Timeline:
-        return timeline_of(self.scenario, self.city)
+        return timeline_of(self.scenario, self.city.time_zone)
 
     @cached_property
     def shocks(self) -> Shocks:
@@ -107,18 +110,26 @@ class World:
         return self.city.zones.in_regions(self.scenario.boroughs) * self.scenario.demand_scale
 
     @cached_property
+    def space(self) -> Space:
+        return self.roads or StraightLines(float(self.model.detour) if self.scenario.travel == "fitted" else 1.0)
+
+    @cached_property
     def travel(self) -> Travel:
         """As the platform expects it, without events."""
-        if self.scenario.travel == "straight":
-            return StraightLine(self.scenario.speed_kmh)
+        return self.fitted_travel if self.scenario.travel == "fitted" else SteadySpeed(self.scenario.speed_kmh)
+
+    @property
+    def fitted_travel(self) -> Travel:
         model, timeline = self.model, self.timeline
+        pace = self.road_pace or RoadPace(float(model.detour), np.ones(24))
+        slowness = model.hour_slowness * pace.slowness_by_hour[:, None]
         hours = np.arange(timeline.opens // HOUR_SECONDS, timeline.closes // HOUR_SECONDS + 2) * HOUR_SECONDS
         return FittedTravel(
             knots_km=KNOTS_KM,
             seconds_at_knots=model.seconds_at_knots,
-            detour=float(model.detour),
+            detour=pace.detour,
             pair_slowness=model.pair_slowness,
-            hour_slowness=model.hour_slowness[day_types(timeline.clock.dates(hours)), timeline.clock.hour(hours)],
+            hour_slowness=slowness[day_types(timeline.clock.dates(hours)), timeline.clock.hour(hours)],
             first_hour=int(hours[0] // HOUR_SECONDS),
         )
 
@@ -128,7 +139,7 @@ class World:
         seconds = model.pair_seconds(day, hour)
         fares = model.mean_fare(day, hour, zones[:, None], zones, model.mean_km, seconds)
         usual = UsualTrips(
-            travel_seconds=self.travel.empty_seconds(at, zones[:, None], zones, self._straight_km),
+            travel_seconds=self.travel.empty_seconds(at, zones[:, None], zones, self._zone_km),
             destination_shares=model.destination_shares[PERIOD_OF_HOUR[hour]].copy(),
             trip_seconds=self.travel.trip_seconds(model.mean_km, seconds),
             trip_fares=model.itemisation.fare_alone(fares) if model.itemisation else fares,
@@ -148,7 +159,9 @@ class World:
     def settings(self) -> dict[str, Any]:
         """What decides results, together with `file_digests`: the scenario without its levers or its files' names."""
         resolved = self.scenario.resolved()
-        named = {key: resolved[key] is not None for key in ("trips", "history", "model", "zones")}
+        named = {key: resolved[key] is not None for key in ("trips", "history", "model", "zones", "roads")}
+        if city := resolved["city"]:
+            named["city"] = city | {"zones": city["zones"] is not None}
         return (
             resolved
             | named
@@ -192,8 +205,8 @@ class World:
         )
 
     @cached_property
-    def _straight_km(self) -> np.ndarray:
-        return self.city.zones.straight_km()
+    def _zone_km(self) -> np.ndarray:
+        return self.city.zones.distances_km(self.space)
 
     def _trip_seconds_between(self, edges: np.ndarray) -> np.ndarray:
         if self.records is not None:

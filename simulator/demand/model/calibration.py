@@ -23,7 +23,9 @@ DayType = Literal["weekday", "saturday", "sunday"]
 class Calibration(Section):
     format_version: Literal["1"] = "1"
     month: Date  # any day of it
-    monthly_trips: dict[Literal["yellow", "green", "fhvhv"], PositiveFloat]
+    monthly_trips: dict[
+        Literal["yellow", "green", "fhvhv", "Chicago taxi", "Chicago ride-hail", "mapped"], PositiveFloat
+    ]
     start: ClockTime = 0
     end: ClockTime = 24 * HOUR_SECONDS
     requests_per_hour: dict[DayType, dict[str, PositiveFloat]] = {}  # noqa: RUF012 (Pydantic copies it)

@@ -21,7 +21,7 @@ def fit_destinations(sample: Sample, zones: ZoneTable) -> np.ndarray:
 
 def _gravity(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
     """A destination's pull times a decay with distance for each origin region, by iterative proportional fitting."""
-    band = np.digitize(zones.straight_km(), DISTANCE_EDGES_KM)
+    band = np.digitize(zones.distances_km(), DISTANCE_EDGES_KM)
     region_band = zones.region_numbers()[:, None] * (len(DISTANCE_EDGES_KM) + 1) + band
     destination = np.broadcast_to(np.arange(zones.slots), counts.shape)
     pull = (destination > 0).astype(np.float64)

@@ -2,6 +2,7 @@
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,7 @@ def _shapes(zone_slots: int) -> dict[str, tuple[int, ...]]:
         "pair_fare": pairs,
         "hour_fare": (len(DAY_TYPES), 24),
         "fare_spread": (),
+        "hour_km": (len(DAY_TYPES), 24),
     }
 
 
@@ -44,8 +46,24 @@ def save_model(model: DemandModel, path: Path) -> None:
     write_archive(path, KIND, FORMAT_VERSION, model.about, arrays)
 
 
+def city_entry(city: City) -> dict[str, Any]:
+    """What a model says of its city, unless that is built in."""
+    zones = {"zone_ids": list(city.zones.ids), "has_cells": city.catchment_km > 0, "largest_fare": city.largest_fare}
+    return {"city": city.described() | zones} if city.zones.ids else {}
+
+
+def city_of_model(path: Path) -> dict[str, Any]:
+    return dict(read_archive(path, KIND, FORMAT_VERSION, {})[0].get("city", {}))
+
+
 def load_model(path: Path, city: City) -> DemandModel:
-    about, arrays = read_archive(path, KIND, FORMAT_VERSION, _shapes(city.zones.slots))
+    fitted_in = city_of_model(path)
+    if tuple(fitted_in.get("zone_ids", ())) != city.zones.ids:
+        remedy = "Give this scenario the `city` that it was fitted with" if fitted_in else "Remove `city`"
+        raise InputError(f"{path}: the model was fitted to other zones. {remedy}, or `fit` a model with --scenario.")
+    about, arrays = read_archive(
+        path, KIND, FORMAT_VERSION, _shapes(city.zones.slots), {"hour_km": np.ones((len(DAY_TYPES), 24))}
+    )
     if any((array < 0).any() for array in arrays.values()):
         raise InputError(f"{path}: the model holds negative figures, so it is damaged. Run `fit` again.")
     return DemandModel(about, itemisation=None, **arrays)

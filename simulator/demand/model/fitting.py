@@ -1,27 +1,30 @@
 """From records to a demand model."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from simulator.city.zones import ZoneTable
+from simulator.city.city import City
 from simulator.clock import clock_text
 from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, PERIOD_OF_HOUR, SLOT_SECONDS
 from simulator.demand.model.calibration import Calibration, load_calibration
 from simulator.demand.model.destinations import fit_destinations
-from simulator.demand.model.files import save_model
+from simulator.demand.model.files import city_entry, save_model
 from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.model.model import DemandModel
 from simulator.demand.model.rates import covered_dates, fit_rates, observed_hours
 from simulator.demand.model.sample import Sample
-from simulator.demand.model.trip_sizes import fit_distances, fit_durations, fit_fares
-from simulator.demand.records import ReadOptions, find_trip_files, read_trips
-from simulator.demand.records.layouts import SERVICES
+from simulator.demand.model.trip_sizes import HOURS, fit_distances, fit_durations, fit_fares, fit_hourly_distances
+from simulator.demand.records import read_trips
+from simulator.demand.records.layout import SERVICES
+from simulator.demand.records.settings import files_and_options
 from simulator.errors import InputError
 from simulator.files.storage import check_new_file
+from simulator.scenario.loading import ScenarioSource
 
 FEWEST_TRIPS = 50
 UNEVEN_RATIO = 4
@@ -33,32 +36,37 @@ def fit(
     *,
     calibration: str | Path | None = None,
     overwrite: bool = False,
+    scenario: ScenarioSource | None = None,
     **read_options: Any,
 ) -> dict[str, Any]:
     """Fit a demand model to trip files, save it as `out`, and return its description."""
     check_new_file(Path(out), overwrite=overwrite)
-    options = ReadOptions(**read_options)
+    paths, options = files_and_options(files, scenario, read_options)
     targets = load_calibration(Path(calibration), options.city.zones) if calibration else None
-    paths = find_trip_files(files, Path())
     trips = read_trips(paths, options)
     about = {"sources": [path.name for path in paths], "fare": options.fare, "records": trips.counts.as_dict()}
-    model = fit_model(trips.frame.join(trips.details), options.city.zones, about, targets)
+    model = fit_model(trips.frame.join(trips.details), options.city, about, targets)
     if trips.counts.warning:
         model.about["notes"].append(trips.counts.warning)
+    model.about["notes"] += options.city.notes
     save_model(model, Path(out))
     return model.about
 
 
 def fit_model(
-    frame: pd.DataFrame, zones: ZoneTable, about: dict[str, Any], calibration: Calibration | None = None
+    frame: pd.DataFrame,
+    city: City,
+    about: dict[str, Any],
+    calibration: Calibration | None = None,
+    fewest_trips: int = FEWEST_TRIPS,
 ) -> DemandModel:
-    sample = Sample.from_frame(frame)
+    sample, zones = Sample.from_frame(frame), city.zones
     priced = calibration.in_year(sample) if calibration else sample  # other years had other fares and traffic
-    if len(priced) < FEWEST_TRIPS:
+    if len(priced) < fewest_trips:
         year = f" from {calibration.month.year}" if calibration else ""
         raise InputError(
             f"{', '.join(about['sources'])}: {len(priced)} usable trips{year} are too few to fit a model to. "
-            f"Give at least {FEWEST_TRIPS}."
+            f"Give at least {fewest_trips}."
         )
     rates, flows, notes, dates = [], [], [], set()
     for number in np.unique(sample.service):
@@ -75,7 +83,7 @@ def fit_model(
     targets = calibration.model_dump(mode="json") if calibration else None
     of_year = frame[frame["requested_at"].dt.year == calibration.month.year] if calibration else frame
     parts = Itemisation.fit(of_year["fare"].to_numpy(), of_year, is_of_total=about["fare"] == "total")
-    return DemandModel(
+    model = DemandModel(
         about=about
         | {
             "trips": len(sample),
@@ -83,14 +91,17 @@ def fit_model(
             "calibration": targets,
             "itemisation": parts and vars(parts),
             "notes": notes,
-        },
+        }
+        | city_entry(city),
         rates_per_hour=total_rates * calibration.pin_hours(total_rates, zones) if calibration else total_rates,
         destination_shares=total_flows / total_flows.sum(axis=2, keepdims=True),
         itemisation=None,
         **fit_distances(sample, zones),
         **fit_durations(priced, zones),
         **fit_fares(priced, zones),
+        hour_km=np.ones(HOURS),
     )
+    return model if calibration else replace(model, hour_km=fit_hourly_distances(sample, model))
 
 
 def _by_period(rates: np.ndarray) -> np.ndarray:
@@ -100,7 +111,8 @@ def _by_period(rates: np.ndarray) -> np.ndarray:
 
 
 def _volume_notes(sample: Sample, service: str) -> list[str]:
-    trips_by_date = np.unique(sample.date, return_counts=True)[1]
+    weekdays = sample.date[sample.day_type == 0]  # a weekend may really be that quiet
+    trips_by_date = np.unique(weekdays if len(weekdays) else sample.date, return_counts=True)[1]
     if trips_by_date.max() < UNEVEN_RATIO * np.median(trips_by_date):
         return []
     return [

@@ -31,15 +31,23 @@ class DemandModel:
     pair_slowness: np.ndarray  # (origin, destination) factor on that duration
     hour_slowness: np.ndarray  # (day type, hour, origin)
     seconds_spread: np.ndarray
-    fare_terms: np.ndarray  # dollars for each trip, km and second
+    fare_terms: np.ndarray  # money for each trip, km and second
     pair_fare: np.ndarray  # (origin, destination) factor on that fare
     hour_fare: np.ndarray  # (day type, hour)
     fare_spread: np.ndarray
+    hour_km: np.ndarray  # (day type, hour) factor on the distance, for what thin hours' zones do not tell
     itemisation: Itemisation | None = None  # if given, a drawn trip's fare is the fare alone
 
     @property
     def zone_slots(self) -> int:
         return len(self.mean_km)
+
+    @property
+    def fares_per_hour_with_a_rider(self) -> float:
+        trips = self.rates_per_hour.sum(axis=(0, 1))[:, None] * self.destination_shares.mean(axis=0)
+        zones, seconds = np.arange(self.zone_slots), self._pair_seconds_at_usual_pace
+        fares = self.mean_fare(0, 12, zones[:, None], zones, self.mean_km, seconds) / self.hour_fare[0, 12]
+        return float(HOUR_SECONDS * (trips * fares).sum() / (trips * seconds).sum())
 
     def mean_seconds(
         self, day: Index, hour: Index, origin: Index, destination: Index, km: np.ndarray | float
@@ -49,7 +57,7 @@ class DemandModel:
 
     def pair_seconds(self, day: Index, hour: Index) -> np.ndarray:
         """The duration of a trip of the mean length, by origin and destination."""
-        return self._pair_seconds_at_usual_pace * self.hour_slowness[day, hour, :, None]
+        return self._pair_seconds_at_usual_pace * (self.hour_slowness[day, hour, :, None] * self.hour_km[day, hour])
 
     def mean_fare(
         self, day: Index, hour: Index, origin: Index, destination: Index, km: np.ndarray, seconds: np.ndarray
@@ -82,7 +90,8 @@ class DemandModel:
         row = PERIOD_OF_HOUR[hour] * self.zone_slots + origin
         found = self._destination_ladder.searchsorted(row + rng.random(len(times)), side="right")
         destination = np.clip(found - row * self.zone_slots, 1, self.zone_slots - 1)
-        km = np.clip(self.mean_km[origin, destination] * scatter(self.km_spread[origin, destination]), 0.05, LONGEST_KM)
+        km = self.mean_km[origin, destination] * self.hour_km[day, hour] * scatter(self.km_spread[origin, destination])
+        km = np.clip(km, 0.05, LONGEST_KM)
         seconds = self.mean_seconds(day, hour, origin, destination, km) * scatter(self.seconds_spread)
         seconds = np.clip(seconds.round(), 1.0, LONGEST_SECONDS)
         fare = self.mean_fare(day, hour, origin, destination, km, seconds) * scatter(self.fare_spread)
@@ -92,7 +101,7 @@ class DemandModel:
             destination_zone=destination,
             distance_km=km,
             duration_seconds=seconds,
-            fare=np.clip(fare.round(2), 0.01, 1000.0),
+            fare=np.clip(fare.round(2), 0.01, self.about.get("city", {}).get("largest_fare", 1000.0)),
         )
         return self.itemisation.itemised(trips) if self.itemisation else trips
 

@@ -7,9 +7,11 @@ from simulator.city.zones import ZoneTable
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.model.sample import Sample, shrunk_shares, tally
+from simulator.demand.records.layout import SERVICES, TLC_SERVICES
 
 STRAY_SHARE = 0.05  # a date with fewer trips than this share of a typical one comes from a wrong clock
 GAP_TRIPS = 200  # a day's records begin or end early if this many are missing at its average rate
+FEWEST_TO_SEE_A_GAP = 50
 NEIGHBOUR_KM = 1.0
 PRIOR_TRIPS = 100
 
@@ -24,6 +26,8 @@ def covered_dates(sample: Sample) -> np.ndarray:
         here = months == month
         if here.sum() >= 20:
             usual[here] = counts[here] >= STRAY_SHARE * np.median(counts[here])
+    if SERVICES[sample.service[0]] not in TLC_SERVICES:  # a small service's holiday is as thin, but lies among the rest
+        usual |= (dates > dates[usual][0]) & (dates < dates[usual][-1])
     return dates[usual]
 
 
@@ -34,7 +38,9 @@ def observed_hours(sample: Sample) -> np.ndarray:
     dates, starts = np.unique(sample.date, return_index=True)
     for day, times in zip(day_types(dates), np.split(sample.requested_at, starts[1:]), strict=True):
         first, last = np.quantile(times, (0.0002, 0.9998))
-        gap_seconds = max(GAP_TRIPS * (last - first) / len(times), 600)
+        gap_seconds = (
+            max(GAP_TRIPS * (last - first) / len(times), 600) if len(times) >= FEWEST_TO_SEE_A_GAP else DAY_SECONDS
+        )
         first, last = (first if first > gap_seconds else 0), (last if DAY_SECONDS - last > gap_seconds else DAY_SECONDS)
         hours[day] += np.diff(np.clip(edges, first, last)) / HOUR_SECONDS
     return hours
@@ -58,6 +64,6 @@ def fit_rates(sample: Sample, hours: np.ndarray, zones: ZoneTable) -> np.ndarray
 
 
 def _overall_shares(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
-    closeness = np.exp(-zones.straight_km() / NEIGHBOUR_KM)
+    closeness = np.exp(-zones.distances_km() / NEIGHBOUR_KM)
     closeness[0] = closeness[:, 0] = 0.0
     return shrunk_shares(counts, closeness @ counts, min(PRIOR_TRIPS, 0.1 * counts.sum()))

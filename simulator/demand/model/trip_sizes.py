@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import nnls
 
 from simulator.city.zones import ZoneTable
-from simulator.demand.model.calendar import DAY_TYPES
-from simulator.demand.model.model import KNOTS_KM
+from simulator.demand.model.calendar import DAY_TYPES, PERIOD_OF_HOUR
+from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.model.sample import Sample, tally
 
 PRIOR_TRIPS = 10
@@ -19,8 +19,8 @@ class _Fit:
     def __init__(self, observed: np.ndarray, expected: np.ndarray) -> None:
         self.observed, self.expected = observed, expected
 
-    def factors(self, shape: tuple[int, ...], *cells: np.ndarray) -> np.ndarray:
-        tamed = np.clip(self.observed, self.expected / OUTLIER_RATIO, self.expected * OUTLIER_RATIO)
+    def factors(self, shape: tuple[int, ...], *cells: np.ndarray, outlier_ratio: float = OUTLIER_RATIO) -> np.ndarray:
+        tamed = np.clip(self.observed, self.expected / outlier_ratio, self.expected * outlier_ratio)
         trips = tally(shape, *cells)
         ratio = tally(shape, *cells, weights=tamed) / np.maximum(tally(shape, *cells, weights=self.expected), 1e-9)
         factors = (trips * ratio + PRIOR_TRIPS) / (trips + PRIOR_TRIPS)
@@ -38,7 +38,7 @@ class _Fit:
 
 
 def fit_distances(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:
-    straight = zones.straight_km()
+    straight = zones.distances_km()
     pair = sample.origin_zone, sample.destination_zone
     base = np.interp(straight, KNOTS_KM, _values_at_knots(straight[pair], sample.distance_km))
     fit = _Fit(sample.distance_km, base[pair])
@@ -48,6 +48,16 @@ def fit_distances(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:
     variance = (tally(bands, band[pair], weights=squares) + squares.mean()) / (tally(bands, band[pair]) + 1)
     detour = np.clip(np.median(sample.distance_km / straight[pair]), 1.0, 2.0)
     return {"mean_km": np.minimum(mean_km, KNOTS_KM[-1]), "km_spread": np.sqrt(variance)[band], "detour": detour}
+
+
+def fit_hourly_distances(sample: Sample, model: DemandModel) -> np.ndarray:
+    """A thin hour's places lean on the busy hours', so its trips would be as short as theirs. Each leans on its day."""
+    by_origin = (model.destination_shares * model.mean_km).sum(axis=2)[PERIOD_OF_HOUR]
+    rates = model.rates_per_hour.reshape(*HOURS, 2, -1).sum(axis=2) + 1e-12
+    fit = _Fit(sample.distance_km, ((rates * by_origin).sum(axis=2) / rates.sum(axis=2))[sample.day_type, sample.hour])
+    by_day = fit.factors(HOURS[:1], sample.day_type, outlier_ratio=np.inf)
+    by_hour = fit.factors(HOURS, sample.day_type, sample.hour, outlier_ratio=np.inf)
+    return by_day[:, None] * by_hour * fit.observed.sum() / fit.expected.sum()
 
 
 def fit_durations(sample: Sample, zones: ZoneTable) -> dict[str, np.ndarray]:

@@ -11,7 +11,7 @@ from simulator.demand.quotes.source import QuoteSource
 from simulator.errors import InputError
 from simulator.files.column_types import as_text
 from simulator.files.header import column_key
-from simulator.files.numbers import BLANKS
+from simulator.files.numbers import BLANK_WORDS
 
 SYNONYMS = dict.fromkeys(("yes", "y", "true", "t"), "1") | dict.fromkeys(("no", "n", "false", "f"), "0")
 MEANINGS = {
@@ -20,7 +20,6 @@ MEANINGS = {
 }
 # In another platform's log, these could as well mean that the rider walked away from the quote.
 RUN_MEANINGS = dict.fromkeys(("served", "abandoned", "cancelled"), True)
-BLANK_WORDS = frozenset(BLANKS.to_pylist())
 STRAY_SHARE = 0.02  # more unknown answers than this are a kind of answer, and dropping them would bias the fit
 
 

@@ -1,4 +1,4 @@
-"""TLC trip records: finding the files, reading any layout, and cleaning with every dropped row counted."""
+"""Trip records: finding the files, reading any layout, and cleaning with every dropped row counted."""
 
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.finding import find_trip_files

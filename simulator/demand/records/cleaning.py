@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.city.zones import ZoneTable
+from simulator.city.city import City
+from simulator.city.plane import KM_PER_MILE
 
-MAX_MILES = 200
-MAX_DOLLARS = 1000
+MAX_KM = 200 * KM_PER_MILE
 MAX_DURATION_SECONDS = 3 * 3600
-BAD_FARE = "bad_fare"
+BAD_FARE, HIDDEN_AREA, UNKNOWN_ZONE = "bad_fare", "hidden_area", "unknown_zone"
 MALFORMED_ROW = "malformed_row"
 UNREADABLE_TIME = "unreadable_time"
 
@@ -22,7 +22,7 @@ class Records:
     duration_seconds: np.ndarray
     origin_zone: np.ndarray
     destination_zone: np.ndarray
-    miles: np.ndarray
+    distance_km: np.ndarray
     total: np.ndarray
     meter: np.ndarray
     fare: np.ndarray  # the one of those two that is the reference fare
@@ -31,6 +31,7 @@ class Records:
     driver_pay: np.ndarray
     wait_seconds: np.ndarray  # from the request to the pickup
     is_unlocated: np.ndarray  # polygons would have given it its zones
+    is_hidden: np.ndarray  # its publisher left a place blank
 
     def negated(self, rows: np.ndarray) -> "Records":
         """The charges that these rows would undo."""
@@ -38,13 +39,15 @@ class Records:
         return replace(chosen, total=-chosen.total, meter=np.abs(chosen.meter), fare=np.abs(chosen.fare))
 
 
-def apply_rules(records: Records, zones: ZoneTable) -> tuple[np.ndarray, dict[str, int]]:
+def apply_rules(records: Records, city: City) -> tuple[np.ndarray, dict[str, int]]:
     """Which records to keep, and how many were dropped for each reason."""
+    zones, largest = city.zones, city.largest_fare
     rules = {
         UNREADABLE_TIME: ~np.isnan(records.requested_seconds + records.duration_seconds),
-        "unknown_zone": zones.holds(records.origin_zone) & zones.holds(records.destination_zone),
-        "bad_distance": _up_to(records.miles, MAX_MILES),
-        BAD_FARE: _up_to(records.total, MAX_DOLLARS) & _up_to(records.fare, MAX_DOLLARS) & ~(records.meter < 0),
+        HIDDEN_AREA: ~records.is_hidden,
+        UNKNOWN_ZONE: zones.holds(records.origin_zone) & zones.holds(records.destination_zone),
+        "bad_distance": _up_to(records.distance_km, MAX_KM),
+        BAD_FARE: _up_to(records.total, largest) & _up_to(records.fare, largest) & ~(records.meter < 0),
         "bad_duration": _up_to(records.duration_seconds, MAX_DURATION_SECONDS),
     }
     keep = np.ones(len(records.fare), dtype=bool)

@@ -6,12 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulator.city.zones import label_key
 from simulator.demand.records.clock import wall_seconds
+from simulator.demand.records.layout import MONEY_ROLES
 from simulator.demand.records.spelling import Spelling
 from simulator.errors import InputError
 from simulator.files.column_types import as_floats, as_text
 from simulator.files.dates import Times, counted_times, parse_times
-from simulator.files.numbers import decimal_readings, parse_numbers
+from simulator.files.numbers import BLANK_WORDS, parse_numbers, smaller_reading
 
 TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999
@@ -35,9 +37,9 @@ class Columns:
 
     def numbers(self, role: str, blank: float = np.nan) -> np.ndarray:
         column, is_spare = self._array(role), role in self.spelling.source.layout.spare
-        if (text := as_text(column)) is not None and is_spare:  # a fare or a degree is never in the thousands
-            point, comma = decimal_readings(text).values()
-            return np.where(np.isnan(point) | (np.abs(comma) < np.abs(point)), comma, point)
+        column = self.spelling.bare(column) if role in MONEY_ROLES else column
+        if (text := as_text(column)) is not None and is_spare:  # a dollar fare or a degree is never in the thousands
+            return smaller_reading(text)
         if text is not None:
             return parse_numbers(text, lambda: self.spelling.decimal, blank)
         if (values := as_floats(column)) is None:
@@ -45,6 +47,13 @@ class Columns:
                 return np.full(len(column), np.nan)
             raise self._wrong_type(role, "numbers")
         return np.where(np.isnan(values), blank, values)
+
+    def labels(self, role: str) -> tuple[list[str], np.ndarray]:
+        """The column's distinct ids, as `label_key` gives them, and which of them each row has."""
+        column = self._array(role)
+        encoded = (column if (text := as_text(column)) is None else text).dictionary_encode(null_encoding="encode")
+        keys = [label_key(value) for value in encoded.dictionary.to_pylist()]
+        return ["" if key.lower() in BLANK_WORDS else key for key in keys], encoded.indices.to_numpy()
 
     def times(self, role: str) -> Times:
         times, choice = self._written_times(role), self.spelling.options.times

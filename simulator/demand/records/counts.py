@@ -9,7 +9,9 @@ from simulator.demand.records.options import setting
 
 WARNING_SHARE = 0.2
 IN_UTC, SINCE_1970, UNLOCATED = "in_utc", "since_1970", "unlocated"
+ESTIMATED_DISTANCE = "estimated_distance"
 DOUBTS = {
+    ESTIMATED_DISTANCE: "The distances of {:,} records are estimated from the straight line, as no column gives them.",
     IN_UTC: "The times of {:,} records are stored as UTC, and were converted to the city's. "
     f"If an export merely labelled wall-clock times so, set {setting('times', 'local')}; otherwise to utc.",
     SINCE_1970: "The times of {:,} records are counts since 1970, and were read as wall-clock times. "

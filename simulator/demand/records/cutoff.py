@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from simulator.demand.records.layouts import KEYS
+from simulator.demand.records.tlc_layouts import KEYS
 from simulator.files.header import column_key
 from simulator.files.numbers import decimal_readings
 

@@ -4,15 +4,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from simulator.city.time_zones import km_apart
 from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import Records
 from simulator.demand.records.clock import elapsed_seconds
 from simulator.demand.records.columns import Columns
-from simulator.demand.records.layouts import EXTRA_CHARGES, SERVICES, ZONE_ROLES
-from simulator.demand.records.locating import zones_at
+from simulator.demand.records.layout import COORDINATE_ROLES, SERVICES, ZONE_ROLES
+from simulator.demand.records.locating import degrees_at, zones_at
+from simulator.demand.records.tlc_layouts import EXTRA_CHARGES
 from simulator.files.dates import Times
 
 LONGEST_WAIT_SECONDS = DAY_SECONDS
+DETOUR = 1.3  # a guess at the road for each km of straight line, where a table has no distances
 
 
 def request_times(columns: Columns, time_zone: str) -> tuple[Times, np.ndarray]:
@@ -36,10 +39,10 @@ def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -
     total = _total(columns, meter)
     return Records(
         requested_seconds=requested,
-        duration_seconds=elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff"), options.city.time_zone),
+        duration_seconds=_duration_seconds(columns),
         origin_zone=origin.zone,
         destination_zone=destination.zone,
-        miles=columns.numbers("miles"),
+        distance_km=_distance_km(columns, origin.zone, destination.zone),
         total=total,
         meter=meter,
         fare=meter if options.fare == "meter" else total,
@@ -48,7 +51,38 @@ def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -
         driver_pay=driver_pay,
         wait_seconds=wait_seconds,
         is_unlocated=origin.is_unlocated | destination.is_unlocated,
+        is_hidden=origin.is_hidden | destination.is_hidden,
     )
+
+
+def fingerprints(columns: Columns) -> np.ndarray:
+    """A number for each row that few others share, and its reversal does."""
+    roles = [role for role in ("total", "duration", "distance", *COORDINATE_ROLES) if role in columns]
+    return sum(
+        (np.nan_to_num(np.abs(columns.numbers(role)), posinf=0) * np.pi**power for power, role in enumerate(roles)),
+        np.zeros(columns.rows.num_rows),
+    )
+
+
+def _duration_seconds(columns: Columns) -> np.ndarray:
+    if "duration" in columns:
+        return columns.numbers("duration") * columns.spelling.source.layout.seconds_per_duration
+    return elapsed_seconds(
+        _times(columns, "pickup"), _times(columns, "dropoff"), columns.spelling.options.city.time_zone
+    )
+
+
+def _distance_km(columns: Columns, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
+    if "distance" in columns:
+        return columns.numbers("distance") * columns.spelling.source.layout.km_per_distance
+    zones = columns.spelling.options.city.zones
+    km = zones.distances_km()[
+        tuple(np.where(zones.holds(end), end, 0).astype(np.int64) for end in (origin, destination))
+    ]
+    if "origin_longitude" in columns:
+        apart_km = km_apart(*(degrees_at(end, columns) for end in ZONE_ROLES))
+        km = np.where(apart_km > 0, apart_km, km)  # equal ends may be one centroid
+    return DETOUR * km
 
 
 def _times(columns: Columns, role: str) -> Times:

@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from simulator.demand.records.folders import COMPANION_NAME, trip_files_in
@@ -11,12 +11,15 @@ from simulator.errors import InputError
 from simulator.files.storage import CACHE_PREFIX, download_folder
 
 
-def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path) -> list[Path]:
-    """Each file once, sorted. An entry is a file, folder or glob under `base`, or `tlc:NAME` for a fetched file."""
+def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path, mapped: Collection[str] = ()) -> list[Path]:
+    """Each file once, sorted. An entry is a file, folder or glob under `base`, or `tlc:NAME` for a fetched file.
+
+    `mapped` are the names of columns that mark a table as one of trips, besides those of the built-in layouts.
+    """
     found: dict[Path, Path] = {}
     for entry in [entries] if isinstance(entries, str | Path) else entries:
         try:
-            for path in _expand(str(entry), base):
+            for path in _expand(str(entry), base, mapped):
                 found.setdefault(path.resolve(), path)
         except InputError:
             raise
@@ -27,13 +30,13 @@ def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path) -> l
     return [found[real_path] for real_path in sorted(found)]
 
 
-def _expand(entry: str, base: Path) -> list[Path]:
+def _expand(entry: str, base: Path, mapped: Collection[str]) -> list[Path]:
     if not entry.strip():
         raise InputError("A trip file's name is empty. Give a file, folder or pattern.")
     if entry.startswith(CACHE_PREFIX):
         return _fetched(entry.removeprefix(CACHE_PREFIX).strip())
     pattern = os.path.expanduser(entry)  # noqa: PTH111 (pathlib refuses a file named "~x.csv")
-    if files := _matches(pattern, base):
+    if files := _matches(pattern, base, mapped):
         return files
     path = base / pattern
     if path.is_dir():
@@ -43,7 +46,7 @@ def _expand(entry: str, base: Path) -> list[Path]:
 
 
 def _fetched(name: str) -> list[Path]:
-    if files := _matches(name, download_folder()):
+    if files := _matches(name, download_folder(), ()):
         return files
     parts = re.fullmatch(r"(yellow|green|fhvhv)_tripdata_(\d{4}-\d\d)\.parquet", name)
     if not parts:
@@ -55,11 +58,11 @@ def _fetched(name: str) -> list[Path]:
     raise InputError(f"{CACHE_PREFIX}{name} has not been downloaded to {download_folder()}. Run `{command}`.")
 
 
-def _matches(pattern: str, base: Path) -> list[Path]:
+def _matches(pattern: str, base: Path, mapped: Collection[str]) -> list[Path]:
     path = base / pattern
     if path.exists():
-        return trip_files_in(path) if path.is_dir() else [path]
+        return trip_files_in(path, mapped) if path.is_dir() else [path]
     # Unlike Path.glob, this takes absolute patterns too.
     paths = [base / name for name in glob.glob(pattern, root_dir=base, recursive=True)]  # noqa: PTH207
     files = [path for path in paths if not path.is_dir() and not COMPANION_NAME.match(path.name)]
-    return files + [file for folder in paths if folder.is_dir() for file in trip_files_in(folder)]
+    return files + [file for folder in paths if folder.is_dir() for file in trip_files_in(folder, mapped)]

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -16,7 +16,7 @@ UNNAMED_PART = re.compile(r"[^.]*(\.(c\d+|snappy|zstd|gzip))*")  # as Hive, Athe
 COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)
 
 
-def trip_files_in(folder: Path) -> list[Path]:
+def trip_files_in(folder: Path, mapped: Collection[str]) -> list[Path]:
     """A table in the folder or in one of its partitions is taken for trips. Any other file has to show it."""
     entries = list(islice(_entries(folder, set()), MAX_ENTRIES + 1))
     if len(entries) > MAX_ENTRIES:
@@ -30,7 +30,7 @@ def trip_files_in(folder: Path) -> list[Path]:
         if is_table and not is_nested:
             files.append(path)
         elif is_table or UNNAMED_PART.fullmatch(path.name):
-            (files if path.is_file() and has_trip_columns(path) else others).append(path)
+            (files if path.is_file() and has_trip_columns(path, mapped) else others).append(path)
     if others:
         message = "Warning: left out %d file(s) with no columns of trip records, such as %s."
         logging.getLogger("simulator").warning(message, len(others), others[0])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simulator.demand.records.cleaning import MALFORMED_ROW, UNREADABLE_TIME
+from simulator.demand.records.cleaning import MALFORMED_ROW, UNKNOWN_ZONE, UNREADABLE_TIME
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import RowCounts
-from simulator.demand.records.layouts import TIME_ROLES
+from simulator.demand.records.layout import TIME_ROLES, TLC_SERVICES
 from simulator.demand.records.options import setting
 from simulator.demand.records.spelling import Spelling
 from simulator.errors import InputError
@@ -13,6 +13,7 @@ from simulator.files.dates import DATE_ORDERS
 from simulator.files.delimited import LINE
 
 FEWEST_ROWS = 3  # fewer could be plain dirt
+FEWEST_TO_JUDGE = 20
 
 
 def refuse_if_illegible(spelling: Spelling, counts: RowCounts) -> None:
@@ -28,6 +29,21 @@ def refuse_if_illegible(spelling: Spelling, counts: RowCounts) -> None:
             )
         if malformed <= timeless and block.rows.num_rows:
             raise _timeless(Columns(block.rows.slice(0, 1), spelling))
+
+
+def refuse_if_elsewhere(spelling: Spelling, counts: RowCounts) -> None:
+    """Another city's ids may happen to match a few."""
+    source, zones, unknown = spelling.source, spelling.options.city.zones, counts.dropped.get(UNKNOWN_ZONE, 0)
+    is_tlc_at_home = source.layout.service in TLC_SERVICES and not zones.ids
+    if is_tlc_at_home or "origin" not in source.layout.columns or unknown < max(FEWEST_TO_JUDGE, 3 * counts.kept):
+        return
+    keys = Columns(next(source.blocks()).rows, spelling).labels("origin")[0]
+    examples = ", ".join([repr(key) for key in keys if key and key not in zones.number_of][:3])
+    raise InputError(
+        f"{source.path}: {unknown:,} trips name zones that {spelling.options.city.name} lacks, such as {examples}. "
+        f"Its ids run from {zones.label[1]!r} to {zones.label[-1]!r}. Either the zones are from another place, or "
+        "`city.zone_id` names the wrong property."
+    )
 
 
 def _timeless(row: Columns) -> InputError:

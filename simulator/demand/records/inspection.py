@@ -11,16 +11,19 @@ import numpy as np
 from simulator.city.zones import ZoneTable
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import count_days, day_name
-from simulator.demand.records.finding import find_trip_files
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.reversals import without_reversals
+from simulator.demand.records.settings import files_and_options
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import clean_batches
+from simulator.scenario.loading import ScenarioSource
 
 
-def inspect(files: Iterable[str | Path] | str | Path, **read_options: Any) -> dict[str, Any]:
+def inspect(
+    files: Iterable[str | Path] | str | Path, *, scenario: ScenarioSource | None = None, **read_options: Any
+) -> dict[str, Any]:
     """What `inspect --json` prints, for files, folders or patterns."""
-    return inspect_files(find_trip_files(files, Path()), ReadOptions(**read_options))
+    return inspect_files(*files_and_options(files, scenario, read_options))
 
 
 def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> dict[str, Any]:
@@ -42,7 +45,8 @@ def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS)
     return _tally(total) | {
         "mended": total.mended,
         "fare_sum": round(fare_sum, 2),
-        "warning": total.warning,
+        "currency": options.city.currency,
+        "warning": " ".join(filter(None, [total.warning, *options.city.notes])) or None,
         "files": files,
         "trips_per_day": {day_name(day): by_day[day] for day in sorted(by_day)},
         "trips_per_borough": _by_region(by_zone, options.city.zones),

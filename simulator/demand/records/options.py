@@ -1,5 +1,6 @@
 """The choices that a trip file cannot make for itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -27,6 +28,7 @@ class ReadOptions:
     zones: Path | None = None
     times: Literal["local", "utc"] | None = None
     city: City = NEW_YORK
+    columns: Mapping[str, str] | None = None  # a scenario's
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():

@@ -13,7 +13,7 @@ from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import MALFORMED_ROW, UNREADABLE_TIME
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import day_name, describe_days
-from simulator.demand.records.layouts import SERVICES
+from simulator.demand.records.layout import SERVICES
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
 from simulator.demand.records.reversals import without_reversals
 from simulator.demand.records.sources import open_source

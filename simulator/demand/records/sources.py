@@ -1,20 +1,25 @@
 """A trip file, Parquet or delimited, as a stream of batches whose columns are named by role."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from simulator.demand.records import chicago_layouts, tlc_layouts
 from simulator.demand.records.cutoff import total_is_cut_off
-from simulator.demand.records.layouts import KNOWN_KEYS, Layout, find_layout
+from simulator.demand.records.layout import Layout
+from simulator.demand.records.mapped_layouts import mapped_layout
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
 from simulator.files.delimited import Block, read_blocks
-from simulator.files.header import column_key, find_header
+from simulator.files.header import NoHeaderError, column_key, find_header, widest_header
 from simulator.files.parquet import DamagedParquetError, parquet_blocks, parquet_names
 
+KNOWN_KEYS = tlc_layouts.KNOWN_KEYS | chicago_layouts.KNOWN_KEYS
 FEWEST_KNOWN_COLUMNS = 2
+PROPOSAL_ROWS = 500
+Reader = Callable[[Mapping[str, int]], Iterator[Block]]
 
 
 @dataclass(frozen=True)
@@ -28,20 +33,21 @@ class Source:
 
 
 def open_source(path: Path, options: ReadOptions) -> Source:
-    if (names := parquet_names(path)) is not None:
-        layout = find_layout(names, path, options)
-        columns = {role: names[position] for role, position in layout.columns.items()}
-        return Source(path, "parquet", layout, partial(parquet_blocks, path, columns))
-    expected = "TLC's column names, such as tpep_pickup_datetime and total_amount"
-    header = find_header(path, KNOWN_KEYS, expected, options.encoding)
-    layout = find_layout(header.names, path, options)
-    return Source(
-        path, "text", layout, partial(read_blocks, header, layout.columns, partial(total_is_cut_off, header.names))
-    )
+    form, names, read = _open_table(path, options)
+    if options.columns:
+        layout = mapped_layout(names, path, options.columns)
+    elif chicago_layouts.is_chicago(names):
+        layout = chicago_layouts.chicago_layout(names, path, options)
+    elif tlc_layouts.is_tlc(names):
+        layout = tlc_layouts.tlc_layout(names, path, options)
+    else:
+        raise _unknown_layout(path, names, read)
+    return Source(path, form, layout, partial(read, layout.columns))
 
 
-def has_trip_columns(path: Path) -> bool:
+def has_trip_columns(path: Path, mapped: Collection[str] = ()) -> bool:
     """A damaged Parquet file is refused, since it may be a part of the records."""
+    known = KNOWN_KEYS.union(map(column_key, mapped))
     try:
         names = parquet_names(path)
     except DamagedParquetError:
@@ -49,5 +55,31 @@ def has_trip_columns(path: Path) -> bool:
     except InputError:
         return False
     with suppress(InputError):
-        names = names or list(find_header(path, KNOWN_KEYS, "").names)
-    return len(KNOWN_KEYS.intersection(map(column_key, names or ()))) >= FEWEST_KNOWN_COLUMNS
+        names = names or list(find_header(path, known, "").names)
+    return len(known.intersection(map(column_key, names or ()))) >= FEWEST_KNOWN_COLUMNS
+
+
+def _open_table(path: Path, options: ReadOptions) -> tuple[str, Sequence[str], Reader]:
+    if (names := parquet_names(path)) is not None:
+        return "parquet", names, lambda columns: parquet_blocks(path, {role: names[at] for role, at in columns.items()})
+    known = set(map(column_key, options.columns.values())) if options.columns else KNOWN_KEYS
+    try:
+        header = find_header(path, known, "the names of its columns", options.encoding)
+    except NoHeaderError:
+        if (widest := widest_header(path, options.encoding)) is None:
+            raise
+        header = widest
+    return "text", header.names, partial(read_blocks, header, is_cut_off=partial(total_is_cut_off, header.names))
+
+
+def _unknown_layout(path: Path, names: Sequence[str], read: Reader) -> InputError:
+    from simulator.demand.records.proposal import proposal
+
+    positions = {str(at): at for at, name in enumerate(names) if name and names.count(name) == 1}
+    block = next(read(positions), None) if positions else None
+    rows = block.rows[:PROPOSAL_ROWS] if block else {}
+    columns = {names[at]: rows[role].combine_chunks() for role, at in positions.items() if block}
+    return InputError(
+        f"{path}: the layout is not TLC's or Chicago's. The file has {', '.join(names)[:400]}. Check this guess, paste "
+        f"it into a scenario, and give that to `inspect` and `fit` as --scenario:\n\n{proposal(columns)}"
+    )

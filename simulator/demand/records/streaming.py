@@ -10,16 +10,16 @@ import numpy as np
 from simulator.demand.records.cleaning import BAD_FARE, MALFORMED_ROW, Records, apply_rules
 from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.columns import Columns
-from simulator.demand.records.counts import SINCE_1970, UNLOCATED, RowCounts
+from simulator.demand.records.counts import ESTIMATED_DISTANCE, SINCE_1970, UNLOCATED, RowCounts
 from simulator.demand.records.days import count_days
-from simulator.demand.records.extraction import extract, request_times
-from simulator.demand.records.illegible import refuse_if_illegible
+from simulator.demand.records.extraction import extract, fingerprints, request_times
+from simulator.demand.records.illegible import refuse_if_elsewhere, refuse_if_illegible
 from simulator.demand.records.locating import polygons_needed
 from simulator.demand.records.options import ReadOptions
+from simulator.demand.records.rounding import rounding_seconds, spread
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
 
-KM_PER_MILE = 1.609344
 ALL_TIME = (-np.inf, np.inf)
 DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds")  # NaN where a file lacks one
 TRIP_TYPES = {
@@ -52,31 +52,48 @@ def clean_batches(
     source: Source, options: ReadOptions, span_seconds: tuple[float, float] = ALL_TIME
 ) -> Iterator[Batch]:
     spelling, total = Spelling(source, options), RowCounts()
+    step_seconds = source.layout.rounded_seconds
     for block in source.blocks():
-        batch = _clean(Columns(block.rows, spelling), len(block.malformed), span_seconds)
+        columns = Columns(block.rows, spelling)
+        if step_seconds is None:
+            step_seconds = rounding_seconds(request_times(columns, options.city.time_zone)[0].clock_seconds)
+        batch = _clean(columns, len(block.malformed), span_seconds, step_seconds)
         total += batch.counts + RowCounts(dropped={BAD_FARE: len(batch.refunds["total"])})
         yield batch
     refuse_if_illegible(spelling, total)
+    refuse_if_elsewhere(spelling, total)
     if total.doubts.get(UNLOCATED) and not total.kept:
         raise polygons_needed(source.path)
 
 
-def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float]) -> Batch:
+def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float], step_seconds: int) -> Batch:
     source, options, city = columns.spelling.source, columns.spelling.options, columns.spelling.options.city
     times, wait_seconds = request_times(columns, city.time_zone)
     requested = wall_seconds(times, city.time_zone)
+    if step_seconds:
+        requested = spread(requested, step_seconds, fingerprints(columns))
     outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
     records = extract(columns.where(~outside), requested[~outside], wait_seconds[~outside])
-    keep, dropped = apply_rules(records, city.zones)
+    keep, dropped = apply_rules(records, city)
     undone = records.negated(records.total < 0)
-    refunds = _trips(undone, apply_rules(undone, city.zones)[0])
+    refunds = _trips(undone, apply_rules(undone, city)[0])
+    kept = int(keep.sum())
+    estimated = kept * ("distance" not in columns)
     counts = RowCounts(
-        kept=int(keep.sum()),
+        kept=kept,
         dropped=dropped | {MALFORMED_ROW: malformed_count, BAD_FARE: dropped[BAD_FARE] - len(refunds["total"])},
         outside=int(outside.sum()),
         in_utc=0 if options.times else int((times.offset_seconds == 0).sum()),
-        mended={"request_time": int(np.isnan(records.wait_seconds[keep]).sum()) if "request" in columns else 0},
-        doubts={SINCE_1970: times.epoch_count, UNLOCATED: int(records.is_unlocated.sum())},
+        mended={
+            "request_time": int(np.isnan(records.wait_seconds[keep]).sum()) if "request" in columns else 0,
+            "rounded_time": kept * bool(step_seconds),
+            ESTIMATED_DISTANCE: estimated,
+        },
+        doubts={
+            SINCE_1970: times.epoch_count,
+            UNLOCATED: int(records.is_unlocated.sum()),
+            ESTIMATED_DISTANCE: estimated,
+        },
     )
     days = count_days(requested[outside])
     return Batch(path=source.path, trips=_trips(records, keep), refunds=refunds, counts=counts, outside_days=days)
@@ -88,7 +105,7 @@ def _trips(records: Records, keep: np.ndarray) -> Arrays:
         "duration_seconds": records.duration_seconds[keep],
         "origin_zone": records.origin_zone[keep],
         "destination_zone": records.destination_zone[keep],
-        "distance_km": records.miles[keep] * KM_PER_MILE,
+        "distance_km": records.distance_km[keep],
         "fare": records.fare[keep],
         "service": records.service[keep],
         **{name: getattr(records, name)[keep] for name in DETAILS},

@@ -12,10 +12,10 @@ from pricing.evaluation import ProfitEstimate
 from pricing.uniform_prices import myerson_prices
 from simulator.errors import InputError
 from simulator.executors.choosing import all_results, check_workers
-from simulator.executors.progress import Progress, silent
 from simulator.experiments.paper.judgments import accuracy_by_topic, read_judgments
 from simulator.experiments.paper.published import CROWD_COUNTS, CROWD_PROFITS
 from simulator.files.storage import check_new_folder
+from simulator.progress import Progress, silent
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.limits import MAX_DRAWS
 

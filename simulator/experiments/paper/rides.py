@@ -14,12 +14,12 @@ from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.situations import Protocol, score_situations
 from simulator.errors import InputError, NoTripsError
 from simulator.executors.choosing import all_results, check_workers
-from simulator.executors.progress import Progress, silent
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
 from simulator.experiments.snapshot import snapshot_row
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
+from simulator.progress import Progress, silent
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.loading import load_scenario
 from simulator.world.day import Day

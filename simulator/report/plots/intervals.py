@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from simulator.report.plots import style
+from simulator.report.wording import Wording
 from simulator.results.experiment_bias import experiment_bias, single_estimates
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
@@ -31,7 +32,7 @@ def stress_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
     axes.set_xlabel(f"{METRICS[lineup.metric].title}, over its best rival")
     axes.xaxis.set_major_locator(MaxNLocator(4))
     if METRICS[lineup.metric].unit == "money":
-        axes.xaxis.set_major_formatter(style.short_dollars)
+        axes.xaxis.set_major_formatter(Wording.of(lineup.demand).short_money)
     winners = {f"{name} wins" if name else "unclear": colours.get(name, UNCLEAR) for name in table["winner"]}
     style.legend(figure, {label: {"color": colour, "marker": "o"} for label, colour in winners.items()})
     yield figure
@@ -50,5 +51,5 @@ def experiment_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure
         axes.axvline(0, color="#999999", linewidth=0.8)
         axes.set_yticks([1, 0], ["True,\npaired", "As the\nexperiment\nsees it"])
         axes.set(ylim=(-0.5, 1.5), xlabel="Single days, and their mean with its 95% interval")
-        axes.xaxis.set(major_formatter=style.short_dollars, major_locator=MaxNLocator(4))
+        axes.xaxis.set(major_formatter=Wording.of(lineup.demand).short_money, major_locator=MaxNLocator(4))
         yield figure

@@ -17,6 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from simulator.clock import DAY_SECONDS
 from simulator.report.plots import style
+from simulator.report.wording import Wording
 from simulator.results.lineup import Lineup
 
 FEWEST_REQUESTS = 5  # a zone with fewer is left grey, since its figure would be noise
@@ -53,13 +54,15 @@ class ZoneMaps:
         }
         known = np.abs([*gains.values()])
         reach = float(np.quantile(np.append(known[np.isfinite(known)], 0.05), 0.99))
-        return self._maps("Riders' gain", gains, "PuOr", style.short_dollars, (-reach, reach))
+        return self._maps("Riders' gain", gains, "PuOr", Wording.of(self.lineup.demand).short_money, (-reach, reach))
 
     def values(self) -> Iterator[Figure]:
         tables = {
             name: self.lineup.stack(name, "zone_values").mean(axis=0) for name in self.lineup.having("zone_values")
         }
-        return self._maps("Learned value of a taxi's place", tables, "cividis", style.short_dollars, (-1, 1))
+        return self._maps(
+            "Learned value of a taxi's place", tables, "cividis", Wording.of(self.lineup.demand).short_money, (-1, 1)
+        )
 
     def _period_names(self, policy: str) -> list[str]:
         clock, edges = self.lineup.clock, self.lineup.edges(policy, "period_edges_seconds")

@@ -111,4 +111,4 @@ def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: boo
     style.clock_axis(
         axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves), curves[0].clock
     )
-    style.dollar_axis(axes)
+    style.money_axis(axes, curves[0].demand)

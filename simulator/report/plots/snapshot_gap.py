@@ -38,7 +38,7 @@ def snapshot_steps(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
             va="top",
         )
     axes.margins(x=0.15, y=0.2)
-    style.dollar_axis(axes)
+    style.money_axis(axes, lineup.demand)
     axes.set_xlabel(" ")  # room for the second line of the labels
     style.colour_legend(figure, table["policy"], colours)
     yield figure
@@ -58,7 +58,7 @@ def snapshot_cards(lineup: Lineup, colours: dict[str, str]) -> Iterator[Figure]:
     gap_axes.axhline(0, color="#999999", linewidth=0.8)
     for axes in (level_axes, gap_axes):
         style.clock_axis(axes, *lineup.span_seconds, lineup.clock)
-        style.dollar_axis(axes)
+        style.money_axis(axes, lineup.demand)
     for figure in (levels, gaps):
         style.colour_legend(figure, tables, colours)
         yield figure

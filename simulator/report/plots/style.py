@@ -1,4 +1,4 @@
-"""The look that all pictures share: clock times, dollars, and one colour for each policy."""
+"""The look that all pictures share: clock times, money, and one colour for each policy."""
 
 import datetime
 import io
@@ -21,6 +21,7 @@ from matplotlib.ticker import FuncFormatter
 from simulator.city.timeline import WallClock
 from simulator.clock import DAY_SECONDS
 from simulator.files.storage import atomic_path
+from simulator.report.wording import Wording
 from simulator.scenario.levers import PRICING
 
 # Okabe and Ito's colours, then some of Paul Tol's: both sets are safe for colour-blind readers.
@@ -114,14 +115,8 @@ def time_label(wall_seconds: float, clock: WallClock, with_days: bool) -> str:
     return "24:00" if wall_seconds == DAY_SECONDS else f"{moment:%H:%M}"
 
 
-def short_dollars(value: float, _: Any = None) -> str:
-    unit, suffix = next(((unit, suffix) for unit, suffix in ((1e6, "M"), (1e3, "k")) if abs(value) >= unit), (1, ""))
-    amount = round(abs(value) / unit, 6)
-    return f"{'-' if value < 0 and amount else ''}${amount:{'.2f' if unit == 1 and amount % 1 else 'g'}}{suffix}"
-
-
-def dollar_axis(axes: Axes) -> None:
-    axes.yaxis.set_major_formatter(FuncFormatter(short_dollars))
+def money_axis(axes: Axes, demand: dict[str, Any]) -> None:
+    axes.yaxis.set_major_formatter(FuncFormatter(Wording.of(demand).short_money))
 
 
 def middles(edges: np.ndarray) -> np.ndarray:

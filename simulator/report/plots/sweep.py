@@ -39,6 +39,6 @@ def _card(title: str, lineups: list[Lineup], samples: dict[str, list[pd.Series]]
     is_crowded = sum(map(len, labels)) > 36
     axes.set_xticks(shown, labels, rotation=35 * is_crowded, ha="right" if is_crowded else "center")
     axes.set_xlabel(style.short(", ".join(lineups[0].sweep)))
-    style.dollar_axis(axes)
+    style.money_axis(axes, lineups[0].demand)
     style.colour_legend(figure, samples, colours)
     return figure

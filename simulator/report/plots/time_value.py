@@ -15,6 +15,6 @@ def time_value_card(lineup: Lineup, colours: dict[str, str]) -> Figure:
         )
     axes.set_ylim(0, max(axes.get_ylim()[1], 1.0))  # fractions of a cent would look like a signal
     style.clock_axis(axes, *lineup.span_seconds, lineup.clock)
-    style.dollar_axis(axes)
+    style.money_axis(axes, lineup.demand)
     style.colour_legend(figure, policies, colours)
     return figure

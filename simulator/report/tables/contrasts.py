@@ -4,7 +4,7 @@ import pandas as pd
 
 from simulator.report.tables.cells import Table
 from simulator.report.tables.levels import metrics_in_play
-from simulator.report.wording import dollars, metric_text, number, with_interval
+from simulator.report.wording import Wording, number, with_interval
 from simulator.results.attribution import gains_by_lever
 from simulator.results.experiment_bias import experiment_bias
 from simulator.results.lineup import Lineup
@@ -17,11 +17,12 @@ FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
 
 
 def differences_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     table = lineup.differences()
     table = table[(table["pairs"] > 0) & table["metric"].isin(metrics_in_play(lineup))]
     rows = [
         [row["policy"] if row["metric"] == "profit" else "", METRICS[row["metric"]].title]
-        + [metric_text(row["metric"], row[column], signed=True) for column in ("difference", "low", "high")]
+        + [words.metric(row["metric"], row[column], signed=True) for column in ("difference", "low", "high")]
         for _, row in table.iterrows()
     ]
     headings = ["Policy", "Measure", "Difference", "95% low", "95% high"]
@@ -40,13 +41,14 @@ def differences_table(lineup: Lineup) -> Table:
 
 
 def levers_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     gains = gains_by_lever(lineup)
     is_mixed = (gains["share"] < 0).groupby(gains["policy"]).sum()  # shares of gains and losses mean little
     rows = [
         [
             "" if is_repeat else row["policy"],
             f"{row['lever']}: {row['from']} -> {row['to']}",
-            with_interval(*(dollars(row[name], signed=True) for name in ("gain", "low", "high"))),
+            with_interval(*(words.money(row[name], signed=True) for name in ("gain", "low", "high"))),
             number(row["share"], "{:.0%}") if is_mixed[row["policy"]] == 0 else "",
         ]
         for (_, row), is_repeat in zip(gains.iterrows(), gains["policy"].duplicated(), strict=True)
@@ -57,6 +59,7 @@ def levers_table(lineup: Lineup) -> Table:
 
 
 def belief_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     if "profit_knowing_truth" not in lineup.runs:
         return Table("", [], [])
     rows = []
@@ -66,19 +69,22 @@ def belief_table(lineup: Lineup) -> Table:
             mean_interval(runs["profit_knowing_truth"] - runs["profit"]),
         )
         share = number(runs["profit"].mean() / knowing if knowing > 0 else None, "{:.1%}")
-        rows.append([str(policy), dollars(knowing), with_interval(*(dollars(float(each)) for each in lost)), share])
+        rows.append(
+            [str(policy), words.money(knowing), with_interval(*(words.money(float(each)) for each in lost)), share]
+        )
     headings = ["Policy", "Told the truth", "Lost (95% interval)", "Share earned"]
     note = "The same days, with the true curve and no exploration. Tuned parameters stay as they were."
     return Table("What a wrong belief, and learning, cost", headings, rows, note)
 
 
 def stress_cases_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     table = stress_table(lineup)
     rows = [
         [
             row["case"],
             row["rival"],
-            with_interval(*(metric_text(lineup.metric, row[name], signed=True) for name in ("lead", "low", "high"))),
+            with_interval(*(words.metric(lineup.metric, row[name], signed=True) for name in ("lead", "low", "high"))),
             row["winner"] or "unclear",
         ]
         for _, row in table.iterrows()
@@ -89,18 +95,19 @@ def stress_cases_table(lineup: Lineup) -> Table:
 
 
 def snapshots_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     table = snapshot_vs_rolling(lineup)
     gaps = {"other_taxis": "Other taxis", "consequences": "Consequences"} if "isolated" in table else {"gap": "Gap"}
 
     def gap(row: pd.Series, name: str) -> str:
-        return with_interval(*(dollars(row[name + end], signed=True, cents=True) for end in ("", "_low", "_high")))
+        return with_interval(*(words.money(row[name + end], signed=True, cents=True) for end in ("", "_low", "_high")))
 
     rows = [
         [
             row["policy"],
-            dollars(row["snapshot"], cents=True),
+            words.money(row["snapshot"], cents=True),
             *(gap(row, name) for name in gaps),
-            dollars(row["rolling"], cents=True),
+            words.money(row["rolling"], cents=True),
             f"{row['snapshot_rank']} -> {row['rolling_rank']}",
         ]
         for _, row in table.iterrows()
@@ -125,6 +132,7 @@ def _ranking(lineup: Lineup, table: pd.DataFrame) -> str:
 
 
 def experiment_table(lineup: Lineup, design: str | None) -> Table:
+    words = Wording.of(lineup.demand)
     rows, note = [], ""
     for _, row in experiment_bias(lineup).iterrows():
         for label, name, spread in (
@@ -132,8 +140,8 @@ def experiment_table(lineup: Lineup, design: str | None) -> Table:
             ("Estimated", "estimate", "spread"),
             ("Bias", "bias", None),
         ):
-            values = (dollars(row[name + suffix], signed=True) for suffix in ("", "_low", "_high"))
-            rows.append([label, with_interval(*values), dollars(row[spread]) if spread else ""])
+            values = (words.money(row[name + suffix], signed=True) for suffix in ("", "_low", "_high"))
+            rows.append([label, with_interval(*values), words.money(row[spread]) if spread else ""])
         note = f"The effect is {row['policy']} less {row['baseline']}. Spread is one day's standard deviation."
         note += " Each day is run with the arms both ways round, so the bias is interference and not imbalance."
     return Table(f"A {design} experiment on one shared fleet", ["Profit", "Mean (95% interval)", "Spread"], rows, note)

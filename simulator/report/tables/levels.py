@@ -3,7 +3,7 @@
 import pandas as pd
 
 from simulator.report.tables.cells import Table
-from simulator.report.wording import amount_text, dollars, metric_text, number, with_interval
+from simulator.report.wording import Wording, number, with_interval
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.regions import by_region
@@ -26,16 +26,19 @@ BY_REGION = {
 
 
 def means_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     means, has_ceiling = lineup.means(), any(lineup.ceilings.values())
     rows = [
-        [row["policy"], *(metric_text(metric, row[metric]) for metric in OPERATIONS)]
+        [row["policy"], *(words.metric(metric, row[metric]) for metric in OPERATIONS)]
         + [number(row["share_of_ceiling"], "{:.1%}")] * has_ceiling
         for _, row in means.iterrows()
     ]
     most = means["replications"].max()
     note = "Price level is fares paid over the same riders' reference fares."
     if has_ceiling:
-        amount = dollars(means["ceiling"].iloc[0]) if means["ceiling"].nunique() == 1 else "which differs by contender"
+        amount = (
+            words.money(means["ceiling"].iloc[0]) if means["ceiling"].nunique() == 1 else "which differs by contender"
+        )
         note += f" No policy can expect more than the ceiling, {amount}."
     title = f"Means over {most} replications" if most > 1 else "Results of one replication"
     return Table(
@@ -54,9 +57,10 @@ def metrics_in_play(lineup: Lineup) -> list[str]:
 
 
 def everyone_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     metrics = [name for name in metrics_in_play(lineup) if name not in OPERATIONS]
     rows = [
-        [row["policy"], *(metric_text(name, row[name]) for name in metrics)] for _, row in lineup.means().iterrows()
+        [row["policy"], *(words.metric(name, row[name]) for name in metrics)] for _, row in lineup.means().iterrows()
     ]
     note = "Stranded riders accepted, and then gave up or cancelled. Earnings are net of driving costs."
     if "driver_pay" not in metrics:
@@ -67,13 +71,14 @@ def everyone_table(lineup: Lineup) -> Table:
 
 
 def recorded_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     recorded, means = (
         lineup.demand.get("recorded", {}),
         lineup.runs.groupby("policy", sort=False).mean(numeric_only=True),
     )
     figures = {name: shown for name, shown in RECORDED.items() if name in recorded}
     rows = [
-        [label, *(amount_text(unit, values[name]) for name, (_, unit) in figures.items())]
+        [label, *(words.amount(unit, values[name]) for name, (_, unit) in figures.items())]
         for label, values in (("the records", recorded), *means.iterrows())
     ]
     note = "The take is fares less driver pay, over fares. It is 100% unless `drivers.pay` is set."
@@ -83,6 +88,7 @@ def recorded_table(lineup: Lineup) -> Table:
 
 
 def regions_table(lineup: Lineup) -> Table:
+    words = Wording.of(lineup.demand)
     table, is_alone = by_region(lineup), len(lineup.profiles) == 1
     shown = {
         name: each
@@ -91,8 +97,8 @@ def regions_table(lineup: Lineup) -> Table:
     }
 
     def cell(row: pd.Series, unit: str) -> str:
-        gaps = (amount_text(unit, row[name], signed=True) for name in ("difference", "low", "high"))
-        return amount_text(unit, row["mean"]) if is_alone else with_interval(*gaps)
+        gaps = (words.amount(unit, row[name], signed=True) for name in ("difference", "low", "high"))
+        return words.amount(unit, row["mean"]) if is_alone else with_interval(*gaps)
 
     rows = [
         [policy, region, *(cell(group.set_index("metric").loc[name], unit) for name, (_, unit) in shown.items())]

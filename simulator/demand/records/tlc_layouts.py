@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
+from simulator.demand.records.layout import COORDINATE_ROLES, TLC_SERVICES, ZONE_ROLES, Layout
 from simulator.demand.records.options import ReadOptions, setting
 from simulator.errors import InputError
 from simulator.files.header import column_key, column_position
 
-SERVICES = ("yellow", "green", "fhvhv")
 # Each role's column keys, in order of preference.
 KEYS = {
     "request": ("requestdatetime",),
@@ -21,7 +20,7 @@ KEYS = {
     "origin_latitude": ("pickuplatitude", "startlat"),
     "destination_longitude": ("dropofflongitude", "endlon"),
     "destination_latitude": ("dropofflatitude", "endlat"),
-    "miles": ("tripdistance", "tripmiles"),
+    "distance": ("tripdistance", "tripmiles"),
     "total": ("totalamount", "totalamt"),
     "meter": ("fareamount", "fareamt", "basepassengerfare"),
     "tips": ("tipamount", "tipamt", "tips"),
@@ -33,42 +32,25 @@ EXTRA_CHARGES = ("tolls", "bcf", "salestax", "congestionsurcharge", "airportfee"
 KNOWN_KEYS = frozenset(key for keys in KEYS.values() for key in keys)
 # A table stacked from yellow and green files has both pairs of time columns, and each row fills one.
 STACKED_GREEN_KEYS = {"green_pickup": "lpeppickupdatetime", "green_dropoff": "lpepdropoffdatetime"}
-TIME_ROLES = ("request", "pickup", "dropoff", *STACKED_GREEN_KEYS)
-ZONE_ROLES = ("origin", "destination")
-COORDINATE_ROLES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")
 USUAL_NAMES = {
     "pickup": "tpep_pickup_datetime",
     "dropoff": "tpep_dropoff_datetime",
     "origin": "PULocationID",
     "destination": "DOLocationID",
-    "miles": "trip_distance",
+    "distance": "trip_distance",
     "total": "total_amount",
     "meter": "fare_amount",
 }
 
 
-@dataclass(frozen=True)
-class Layout:
-    """`columns` maps each role that will be read to its position in the file.
-
-    `spare` roles only check or mend the others, so nothing in them can have the file refused.
-    """
-
-    service: str
-    columns: dict[str, int]
-    spare: set[str]
-
-    @property
-    def has_coordinates(self) -> bool:
-        return "origin" not in self.columns
-
-    @property
-    def name(self) -> str:
-        service = "several services" if self.columns.keys() & {"color", "green_pickup"} else self.service
-        return f"{service}, {'coordinates' if self.has_coordinates else 'zone ids'}"
+def is_tlc(names: Sequence[str]) -> bool:
+    """Other tables borrow some of its names, but a file with these is better told what it lacks."""
+    keys = {column_key(name) for name in names}
+    has = [role for role in ("pickup", "dropoff", "origin", "distance", "total", "meter") if keys & set(KEYS[role])]
+    return len(has) >= 3 or any(key.startswith(("tpep", "lpep", "dispatchingbase")) for key in keys)
 
 
-def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layout:
+def tlc_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layout:
     keys = {column_key(name) for name in names}
     chosen = {role: next(key for key in KEYS[role] if key in keys) for role in KEYS if keys & set(KEYS[role])}
     itemised = chosen.get("meter") == "basepassengerfare" and "total" not in chosen
@@ -79,7 +61,7 @@ def find_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layou
     by_coordinates = set(COORDINATE_ROLES) <= set(chosen) and not set(ZONE_ROLES) <= set(chosen)
     places = COORDINATE_ROLES if by_coordinates else ZONE_ROLES
     fare = "meter" if itemised else options.fare
-    if missing := [role for role in ("pickup", "dropoff", *places, "miles", fare) if role not in chosen]:
+    if missing := [role for role in ("pickup", "dropoff", *places, "distance", fare) if role not in chosen]:
         raise _incomplete(path, names, missing, has_meter="meter" in chosen)
     unused = {role for roles in (ZONE_ROLES, COORDINATE_ROLES) if not set(roles) <= set(chosen) for role in roles}
     positions = {role: column_position(names, key, path) for role, key in chosen.items() if role not in unused}
@@ -95,7 +77,7 @@ def _service(keys: set[str], path: Path) -> str:
         return "yellow"
     if keys & {"lpeppickupdatetime", "ehailfee"}:
         return "green"
-    named = re.search("|".join(SERVICES), path.name.lower())
+    named = re.search("|".join(TLC_SERVICES), path.name.lower())
     return named[0] if named else "yellow"
 
 
@@ -106,7 +88,7 @@ def _incomplete(path: Path, names: Sequence[str], missing: list[str], has_meter:
             f"{path}: plain for-hire (fhv) records have no fares or distances, so they cannot be priced. "
             "Use yellow, green or high-volume (fhvhv) records."
         )
-    remedy = "Use a TLC trip file with its original column names."
+    remedy = "Use a TLC trip file with its original column names, or map these with `columns`."
     if missing == ["total"] and has_meter:
         remedy = f"To use the metered fare, set {setting('fare', 'meter')}."
     wanted = ", ".join(USUAL_NAMES[role] for role in missing)

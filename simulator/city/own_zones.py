@@ -1,0 +1,123 @@
+"""The zones of a user's city: those of a polygon file, or H3 cells over its trips."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas as gpd
+import h3
+import numpy as np
+import shapely
+
+from simulator.city.plane import LONGITUDE_LATITUDE, Plane
+from simulator.city.polygons import ZonePolygons
+from simulator.city.shape_files import read_shapes
+from simulator.city.zones import ZoneTable, label_key
+from simulator.errors import InputError, suggestion
+
+MAX_ZONES, MAX_SPAN_DEGREES = 2000, 10
+USUAL_ID_NAMES = ("zone_id", "locationid", "location_id", "id", "area_numbe")
+ONE_REGION = "City"
+RESOLUTIONS = range(9, 3, -1)  # from cells 0.4 km wide to cells 50 km wide
+MOST_CELLS, FEWEST_CELLS, POINTS_PER_CELL = 400, 12, 20
+MOST_POINTS = 100_000
+
+
+class Outlines(NamedTuple):
+    """By zone, in longitude and latitude."""
+
+    ids: tuple[int | str, ...]
+    names: list[str]
+    regions: list[str]
+    shapes: np.ndarray
+
+    def on_a_plane(self) -> tuple[ZoneTable, Plane, ZonePolygons]:
+        plane = Plane.around(*np.median(shapely.get_coordinates(shapely.centroid(self.shapes)), axis=0))
+        shapes = shapely.transform(self.shapes, lambda degrees: plane.from_degrees(*degrees.T))
+        shapes = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+        table = ZoneTable(
+            name=np.array(["", *self.names]),
+            region=np.array(["", *self.regions]),
+            centroid_km=np.vstack([(0.0, 0.0), shapely.get_coordinates(shapely.centroid(shapes))]),
+            area_km2=np.append(0.0, shapely.area(shapes)),
+            ids=self.ids,
+        )
+        return table, plane, ZonePolygons(np.append(np.array([shapely.Polygon()]), shapes))
+
+
+def file_outlines(path: Path, id_key: str | None, name_key: str | None, region_key: str | None) -> Outlines:
+    """Polygons with the same id are one zone. Zones are numbered in the order of their ids."""
+    frame = _in_degrees(read_shapes(path), path)
+    id_key = id_key or next((name for name in USUAL_ID_NAMES if name in frame), None)
+    texts = _property(frame, id_key, "zone_id", path)
+    keys = np.array([label_key(text) for text in texts])
+    parts = shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy()), method="structure", keep_collapsed=False)
+    is_zone = (keys != "") & (shapely.area(parts) > 0)
+    rows = sorted({keys[row]: row for row in np.flatnonzero(is_zone)[::-1]}.values(), key=lambda row: _order(keys[row]))
+    if not 1 <= len(rows) <= MAX_ZONES:
+        raise InputError(
+            f"{path}: `{id_key}` names {len(rows):,} zones, and the limit is 1 to {MAX_ZONES:,}. Merge or drop some."
+        )
+    names = _property(frame, name_key, "zone_name", path) if name_key else texts
+    regions = _property(frame, region_key, "region", path) if region_key else [""] * len(frame)
+    are_numbers = all(re.fullmatch(r"0|[1-9]\d{0,17}", texts[row]) for row in rows)
+    return Outlines(
+        ids=tuple(int(texts[row]) if are_numbers else texts[row] for row in rows),
+        names=[names[row] for row in rows],
+        regions=[regions[row] or ONE_REGION for row in rows],
+        shapes=np.array([shapely.union_all(parts[is_zone & (keys == keys[row])]) for row in rows]),
+    )
+
+
+def cells_over(degrees: np.ndarray, resolution: int | None) -> list[str]:
+    """The cells that hold a point: by default the smallest of which there are not too many for the points."""
+    most = int(np.clip(len(degrees) / POINTS_PER_CELL, FEWEST_CELLS, MOST_CELLS))
+    points = np.unique(degrees, axis=0)
+    points = points[:: -(-len(points) // MOST_POINTS)].tolist()
+    for each in RESOLUTIONS if resolution is None else [resolution]:
+        if len(cells := {h3.latlng_to_cell(latitude, longitude, each) for longitude, latitude in points}) <= most:
+            break
+    if len(cells) > MAX_ZONES:
+        raise InputError(f"`city.h3_resolution` makes {len(cells):,} zones, past the limit of {MAX_ZONES:,}. Lower it.")
+    return sorted(cells)
+
+
+def cell_outlines(cells: list[str]) -> Outlines:
+    shapes = np.array([shapely.Polygon(np.fliplr(h3.cell_to_boundary(cell))) for cell in cells])
+    return Outlines(ids=tuple(cells), names=cells, regions=[ONE_REGION] * len(cells), shapes=shapes)
+
+
+def _order(key: str) -> tuple[bool, int, str]:
+    return not key.isdigit(), len(key) * key.isdigit(), key
+
+
+def _property(frame: gpd.GeoDataFrame, name: str | None, key: str, path: Path) -> list[str]:
+    known = [each for each in frame if each != frame.geometry.name]
+    if name is None or name.strip().lower() not in known:
+        problem = (
+            f"has no property {name!r}.{suggestion(name, known)}" if name else "does not say which property is the id."
+        )
+        raise InputError(f"{path}: {problem} Set `city.{key}` to one of {', '.join(known)[:400] or 'its properties'}.")
+    values = frame[name.strip().lower()].tolist()
+    return [value.strip() if isinstance(value, str) else label_key(value) for value in values]
+
+
+def _in_degrees(frame: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
+    if frame.crs is not None and not frame.crs.is_geographic:
+        try:
+            frame = frame.to_crs(LONGITUDE_LATITUDE)
+        except RuntimeError as error:
+            raise InputError(
+                f"{path}: its projection is unusable ({error}). Save it in {LONGITUDE_LATITUDE}."
+            ) from error
+    west, south, east, north = frame.total_bounds
+    if not np.abs(frame.total_bounds).max() <= 180:
+        raise InputError(
+            f"{path}: its coordinates are not degrees, and it states no projection that fits them. "
+            f"Restore the shapefile's .prj, or save it in {LONGITUDE_LATITUDE}."
+        )
+    if max(abs(south), abs(north)) > 90:
+        raise InputError(f"{path}: longitude and latitude are swapped. Save the polygons with longitude first.")
+    if max(east - west, north - south) > MAX_SPAN_DEGREES:
+        raise InputError(f"{path}: the zones span more than the limit of {MAX_SPAN_DEGREES} degrees. Keep one city's.")
+    return frame

@@ -1,0 +1,1 @@
+"""A road network: reading it, preparing its shortest routes, and driving on it."""

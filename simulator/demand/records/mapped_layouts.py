@@ -1,0 +1,47 @@
+"""Any table, by a scenario's `columns`."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from simulator.city.plane import KM_PER_MILE
+from simulator.demand.records.layout import COORDINATE_ROLES, MAPPED, ZONE_ROLES, Layout
+from simulator.errors import InputError, suggestion
+from simulator.files.header import column_key, column_position
+from simulator.scenario.places import COORDINATE_COLUMNS, ZONE_COLUMNS
+
+KM_PER_UNIT = {"distance_km": 1.0, "distance_miles": KM_PER_MILE, "distance_metres": 0.001}
+ROLES = {
+    "picked_up_at": "pickup",
+    "dropped_off_at": "dropoff",
+    "duration_seconds": "duration",
+    "duration_minutes": "duration",
+    "fare": "total",
+    "meter_fare": "meter",
+    "tips": "tips",
+    "driver_pay": "driver_pay",
+    **dict.fromkeys(KM_PER_UNIT, "distance"),
+    **dict(zip((*ZONE_COLUMNS, *COORDINATE_COLUMNS), (*ZONE_ROLES, *COORDINATE_ROLES), strict=True)),
+}
+
+
+def mapped_layout(names: Sequence[str], path: Path, mapping: Mapping[str, str]) -> Layout:
+    roles = ROLES | {"requested_at": "request" if "picked_up_at" in mapping else "pickup"}
+    columns = {roles[key]: _position(names, key, name, path) for key, name in mapping.items()}
+    return Layout(
+        service=MAPPED,
+        columns={"meter": columns["total"]} | columns,
+        spare=set(COORDINATE_ROLES),
+        km_per_distance=next((km for key, km in KM_PER_UNIT.items() if key in mapping), 1.0),
+        seconds_per_duration=60.0 if "duration_minutes" in mapping else 1.0,
+        rounded_seconds=None,
+    )
+
+
+def _position(names: Sequence[str], key: str, name: str, path: Path) -> int:
+    position = names.index(name) if names.count(name) == 1 else column_position(names, column_key(name), path)
+    if position is None:
+        raise InputError(
+            f"{path}: `columns.{key}` names {name!r}, and there is no such column.{suggestion(name, names)} "
+            f"The file has {', '.join(names)[:400]}."
+        )
+    return position
