@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-GROUPS = ("solver", "day", "roads", "release", "startup", "scaling", "paper", "loading")
+GROUPS = ("solver", "day", "roads", "agent", "report", "release", "startup", "scaling", "paper", "loading")
 
 
 def main() -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from simulator.experiments.run import run
     from simulator.experiments.saved import load_results, plot
     from simulator.experiments.snapshot import snapshot
+    from simulator.experiments.watch import watch
     from simulator.scenario.loading import load_scenario
 
 # Imported on first use, so that the command line starts at once.
@@ -32,6 +33,7 @@ _MODULES = {
     "reproduce_rides": "experiments.paper.rides",
     "run": "experiments.run",
     "snapshot": "experiments.snapshot",
+    "watch": "experiments.watch",
 }
 __all__ = [
     "InputError",
@@ -47,6 +49,7 @@ __all__ = [
     "reproduce_rides",
     "run",
     "snapshot",
+    "watch",
 ]
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from simulator.cli import acceptance, compare, model, plot, records, reproduce, run, snapshot
+from simulator.cli import acceptance, compare, model, plot, records, reproduce, run, snapshot, watch
 from simulator.errors import InputError
 
 
@@ -39,7 +39,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, compare.compare, snapshot.snapshot, plot.plot, records.inspect, model.fit, records.fetch):
+for command in (
+    run.run,
+    compare.compare,
+    snapshot.snapshot,
+    plot.plot,
+    watch.watch,
+    records.inspect,
+    model.fit,
+    records.fetch,
+):
     app.command()(_unable_to_exit(command))
 app.command("fit-acceptance")(acceptance.fit_acceptance)
 app.add_typer(reproduce.app, name="reproduce")

@@ -16,7 +16,8 @@ from simulator.experiments.stress import STRESS_CASE_COUNT
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
-from simulator.progress import Progress, silent
+from simulator.progress import Progress
+from simulator.report.notebook import notebook_bar
 from simulator.results.folders import header
 from simulator.results.metrics import checked_metric
 from simulator.results.run_store import RunStore
@@ -52,7 +53,7 @@ def compare(
     scheduler: str | None = None,
     out: str | Path | None = None,
     resume: bool = False,
-    progress: Progress = silent,
+    progress: Progress = notebook_bar,
 ) -> Comparison:
     """Run each policy under each varied setting, on every replication of every swept scenario.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from simulator.experiments.shown import Shown
 from simulator.files.storage import write_json
 from simulator.report.verdict import stress_verdict, verdict
 from simulator.results.attribution import gains_by_lever
@@ -22,7 +23,7 @@ from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Shown):
     """Every table has a column for each swept or varied key, and `demand`, which is "model" or "records"."""
 
     summary: dict[str, Any]
@@ -129,8 +130,6 @@ class Comparison:
 
     def write_into(self, folder: Path) -> None:
         """The tables and pictures, beside the runs that they are made from."""
-        from simulator.report.page import write_pictures
-
         for name in (
             "runs",
             "means",
@@ -146,7 +145,7 @@ class Comparison:
                 write_csv(table, folder / f"{name}.csv")
         save_outlines(list(self._outlines), folder)
         write_json(folder / SUMMARY, self.summary | {"verdict": self.verdict})
-        write_pictures(folder, self.lineups, self.summary)
+        self._write_report(folder)
 
     def _joined(self, table_of: Callable[[Lineup], pd.DataFrame]) -> pd.DataFrame:
         tables = [

@@ -19,11 +19,13 @@ from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
 from simulator.plugins.training import trained
-from simulator.progress import Progress, silent
+from simulator.progress import Progress
+from simulator.report.notebook import notebook_bar
 from simulator.results.accounts import Accounts
 from simulator.results.folders import header
 from simulator.results.ledger import Ledger
 from simulator.results.profile import profile_of
+from simulator.results.replay import Replay
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS
@@ -41,7 +43,7 @@ def run(
     replication: int = 0,
     snapshots: bool = False,
     out: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Progress = notebook_bar,
 ) -> RunResult:
     """Simulate one replication of a comparison, in full. Files are written only if `out` names a new folder."""
     checked = load_scenario(scenario, {**(overrides or {}), **({"policy": policy} if isinstance(policy, str) else {})})
@@ -60,7 +62,8 @@ def run(
         world = with_fleet_sized(world, progress)
         if contender.needs_training:
             progress(f"Training {contender.name}", 0, 1)
-        contender = trained(contender, world)
+            contender = trained(contender, world)
+            progress(f"Training {contender.name}", 1, 1)
         began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
         windows, kept = world.timeline.window_count, BESIDE_ROLLING.window_indices(world) if snapshots else ()
         log = simulate(
@@ -85,6 +88,7 @@ def run(
         drivers=driver_table(accounts),
         _profile=profile,
         _values=values,
+        _replay=Replay.of(accounts, profile),
         _outlines=outlines_of(world.city),
     )
     if out is not None:

@@ -7,17 +7,19 @@ from typing import Any
 import pandas as pd
 
 from pricing.policies.taxi_values import ValueTable
+from simulator.experiments.shown import Shown
 from simulator.files.storage import atomic_path, claim_folder, write_json
 from simulator.report.wording import Wording
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
 from simulator.results.profile import Profile
+from simulator.results.replay import Replay
 from simulator.results.value_files import save_values
 from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RunResult:
+class RunResult(Shown):
     summary: dict[str, Any]
     requests: pd.DataFrame
     windows: pd.DataFrame
@@ -26,6 +28,7 @@ class RunResult:
     _profile: Profile
     _values: ValueTable | None
     _outlines: Outlines | None = None
+    _replay: Replay | None = None
 
     @property
     def lineups(self) -> list[Lineup]:
@@ -44,10 +47,11 @@ class RunResult:
         earned = f"{summary['policy']} earned {words.money(summary['profit'])}"
         return f"{summary['demand']['description']}\n{earned}, {served}."
 
+    def _replays(self) -> dict[str, Replay]:
+        return {self.summary["policy"]: self._replay} if self._replay else {}
+
     def save(self, folder: str | Path) -> Path:
         """Write everything to a new or empty folder."""
-        from simulator.report.page import write_pictures
-
         folder = claim_folder(Path(folder))
         for name in ("requests", "legs", "drivers"):
             if (table := getattr(self, name)) is not None:
@@ -58,7 +62,9 @@ class RunResult:
         write_json(folder / "profile.json", self._profile, indent=None)
         if self._values:
             save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
+        if self._replay:
+            self._replay.save(folder / "replay.npz")
         save_outlines([self._outlines], folder)
         write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
-        write_pictures(folder, self.lineups, self.summary)
+        self._write_report(folder)
         return folder

@@ -15,6 +15,7 @@ from simulator.report.plots.profit import daily_profit, profit_curves
 from simulator.report.plots.style import save_figure
 from simulator.report.wording import Wording
 from simulator.results.folders import read_json, read_summary
+from simulator.results.replay import Replay
 from simulator.results.run_store import read_runs
 from simulator.results.value_files import load_values
 from simulator.results.zone_outlines import load_outlines
@@ -50,6 +51,7 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
         drivers=drivers,
         _profile=read_json(folder / "profile.json"),
         _values=values,
+        _replay=Replay.load(folder / "replay.npz") if (folder / "replay.npz").exists() else None,
         _outlines=load_outlines(folder, [summary["scenario"]])[0],
     )
 

@@ -15,7 +15,8 @@ from simulator.errors import InputError
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.training import trained
-from simulator.progress import Progress, silent
+from simulator.progress import Progress
+from simulator.report.notebook import notebook_bar
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.limits import MAX_DRAWS
 from simulator.scenario.loading import ScenarioSource, load_scenario
@@ -33,7 +34,7 @@ def snapshot(
     draws: int = 100,
     every_seconds: float = 300.0,
     out: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Progress = notebook_bar,
 ) -> pd.DataFrame:
     """One row for each policy, with its means over the situations."""
     checked = load_scenario(scenario, overrides)
@@ -51,6 +52,7 @@ def snapshot(
         progress("Scoring policies", len(rows), len(contenders))
         with threadpool_limits(1):
             rows.append(snapshot_row(world, contender, protocol) | {"demand": world.source["source"]})
+    progress("Scoring policies", len(rows), len(contenders))
     about = {
         "draws": draws,
         "every_seconds": every_seconds,

@@ -13,10 +13,14 @@ from simulator.errors import InputError
 from simulator.files.storage import atomic_path
 
 
-def write_archive(path: Path, kind: str, version: int, about: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+def write_archive(
+    path: Path, kind: str, version: int, about: Mapping[str, Any], arrays: Mapping[str, Any], *, compressed: bool = True
+) -> None:
     header = json.dumps({"kind": kind, "format_version": version, "about": about})
     with atomic_path(path) as scratch, scratch.open("wb") as file:
-        np.savez_compressed(file, header=np.frombuffer(header.encode(), np.uint8), **arrays)
+        (np.savez_compressed if compressed else np.savez)(
+            file, header=np.frombuffer(header.encode(), np.uint8), **arrays
+        )
 
 
 def read_archive(

@@ -1,163 +1,158 @@
-"""profit.png, and report.html: one file with no scripts and nothing to fetch."""
+"""report.html: one file that holds its data and its scripts, and fetches nothing."""
 
 import base64
 import datetime
-from collections.abc import Iterable
-from itertools import chain
+import gzip
+import importlib.util
+import json
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
-import shapely
 import yaml
-from matplotlib.figure import Figure
+from markupsafe import Markup, escape
 
-from simulator.city.cells import approximate_cells
-from simulator.city.new_york import NEW_YORK
-from simulator.city.plane import Plane
-from simulator.city.zone_files import named_polygons
-from simulator.errors import InputError
-from simulator.files.storage import write_text
-from simulator.report.plots import style
-from simulator.report.plots.beliefs import belief_cards
-from simulator.report.plots.distributions import price_card, wait_card
-from simulator.report.plots.fleet import fleet_card
-from simulator.report.plots.intervals import experiment_cards, stress_cards
-from simulator.report.plots.maps import ZoneMaps
-from simulator.report.plots.profit import (
-    Curve,
-    daily_profit,
-    difference_curves,
-    profit_card,
-    profit_curves,
-    profit_panels,
-)
-from simulator.report.plots.snapshot_gap import snapshot_cards, snapshot_steps
-from simulator.report.plots.sweep import sweep_cards
-from simulator.report.plots.time_value import time_value_card
+from simulator.report.charts import chart_groups, contrasts, day
+from simulator.report.charts.chart import Chart
+from simulator.report.charts.maps import outlines_and_note, zone_maps
+from simulator.report.colours import policy_colours
+from simulator.report.headline import headline
 from simulator.report.tables import lineup_tables
+from simulator.report.tables.levels import metrics_in_play
 from simulator.report.verdict import stress_verdict, verdict
-from simulator.report.wording import demand_notes
-from simulator.results.lineup import Lineup
+from simulator.report.wording import Wording, demand_notes
+from simulator.results.lineup import Lineup, city_of
+from simulator.results.metrics import METRICS
+from simulator.results.replay import Replay
 
-MOST_ILLUSTRATED = 12  # swept scenarios; the rest get their tables
-
-
-def write_pictures(folder: Path, lineups: list[Lineup], summary: dict[str, Any]) -> None:
-    if finished := [lineup for lineup in lineups[:MOST_ILLUSTRATED] if lineup.profiles]:
-        figure = daily_profit(profit_curves(finished)) if len(finished) == 1 else profit_panels(finished)
-        style.save_figure(figure, folder / "profit.png")
-    write_text(folder / "report.html", _page(lineups, summary))
+MOST_ILLUSTRATED = 12  # swept cases; the rest get their tables
+ASSETS = Path(__file__).with_name("assets")
+SCRIPTS = ("text", "charts", "zones", "maps", "replay", "page")
 
 
-@style.styled()
-def _page(lineups: list[Lineup], summary: dict[str, Any]) -> str:
-    colours, scenario = style.policy_colours(lineups[0].entered), lineups[0].scenario
-    sections = [
-        {
-            "label": lineup.label,
-            "scale": _scale(lineup),
-            "verdict": f"{verdict(lineup)} {stress_verdict(lineup)}" if len(colours) > 1 else "",
-            "tables": lineup_tables(lineup, summary.get("design")),
-            "groups": _picture_groups(lineup, colours) if lineup.profiles and number < MOST_ILLUSTRATED else [],
-        }
-        for number, lineup in enumerate(lineups)
-    ]
-    dates = dict.fromkeys(datetime.date.fromisoformat(lineup.scenario["date"]) for lineup in lineups)
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
-    return environment.get_template("report.html.jinja").render(
-        colours=colours,
-        days="; ".join(f"{date:%A} {date.day} {date:%B %Y}" for date in dates),
-        scenario=scenario,
-        scenario_text=yaml.safe_dump(scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
-        sizings=dict.fromkeys(note for lineup in lineups for note in demand_notes(lineup.demand)),
-        demands=dict.fromkeys(lineup.demand["description"] for lineup in lineups),
-        warnings=dict.fromkeys(
-            filter(
-                None, [*(text for each in lineups for text in each.demand["warnings"]), summary.get("precision_note")]
-            )
-        ),
-        failures=summary.get("failures", []),
-        overview=_images(sweep_cards(lineups, colours)) if len(lineups) > 1 else [],
-        sections=sections,
-        versions=summary["versions"],
+def report_page(lineups: list[Lineup], summary: dict[str, Any], replays: Mapping[str, Replay] | None = None) -> str:
+    charts, outlines = list[Chart](), list[Any]()
+
+    def placed(more: Iterable[Chart]) -> list[int]:
+        """Their positions in the page's list of charts."""
+        first = len(charts)
+        charts.extend(more)
+        return list(range(first, len(charts)))
+
+    cases, drawn = [_case(lineup, summary) for lineup in lineups], [_timing(lineup) for lineup in lineups]
+    for lineup, case, data in zip(lineups[:MOST_ILLUSTRATED], cases, drawn, strict=False):
+        if lineup.profiles:
+            first = contrasts.standings(lineup) if len(lineup.profiles) > 1 else day.cumulative_profit(lineup)
+            case["first_charts"] = placed([first, day.course(lineup)])
+            case["groups"] = [vars(group) | {"charts": placed(group.charts)} for group in chart_groups(lineup)]
+            shapes, case["map_note"] = outlines_and_note(lineup)
+            if shapes:
+                outlines += [shapes] * (shapes not in outlines)
+                data["maps"], case["has_maps"] = zone_maps(lineup) | {"outlines": outlines.index(shapes)}, True
+    overview = placed(contrasts.sweep(lineups)) if len(lineups) > 1 else []
+    colours = policy_colours(lineups[0].entered)
+    watched = [replay.for_the_page() | {"policy": name} for name, replay in (replays or {}).items() if outlines]
+    data = {
+        "colours": list(colours.items()),
+        "charts": charts,
+        "cases": drawn,
+        "outlines": outlines,
+        "replays": watched,
+    }
+    metrics = {name: METRICS[name].title for each in lineups for name in (*metrics_in_play(each), each.metric)}
+    if len(colours) == len(lineups) == 1:  # only a metric's course could change
+        metrics = {name: title for name, title in metrics.items() if name in charts[1].by_metric} if charts else {}
+    return _template("report.html.jinja").render(
+        **_overall(lineups, summary),
+        cases=cases,
+        overview=overview,
+        metrics=metrics,
+        metric=lineups[0].metric,
+        replays=watched,
+        style=(ASSETS / "page.css").read_text(encoding="utf-8"),
+        script="\n".join((ASSETS / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS),
+        data=_packed(json.dumps(data, default=vars, separators=(",", ":"), allow_nan=False).encode()),
+        library=_plotly(),
     )
 
 
-def _scale(lineup: Lineup) -> str:
-    demand = f"{100 * lineup.scenario['demand_scale']:g}% of the demand"
-    if not lineup.profiles:
-        return demand
-    requests, taxis = lineup.runs[["requests", "mean_taxis"]].mean()
-    return f"{demand}: {requests:,.0f} requests and {taxis:,.0f} taxis on average"
+def summary_html(lineups: list[Lineup], summary: dict[str, Any]) -> str:
+    """The words and the main tables, with no script, as a notebook shows a result."""
+    cases = [_case(lineup, summary) for lineup in lineups]
+    return _template("summary.html.jinja").render(**_overall(lineups, summary), cases=cases)
 
 
-def _picture_groups(lineup: Lineup, colours: dict[str, str]) -> list[dict[str, Any]]:
-    groups = []
+def _overall(lineups: list[Lineup], summary: dict[str, Any]) -> dict[str, Any]:
+    warnings = [*(text for each in lineups for text in each.demand["warnings"]), summary.get("precision_note")]
+    return {
+        "colours": policy_colours(lineups[0].entered),
+        "demands": dict.fromkeys(lineup.demand["description"] for lineup in lineups),
+        "warnings": dict.fromkeys(filter(None, warnings)),
+        "failures": summary.get("failures", []),
+        "versions": summary["versions"],
+        "is_new_york": any(not lineup.scenario.get("city") for lineup in lineups),
+    }
 
-    def add(title: str, note: str, charts: Iterable[Figure] = (), maps: Iterable[Figure] = ()) -> None:
-        if images := _images(maps, "png") + _images(charts):
-            groups.append({"title": title, "note": note, "images": images})
 
-    def both_ways(curves: list[Curve], what: str) -> list[Figure]:
-        titles = {f"Cumulative {what}": True, f"{what.capitalize()} per hour": False}
-        return [profit_card(title, curves, colours, cumulative=way) for title, way in titles.items() if curves]
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True)
+    environment.filters["with_code"] = lambda text: Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    return environment.get_template(name)
 
-    shapes, map_note = _zone_shapes(lineup)
-    maps = ZoneMaps(lineup, shapes)
-    bands = "Bands are 95% intervals of the mean over replications." if len(lineup.runs) > len(lineup.profiles) else ""
-    snapshots = chain(snapshot_steps(lineup, colours), snapshot_cards(lineup, colours))
-    note = "A snapshot prices one window as if nothing came after it, with that window's drop-offs as its taxis. "
-    note += "A real day has other taxis at hand, and each match has consequences for the next."
-    add("Snapshot against rolling", note, snapshots)
-    add("Profit", bands, both_ways(profit_curves([lineup]), "profit"))
-    differences = both_ways(difference_curves(lineup), "difference")
-    add(f"Difference from {lineup.baseline}", "Paired: the policies met the same riders.", differences)
-    add(
-        "Belief against truth",
-        "Means over the riders of each interval. Dots lead from what was first told.",
-        belief_cards(lineup, colours),
+
+def _case(lineup: Lineup, summary: dict[str, Any]) -> dict[str, Any]:
+    whose, tiles = headline(lineup)
+    return {
+        "label": lineup.label,
+        "setting": _setting(lineup),
+        "verdict": f"{verdict(lineup)} {stress_verdict(lineup)}".strip() if len(lineup.entered) > 1 else "",
+        "whose": whose,
+        "tiles": tiles,
+        "tables": lineup_tables(lineup, summary.get("design")),
+        "notes": list(demand_notes(lineup.demand)),
+        "scenario": yaml.safe_dump(lineup.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+    }
+
+
+def _setting(lineup: Lineup) -> str:
+    scenario, date = lineup.scenario, datetime.date.fromisoformat(lineup.scenario["date"])
+    name, last_day = (
+        city_of(lineup.demand)["name"],
+        f" on day {scenario['days']}" if scenario.get("days", 1) > 1 else "",
     )
-    add("Under stress", "", stress_cards(lineup, colours))
-    add("The field experiment", "", experiment_cards(lineup, colours))
-    add("The fleet", "", (fleet_card(lineup, policy, colours[policy]) for policy in lineup.profiles))
-    add("Waits and prices", "", [wait_card(lineup, colours), price_card(lineup, colours)])
-    add("Prices by zone", map_note, maps=maps.prices())
-    add("Unserved demand by zone", "Riders who declined or gave up, by pickup zone.", maps=maps.unserved())
-    add("Riders' surplus by zone", f"For each request, less that under {lineup.baseline}.", maps=maps.surplus_gains())
-    if lineup.having("zone_values"):
-        note = "A place's value is relative to where the average taxi comes free."
-        add("What a taxi is worth", note, [time_value_card(lineup, colours)], maps.values())
-    return groups
+    places = [name] * (name != "the city") + [each for each in scenario["boroughs"] if each != "City"]
+    parts = [f"{date:%A} {date.day} {date:%B %Y}, {scenario['start']} to {scenario['end']}{last_day}"]
+    parts.append(": ".join(filter(None, [*places[:1], ", ".join(places[1:])])))
+    if lineup.profiles:
+        requests, taxis = lineup.runs[["requests", "mean_taxis"]].mean()
+        share = f" ({100 * scenario['demand_scale']:g}% of the demand)" * (scenario["demand_scale"] != 1)
+        parts.append(f"{requests:,.0f} requests{share} and {taxis:,.0f} taxis on average")
+    return ". ".join(filter(None, parts)) + "."
 
 
-def _zone_shapes(lineup: Lineup) -> tuple[np.ndarray, str]:
-    note = "By pickup zone; grey zones had too few requests."
-    scenario, city = lineup.scenario, NEW_YORK
-    if lineup.outlines:
-        shapes = np.array([shapely.geometry.shape(each["geometry"]) for each in lineup.outlines["features"]])
-        plane = Plane.around(*shapely.get_coordinates(shapes).mean(axis=0))
-        return np.append(
-            np.array([shapely.Polygon()]), shapely.transform(shapes, lambda each: plane.from_degrees(*each.T))
-        ), note
-    try:
-        if polygons := named_polygons(scenario["zones"], city):
-            return polygons.shapes, f"{note} Outlines are the TLC taxi zones."
-    except InputError:
-        note += " The scenario's zones file could no longer be read."
-    return (
-        approximate_cells(city),
-        f"{note} Outlines are approximate; name the TLC shapefile in the scenario for the real ones.",
-    )
+def _timing(lineup: Lineup) -> dict[str, Any]:
+    start, end = lineup.span_seconds if lineup.profiles else (0.0, 0.0)
+    return {
+        "date": lineup.scenario["date"],
+        "sign": Wording.of(lineup.demand).sign,
+        "span": [float(start), float(end)],
+        "clock_changes": np.column_stack([lineup.clock.changes_at, lineup.clock.offsets_seconds[1:]]).tolist(),
+        "first_offset": float(lineup.clock.offsets_seconds[0]),
+    }
 
 
-def _images(figures: Iterable[Figure], kind: str = "svg") -> list[dict[str, str]]:
-    media_type = "image/svg+xml" if kind == "svg" else "image/png"
-    return [
-        {
-            "source": f"data:{media_type};base64,{base64.b64encode(style.rendered(figure, kind, dpi=170)).decode()}",
-            "description": figure.get_suptitle() or figure.axes[0].get_title("left"),
-        }
-        for figure in figures
-    ]
+@cache
+def _plotly() -> str:
+    """From the installed package, which need not be imported."""
+    package = importlib.util.find_spec("plotly")
+    assert package is not None and package.origin is not None
+    return _packed(Path(package.origin).with_name("package_data").joinpath("plotly.min.js").read_bytes())
+
+
+def _packed(content: bytes) -> str:
+    """A third of the size, and no text in it can end the element that holds it."""
+    return base64.b64encode(gzip.compress(content, 4, mtime=0)).decode()

@@ -21,7 +21,7 @@ def verdict(lineup: Lineup) -> str:
         partial(Wording.of(lineup.demand).metric, lineup.metric, is_gap=True),
     )
     on, best = "" if lineup.metric == "profit" else f" on {metric.title.lower()}", [standing.leader, *standing.twins]
-    if not (rivals := standing.unsettled or standing.equals[::-1] or standing.beaten):
+    if not (rivals := standing.rivals):
         return f"No policy wins{on}: {listed(best)} {'are' if on else 'earn'} exactly the same in every replication."
     mean, low, high = map(float, standing.leads[rivals[0]])
     lead = f"{standing.leader} leads {rivals[0]}{on} by {text(mean)}"

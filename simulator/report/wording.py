@@ -1,10 +1,13 @@
 """Numbers as text, for the terminal and the page alike."""
 
+import datetime
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from simulator.city.timeline import WallClock
+from simulator.clock import DAY_SECONDS
 from simulator.results.lineup import city_of
 from simulator.results.metrics import METRICS
 
@@ -53,6 +56,13 @@ class Wording:
 
     def metric(self, metric: str, value: Any, *, signed: bool = False, is_gap: bool = False) -> str:
         return self.amount(METRICS[metric].unit, value, signed=signed, is_gap=is_gap)
+
+
+def time_label(wall_seconds: float, clock: WallClock, with_day: bool) -> str:
+    moment = clock.midnight + datetime.timedelta(seconds=float(wall_seconds))
+    if with_day:
+        return f"{moment:%a} {moment.day} {moment:%H:%M}"
+    return "24:00" if wall_seconds == DAY_SECONDS else f"{moment:%H:%M}"
 
 
 def with_interval(mean: str, low: str, high: str) -> str:

@@ -42,6 +42,12 @@ class Accounts:
         return times
 
     @cached_property
+    def waited_until(self) -> np.ndarray:
+        ledger, times = self.ledger, self.settled_at.copy()
+        times[ledger.served], times[ledger.cancelled] = ledger.rides.picked_up_at, ledger.cancellations.cancelled_at
+        return times
+
+    @cached_property
     def fares(self) -> np.ndarray:
         return self.if_served(self.ledger.fares)
 
@@ -94,13 +100,10 @@ class Accounts:
     def surplus(self) -> np.ndarray:
         """What the ride was worth to the rider, less its price, fees and wait. The stranded have only the wait."""
         ledger, willingness = self.ledger, self.ledger.world.willingness
-        waited_until = self.settled_at.copy()
-        waited_until[ledger.served] = ledger.rides.picked_up_at
-        waited_until[ledger.cancelled] = ledger.cancellations.cancelled_at
         worth = willingness.to_pay(
             ledger.day.riders.take(ledger.rides.request), ledger.day.acceptance_draw[ledger.rides.request]
         )
-        waiting = willingness.cost_of_wait(np.nan_to_num(waited_until - ledger.trips.requested_at))
+        waiting = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
         return self.if_served(worth) - self.fares - self.fees - waiting
 
     @cached_property

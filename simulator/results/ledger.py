@@ -97,8 +97,7 @@ class Ledger:
 
     @cached_property
     def moves(self) -> Repositioned:
-        timeline = self.world.timeline
-        return chosen(self.all_moves, timeline.is_scored(self.all_moves.left_at - timeline.window_seconds / 2))
+        return chosen(self.all_moves, self.is_move_scored(self.all_moves))
 
     @cached_property
     def fares(self) -> np.ndarray:
@@ -112,6 +111,9 @@ class Ledger:
     def multipliers(self) -> np.ndarray:
         """Each request's quote over its reference fare; inf for no offer."""
         return self.quotes.price / self.trips.fare
+
+    def is_move_scored(self, moves: Repositioned) -> np.ndarray:
+        return self.world.timeline.is_scored(moves.left_at - self.world.timeline.window_seconds / 2)
 
     def is_scored(self, requests: np.ndarray) -> np.ndarray:
         return (requests >= self.day.scored.start) & (requests < self.day.scored.stop)

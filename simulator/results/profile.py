@@ -1,5 +1,6 @@
-"""One run boiled down to what comparisons and pictures need: a few kilobytes of JSON types."""
+"""One run boiled down to what comparisons and pictures need: some tens of kilobytes of JSON types."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
@@ -7,14 +8,14 @@ import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
 from simulator.city.timeline import Timeline
-from simulator.clock import HOUR_SECONDS
+from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
 
 Profile = dict[str, Any]
 
 INTERVALS = ((0.5, 60), (8, 300), (16, 600), (48, 900), (31 * 24, 3600))  # for runs of up to these hours, these seconds
-PERIOD_COUNT = 4  # of the day, on maps
+MOST_PERIODS = 36  # on maps; each is one hour or several
 WAIT_EDGES_SECONDS = np.arange(0, 1201, 30.0)
 MULTIPLIER_EDGES = np.arange(0.4875, 2.02, 0.025)  # round multipliers fall in the middle of a bin
 
@@ -40,12 +41,12 @@ def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
     edges, half_window = interval_edges(timeline), timeline.window_seconds / 2
     # Money is booked as a window closes, and belongs to the interval that the window lies in.
     earned = sums_between(edges, accounts.settled_at[accepted] - half_window, accounts.profits[accepted])
-    periods = np.linspace(timeline.start, timeline.end, PERIOD_COUNT + 1)
+    periods = _period_edges(timeline)
     quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {
         "edges_seconds": edges,
         "profit": earned + sums_between(edges, moves.left_at - half_window, accounts.profits_of_moves),
-        "requests": sums_between(edges, ledger.trips.requested_at),
+        **_by_request_time(accounts, edges),
         **{f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in ledger.taxi_seconds(edges).items()},
         "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
         "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
@@ -63,6 +64,34 @@ def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
     return np.clip(edges.searchsorted(times, side="right") - 1, 0, len(edges) - 2)
 
 
+def _period_edges(timeline: Timeline) -> np.ndarray:
+    hours = next(
+        (each for each in (1, 2, 3, 6, 12) if timeline.end - timeline.start <= MOST_PERIODS * each * HOUR_SECONDS), None
+    )
+    step = HOUR_SECONDS * (hours or 24 * math.ceil((timeline.end - timeline.start) / DAY_SECONDS / MOST_PERIODS))
+    return np.unique(
+        np.arange(timeline.start // step * step, timeline.end + step, step).clip(timeline.start, timeline.end)
+    )
+
+
+def _by_request_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
+    ledger = accounts.ledger
+    columns = {
+        "accepted": ledger.quotes.accepted,
+        "served": accounts.is_served,
+        "stranded": accounts.is_stranded,
+        "wait_seconds": accounts.if_served(ledger.waits_seconds),
+        "revenue": accounts.fares,
+        "reference_fares": ledger.trips.fare * accounts.is_served,
+        "rider_surplus": accounts.surplus,
+        "driver_pay": accounts.driver_pay,
+        "fees": accounts.fees,
+    }
+    interval, count = _interval(edges, ledger.trips.requested_at), len(edges) - 1
+    sums = {name: np.bincount(interval, column, count).round(2) for name, column in columns.items()}
+    return {"requests": np.bincount(interval, minlength=count)} | sums
+
+
 def _by_zone(accounts: Accounts, periods: np.ndarray) -> dict[str, np.ndarray]:
     ledger = accounts.ledger
     trips, was_quoted = ledger.trips, np.isfinite(ledger.multipliers)
@@ -70,7 +99,7 @@ def _by_zone(accounts: Accounts, periods: np.ndarray) -> dict[str, np.ndarray]:
     cells = _interval(periods, trips.requested_at) * slots + trips.origin_zone
 
     def table(chosen: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(chosen, values, PERIOD_COUNT * slots).reshape(PERIOD_COUNT, slots)
+        return np.bincount(chosen, values, (len(periods) - 1) * slots).reshape(-1, slots)
 
     return {
         "zone_requests": table(cells),
@@ -112,7 +141,7 @@ def _beliefs(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict[str, np.ndarray]:
-    moments = np.linspace(periods[:-1], periods[1:], 24, endpoint=False, axis=1)
+    moments = np.linspace(periods[:-1], periods[1:], 6, endpoint=False, axis=1)
     return {
         "zone_values": np.mean([[values.at(time).zone_dollars for time in times] for times in moments], axis=1).round(
             3

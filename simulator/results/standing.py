@@ -25,6 +25,11 @@ class Standing:
     unsettled: list[str]
     beaten: list[str]
 
+    @property
+    def rivals(self) -> list[str]:
+        """The first is the one that a verdict names."""
+        return self.unsettled or self.equals[::-1] or self.beaten
+
     @classmethod
     def of(cls, lineup: Lineup) -> "Standing":
         sign = METRICS[lineup.metric].sign

@@ -15,7 +15,8 @@ from simulator.executors.choosing import all_results, check_workers
 from simulator.experiments.paper.judgments import accuracy_by_topic, read_judgments
 from simulator.experiments.paper.published import CROWD_COUNTS, CROWD_PROFITS
 from simulator.files.storage import check_new_folder
-from simulator.progress import Progress, silent
+from simulator.progress import Progress
+from simulator.report.notebook import notebook_bar
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.limits import MAX_DRAWS
 
@@ -33,7 +34,7 @@ def reproduce_crowd(
     seed: int = 1,
     workers: int | None = None,
     out: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Progress = notebook_bar,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables 3 and 4, from a copy of trec-rf10-data.txt."""
     check_workers(workers)

@@ -19,7 +19,8 @@ from simulator.experiments.snapshot import snapshot_row
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
-from simulator.progress import Progress, silent
+from simulator.progress import Progress
+from simulator.report.notebook import notebook_bar
 from simulator.results.folders import described_table, save_table
 from simulator.scenario.loading import load_scenario
 from simulator.world.day import Day
@@ -39,7 +40,7 @@ def reproduce_rides(
     seed: int = 1,
     workers: int | None = None,
     out: str | Path | None = None,
-    progress: Progress = silent,
+    progress: Progress = notebook_bar,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables 1 and 2, from TLC's October 2019 files or, if there are none, from the built-in model."""
     check_workers(workers)

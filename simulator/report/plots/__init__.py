@@ -1,1 +1,1 @@
-"""One file for each kind of picture."""
+"""Pictures for files and papers, drawn with Matplotlib."""

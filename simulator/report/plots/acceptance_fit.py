@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from simulator.behaviour.estimation.estimate import Estimate
-from simulator.report.plots.style import PALETTE, card, legend, short, styled
+from simulator.report.colours import PALETTE
+from simulator.report.plots.style import legend, short, styled
 
 LINES: dict[str, dict[str, Any]] = {
     "sigmoid": {"color": PALETTE[0]},
@@ -27,7 +28,8 @@ def calibration_plot(calibration: pd.DataFrame, estimates: Mapping[str, Estimate
     if first == last:
         first, last = calibration["from"].min(), calibration["to"].max()
     with styled():
-        figure, axes = card(f"Share accepted, of {calibration['quotes'].sum():,} quotes", self_arranging=True)
+        figure = Figure(figsize=(4.8, 3.3), layout="constrained")
+        axes = figure.add_subplot(title=f"Share accepted, of {calibration['quotes'].sum():,} quotes")
         if last > WIDEST_PLAIN_SPAN * first:
             grid = np.geomspace(first / 1.3, last * 1.3, 300)
             axes.set_xscale("log")

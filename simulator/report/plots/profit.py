@@ -1,4 +1,4 @@
-"""Profit through the day, and differences in it, with 95% bands."""
+"""Profit through the day, with 95% bands."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,10 +10,13 @@ from matplotlib.figure import Figure
 
 from simulator.city.timeline import WallClock
 from simulator.clock import HOUR_SECONDS
+from simulator.report.charts.chart import middles
+from simulator.report.colours import policy_colours
 from simulator.report.plots import style
 from simulator.results.lineup import Lineup
 from simulator.results.statistics import mean_interval
 
+MOST_PANELS = 12
 LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
 
 
@@ -41,15 +44,11 @@ def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
     ]
 
 
-def difference_curves(lineup: Lineup) -> list[Curve]:
-    return [
-        curve._replace(
-            dollars=lineup.stack(curve.policy, "profit", shared) - lineup.stack(lineup.baseline, "profit", shared)
-        )
-        for curve in profit_curves([lineup])
-        if curve.policy != lineup.baseline and (shared := lineup.shared(curve.policy, lineup.baseline))
-        if np.array_equal(curve.edges_seconds, lineup.edges(lineup.baseline))
-    ]
+def profit_figure(lineups: list[Lineup]) -> Figure | None:
+    """What profit.png shows, if any run finished."""
+    if not (finished := [lineup for lineup in lineups[:MOST_PANELS] if lineup.profiles]):
+        return None
+    return daily_profit(profit_curves(finished)) if len(finished) == 1 else profit_panels(finished)
 
 
 @style.styled()
@@ -57,7 +56,7 @@ def daily_profit(curves: list[Curve]) -> Figure:
     """Cumulative profit above profit per hour. A policy that appears twice keeps its colour and changes its dashes."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)
-    colours, uses, lines = style.policy_colours(curve.policy for curve in curves), Counter[str](), []
+    colours, uses, lines = policy_colours(curve.policy for curve in curves), Counter[str](), []
     for curve in curves:
         lines.append({"color": colours[curve.policy], "linestyle": LINE_STYLES[uses[curve.policy] % len(LINE_STYLES)]})
         uses[curve.policy] += 1
@@ -78,7 +77,7 @@ def daily_profit(curves: list[Curve]) -> Figure:
 def profit_panels(lineups: list[Lineup]) -> Figure:
     """Cumulative profit, with a panel for each scenario of a sweep."""
     columns = 2 if len(lineups) in (2, 4) else 3
-    rows, colours = -(-len(lineups) // columns), style.policy_colours(lineups[0].entered)
+    rows, colours = -(-len(lineups) // columns), policy_colours(lineups[0].entered)
     figure = Figure(figsize=(4.4 * columns, 3 * rows + 0.4), layout="constrained")
     for position, lineup in enumerate(lineups, 1):
         axes, curves = figure.add_subplot(rows, columns, position), profit_curves([lineup])
@@ -90,20 +89,13 @@ def profit_panels(lineups: list[Lineup]) -> Figure:
     return figure
 
 
-def profit_card(title: str, curves: list[Curve], colours: dict[str, str], *, cumulative: bool) -> Figure:
-    figure, axes = style.card(title)
-    _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=cumulative)
-    style.colour_legend(figure, (curve.policy for curve in curves), colours)
-    return figure
-
-
 def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: bool) -> None:
     for curve, line in zip(curves, lines, strict=True):
         edges = curve.edges_seconds
         if cumulative:
             times, dollars = edges, np.pad(curve.dollars.cumsum(axis=1), ((0, 0), (1, 0)))
         else:
-            times, dollars = style.middles(edges), curve.dollars / np.diff(edges) * HOUR_SECONDS
+            times, dollars = middles(edges), curve.dollars / np.diff(edges) * HOUR_SECONDS
         mean, low, high = mean_interval(dollars)
         axes.plot(times, mean, marker="o" if len(times) == 1 else "", **line)
         axes.fill_between(times, low, high, color=line["color"], alpha=0.2, linewidth=0)
