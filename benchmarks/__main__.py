@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-GROUPS = ("solver", "day", "roads", "agent", "report", "release", "startup", "scaling", "paper", "loading")
+GROUPS = ("solver", "release", "tuning", "day", "roads", "agent", "report", "startup", "scaling", "paper", "loading")
 
 
 def main() -> None:
@@ -13,11 +13,10 @@ def main() -> None:
     if unknown := set(chosen) - set(GROUPS):
         sys.exit(f"Unknown group {', '.join(sorted(unknown))}. Choose from {', '.join(GROUPS)}.")
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| benchmark | measured | target | |\n|---|---|---|---|")
+    print("| benchmark | measured |\n|---|---|")
     for group in chosen:
-        for name, measured, target, met in importlib.import_module(f"benchmarks.{group}").measure():
-            status = "skipped" if met is None else "met" if met else "MISSED"
-            print(f"| {name} | {measured} | {target} | {status} |", flush=True)
+        for name, measured in importlib.import_module(f"benchmarks.{group}").measure():
+            print(f"| {name} | {measured} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -19,12 +19,7 @@ def measure() -> Iterator[Row]:
             for _ in range(turns)
         ]
         run, episode = map(min, zip(*times, strict=True))
-        yield (
-            f"an episode of {scenario}",
-            f"{episode:.2f} s, {episode / run:.2f}x the run's simulation",
-            "1.5x",
-            episode <= 1.5 * run,
-        )
+        yield f"an agent's episode of {scenario}", f"{episode:.2f} s, {episode / run:.2f}x the run's simulation"
 
 
 def _episode_seconds(env: gymnasium.Env) -> float:

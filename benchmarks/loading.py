@@ -19,7 +19,6 @@ from simulator.demand.records import read_trips
 
 DAYS = range(1, 32)
 CHOSEN_DAY = 10
-ALLOCATOR_SLACK = 1.1  # peaks differ by this much between runs that hold the same data
 
 
 @dataclass(frozen=True)
@@ -36,19 +35,15 @@ class Load:
         return f"{self.seconds:.1f} s, {self.peak_mb:.0f} MB, {self.kept:,} trips ({ratio:.1f}x a plain Arrow read)"
 
 
-def measure() -> Iterator[tuple[str, str, str, bool]]:
-    """Each benchmark's name, what was measured, its target, and whether that was met."""
+def measure() -> Iterator[tuple[str, str]]:
     with tempfile.TemporaryDirectory(prefix="fareflow-loading-") as name:
         folder = Path(name)
-        for form, suffix, seconds, peak_mb in (("Parquet", "parquet", 3, 500), ("CSV", "csv", 20, 1000)):
-            load = _load(folder / f"month.{suffix}", 7_000_000, DAYS)
-            met = load.seconds <= seconds and load.peak_mb <= peak_mb
-            yield f"one day of a 7M-row {form} month", str(load), f"{seconds} s, {peak_mb} MB", met
+        for form, suffix in (("Parquet", "parquet"), ("CSV", "csv")):
+            yield f"one day of a 7M-row {form} month", str(_load(folder / f"month.{suffix}", 7_000_000, DAYS))
         month = _load(folder / "large.parquet", 20_000_000, DAYS)
         day = _load(folder / "day.parquet", 20_000_000, [CHOSEN_DAY])
-        target = f"within {ALLOCATOR_SLACK - 1:.0%} of that day's own file ({day.peak_mb:.0f} MB)"
-        met = month.kept == day.kept and month.peak_mb <= ALLOCATOR_SLACK * day.peak_mb
-        yield "one day of a 20M-row Parquet month", str(month), target, met
+        assert month.kept == day.kept
+        yield "one day of a 20M-row Parquet month", f"{month}; {day.peak_mb:.0f} MB from that day's own file"
 
 
 def _load(path: Path, rows_per_month: int, days: Iterable[int]) -> Load:

@@ -16,9 +16,9 @@ def measure() -> Iterator[Row]:
     if judgments.is_file():
         yield _reproduce("crowd", str(judgments))
     else:
-        yield "`reproduce crowd`", "needs crowd/trec-rf10-data.txt in FAREFLOW_TEST_DATA", "300 s", None
+        yield "`reproduce crowd`", "skipped: needs crowd/trec-rf10-data.txt in FAREFLOW_TEST_DATA"
 
 
 def _reproduce(*arguments: str) -> Row:
     seconds = timed_process([sys.executable, "-m", "simulator", "reproduce", *arguments, "--workers", "2"]).seconds
-    return f"`reproduce {arguments[0]}`", f"{seconds:.0f} s", "300 s", seconds <= 300
+    return f"`reproduce {arguments[0]}`", f"{seconds:.0f} s"

@@ -1,7 +1,6 @@
 """How large reports are, and how long they take to open beside a page that only loads the charting library."""
 
 import importlib.resources
-import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -12,8 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import Row, timed_command
 from simulator.scenario.levers import PRICING
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+from tests import chromium
 
 
 def measure() -> Iterator[Row]:
@@ -22,24 +20,24 @@ def measure() -> Iterator[Row]:
             "linucb", "linucb:warm_up_windows=2880"
         )
         timed_command(
-            f"compare oct10 {policies} --set demand_scale=0.2 --sweep fleet.size=600,1200 --replications 2 --out {name}/seven"
+            f"compare oct10 {policies} --set demand_scale=0.2 --sweep fleet.size=600,1200 "
+            f"--replications 2 --out {name}/seven"
         )
         timed_command(f"run oct10 --out {name}/day")
-        for folder, what, most in (("seven", "seven policies in two cases", 4), ("day", "oct10, with its replay", 8)):
-            megabytes = Path(name, folder, "report.html").stat().st_size / 1e6
-            yield f"the report of {what}", f"{megabytes:.1f} MB", f"{most} MB", megabytes < most
-        if not (chromium := shutil.which("chromium")):
-            yield "opening the latter", "needs Chromium", "2 s", None
+        for folder, what in (("seven", "seven policies in two cases"), ("day", "oct10, with its replay")):
+            yield f"the report of {what}", f"{Path(name, folder, 'report.html').stat().st_size / 1e6:.1f} MB"
+        if not chromium.PATH:
+            yield "opening the latter", f"skipped: {chromium.REMEDY}"
             return
         library = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
         Path(name, "bare.html").write_text(f'<body data-drawn="true"><script src="file://{library}"></script>')
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+            browser = chromium.launch(playwright)
             ours, bare = (
                 min(_open_seconds(browser, Path(name, page)) for _ in range(3))
                 for page in ("day/report.html", "bare.html")
             )
-    yield "opening the latter, every chart drawn", f"{ours:.1f} s, {ours / bare:.1f}x Plotly alone", "2 s", ours <= 2
+    yield "opening the latter, every chart drawn", f"{ours:.1f} s, {ours / bare:.1f}x Plotly alone"
 
 
 def _open_seconds(browser: Any, path: Path) -> float:

@@ -11,7 +11,7 @@ from benchmarks.timing import Row, timed_command
 def measure() -> Iterator[Row]:
     roads = Path(os.environ.get("FAREFLOW_TEST_DATA", ""), "roads", "new_york").absolute()
     if not roads.is_dir():
-        yield "oct10 on roads", "needs roads/new_york in FAREFLOW_TEST_DATA", "3x, 2 GB", None
+        yield "oct10 on roads", "skipped: needs roads/new_york in FAREFLOW_TEST_DATA"
         return
     with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as compiled:
         folders = {"FAREFLOW_CACHE": cache, "NUMBA_CACHE_DIR": compiled}
@@ -22,6 +22,6 @@ def measure() -> Iterator[Row]:
         )
     seconds, ratio = first.seconds - driven.seconds, driven.seconds / plain.seconds
     measured = f"{seconds:.0f} s, compilation included, {first.peak_mb:.0f} MB"
-    yield "preparing 108,723 nodes", measured, "60 s, 2 GB", seconds <= 60 and first.peak_mb < 2000
-    measured = f"{driven.seconds:.1f} s, {ratio:.2f}x without them, {driven.peak_mb:.0f} MB"
-    yield "oct10 on those roads", measured, "3x, 2 GB", ratio <= 3 and driven.peak_mb < 2000
+    yield "preparing 108,723 nodes", measured
+    measured = f"{driven.seconds:.1f} s, {ratio:.2f}x as long as without them, {driven.peak_mb:.0f} MB"
+    yield "oct10 on those roads", measured

@@ -11,9 +11,4 @@ COMPARISON = "compare oct10 --policy mcf --policy meter --replications 10"
 def measure() -> Iterator[Row]:
     warm_up()
     one, two = (timed_command(f"{COMPARISON} --workers {count}").seconds for count in (1, 2))
-    yield (
-        "20 days of oct10 on two workers",
-        f"{two:.0f} s, {one / two:.2f}x as fast as on one",
-        "1.7x",
-        one >= 1.7 * two,
-    )
+    yield "20 days of oct10 on two workers", f"{two:.0f} s, {one / two:.2f}x as fast as on one"

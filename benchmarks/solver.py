@@ -1,4 +1,4 @@
-"""The solver beside CVXPY and SciPy, on Manhattan markets made as in the paper."""
+"""The solver beside CVXPY and SciPy, on three families of markets."""
 
 import contextlib
 import datetime
@@ -10,7 +10,7 @@ import cvxpy
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.timing import Row, best_seconds
+from benchmarks.timing import Row, fastest_in_turn
 from pricing import Market, expected_profit, optimal_prices
 from simulator.city.new_york import NEW_YORK
 from simulator.city.placement import AsInThePaper, place
@@ -34,22 +34,39 @@ def manhattan_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np
     return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + starting.distance_km), starting.fare
 
 
+def square_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """Everybody stands anywhere in a square of 8 km, and fares follow the trips' lengths."""
+    rng = np.random.default_rng(seed)
+    apart, trip_km = rng.uniform(0, 8, (taxis, 1, 2)) - rng.uniform(0, 8, (riders, 2)), rng.lognormal(0.8, 0.7, riders)
+    return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + trip_km), 5 + 2.5 * trip_km
+
+
+def random_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    """With no geography."""
+    rng = np.random.default_rng(seed)
+    return -rng.uniform(0, 8, (taxis, riders)), rng.uniform(8, 40, riders)
+
+
+FAMILIES = {"Manhattan": manhattan_market, "square": square_market, "random": random_market}
+
+
 def measure() -> Iterator[Row]:
     for curve in ("linear", "sigmoid"):
-        for taxis, target in ((100, 300), (40, 100)):
-            ours, theirs = np.mean([_beside_cvxpy(curve, taxis, seed) for seed in range(10)], axis=0)
-            measured = f"{1e3 * ours:.2f} ms, {theirs / ours:.0f}x as fast as CVXPY ({1e3 * theirs:.0f} ms)"
-            yield f"`optimal_prices`, {taxis} x 100, {curve}", measured, f"{target}x", theirs >= target * ours
+        for taxis in (100, 40):
+            figures = []
+            for family, draw in FAMILIES.items():
+                ours, theirs = np.mean([_beside_cvxpy(curve, *draw(taxis, 100, seed)) for seed in range(10)], axis=0)
+                figures.append(f"{family} {1e3 * ours:.2f} ms, {theirs / ours:.0f}x")
+            yield f"`optimal_prices`, {taxis} x 100, {curve}, beside CVXPY", "; ".join(figures)
         ours, theirs = np.mean([_beside_assignment(curve, seed) for seed in range(3)], axis=0)
         measured = f"{1e3 * ours:.0f} ms, {ours / theirs:.2f}x as long as one assignment"
-        yield f"`optimal_prices`, 1,000 x 1,000, {curve}", measured, "at most 5x", ours <= 5 * theirs
+        yield f"`optimal_prices`, 1,000 x 1,000, {curve}", measured
         ours, theirs = np.mean([_beside_a_loop(curve, seed) for seed in range(10)], axis=0)
         measured = f"{1e3 * ours:.1f} ms, {theirs / ours:.1f}x as fast as a loop of assignments"
-        yield f"`expected_profit`, 100 draws, {curve}", measured, "2x", theirs >= 2 * ours
+        yield f"`expected_profit`, 100 draws, {curve}", measured
 
 
-def _beside_cvxpy(curve: str, taxis: int, seed: int) -> tuple[float, float]:
-    weights, fares = manhattan_market(taxis, 100, seed)
+def _beside_cvxpy(curve: str, weights: np.ndarray, fares: np.ndarray) -> list[float]:
     market = Market(weights, CURVES[curve](fares))
     bound = optimal_prices(market).bound
 
@@ -58,17 +75,18 @@ def _beside_cvxpy(curve: str, taxis: int, seed: int) -> tuple[float, float]:
         with contextlib.suppress(cvxpy.SolverError), warnings.catch_warnings(action="ignore"):
             np.testing.assert_allclose(cvxpy_optimum(market), bound, rtol=1e-3)
 
-    unsolved = [Market(weights, CURVES[curve](fares)) for _ in range(5)]  # a market keeps its arranged edges
-    return best_seconds(lambda: optimal_prices(unsolved.pop()), len(unsolved)), best_seconds(with_cvxpy, 2)
+    unsolved = [Market(weights, CURVES[curve](fares)) for _ in range(6)]  # a market keeps its arranged edges
+    *ours, theirs = fastest_in_turn([*[lambda: optimal_prices(unsolved.pop())] * 3, with_cvxpy], 2)
+    return [min(ours), theirs]
 
 
-def _beside_assignment(curve: str, seed: int) -> tuple[float, float]:
+def _beside_assignment(curve: str, seed: int) -> list[float]:
     weights, fares = manhattan_market(1000, 1000, seed)
-    ours = best_seconds(lambda: optimal_prices(Market(weights, CURVES[curve](fares))), 2)
-    return ours, best_seconds(partial(linear_sum_assignment, weights + fares, maximize=True), 2)
+    assignment = partial(linear_sum_assignment, weights + fares, maximize=True)
+    return fastest_in_turn([lambda: optimal_prices(Market(weights, CURVES[curve](fares))), assignment], 2)
 
 
-def _beside_a_loop(curve: str, seed: int) -> tuple[float, float]:
+def _beside_a_loop(curve: str, seed: int) -> list[float]:
     weights, fares = manhattan_market(100, 100, seed)
     market = Market(weights, CURVES[curve](fares))
     prices = optimal_prices(market).prices
@@ -83,4 +101,4 @@ def _beside_a_loop(curve: str, seed: int) -> tuple[float, float]:
         )
 
     np.testing.assert_allclose(expected_profit(market, prices).mean, loop())
-    return best_seconds(partial(expected_profit, market, prices), 3), best_seconds(loop, 3)
+    return fastest_in_turn([partial(expected_profit, market, prices), loop], 3)

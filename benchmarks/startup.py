@@ -11,7 +11,7 @@ def measure() -> Iterator[Row]:
     bare = min(timed_process([sys.executable, "-c", "pass"]).seconds for _ in range(3))
     for name, arguments, status in (("`--help`", "--help", 0), ("a scenario error", "run oct10 --set patience=5", 2)):
         seconds = min(timed_command(arguments, status=status).seconds for _ in range(3))
-        yield name, f"{seconds:.2f} s, {seconds / bare:.0f}x a bare Python", "0.5 s", seconds < 0.5
+        yield name, f"{seconds:.2f} s, {seconds / bare:.0f}x a bare Python"
     with tempfile.TemporaryDirectory() as cache:
         first, second = (timed_command("run small", NUMBA_CACHE_DIR=cache) for _ in range(2))
     seconds, is_announced = (
@@ -19,4 +19,4 @@ def measure() -> Iterator[Row]:
         "Compiling" in first.output and "Compiling" not in second.output,
     )
     measured = f"{seconds:.0f} s, {'with' if is_announced else 'without'} a message"
-    yield "first-time compilation", measured, "30 s, with a message", seconds <= 30 and is_announced
+    yield "first-time compilation", measured

@@ -23,6 +23,8 @@ def one_each(name: str, values: ArrayLike, count: int, of: str) -> np.ndarray:
 
 
 def amounts(name: str, values: ArrayLike, count: int, of: str, *, whole: bool) -> np.ndarray:
+    if isinstance(values, int) and values == 1:  # the default, which every window of a day would otherwise check
+        return np.ones(count)
     array = one_each(name, values, count, of)
     require(np.isfinite(array) & (array >= 0), f"{name} must be finite and not negative", array)
     if whole:
@@ -31,6 +33,6 @@ def amounts(name: str, values: ArrayLike, count: int, of: str, *, whole: bool) -
 
 
 def require(holds: np.ndarray, rule: str, values: np.ndarray) -> None:
-    if not holds.all():
+    if np.count_nonzero(holds) < holds.size:  # on short arrays, several times faster than all()
         place = tuple(int(index) for index in np.argwhere(~np.atleast_1d(holds))[0])
         raise ValueError(f"{rule}, but entry {', '.join(map(str, place))} is {np.atleast_1d(values)[place]}")

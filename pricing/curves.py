@@ -12,7 +12,11 @@ from pricing.flow.state import GAUSSIAN, LINEAR, NO_KNOTS, SIGMOID
 
 
 class Curve(ABC):
-    """Parameters hold one value for each group, or one for all. The last axis of every argument runs over groups."""
+    """The probability p(x) that a member of a group accepts price x.
+
+    Parameters hold one value for each group, or one for all, in units of money. The last axis of every argument runs
+    over the groups.
+    """
 
     kind: int  # which formula the compiled solver uses, with these two parameters
     centre: np.ndarray
@@ -20,25 +24,25 @@ class Curve(ABC):
 
     @abstractmethod
     def acceptance(self, prices: ArrayLike) -> np.ndarray:
-        """p(x)."""
+        """The probability, from 0 to 1, of accepting each of `prices`."""
 
     @abstractmethod
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
-        """The inverse of p."""
+        """The price that is accepted with each probability in `acceptance`."""
 
     @abstractmethod
     def best_price(self, costs: ArrayLike) -> np.ndarray:
-        """The price that maximises (x - cost) p(x)."""
+        """The price x that maximises (x - cost) p(x), for each of `costs`."""
 
     def knots(self, group_count: int) -> np.ndarray:
-        """A table of demand against marginal cost, for a curve that the compiled solver has no formula for."""
+        """For the solver: the demand of `group_count` groups against marginal cost, if it has no formula for it."""
         return NO_KNOTS
 
 
 def checked_parameters(**named: ArrayLike) -> tuple[np.ndarray, ...]:
     arrays = {name: numbers(name, values) for name, values in named.items()}
     longest = max(arrays.values(), key=lambda array: array.ndim)
-    if longest.ndim:
+    if longest.ndim and any(array.shape != longest.shape[:1] for array in arrays.values()):
         arrays = {name: one_each(name, array, len(longest), "groups") for name, array in arrays.items()}
     for name, array in arrays.items():
         require(np.isfinite(array), f"{name} must be finite", array)
@@ -47,7 +51,12 @@ def checked_parameters(**named: ArrayLike) -> tuple[np.ndarray, ...]:
 
 
 class Linear(Curve):
-    """Everyone accepts `low`, nobody accepts `high`, and acceptance falls evenly between them."""
+    """Acceptance falls evenly between two prices.
+
+    Args:
+        low: The price up to which everyone accepts. One for each group, or one for all.
+        high: The price from which nobody does.
+    """
 
     kind = LINEAR
 
@@ -74,7 +83,12 @@ class _SShaped(Curve):
 
 
 class Sigmoid(_SShaped):
-    """p(x) = 1 / (1 + exp((x - midpoint) / scale))."""
+    """The logistic curve, p(x) = 1 / (1 + exp((x - midpoint) / scale)).
+
+    Args:
+        midpoint: The price that half accept. One for each group, or one for all.
+        scale: In money, above 0. Willingness to pay has a standard deviation of 1.81 times this.
+    """
 
     kind = SIGMOID
 
@@ -92,7 +106,12 @@ class Sigmoid(_SShaped):
 
 
 class Gaussian(_SShaped):
-    """The error-function curve: willingness to pay is normal, with mean `midpoint` and standard deviation `scale`."""
+    """The error-function curve: willingness to pay is normal.
+
+    Args:
+        midpoint: Its mean, the price that half accept. One for each group, or one for all.
+        scale: Its standard deviation, in money.
+    """
 
     kind = GAUSSIAN
 

@@ -15,11 +15,15 @@ NOBODY = 1e-6  # the most that may still accept at `high`
 
 
 class CustomCurve(Curve):
-    """Any decreasing, log-concave `function(prices)` on prices from `low` to `high`.
+    """Any decreasing, log-concave acceptance curve.
 
-    The function gets an array whose last axis runs over the groups, and returns one of the same shape. No price below
-    `low` is offered, and nobody accepts `high`. If the tail is endless, choose it
-    about where under one in a million accept.
+    Args:
+        function: From an array of prices, whose last axis runs over the groups, to probabilities of the same shape.
+        low: The lowest price that is offered. One for each group, or one for all.
+        high: The price that nobody accepts. If the tail is endless, about where under one in a million do.
+
+    Raises:
+        ValueError: If the curve breaks the paper's Assumption 1. The message says how, and where.
     """
 
     kind = TABULATED

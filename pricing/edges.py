@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.checks import numbers, require
+from pricing.flow.boxes import fit_boxes
 from pricing.flow.routes import Routes, fill_costs
 from pricing.flow.state import BLOCK, CENTRE, DENSE, LISTED, NEARBY, Graph, padded
 
 SPARSE_BELOW = 0.1  # the share of pairs with an edge under which a list is faster than a matrix
 FEW_RESOURCES = 256
-PLACES_PER_KM = 8
 WEIGHT_RULE = "weights must be finite, or -inf for no edge"
 
 
@@ -125,11 +125,7 @@ class NearbyEdges:
         count, block_count = self.shape[0], padded(self.shape[0]) // BLOCK
         sites, centres = np.empty((3, block_count * BLOCK)), np.empty(self.shape[1], CENTRE)
         sites[:2, :count], sites[2, :count] = self.resource_position.T, self.resource_cost
-        sites[:, count:] = sites[:, count - 1 : count]
-        boxes, firsts = np.zeros((5, padded(block_count))), np.arange(0, count, BLOCK)
-        boxes[:3, :block_count] = np.minimum.reduceat(sites, firsts, axis=1)
-        boxes[3:, :block_count] = np.maximum.reduceat(sites[:2], firsts, axis=1)
-        boxes[2, block_count:] = np.inf
+        fit_boxes(sites, count, boxes := np.zeros((5, padded(block_count))))
         centres["x"], centres["y"] = self.group_position.T
         centres["weight"], centres["reach"] = self.group_weight, self.reach
         centres["cost_per_distance"] = self.cost_per_distance
@@ -154,16 +150,6 @@ class RoutedEdges(NearbyEdges):
         ends = routes.resource_node.repeat(self.shape[1]), np.tile(routes.group_node, self.shape[0])
         fill_costs(routes.labels, routes.memo, *ends, distances.reshape(-1))
         return distances
-
-
-def compact_order(positions_km: np.ndarray) -> np.ndarray:
-    """West to east in strips, so that each block of resources covers little ground and most blocks can be skipped."""
-    strips = (positions_km[:, 1] * (np.sqrt(len(positions_km)) / 25)).astype(np.int64)
-    places = (positions_km[:, 0] * PLACES_PER_KM).astype(np.int64)
-    keys = strips << 9 | places & 511
-    # Keys of 16 bits sort in one linear pass, but with more strips than they hold, distant ones would be mixed.
-    fits = len(keys) == 0 or np.ptp(strips) < 128
-    return np.argsort(keys.astype(np.uint16) if fits else keys, kind="stable")
 
 
 Edges = EdgeMatrix | EdgeList | NearbyEdges

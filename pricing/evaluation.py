@@ -12,12 +12,21 @@ from pricing.matching import best_profits
 
 @dataclass(frozen=True, eq=False)
 class ProfitEstimate:
+    """A Monte Carlo estimate, in money.
+
+    Attributes:
+        mean: Of the draws' profits.
+        standard_error: Of that mean; NaN after a single draw.
+        profits: One for each draw.
+    """
+
     mean: float
-    standard_error: float  # NaN after a single draw
-    profits: np.ndarray  # one for each draw
+    standard_error: float
+    profits: np.ndarray
 
     @classmethod
     def of(cls, profits: np.ndarray) -> "ProfitEstimate":
+        """The estimate from these `profits`."""
         error = profits.std(ddof=1) / np.sqrt(len(profits)) if len(profits) > 1 else np.nan
         return cls(float(profits.mean()), float(error), profits)
 
@@ -25,7 +34,17 @@ class ProfitEstimate:
 def expected_profit(
     market: Market, prices: ArrayLike, draws: int = 100, seed: int | np.random.SeedSequence | None = 0
 ) -> ProfitEstimate:
-    """Draw who accepts, match them exactly, and average. One seed gives all prices the same random numbers."""
+    """What prices earn on average: draw who accepts, match them exactly, and repeat.
+
+    Args:
+        market: Where they are offered.
+        prices: One for each group, or one for all; inf for no offer.
+        draws: How many times.
+        seed: One seed gives all prices the same random numbers, so that their profits are paired.
+
+    Returns:
+        The mean, its standard error, and each draw's profit.
+    """
     if not isinstance(draws, Integral) or draws < 1:
         raise ValueError(f"draws must be a whole number of at least 1, not {draws!r}")
     prices = market.checked_prices(prices)

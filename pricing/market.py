@@ -29,6 +29,11 @@ class Market:
             come. Such a group ignores `min_price` and `max_price`.
         min_price: The lowest price that `optimal_prices` may offer a group; -inf for no floor.
         max_price: The highest; inf for no cap. At its cap, more of a group may accept than are served.
+
+    Attributes:
+        resource_count: How many resources there are.
+        group_count: How many groups.
+        is_fixed: Whether each group has a fixed price.
     """
 
     def __init__(
@@ -56,7 +61,8 @@ class Market:
         given = np.nan if fixed_prices is None else fixed_prices
         self.fixed_prices = one_each("fixed_prices", given, self.group_count, "groups")
         self.is_fixed = ~np.isnan(self.fixed_prices)
-        if self.is_fixed.any():
+        self.has_fixed = bool(np.count_nonzero(self.is_fixed))
+        if self.has_fixed:
             require(
                 ~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices
             )
@@ -79,12 +85,13 @@ class Market:
         min_price: ArrayLike | None = None,
         max_price: ArrayLike | None = None,
     ) -> "Market":
-        """A market from a list of its edges. The parameters not named here are those of `Market`.
+        """A market from a list of its edges.
 
         Args:
             resources: The index of each edge's resource.
             groups: The index of each edge's group.
             weights: Each edge's weight.
+            curve: As for `Market`, like `capacity`, `size`, `arrivals`, `fixed_prices`, `min_price` and `max_price`.
             shape: (resources, groups), by default the least that fits.
         """
         shape = shape or (_count(resources, capacity), _count(groups, curve.centre, size, min_price, max_price))
@@ -99,16 +106,18 @@ class Market:
         return weights
 
     def acceptance(self, prices: np.ndarray) -> np.ndarray:
-        return np.where(self.is_fixed, 1.0, self.curve.acceptance(prices))
+        """The probability that a member of each group accepts `prices`. It is 1 for a fixed-price group."""
+        shares = self.curve.acceptance(prices)
+        return np.where(self.is_fixed, 1.0, shares) if self.has_fixed else shares
 
     def within_limits(self, prices: np.ndarray) -> np.ndarray:
         """The nearest prices to `prices` that the groups may be offered. A fixed-price group keeps its own."""
         if self.has_limits:
             prices = np.clip(prices, self.min_price, self.max_price)
-        return np.where(self.is_fixed, self.fixed_prices, prices)
+        return np.where(self.is_fixed, self.fixed_prices, prices) if self.has_fixed else prices
 
     def checked_prices(self, prices: ArrayLike) -> np.ndarray:
-        """One price for each group, with the fixed ones in place."""
+        """`prices` as one for each group, with the fixed ones in place."""
         prices = np.where(self.is_fixed, self.fixed_prices, one_each("prices", prices, self.group_count, "groups"))
         require(prices > -np.inf, "prices must be numbers, or inf for no offer", prices)
         return prices

@@ -17,26 +17,43 @@ _SKIP_MARGINAL_COSTS = np.zeros(0)
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """Resource `resources[i]` serves `counts[i]` members of group `groups[i]`."""
+    """Resource `resources[i]` serves `counts[i]` members of group `groups[i]`.
+
+    Attributes:
+        profit: The prices plus the weights of all that is served.
+        resources: The index of each used edge's resource.
+        groups: The index of its group.
+        counts: How many it serves.
+        shadow_prices: For each resource, the worth of one more unit, in money.
+    """
 
     profit: float
     resources: np.ndarray
     groups: np.ndarray
     counts: np.ndarray
-    shadow_prices: np.ndarray  # for each resource: the worth of one more
+    shadow_prices: np.ndarray
 
 
 def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
-    """The most profitable matching when `counts[v]` members of group v accepted `prices[v]`."""
+    """The most profitable matching, once it is known who accepted.
+
+    Args:
+        market: Its weights and capacities are used.
+        prices: What each group was offered.
+        counts: How many of each group accepted.
+
+    Returns:
+        The used edges, and their profit.
+    """
     counts = amounts("counts", counts, market.group_count, "groups", whole=True)
     return best_matching(market.edges, market.capacity, market.checked_prices(prices), counts)
 
 
 def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> Matching:
     state = _fixed_price_state(capacity, prices, counts)
-    solve(state, edges.graph, _by_falling_price(prices, counts > 0), _SKIP_MARGINAL_COSTS)
-    flow = SparseFlow.from_state(state)
-    profit = (flow.amount * (prices[flow.group] + flow.weight)).sum()
+    link_count = solve(state, edges.graph, _by_falling_price(prices, counts > 0), _SKIP_MARGINAL_COSTS, np.inf)
+    flow = SparseFlow.of(state.links[:link_count])
+    profit = flow.amount.dot(prices[flow.group] + flow.weight)
     order = np.lexsort((flow.resource, flow.group))
     return Matching(
         profit=float(profit),
@@ -51,10 +68,9 @@ def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts:
     """The best matching's profit for each row of `counts`. Groups that never vary are matched only once."""
     varies = (counts != counts[0]).any(axis=0)
     base, work = (_fixed_price_state(capacity, prices, counts[0]) for _ in range(2))
-    solve(base, edges.graph, _by_falling_price(prices, ~varies), _SKIP_MARGINAL_COSTS)
     profits = np.empty(len(counts))
-    order = _by_falling_price(prices, varies)
-    match_each_draw(base, work, edges.graph, order, np.ascontiguousarray(counts, np.float64), profits)
+    orders = _by_falling_price(prices, ~varies), _by_falling_price(prices, varies)
+    match_each_draw(base, work, edges.graph, orders, np.ascontiguousarray(counts, np.float64), profits)
     return profits
 
 
@@ -65,5 +81,5 @@ def _fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndar
 
 
 def _by_falling_price(prices: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    offered = np.flatnonzero(chosen & (prices < np.inf))
-    return offered[np.argsort(-prices[offered], kind="stable")]
+    offered = (chosen & (prices < np.inf)).nonzero()[0]
+    return offered[(-prices[offered]).argsort(kind="stable")]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.flow.state import TABULATED, State
+from pricing.flow.state import TABULATED
 from pricing.market import Market
 
 
@@ -19,10 +19,9 @@ class SparseFlow(NamedTuple):
     weight: np.ndarray
 
     @classmethod
-    def from_state(cls, state: State) -> "SparseFlow":
-        links = state.links[: state.search["used_links"][0]]
-        used = np.flatnonzero((links["flow"] > 0) & (links["resource"] < len(state.resources) - 1))
-        return cls(links["resource"][used], links["group"][used], links["flow"][used], links["weight"][used])
+    def of(cls, links: np.ndarray) -> "SparseFlow":
+        ends = links["resource"].astype(np.int64), links["group"].astype(np.int64)
+        return cls(*ends, links["flow"].copy(), links["weight"].copy())
 
     def matrix(self, shape: tuple[int, int]) -> np.ndarray:
         flow = np.zeros(shape)
@@ -32,11 +31,22 @@ class SparseFlow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    prices: np.ndarray  # for each group; inf means no offer
-    bound: float  # the optimum of (PA), which no prices can beat in expectation
-    gap: float  # |dual - primal| / max(1, |dual|)
-    shadow_prices: np.ndarray  # for each resource: the worth of a little more of it
-    marginal_costs: np.ndarray  # for each group: the cost of serving a little more of it
+    """Optimal prices. All but `gap` and the flows are in money.
+
+    Attributes:
+        prices: For each group; inf means no offer.
+        bound: The optimum of (PA), which no prices can beat in expectation.
+        gap: |dual - primal| / max(1, |dual|), which is 0 only at the optimum.
+        shadow_prices: For each resource, the worth of a little more of it.
+        marginal_costs: For each group, the cost of serving a little more of it.
+        sparse_flow: The `resource`, `group` and `amount` of each edge with expected matches.
+    """
+
+    prices: np.ndarray
+    bound: float
+    gap: float
+    shadow_prices: np.ndarray
+    marginal_costs: np.ndarray
     sparse_flow: SparseFlow
 
     @cached_property
@@ -53,15 +63,15 @@ def certify(
     costs = np.where(reachable, marginal_costs, 0.0)
     prices = market.within_limits(market.curve.best_price(costs))  # a lone group's profit has one peak
     demand = market.size * market.acceptance(prices) * reachable
-    dual = (market.capacity * shadow_prices).sum() + (demand * np.maximum(prices - costs, 0.0)).sum()
+    dual = market.capacity.dot(shadow_prices) + demand.dot(np.maximum(prices - costs, 0.0))
 
     placed = np.bincount(flow.group, flow.amount, market.group_count)
     if not exact or market.curve.kind == TABULATED:
         prices = market.within_limits(np.where(placed == 0, prices, _prices_selling(market, placed, prices)))
         demand = market.size * market.acceptance(prices)
     # No group may be sold more than it demands, not even by rounding.
-    flow = flow._replace(amount=flow.amount * np.minimum(demand[flow.group] / placed[flow.group], 1.0))
-    primal = (flow.amount * (prices[flow.group] + flow.weight)).sum()
+    flow.amount[:] *= np.minimum(demand[flow.group] / placed[flow.group], 1.0)
+    primal = flow.amount.dot(prices[flow.group] + flow.weight)
     gap = abs(dual - primal) / max(1.0, abs(dual))
     prices = np.where(reachable | market.is_fixed, prices, np.inf)
     return Solution(prices, float(primal), float(gap), shadow_prices, marginal_costs, flow)

@@ -30,5 +30,5 @@ def extra(module: str, name: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        command = f'pip install ".[{name}]"'
-        raise InputError(f"{purpose} needs {module}. In fareflow's folder, run `{command}`.") from error
+        remedy = f'Run `pip install {module}`, or in a clone `pip install ".[{name}]"`.'
+        raise InputError(f"{purpose} needs {module}, from the `{name}` extra. {remedy}") from error

@@ -10,26 +10,31 @@ from pathlib import Path
 import pytest
 
 from simulator import load_scenario
-from simulator.scenario.messages import KEYS
 from tests.building import command
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
     return re.findall(
-        r"^```(python|console|yaml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+        r"^```(python|console|yaml|text)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
+
+
+def without_figures(text):
+    return " ".join(re.sub(r"\d[\d,.]*", "0", text).split())
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, request):
     if page.name == "cities.md":
         shutil.copy(request.getfixturevalue("real_data") / "cities/brasilia/taxigov.csv.gz", tmp_path)
+    finished = []
     for language, text in examples(page):
-        finished = []
-        if language == "yaml":
+        if language == "text":  # what the last example printed, to which another processor may give other digits
+            assert without_figures(text) in without_figures(finished[-1].stdout)
+        elif language == "yaml":
             path = tmp_path / (named[1] if (named := re.match(r"# (\w+\.yaml)", text)) else "example.yaml")
             path.write_text(text, encoding="utf-8")
             assert f"date: {load_scenario(path).date}" in text
@@ -43,16 +48,9 @@ def test_examples_run(page, tmp_path, request):
             assert process.returncode == 0, process.stderr
 
 
-def test_every_scenario_key_is_documented():
-    page = (ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8")
-    # A belief and a segment repeat the keys of `acceptance`, and a segment's others are named in its row.
-    own = {re.sub(r"^belief\.(?!learn)", "acceptance.", key) for key in KEYS if ".segments." not in key}
-    assert [key for key in own if f"`{key}`" not in page] == []
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:

@@ -12,6 +12,7 @@ def cache_on_disk(dispatcher: Any) -> None:
     """In place of `cache=True`, which raises if a file is damaged or cannot be written."""
     with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
         dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+        dispatcher._cache.allocates = dispatcher.targetoptions.get("_nrt", True)
 
 
 class _ChecksummedCode(caching.CompileResultCacheImpl):
@@ -30,10 +31,13 @@ class _ChecksummedCode(caching.CompileResultCacheImpl):
 
 class _ForgivingCache(caching.FunctionCache):
     _impl_class = _ChecksummedCode
+    allocates = True
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(signature, target_context)
+            # Unless the code allocates, it needs none of the registries that Numba takes a tenth of a second to load.
+            load = super().load_overload if self.allocates else self._load_overload
+            return load(signature, target_context)
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()  # saving reads the index first, so a damaged one would never be replaced

@@ -43,6 +43,11 @@ def entry_point(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls, cached on disk."""
     # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
+    return standalone(function)
+
+
+def standalone(function: Callable[..., Any]) -> Any:
+    """An entry point that calls no other kernel, and compiles too quickly to need a notice."""
     dispatcher = njit(nogil=True, **_OPTIONS)(function)
     cache_on_disk(dispatcher)
     return dispatcher
@@ -65,4 +70,5 @@ class _CompilationNotice(event.Listener):
         pass
 
 
-event.register("numba:compile", _CompilationNotice())
+NOTICE = _CompilationNotice()
+event.register("numba:compile", NOTICE)

@@ -48,14 +48,15 @@ def scan_nearby(state: State, graph: Graph, group: int, base: float) -> None:
     bounds, size = state.block_bounds, len(state.block_bounds) // BLOCK
     bound_blocks(bounds, graph, group, base)
     # In a search's first scan, taking the most promising blocks first brings the horizon down.
-    for _ in range(0 if state.search[0].run_count else BEST_FIRST_BLOCKS):
+    block_count = len(state.open_price) // BLOCK
+    for _ in range(0 if state.search[0].run_count or block_count < BEST_FIRST_BLOCKS else BEST_FIRST_BLOCKS):
         lowest = lowest_in(bounds, 0, size)
         if lowest >= state.search[0].horizon:
             return
         block = position_of(bounds, lowest, 0, size)
         bounds[block] = math.inf
         scan_block(state, graph, graph.routes, group, base, block)
-    for block in range(len(state.open_price) // BLOCK):
+    for block in range(block_count):
         if bounds[block] < state.search[0].horizon:
             scan_block(state, graph, graph.routes, group, base, block)
 

@@ -10,25 +10,39 @@ from pricing.flow.frontier import clear_frontier, lowest_level, resource_at
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.raising import adopt_trial_demands, first_zero_margin, raise_prices, try_level
 from pricing.flow.scanning import cheapest_cost, link_weight
-from pricing.flow.state import NONE, Graph, State
+from pricing.flow.state import NONE, Graph, State, reset
 from pricing.flow.tree import enter_frontier_resource, grow_tree, plant_tree, set_exit
+
+OUT_OF_PATIENCE = -1
 
 
 @entry_point
-def solve(state: State, graph: Graph, order: np.ndarray, marginal_costs: np.ndarray) -> None:
-    """Insert the groups in `order`. If `marginal_costs` is not empty, fill it afresh from the final shadow prices."""
+def solve(state: State, graph: Graph, order: np.ndarray, marginal_costs: np.ndarray, most_visits: float) -> int:
+    """Insert the groups in `order`. Returns how many links carry flow, which then stand first, or OUT_OF_PATIENCE.
+
+    If `marginal_costs` is not empty, it is filled from the edges at the final shadow prices.
+    """
+    reset(state)
     for index in order:
         insert_group(state, graph, index)
+        if state.search[0].visits > most_visits:
+            return OUT_OF_PATIENCE
     for index in range(len(marginal_costs)):
-        marginal_costs[index] = cheapest_cost(state, graph, index)
+        marginal_costs[index] = final_cost(state, graph, index)
     weigh_links(state, graph)
+    return gather_links(state)
 
 
 @entry_point
 def match_each_draw(
-    base: State, work: State, graph: Graph, order: np.ndarray, counts: np.ndarray, profits: np.ndarray
+    base: State, work: State, graph: Graph, orders: tuple, counts: np.ndarray, profits: np.ndarray
 ) -> None:
-    """For each row of `counts`, insert the groups in `order` into a copy of `base` and note the profit."""
+    """Insert the first of `orders` into `base`. For each row of `counts`, insert the second into a copy of that."""
+    settled, order = orders
+    reset(base)
+    reset(work)
+    for index in settled:
+        insert_group(base, graph, index)
     clear_frontier(base)
     for draw in range(len(profits)):
         copy_state(base, work)
@@ -45,6 +59,10 @@ def insert_group(state: State, graph: Graph, root: int) -> None:
     if group.members == 0.0:
         return
     group.marginal_cost = cheapest_cost(state, graph, root)
+    if group.marginal_cost == math.inf:
+        return
+    group.first_choice, group.first_cost = resource_at(state, group.marginal_cost), group.marginal_cost
+    group.first_price = state.resources[group.first_choice].shadow_price
     group.demand, group.slope = demand_worth_serving(state, root, group.marginal_cost)
     search.excess = group.demand
     if search.excess > ROUNDING:
@@ -53,13 +71,14 @@ def insert_group(state: State, graph: Graph, root: int) -> None:
         if search.excess <= ROUNDING:
             return
         place_some_demand(state, graph, root)
+        search.visits += search.group_count
     raise RuntimeError("the flow solver made no progress; please report this market")
 
 
 @inlined
 def take_cheapest_if_spare(state: State, root: int) -> None:
-    """The commonest case needs no search: the frontier that gave the root its marginal cost is still there."""
-    cheapest = resource_at(state, state.groups[root].marginal_cost)
+    """The commonest case needs no search."""
+    cheapest = state.groups[root].first_choice
     if state.resources[cheapest].spare > 0.0:
         state.groups[root].parent_link = NONE
         set_exit(state, cheapest, root, NONE, 0.0)
@@ -131,6 +150,25 @@ def copy_state(source: State, target: State) -> None:
     for index in range(source.search[0].used_links):
         target.links[index] = source.links[index]
     target.search[0] = source.search[0]
+
+
+@inlined
+def final_cost(state: State, graph: Graph, index: int) -> float:
+    """Prices only rise, so a group whose first choice has kept its price need not look again."""
+    group = state.groups[index]
+    if group.first_choice != NONE and state.resources[group.first_choice].shadow_price == group.first_price:
+        return group.first_cost
+    return cheapest_cost(state, graph, index)
+
+
+@inlined
+def gather_links(state: State) -> int:
+    count = 0
+    for index in range(state.search[0].used_links):
+        if state.links[index].flow > 0.0 and state.links[index].resource < len(state.capacity):
+            state.links[count] = state.links[index]
+            count += 1
+    return count
 
 
 @kernel

@@ -1,8 +1,11 @@
 """The arrays that the kernels work on."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from pricing.flow.jit import kernel
 
 Record = Any  # one element of a structured array below; Numba reads its fields as attributes
 
@@ -20,20 +23,22 @@ def _record(floats: str, integers: str) -> np.dtype:
 # `centre` and `spread` are the two parameters of a group's curve. `max_price` is its cap, or a FIXED group's price.
 # Price limits keep the share of its members who accept between `share_at_cap` and `share_at_floor`.
 # `marginal_cost` is mu, and `demand` and `slope` are the demand there and how fast it falls.
+# When it was inserted, `first_choice` was its cheapest resource, at `first_price` and `first_cost`.
 # In a search it joins the tree at `level`, through `parent_link`, below `parent_group`. At the level on trial it
 # would have `trial_demand`, and its subtree would give back `released`, a quantity that grows at `release_rate`.
 GROUP = _record(
     "members centre spread max_price share_at_cap share_at_floor "
-    "marginal_cost demand slope level trial_demand trial_slope released release_rate",
-    "kind first_link parent_link parent_group",
+    "marginal_cost demand slope first_price first_cost level trial_demand trial_slope released release_rate",
+    "kind first_choice first_link parent_link parent_group",
 )
 # `shadow_price` is lambda. A search enters the resource at `level`, from `from_group`, by `link` if that edge has flow.
 RESOURCE = _record("shadow_price spare level passed", "first_link from_group link")
 # An edge that carries flow, in one doubly linked list for each of its ends.
 LINK = _record("flow weight", "resource group next_at_resource previous_at_resource next_at_group previous_at_group")
 # The scalars. The search ends at `exit_resource`, which has spare capacity, and at no level above `horizon`.
+# `visits` counts the groups in all the trees so far.
 SEARCH = _record(
-    "excess exit_level horizon",
+    "excess exit_level horizon visits",
     "exit_resource group_count resource_count scanned_count elastic_count run_count lowest_run free_link used_links",
 )
 CENTRE = _record("x y weight cost_per_distance reach", "")
@@ -54,6 +59,8 @@ class Graph(NamedTuple):
 
 
 class State(NamedTuple):
+    capacity: np.ndarray
+    start: np.ndarray  # the shadow prices that a search starts from
     groups: np.ndarray
     resources: np.ndarray  # the last one stands for "leave unmatched" and never fills
     links: np.ndarray
@@ -80,31 +87,43 @@ def padded(resource_count: int) -> int:
 
 
 def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
-    """A market with no flow, whose groups are FIXED and have no members until the caller says otherwise."""
+    """Room for `reset` to fill. The groups are FIXED and have no members until the caller says otherwise."""
     resource_count, width = len(capacity), padded(len(capacity))
-    groups = np.zeros(group_count, GROUP)
-    groups["first_link"] = NONE
-    resources = np.zeros(resource_count + 1, RESOURCE)
-    resources["first_link"] = NONE
-    resources["spare"][:-1] = capacity
-    resources["spare"][-1] = np.inf
-    search = np.zeros(1, SEARCH)
-    search["free_link"] = NONE
-    open_price = np.full(width, np.inf)
-    open_price[:resource_count][capacity > 0] = 0.0
     return State(
-        groups=groups,
-        resources=resources,
+        capacity=np.array(capacity, np.float64),
+        start=np.zeros(resource_count),
+        groups=np.zeros(group_count, GROUP),
+        resources=np.empty(resource_count + 1, RESOURCE),
         links=np.empty(2 * (resource_count + group_count + 1), LINK),  # a forest, and another that is replacing it
         tree_groups=np.empty(group_count, np.int32),
         tree_resources=np.empty(resource_count, np.int32),
-        search=search,
+        search=np.empty(1, SEARCH),
         knots=knots,
-        open_price=open_price,
-        full_penalty=np.zeros(width),
-        reached_at=np.full(width, np.inf),
-        reached_from=np.zeros(width, np.int64),
+        open_price=np.empty(width),
+        full_penalty=np.empty(width),
+        reached_at=np.empty(width),
+        reached_from=np.empty(width, np.int64),
         run_starts=np.empty(width // BLOCK + 1, np.int32),
-        run_end=np.zeros(width // BLOCK + 1, np.int32),
+        run_end=np.empty(width // BLOCK + 1, np.int32),
         block_bounds=np.empty(padded(width // BLOCK)),
     )
+
+
+@kernel
+def reset(state: State) -> None:
+    """No flow, and the starting prices."""
+    search, count = state.search[0], len(state.capacity)
+    search.free_link, search.used_links, search.run_count, search.resource_count = NONE, 0, 0, 0
+    search.horizon, search.visits = math.inf, 0.0
+    for group in state.groups:
+        group.first_link = group.first_choice = NONE
+    for index in range(len(state.open_price)):
+        state.open_price[index], state.full_penalty[index], state.reached_at[index] = math.inf, 0.0, math.inf
+    for index in range(count):
+        resource = state.resources[index]
+        resource.shadow_price, resource.spare, resource.first_link = state.start[index], state.capacity[index], NONE
+        state.open_price[index] = state.start[index] if state.capacity[index] > 0.0 else math.inf
+    unmatched = state.resources[count]
+    unmatched.shadow_price, unmatched.spare, unmatched.first_link = 0.0, math.inf, NONE
+    for block in range(len(state.run_end)):
+        state.run_end[block] = 0

@@ -1,8 +1,9 @@
 """A linear contextual bandit with upper confidence bounds and one ridge regression for each arm."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
-from scipy.linalg import blas
+import scipy  # loads `sparse` on first use, which other policies are spared
 
 
 class LinearBandit:
@@ -10,13 +11,13 @@ class LinearBandit:
         self.alpha = alpha
         self._inverses = np.tile(np.eye(feature_count), (arm_count, 1, 1))  # of A = I + sum(x x')
         self._reward_sums = np.zeros((arm_count, feature_count))  # b = sum(r x)
-        self._unabsorbed: list[tuple[sparse.csr_array, np.ndarray, np.ndarray]] = []
+        self._unabsorbed: list[tuple[scipy.sparse.csr_array, np.ndarray, np.ndarray]] = []
 
-    def observe(self, features: sparse.csr_array, arms: np.ndarray, rewards: np.ndarray) -> None:
+    def observe(self, features: scipy.sparse.csr_array, arms: np.ndarray, rewards: np.ndarray) -> None:
         """Kept until the next choice, so that a long warm-up costs one inversion."""
         self._unabsorbed.append((features, arms, rewards))
 
-    def choose(self, features: sparse.csr_array) -> np.ndarray:
+    def choose(self, features: scipy.sparse.csr_array) -> np.ndarray:
         """For each row x, the arm with the largest x' A^-1 b + alpha sqrt(x' A^-1 x)."""
         self._absorb()
         rows = np.arange(features.shape[0]).repeat(np.diff(features.indptr))
@@ -36,7 +37,7 @@ class LinearBandit:
             return
         blocks, arm_blocks, reward_blocks = zip(*self._unabsorbed, strict=True)
         features, arms, rewards = (
-            sparse.vstack(blocks, "csr"),
+            scipy.sparse.vstack(blocks, "csr"),
             np.concatenate(arm_blocks),
             np.concatenate(reward_blocks),
         )
@@ -50,4 +51,4 @@ class LinearBandit:
             else:  # Woodbury's identity, applied in place
                 solved = own @ inverse
                 gain = np.linalg.solve(np.eye(len(chosen)) + own @ solved.T, solved)
-                inverse[:] = blas.dgemm(-1.0, gain.T, solved, 1.0, inverse.T, overwrite_c=True).T
+                inverse[:] = scipy.linalg.blas.dgemm(-1.0, gain.T, solved, 1.0, inverse.T, overwrite_c=True).T

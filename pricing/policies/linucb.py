@@ -1,10 +1,12 @@
 """Disjoint LinUCB (Li et al., 2010), choosing among five multiples of a price per km."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy  # loads `sparse` on first use, which other policies are spared
 
 from pricing.policies.bandit import LinearBandit
 from pricing.policies.parameters import check_range
@@ -17,6 +19,14 @@ MOST_WARM_UP_DAYS = 92
 
 
 class LinUCB:
+    """A contextual bandit that chooses among five multiples of a price per km (Li et al., 2010).
+
+    Args:
+        alpha: How much it explores: the width of its confidence bounds, in money.
+        warm_up_windows: How many windows of history it first plays at random, up to 92 days.
+        base_price_per_km: In money. By default, the mean of its history.
+    """
+
     def __init__(
         self, alpha: float = 0.5, warm_up_windows: int = 11_040, base_price_per_km: float | None = None
     ) -> None:
@@ -30,6 +40,7 @@ class LinUCB:
         self._explorer: np.random.Generator | None = None
 
     def prepare(self, history: History) -> None:
+        """Warm up on `history`."""
         if self.base_price_per_km is None:
             riders = history.riders(0)
             self.base_price_per_km = (
@@ -41,6 +52,7 @@ class LinUCB:
         self._explorer, self._arms_by_window = None, {}
 
     def prices(self, window: Window) -> np.ndarray:
+        """Money for each of `window.riders`."""
         self._zone_slots = len(window.zone_position_km)
         if self._explorer is None:
             arms = self._bandit.choose(self._features(window.riders))
@@ -50,6 +62,7 @@ class LinUCB:
         return ARMS[arms] * self.base_price_per_km * window.riders.distance_km
 
     def learn(self, outcome: Outcome) -> None:
+        """Take each rider's profit in `outcome` as the reward of the arm that priced them."""
         arms = np.empty(len(outcome.riders), np.int8)
         for index in np.unique(outcome.quoted_in):
             quoted = outcome.quoted_in == index
@@ -64,12 +77,12 @@ class LinUCB:
     def _bandit(self) -> LinearBandit:
         return LinearBandit(len(ARMS), self._feature_count, self._alpha)
 
-    def _features(self, riders: Riders) -> sparse.csr_array:
+    def _features(self, riders: Riders) -> scipy.sparse.csr_array:
         """One-hot hour, pickup zone and drop-off zone, and the trip's km."""
         count, hour = len(riders), (riders.requested_at // 3600).astype(np.int64) % 24
         zones = 24 + riders.origin_zone, 24 + self._zone_slots + riders.destination_zone
         columns = np.column_stack([hour, *zones, np.full(count, self._feature_count - 1)])
         values = np.column_stack([np.ones((count, 3)), riders.distance_km])
-        return sparse.csr_array(
+        return scipy.sparse.csr_array(
             (values.ravel(), columns.ravel(), 4 * np.arange(count + 1)), (count, self._feature_count)
         )

@@ -10,7 +10,12 @@ from pricing.policies.window import Continuation, Window
 
 
 class Lookahead:
-    """Learns V as the day goes, or prices by the given `values` and learns nothing."""
+    """The exact flow, with each ride charged for what it does to the taxi's future.
+
+    Args:
+        values: Taxi values to price by as they are. By default they are learned as the day goes.
+        hold_out: Whether a rider with patience to spare may wait for a nearer taxi.
+    """
 
     def __init__(self, values: ValueTable | None = None, hold_out: bool = True) -> None:
         self._valuation = Valuation(values, hold_out)
@@ -21,6 +26,7 @@ class Lookahead:
         return self._valuation.table
 
     def prices(self, window: Window) -> np.ndarray:
+        """Money for each of `window.riders`."""
         if window.is_snapshot:  # there is no future to look ahead to
             return window.quotes(window.solution)
         solution = optimal_prices(window.market(self._valuation.continuation(window)))
@@ -29,7 +35,9 @@ class Lookahead:
         return window.quotes(solution, costs)
 
     def continuation(self, window: Window) -> Continuation:
+        """What each ride of `window` does to its taxi's value, for the matching."""
         return self._valuation.for_matching(window)
 
     def learn(self, outcome: Outcome) -> None:
+        """Note which taxis `outcome` dispatched."""
         self._valuation.forget(outcome.dispatched_taxis)

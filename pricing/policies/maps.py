@@ -14,7 +14,12 @@ GRID_RATIO = 1.05
 
 @dataclass(frozen=True)
 class Maps:
-    """`published` selects the weaker form that the paper's Table 2 was made with."""
+    """One price per km for each zone, from giving out taxis greedily (Tong et al., 2018).
+
+    Args:
+        radius_km: How far a taxi may be from a rider, in a straight line.
+        published: Whether to use the weaker form that the paper's Table 2 was made with.
+    """
 
     radius_km: float = 2.0
     published: bool = False
@@ -25,6 +30,7 @@ class Maps:
             raise ValueError(f"published must be true or false, not {self.published!r}")
 
     def prices(self, window: Window) -> np.ndarray:
+        """Money for each of `window.riders`."""
         riders = window.riders
         # MAPS counts whole riders, so a forecast's fractions are rounded in a way that keeps their total.
         rows = np.arange(len(riders)).repeat(np.diff(np.round(riders.count.cumsum()), prepend=0).astype(np.int64))

@@ -6,5 +6,8 @@ from pricing.policies.window import Window
 
 
 class Meter:
+    """Every rider is quoted their reference fare: what they really paid."""
+
     def prices(self, window: Window) -> np.ndarray:
+        """Money for each of `window.riders`."""
         return window.riders.reference_fare

@@ -1,6 +1,7 @@
 """The industry's rule: a zone's multiplier rises with local demand over idle supply."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -11,7 +12,14 @@ from pricing.policies.window import Window
 
 @dataclass(frozen=True)
 class Surge:
-    """multiplier = base + min(sensitivity x riders / (idle taxis + 1), max_extra), counted over nearby zones."""
+    """multiplier = base + min(sensitivity x riders / (idle taxis + 1), max_extra), counted over nearby zones.
+
+    Args:
+        base: The multiple of the reference fare where taxis abound.
+        sensitivity: What each new or waiting rider per idle taxi adds to it.
+        max_extra: The most that is added.
+        radius_km: Zones whose centroids are this near count together.
+    """
 
     base: float = 1.0
     sensitivity: float = 0.2
@@ -25,10 +33,17 @@ class Surge:
             check_range(name, value, 0, 1000)
 
     def prices(self, window: Window) -> np.ndarray:
-        east, north = window.zone_position_km.T
-        zones, row = np.unique(window.riders.origin_zone, return_inverse=True)
-        nearby = (east[zones, None] - east) ** 2 + (north[zones, None] - north) ** 2 <= self.radius_km**2
-        demand = nearby @ np.bincount(window.everyone.origin_zone, window.everyone.count, len(east))
-        supply = nearby @ np.bincount(window.taxis.zone, minlength=len(east))
+        """Money for each of `window.riders`."""
+        riders, slots = window.riders, len(window.zone_position_km)
+        zones, row = np.unique(riders.origin_zone, return_inverse=True)
+        nearby = _nearby(np.asarray(window.zone_position_km, np.float64).tobytes(), self.radius_km).take(zones, axis=0)
+        demand = nearby @ np.bincount(window.everyone.origin_zone, window.everyone.count, slots)
+        supply = nearby @ np.bincount(window.taxis.zone, minlength=slots)
         multipliers = self.base + np.minimum(self.sensitivity * demand / (supply + 1), self.max_extra)
-        return multipliers[row] * window.riders.reference_fare
+        return multipliers[row] * riders.reference_fare
+
+
+@lru_cache(maxsize=2)
+def _nearby(zone_position_km: bytes, radius_km: float) -> np.ndarray:
+    east, north = np.frombuffer(zone_position_km).reshape(-1, 2).T
+    return ((east[:, None] - east) ** 2 + (north[:, None] - north) ** 2 <= radius_km**2).astype(np.float64)

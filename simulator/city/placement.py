@@ -47,7 +47,10 @@ class InDiscs:
 
     def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
         radius_km, angle = np.sqrt(self.table.area_km2[zones] / np.pi * uniforms[:, 0]), 2 * np.pi * uniforms[:, 1]
-        return self.table.centroid_km[zones] + radius_km[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
+        position_km = self.table.centroid_km.take(zones, axis=0)
+        position_km[:, 0] += radius_km * np.cos(angle)
+        position_km[:, 1] += radius_km * np.sin(angle)
+        return position_km
 
 
 class InPolygons:

@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from simulator.city.polynomial import Polynomial
+
 LONGITUDE_LATITUDE = "EPSG:4326"
 KM_PER_MILE = 1.609344
+MANY_POINTS, DEGREES_OFF = 50_000, 1e-8  # so many are converted by a polynomial, if that is true to a millimetre
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ class Plane:
 
     def to_degrees(self, position_km: np.ndarray) -> np.ndarray:
         """A row of longitude and latitude for each point."""
+        if len(position_km) > MANY_POINTS and (fitted := Polynomial.fitted(self._projected, position_km, DEGREES_OFF)):
+            return fitted(position_km)
+        return self._projected(position_km)
+
+    def _projected(self, position_km: np.ndarray) -> np.ndarray:
         east, north = position_km.T / self.km_per_unit
         return np.column_stack(_transformer(self.projection, LONGITUDE_LATITUDE).transform(east, north))
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from simulator.cli import acceptance, compare, model, plot, records, reproduce, run, snapshot, watch
+from simulator.cli import acceptance, compare, model, plot, records, reproduce, run, schema, snapshot, watch
 from simulator.errors import InputError
 
 
@@ -48,6 +48,7 @@ for command in (
     records.inspect,
     model.fit,
     records.fetch,
+    schema.schema,
 ):
     app.command()(_unable_to_exit(command))
 app.command("fit-acceptance")(acceptance.fit_acceptance)
@@ -66,7 +67,7 @@ def _arguments() -> list[str]:
 
 def main() -> None:
     # Imports make a million objects that never die. Searching them for cycles, even at exit, takes a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -48,6 +48,7 @@ def run(
         f"\n{summary['requests']:,} requests: "
         + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
         + (f", {summary['cancelled']:,} cancelled" if summary["cancelled"] else "")
+        + (f". Of those counted as declined, {summary['no_offer']:,} got no offer." if summary["no_offer"] else "")
     )
     revenue, cost, moving = (words.money(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
     say(f"Revenue {revenue}, cost {cost} (repositioning {moving}), mean fleet {taxis:,.0f}")

@@ -12,6 +12,8 @@ from simulator.progress import Progress
 from simulator.report.tables import Table
 from simulator.report.wording import demand_notes
 
+BAR_STEPS = 200
+
 
 def say(text: str = "", *, stderr: bool = False, style: str | None = None) -> None:
     _console(stderr=stderr).print(text, soft_wrap=True, style=style)
@@ -46,12 +48,15 @@ def progress_bar() -> Iterator[Progress]:
         progress.TimeElapsedColumn(),
     )
     bars, tasks = progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False), {}
+    shown: dict[str, int] = {}
 
     def report(stage: str, done: int, total: int) -> None:
         if stage not in tasks:
             bars.start()
             tasks[stage] = bars.add_task(stage, total=total)
-        bars.update(tasks[stage], completed=done, total=total)
+        if abs(done - shown.get(stage, 0)) * BAR_STEPS >= total or done >= total:
+            shown[stage] = done
+            bars.update(tasks[stage], completed=done, total=total)
 
     try:
         yield report

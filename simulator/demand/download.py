@@ -35,9 +35,16 @@ Progress = Callable[[str, int, int | None], None]
 def fetch(
     month: str, services: Sequence[str] = USUAL_SERVICES, base_url: str | None = None, progress: Progress | None = None
 ) -> list[Path]:
-    """The cached paths of a month's trip files and the zones, downloading those that are missing or damaged.
+    """Download a month of TLC's records, and its zones, unless the cache has them whole.
 
-    A service that had not begun by that month is left out, provided that another had.
+    Args:
+        month: As in "2019-10".
+        services: Of "yellow", "green" and "fhvhv". One that had not begun by then is left out, if another had.
+        base_url: Another server than TLC's.
+        progress: Called with a file's name, the bytes received, and its size if that is known.
+
+    Returns:
+        The files' paths in the cache.
     """
     base = _checked_address(base_url or os.environ.get("FAREFLOW_TLC_URL") or TLC_URL)
     names = [f"trip-data/{service}_tripdata_{month}.parquet" for service in _running_services(month, services)]

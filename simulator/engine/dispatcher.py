@@ -94,10 +94,8 @@ class Dispatcher:
     def _check_quoted_waits(self, window: Window, sent: Assigned, abandoned: np.ndarray) -> None:
         """Those who gave up would have had a long pickup still to come."""
         never_at = window.time_seconds + window.long_pickup_seconds + window.boarding_seconds
-        settled, picked_up_at = (
-            np.append(sent.request, abandoned),
-            np.append(sent.picked_up_at, [never_at] * len(abandoned)),
-        )
+        settled = np.concatenate([sent.request, abandoned])
+        picked_up_at = np.concatenate([sent.picked_up_at, [never_at] * len(abandoned)])
         promised_at = self.queue.requested_at[settled] + self.queue.quoted_wait_seconds[settled]
         self.people.waits.hear(self.day.trips.origin_zone[settled], picked_up_at - promised_at)
 

@@ -69,7 +69,8 @@ Batch = TypeVar("Batch", Quoted, Assigned, Cancelled, Repositioned)
 
 def chosen(batch: Batch, rows: np.ndarray | slice) -> Batch:
     """`rows` is a mask or a slice."""
-    return batch if isinstance(rows, np.ndarray) and rows.all() else type(batch)(*(column[rows] for column in batch))
+    is_all = isinstance(rows, np.ndarray) and np.count_nonzero(rows) == len(rows)
+    return batch if is_all else type(batch)(*(column[rows] for column in batch))
 
 
 @dataclass

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pricing.edges import compact_order
+from pricing.flow.boxes import compact_order
+from pricing.flow.jit import standalone
 from pricing.policies.parties import Taxis
 
 
@@ -19,7 +20,8 @@ class Fleet:
         self.working = np.zeros(0, np.int64)  # those on shift, as a queue: of two equal taxis the first gets a ride
 
     def idle(self, now: float) -> np.ndarray:
-        return self.working[self.free_at.take(self.working) <= now]
+        ids = np.empty(len(self.working), np.int64)
+        return ids[: _keep_idle(self.working, self.free_at, float(now), ids)]
 
     def idle_taxis(self, now: float) -> Taxis:
         return taxis_among(self.idle(now), self.zone, self.position_km)
@@ -36,11 +38,30 @@ class Fleet:
     ) -> None:
         self.zone[taxis], self.position_km[taxis], self.free_at[taxis] = zone, position_km, free_at
         self.is_repositioning[taxis] = empty
-        stays = np.ones(len(self.zone), bool)
-        stays[taxis] = False
-        self.working = np.concatenate([self.working[stays.take(self.working)], taxis])
+        _move_to_the_back(self.working, np.array(taxis, np.int64), np.zeros(len(self.zone), bool))
 
 
 def taxis_among(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
-    ids = ids[compact_order(position_km.take(ids, axis=0))]
-    return Taxis(id=ids, zone=zone.take(ids), position_km=position_km.take(ids, axis=0))
+    order = compact_order(position_km := position_km.take(ids, axis=0))
+    return Taxis(id=(ids := ids.take(order)), zone=zone.take(ids), position_km=position_km.take(order, axis=0))
+
+
+@standalone
+def _keep_idle(working: np.ndarray, free_at: np.ndarray, now: float, idle: np.ndarray) -> int:
+    count = 0
+    for taxi in working:
+        idle[count] = taxi
+        count += free_at[taxi] <= now
+    return count
+
+
+@standalone
+def _move_to_the_back(queue: np.ndarray, moving: np.ndarray, is_moving: np.ndarray) -> None:
+    for taxi in moving:
+        is_moving[taxi] = True
+    count = 0
+    for place in range(len(queue)):
+        queue[count] = queue[place]
+        count += not is_moving[queue[place]]
+    for place in range(count, len(queue)):
+        queue[place] = moving[place - count]

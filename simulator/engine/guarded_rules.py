@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pricing.flow.jit import standalone
 from simulator.engine.guard import Guard, Moment, as_numbers
 from simulator.operations import DispatchWindow, Outlook
 from simulator.scenario.levers import DISPATCH, REPOSITIONING
@@ -23,14 +24,16 @@ class _GuardedPairs(Guard):
 
     def _rows(self, chosen: np.ndarray, ids: np.ndarray, when: Moment, what: str, otherwise: str) -> np.ndarray:
         """Where each chosen id stands among `ids`. None may come twice."""
+        if not len(chosen):
+            return np.zeros(0, np.int64)
+        rows = np.empty(len(chosen), np.int64)
         low, high = (ids.min(), ids.max()) if len(ids) else (0, 0)
-        row_of = np.zeros(high - low + 1, np.int64)
-        row_of[ids - low] = np.arange(len(ids))
-        rows = row_of.take(np.fmin(np.fmax(chosen - low, 0), len(row_of) - 1).astype(np.int64))
-        if len(chosen) and (not len(ids) or (ids.take(rows) != chosen).any()):
-            raise self._error(when, f"returned {what} {_shown(chosen[~np.isin(chosen, ids)][0])}, {otherwise}.")
-        if (uses := np.bincount(rows, minlength=1)).max() > 1:
-            raise self._error(when, f"returned {what} {ids[uses.argmax()]} twice. Return each at most once.")
+        wanted = np.fmax(chosen, -1)  # the kernels take no NaN
+        bad = _find_rows(wanted, np.array(ids, np.int64), low, np.zeros(high - low + 1, np.int32), rows)
+        if bad < len(chosen):
+            is_known = chosen[bad] in ids
+            problem = " twice. Return each at most once" if is_known else f", {otherwise}"
+            raise self._error(when, f"returned {what} {_shown(chosen[bad])}{problem}.")
         return rows
 
 
@@ -64,11 +67,24 @@ class GuardedRepositioning(_GuardedPairs):
         rows = self._rows(
             taxis, outlook.taxis.id, outlook, "taxi", "which is busy or off shift. Choose from outlook.taxis.id"
         )
-        zone_ids = np.arange(1, len(outlook.travel_seconds))
-        for zone in zones[~np.isin(zones, zone_ids)]:
-            raise self._error(outlook, f"returned zone {_shown(zone)}. Zone ids run from 1 to {zone_ids[-1]}.")
+        last = len(outlook.travel_seconds) - 1
+        for zone in zones[~((zones >= 1) & (zones <= last) & (zones == np.floor(zones)))]:
+            raise self._error(outlook, f"returned zone {_shown(zone)}. Zone ids run from 1 to {last}.")
         leaves = zones != outlook.taxis.zone[rows]
         return outlook.taxis.id[rows[leaves]], zones[leaves].astype(np.int64)
+
+
+@standalone
+def _find_rows(chosen: np.ndarray, ids: np.ndarray, lowest: int, row_after: np.ndarray, rows: np.ndarray) -> int:
+    """Returns how many are found before one that is unknown or repeated."""
+    for row in range(len(ids)):
+        row_after[ids[row] - lowest] = row + 1
+    for index in range(len(chosen)):
+        place = int(min(max(chosen[index] - lowest, 0), len(row_after) - 1))
+        if place + lowest != chosen[index] or not row_after[place]:
+            return index
+        rows[index], row_after[place] = row_after[place] - 1, 0
+    return len(chosen)
 
 
 def _shown(number: Any) -> str:

@@ -1,6 +1,6 @@
 """The process that shows the repositioning rule the coming hour, and moves the idle taxis that it chooses."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import simpy
@@ -16,7 +16,7 @@ from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
-from simulator.world.world import UsualTrips
+from simulator.world.world import UsualTrips, World
 
 MEMORY_SECONDS = 1800
 
@@ -25,7 +25,7 @@ class Repositioning:
     def __init__(self, day: Day, rule: GuardedRepositioning, fleet: Fleet, queue: RiderQueue, log: EventLog) -> None:
         self.day, self.world, self.rule, self.fleet, self.queue, self.log = day, day.world, rule, fleet, queue, log
         self.rng = day.seeds.rng(Stream.REPOSITIONING)
-        self._usual_trips = lru_cache(maxsize=1)(day.world.usual_trips)
+        self._usual_trips = lru_cache(maxsize=1)(partial(_usual_trips, day.world))
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         next_round = env.now + ROUND_SECONDS
@@ -37,13 +37,14 @@ class Repositioning:
 
     def _outlook(self, now: float) -> Outlook:
         world, fleet, queue, trips = self.world, self.fleet, self.queue, self.day.trips
-        taxis, busy = fleet.idle_taxis(now), fleet.working[fleet.free_at[fleet.working] > now]
+        taxis, busy = fleet.idle_taxis(now), fleet.working.compress(fleet.free_at.take(fleet.working) > now)
         ahead = np.arange(STEP_COUNT) * ROUND_SECONDS
         seconds_open = np.clip(world.timeline.closes - now - ahead, 0, ROUND_SECONDS)
         recent = trips.between(now - MEMORY_SECONDS, now)
-        accepted, usual = queue.accepted[recent], self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)
+        usual, mean_ride = self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)
+        accepted = recent.start + np.flatnonzero(queue.accepted[recent])
         paid, fares = (
-            np.bincount(trips.origin_zone[recent][accepted], each[recent][accepted], world.city.zones.slots)
+            np.bincount(trips.origin_zone.take(accepted), each.take(accepted), world.city.zones.slots)
             for each in (queue.price, trips.fare)
         )
         level = (paid.sum() + 1) / (fares.sum() + 1)
@@ -58,11 +59,10 @@ class Repositioning:
             due_empty=fleet.is_repositioning[busy],
             waiting=queue.riders.take(queue.waiting),
             requests=self.day.forecast.requests_per_second(now, ahead) * seconds_open[:, None],
-            fleet_change=np.array([world.fleet_plan.at(now + time + ROUND_SECONDS) for time in ahead])
-            - world.fleet_plan.at(now),
-            accepted_share=(accepted.sum() + 1) / (len(accepted) + 1),
+            fleet_change=world.fleet_plan.sizes_at(now + ahead + ROUND_SECONDS) - world.fleet_plan.at(now),
+            accepted_share=(len(accepted) + 1) / (recent.stop - recent.start + 1),
             price_level=level,
-            ride_pay=self._ride_pay(usual, paid, fares, level),
+            ride_pay=self._ride_pay(mean_ride, paid, fares, level),
             zone_ids=world.city.zones.label,
             zone_position_km=world.city.zones.centroid_km,
             cost_per_hour=world.scenario.cost_per_hour,
@@ -71,10 +71,9 @@ class Repositioning:
             **usual._asdict(),
         )
 
-    def _ride_pay(self, usual: UsualTrips, paid: np.ndarray, fares: np.ndarray, level: float) -> np.ndarray:
+    def _ride_pay(self, mean_ride: list[np.ndarray], paid: np.ndarray, fares: np.ndarray, level: float) -> np.ndarray:
         """A zone with few riders leans on the city's price level, as much as on one ride."""
-        tables = (usual.trip_fares, self.world.model.mean_km, usual.trip_seconds)
-        fare, km, seconds = (np.einsum("od,od->o", usual.destination_shares, table) for table in tables)
+        fare, km, seconds = mean_ride
         price, pay = fare * (paid + level * fare) / (fares + fare), self.world.pay
         driver_pay = (pay.driver_share or 0.0) * price + pay.for_trips(km, seconds, fare, np.nan)
         return earnings(pay, fares=price, driver_pay=driver_pay, cost=0.0)
@@ -95,3 +94,10 @@ class Repositioning:
         )
         self.fleet.earned[taxis] -= moved.cost
         self.log.repositionings.append(moved)
+
+
+def _usual_trips(world: World, at: float) -> tuple[UsualTrips, list[np.ndarray]]:
+    """With each origin's mean fare, kilometres and seconds."""
+    usual = world.usual_trips(at)
+    tables = (usual.trip_fares, world.model.mean_km, usual.trip_seconds)
+    return usual, [np.einsum("od,od->o", usual.destination_shares, table) for table in tables]

@@ -21,7 +21,7 @@ def offers(day: Day, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: 
     return Assigned(
         request=riders.id[rider_rows],
         taxi=window.taxis.id[taxi_rows],
-        from_km=window.taxis.position_km[taxi_rows],
+        from_km=window.taxis.position_km.take(taxi_rows, axis=0),
         dispatched_at=np.full(len(rider_rows), now),
         picked_up_at=now + pickup_seconds,
         dropped_off_at=now + busy_seconds,
@@ -51,7 +51,7 @@ class Rides:
             seconds = np.broadcast_to(patience_seconds, len(is_carried))[~is_carried]
             self._cut_short(chosen(sent, ~is_carried), seconds, seconds / drive_seconds[~is_carried])
         rides = chosen(sent, is_carried)
-        zone, position_km = day.trips.destination_zone[rides.request], day.destination_km[rides.request]
+        zone, position_km = day.trips.destination_zone[rides.request], day.destination_km.take(rides.request, axis=0)
         self.fleet.send(rides.taxi, zone, position_km, rides.dropped_off_at, empty=False)
         money = {
             "fares": prices[is_carried],

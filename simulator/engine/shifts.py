@@ -25,6 +25,8 @@ class Shifts:
         self.to_come = np.lexsort((self.roster.cab, self.roster.start))
         self.off_shift = self.to_come[:0]  # their time has come, but they wait for the cab or choose not to work
         self.last_driver = np.full(self.roster.cab_count, PARKED)  # of each cab
+        self.ends = np.append(np.unique(self.roster.end), np.inf)
+        self.overdue, self.next_end = self.to_come[:0], -np.inf  # those still on shift after its end
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
@@ -39,12 +41,19 @@ class Shifts:
 
     def _stop(self, now: float) -> None:
         fleet = self.fleet
-        deciding = fleet.working if self.attendance else np.flatnonzero(fleet.on_shift & (self.roster.end <= now))
+        deciding = fleet.working if self.attendance else self._overdue(now)
         idle = deciding[fleet.free_at[deciding] <= now]
-        if len(stopping := idle[~self._works(now, idle, idle)]):
+        if len(idle) and len(stopping := idle[~self._works(now, idle, idle)]):
             self.fleet.end_shifts(stopping)
             self.off_shift = np.append(self.off_shift, stopping)
             self._record(stopping, now, started=False)
+
+    def _overdue(self, now: float) -> np.ndarray:
+        if now >= self.next_end:
+            self.overdue = np.flatnonzero(self.fleet.on_shift & (self.roster.end <= now))
+            self.next_end = self.ends[self.ends.searchsorted(now, side="right")]
+        self.overdue = self.overdue[self.fleet.on_shift.take(self.overdue)]
+        return self.overdue
 
     def _call_up(self, now: float) -> None:
         """A cab that comes out appears where requests are expected."""

@@ -22,8 +22,8 @@ class Ticks:
     def close_window(self) -> Process:
         """Wait out the window, then wake each phase's processes in turn."""
         yield self.env.timeout(self.start_seconds + (self.index + 1) * self.window_seconds - self.env.now)
-        for phase in Phase:
-            event, self._events[phase] = self._events[phase], self.env.event()
+        for phase, event in self._events.items():
+            self._events[phase] = self.env.event()
             yield event.succeed()
         self.index += 1
 

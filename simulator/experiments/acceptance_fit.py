@@ -32,7 +32,7 @@ def fit_acceptance(
     encoding: str | None = None,
     out: str | Path | None = None,
 ) -> dict[str, Any]:
-    """Fit the three acceptance curves to a log of quotes, and return what summary.json holds.
+    """Fit the three acceptance curves to a log of quotes.
 
     Args:
         file: Delimited text or Parquet, with a row for each quote.
@@ -42,6 +42,9 @@ def fit_acceptance(
         decimal: "point" or "comma", if the numbers do not show their decimal mark.
         encoding: A codec's name, if the text is neither Unicode nor Windows-1252.
         out: A new or empty folder for the results. Without it, nothing is written.
+
+    Returns:
+        What summary.json holds. Its `acceptance` is ready to be a scenario's, in multiples of the reference fare.
     """
     options = ReadOptions(decimal=decimal, encoding=encoding)
     if out is not None:

@@ -55,9 +55,32 @@ def compare(
     resume: bool = False,
     progress: Progress = notebook_bar,
 ) -> Comparison:
-    """Run each policy under each varied setting, on every replication of every swept scenario.
+    """Play policies through the same random days, and tell which is better.
 
-    A failed run is listed in `failures`.
+    Args:
+        scenario: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
+        policies: Names such as "flat:multiplier=1.2", classes or objects, or a dictionary that names them.
+            By default, the scenario's `policy`.
+        replications: How many random days each plays.
+        overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
+        sweep: Values for scenario keys. Each combination is a case, with a verdict of its own.
+        vary: Values for scenario keys. Each combination, with each policy, is a contender in one verdict.
+        metric: What the verdict ranks by, such as "welfare" or "mean_wait_seconds".
+        margin: In percent of the leader's mean. Differences surely within it are called equal.
+        precision: In percent of the largest mean. Replications are added until intervals are this sharp.
+        stress: Whether to repeat the comparison in 14 worlds, each with one assumption changed.
+        design: "switchback" or "split", to simulate that field experiment on two policies too.
+        block_minutes: The length of a switchback's block. By default, 30.
+        burn_in_minutes: How long after each switch riders are left out of its estimate.
+        snapshots: Whether to set the paper's snapshot estimate beside the rolling result.
+        workers: How many local processes. By default, one for each core.
+        scheduler: The address of a Dask scheduler, in place of local processes.
+        out: A new or empty folder for the results. Without it, nothing is written.
+        resume: Whether to continue the comparison in `out`.
+        progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
+
+    Returns:
+        The verdict and its tables. A run that fails is left out, and listed in `failures`.
     """
     check_workers(workers, scheduler)
     metric = checked_metric(metric)

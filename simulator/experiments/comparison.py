@@ -12,6 +12,7 @@ from simulator.experiments.shown import Shown
 from simulator.files.storage import write_json
 from simulator.report.verdict import stress_verdict, verdict
 from simulator.results.attribution import gains_by_lever
+from simulator.results.effects import effects_by_policy
 from simulator.results.experiment_bias import experiment_bias
 from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.lineup import Lineup
@@ -24,7 +25,14 @@ from simulator.results.zone_outlines import Outlines, save_outlines
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Shown):
-    """Every table has a column for each swept or varied key, and `demand`, which is "model" or "records"."""
+    """A verdict and its tables. Intervals are 95%, and money is in the city's currency.
+
+    Every table has a column for each swept or varied key, and `demand`, which is "model" or "records".
+    docs/outputs.md lists the other columns.
+
+    Attributes:
+        summary: The contenders, each case's scenario, and what tuning chose.
+    """
 
     summary: dict[str, Any]
     _results: dict[RunKey, dict[str, Any]]
@@ -32,22 +40,33 @@ class Comparison(Shown):
 
     @property
     def runs(self) -> pd.DataFrame:
+        """The totals of each policy on each replication."""
         return self._joined(lambda lineup: lineup.runs)
 
     @property
     def means(self) -> pd.DataFrame:
+        """Each policy's means over the replications."""
         return self._joined(Lineup.means)
 
     @property
     def differences(self) -> pd.DataFrame:
+        """Each policy's paired difference from the first in each metric, with `low` and `high`."""
         return self._joined(Lineup.differences)
 
     @property
+    def effects(self) -> pd.DataFrame:
+        """With `vary` and several policies: the same, but each from its own policy under the first values."""
+        return self._joined(effects_by_policy)
+
+    @property
     def snapshot_vs_rolling(self) -> pd.DataFrame:
+        """Profit per request in snapshots and in rolling operation, and the gap."""
         return self._joined(snapshot_vs_rolling)
 
     @property
     def snapshot_vs_rolling_by_time(self) -> pd.DataFrame:
+        """The same through the day."""
+
         def by_time(lineup: Lineup) -> pd.DataFrame:
             return pd.concat(
                 [per_request_by_time(lineup, name) for name in lineup.having("snapshot_profit")] or [pd.DataFrame()]
@@ -57,22 +76,27 @@ class Comparison(Shown):
 
     @property
     def experiment(self) -> pd.DataFrame:
+        """With `design`: the field experiment's estimate and bias, beside the true effect."""
         return self._joined(lambda lineup: experiment_bias(lineup).assign(design=self.summary["design"]))
 
     @property
     def levers(self) -> pd.DataFrame:
+        """Where several things vary: each one's part of a contender's gain."""
         return self._joined(gains_by_lever)
 
     @property
     def regions(self) -> pd.DataFrame:
+        """Who gains and loses, by the region of the pickup."""
         return self._joined(by_region)
 
     @property
     def stress(self) -> pd.DataFrame:
+        """With `stress`: the leader's lead in each changed world."""
         return self._joined(stress_table)
 
     @property
     def failures(self) -> pd.DataFrame:
+        """The runs that failed, and why."""
         return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
 
     @property
@@ -95,6 +119,7 @@ class Comparison(Shown):
 
     @cached_property
     def lineups(self) -> list[Lineup]:
+        """What the tables and pictures are made from, for each swept case."""
         parts: dict[int, dict[str, dict[int, Any]]] = {}
         for key in sorted(self._results):
             parts.setdefault(key.cell, {}).setdefault(key.part, {})[key.replication] = self._results[key]
@@ -129,11 +154,12 @@ class Comparison(Shown):
         return replace(lineup, stresses=stresses)
 
     def write_into(self, folder: Path) -> None:
-        """The tables and pictures, beside the runs that they are made from."""
+        """Write the tables and pictures to the `folder` that holds the runs."""
         for name in (
             "runs",
             "means",
             "differences",
+            "effects",
             "snapshot_vs_rolling",
             "snapshot_vs_rolling_by_time",
             "experiment",

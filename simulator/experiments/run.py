@@ -45,7 +45,20 @@ def run(
     out: str | Path | None = None,
     progress: Progress = notebook_bar,
 ) -> RunResult:
-    """Simulate one replication of a comparison, in full. Files are written only if `out` names a new folder."""
+    """Simulate one day under one policy.
+
+    Args:
+        scenario: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
+        policy: A name such as "flat:multiplier=1.2", a class or an object. By default, the scenario's.
+        overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
+        replication: Which of a comparison's random days to play, from 0.
+        snapshots: Whether to add the paper's snapshot estimate to the report.
+        out: A new or empty folder for the results. Without it, nothing is written.
+        progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
+
+    Returns:
+        The totals, and a table of every request, window, movement and driver.
+    """
     checked = load_scenario(scenario, {**(overrides or {}), **({"policy": policy} if isinstance(policy, str) else {})})
     if not isinstance(replication, Integral) or not 0 <= replication < MAX_RUNS:
         raise InputError(f"--replication must be a whole number from 0 to {MAX_RUNS - 1:,}, not {replication}.")

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pricing.policies.taxi_values import ValueTable
 from simulator.experiments.shown import Shown
-from simulator.files.storage import atomic_path, claim_folder, write_json
+from simulator.files.storage import claim_folder, write_json
 from simulator.report.wording import Wording
-from simulator.results.folders import SUMMARY, write_csv
+from simulator.results.folders import SUMMARY, write_csv, write_parquet
 from simulator.results.lineup import Lineup
 from simulator.results.profile import Profile
 from simulator.results.replay import Replay
@@ -20,10 +20,22 @@ from simulator.results.zone_outlines import Outlines, save_outlines
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResult(Shown):
+    """One simulated day. Money is in the city's currency, and times are seconds from midnight.
+
+    docs/outputs.md lists every key and column.
+
+    Attributes:
+        summary: The totals, such as `profit` and `service_rate`, with the `scenario` and the source of the `demand`.
+        requests: A row for each request, with its times, price and outcome.
+        windows: A row for each batch window.
+        legs: A row for each movement of a taxi. None for a folder that does not hold them.
+        drivers: A row for each driver. None likewise.
+    """
+
     summary: dict[str, Any]
     requests: pd.DataFrame
     windows: pd.DataFrame
-    legs: pd.DataFrame | None  # these two are None for a folder that does not hold them
+    legs: pd.DataFrame | None
     drivers: pd.DataFrame | None
     _profile: Profile
     _values: ValueTable | None
@@ -32,6 +44,7 @@ class RunResult(Shown):
 
     @property
     def lineups(self) -> list[Lineup]:
+        """What the tables and pictures are made from."""
         return [
             Lineup(
                 self.summary["scenario"],
@@ -51,13 +64,11 @@ class RunResult(Shown):
         return {self.summary["policy"]: self._replay} if self._replay else {}
 
     def save(self, folder: str | Path) -> Path:
-        """Write everything to a new or empty folder."""
+        """Write everything, the report included, to a new or empty `folder`, and return that."""
         folder = claim_folder(Path(folder))
         for name in ("requests", "legs", "drivers"):
             if (table := getattr(self, name)) is not None:
-                with atomic_path(folder / f"{name}.parquet") as scratch:
-                    # Building dictionaries of times and places would take most of the time, and save nothing.
-                    table.to_parquet(scratch, index=False, use_dictionary=list(table.select_dtypes(exclude="float")))
+                write_parquet(table, folder / f"{name}.parquet")
         write_csv(self.windows, folder / "windows.csv")
         write_json(folder / "profile.json", self._profile, indent=None)
         if self._values:

@@ -24,7 +24,14 @@ PICTURE_TYPES = (".png", ".svg", ".pdf")
 
 
 def load_results(folder: str | Path) -> RunResult | Comparison:
-    """What `run` or `compare` saved. An interrupted comparison opens with the runs that it finished."""
+    """Open what `run` or `compare` saved.
+
+    Args:
+        folder: The one that they wrote.
+
+    Returns:
+        The result. An interrupted comparison has the runs that it finished.
+    """
     folder = Path(folder)
     summary = read_summary(folder)
     if summary["kind"] == "comparison":
@@ -62,7 +69,16 @@ def plot(
     *,
     overwrite: bool = False,
 ) -> Figure:
-    """The daily profit curves of results or their folders, in one figure. `out` ends in .png, .svg or .pdf."""
+    """Draw the daily profit curves of several results in one figure.
+
+    Args:
+        results: Results of `run` or `compare`, or their folders.
+        out: A file to write, ending in .png, .svg or .pdf.
+        overwrite: Whether to replace that file if it exists.
+
+    Returns:
+        A Matplotlib figure.
+    """
     if out is not None:
         if Path(out).suffix.lower() not in PICTURE_TYPES:
             raise InputError(f"{out}: the picture's name must end in {', '.join(PICTURE_TYPES)}.")

@@ -12,7 +12,7 @@ from simulator.results.accounts import Accounts
 from simulator.results.ceiling import ceiling
 from simulator.results.ledger import Ledger
 from simulator.results.profile import Profile, interval_edges, profile_of, sums_between
-from simulator.scenario.sections import Belief
+from simulator.scenario.acceptance import Belief
 from simulator.world.day import Day
 from simulator.world.seeds import Seeds
 from simulator.world.world import World

@@ -36,7 +36,21 @@ def snapshot(
     out: str | Path | None = None,
     progress: Progress = notebook_bar,
 ) -> pd.DataFrame:
-    """One row for each policy, with its means over the situations."""
+    """Score policies on isolated windows, as the paper does.
+
+    Args:
+        scenario: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
+        policies: Names such as "flat:multiplier=1.2", classes or objects, or a dictionary that names them.
+            By default, the scenario's `policy`.
+        overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
+        draws: How many times acceptance is drawn in each situation.
+        every_seconds: The time from one situation to the next.
+        out: A new or empty folder for the results. Without it, nothing is written.
+        progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
+
+    Returns:
+        A row for each policy, with its mean profit in a situation, its share of the bound and its pricing time.
+    """
     checked = load_scenario(scenario, overrides)
     if not 1 <= draws <= MAX_DRAWS:
         raise InputError(f"--draws must be from 1 to {MAX_DRAWS:,}, not {draws}.")

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from simulator.behaviour.willingness import centred, own_parameters
-from simulator.scenario.sections import CURVE_DEFAULTS, Acceptance, Belief, Event
+from simulator.scenario.acceptance import CURVE_DEFAULTS, Acceptance, Belief
+from simulator.scenario.sections import Event
 from simulator.world.world import World
 
 WILLINGNESS = (0.8, 0.9, 1.1, 1.2)

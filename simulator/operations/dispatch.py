@@ -31,7 +31,7 @@ class OwnDispatch:
     """
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """The rider ids and their taxi ids."""
+        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = window.continuation_of_policy(window)
         if continuation is NO_CONTINUATION and window.driver_share is not None:
             return _most_riders(window, SENIORITY * (window.time_seconds - window.waiting.requested_at))
@@ -42,7 +42,7 @@ class ProfitDispatch:
     """The matching that earns the most in this window, whatever the pricing policy."""
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """The rider ids and their taxi ids."""
+        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
         return window.best_pairs()
 
 
@@ -50,7 +50,7 @@ class NearestDispatch:
     """As many riders as can be served, with the least total pickup time. Fares play no part."""
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """The rider ids and their taxi ids."""
+        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
         return _most_riders(window, np.zeros(len(window.waiting)))
 
 
@@ -71,7 +71,7 @@ class ValueDispatch:
         return self._valuation.table
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """The rider ids and their taxi ids."""
+        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
         matching = window.matching(window.edges(self._valuation.for_matching(window)))
         self._valuation.observe(window, matching.shadow_prices)
         riders, taxis = window.pairs(matching)

@@ -37,7 +37,7 @@ class DispatchWindow(Window):
         prices: np.ndarray,
         continuation_of_policy: Callable[[Window], Continuation] = _no_continuation,
     ) -> "DispatchWindow":
-        """The window in which `waiting` have accepted `prices`."""
+        """`window`, once `waiting` have accepted `prices`, with the `continuation_of_policy`."""
         prices.setflags(write=False)
         answered: dict[str, Any] = {
             "riders": waiting.take(waiting.id[:0]),
@@ -48,7 +48,7 @@ class DispatchWindow(Window):
         return cls(**before | answered, continuation_of_policy=continuation_of_policy)
 
     def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """The drives from rows of `taxis` to rows of `waiting`, which broadcast. By default, from every taxi."""
+        """The drives from `taxi_rows` of `taxis` (all by default) to `rider_rows` of `waiting`. They broadcast."""
         km = self.space.distance_km(self.taxis.position_km[taxi_rows], self.waiting.position_km[rider_rows])
         return km * self.waiting.pickup_seconds_per_km[rider_rows]
 
@@ -57,10 +57,10 @@ class DispatchWindow(Window):
         return self.pairs(self.matching(self.edges(continuation or NO_CONTINUATION)))
 
     def matching(self, edges: NearbyEdges, prices: np.ndarray | None = None) -> Matching:
-        """The exact matching over any `edges`, at the accepted prices unless others are given."""
+        """The exact matching over any `edges`, at the accepted prices unless other `prices` are given."""
         prices = self.waiting_prices if prices is None else prices
         return best_matching(edges, np.ones(len(self.taxis)), prices, self.waiting.count)
 
     def pairs(self, matching: Matching) -> Pairs:
-        """A matching's rider ids and taxi ids."""
+        """The rider ids and taxi ids of a `matching`."""
         return self.waiting.id[matching.groups], self.taxis.id[matching.resources]

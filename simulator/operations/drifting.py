@@ -15,7 +15,7 @@ class DriversDrift:
     """The platform has no say: a driver who has stood five minutes drifts toward where they expect to earn."""
 
     def moves(self, outlook: Outlook) -> tuple[np.ndarray, np.ndarray]:
-        """The taxis that move, and their zones."""
+        """The taxis of `outlook` that move, and their zones."""
         taxis = outlook.taxis.take(np.flatnonzero(outlook.idle_since <= outlook.time_seconds - STANDING_SECONDS))
         origins, row = np.unique(taxis.zone, return_inverse=True)
         ladder = (_choice_shares(outlook, origins).cumsum(axis=1) + np.arange(len(origins))[:, None]).ravel()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricing.flow.jit import standalone
 from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
 
 ROUNDS_PER_STEP = 2
@@ -34,9 +35,11 @@ class Projector:
         self.reach_seconds = min(outlook.max_pickup_seconds, LONG_PICKUP_SECONDS)
         self._in_reach = ((travel <= self.reach_seconds) | np.eye(len(travel), dtype=bool)).astype(np.float32)
         # By destination: the other zones, nearest first.
-        self._nearest = np.argsort(np.where(np.eye(len(travel)), np.inf, travel.T), axis=1)[:, :-1]
-        ended_share = 1 - (outlook.trip_seconds + USUAL_PICKUP_SECONDS) / STEP_ENDS_SECONDS[:, None, None]
-        self._ended_at = (outlook.destination_shares * np.maximum(ended_share, 0)).astype(np.float32)
+        self._nearest = np.argsort(np.where(np.eye(len(travel)), np.inf, travel.T), axis=1)[:, :-1].copy()
+        busy_seconds = outlook.trip_seconds + USUAL_PICKUP_SECONDS
+        self._ended_at = np.empty((len(STEP_ENDS_SECONDS), *travel.shape), np.float32)
+        for ended_at, seconds in zip(self._ended_at, STEP_ENDS_SECONDS, strict=True):
+            ended_at[:] = outlook.destination_shares * np.maximum(1 - busy_seconds / seconds, 0)
 
     def project(self, outlook: Outlook, accepted_share: float) -> Projection:
         coming = accepted_share * outlook.requests.cumsum(axis=0)[STEP_ENDS]
@@ -61,11 +64,23 @@ class Projector:
 
     def _lead_steps(self, surplus: np.ndarray, outflow: np.ndarray) -> np.ndarray:
         """How far away each zone must look for half of what it loses in an hour. This is how airports are found."""
-        within = surplus.astype(np.float32).take(self._nearest).cumsum(axis=1)
-        rank = np.minimum((within < outflow[:, None] / 2 + 1).sum(axis=1), within.shape[1] - 1)
+        rank = np.empty(len(surplus), np.int64)
+        _rank_of_enough(self._nearest, surplus.astype(np.float32), outflow / 2 + 1, rank)
         zones = np.arange(len(surplus))
         seconds = self.travel_seconds[self._nearest[zones, rank], zones]
         return np.minimum(seconds // STEP_SECONDS, len(STEP_ENDS_SECONDS) - 1).astype(np.int64)
+
+
+@standalone
+def _rank_of_enough(nearest: np.ndarray, surplus: np.ndarray, wanted: np.ndarray, rank: np.ndarray) -> None:
+    """How far down its list of nearest zones each must go to gather what it wants."""
+    for zone in range(len(nearest)):
+        gathered = np.float32(0.0)
+        for place in range(nearest.shape[1]):
+            gathered += surplus[nearest[zone, place]]
+            rank[zone] = place
+            if gathered >= wanted[zone]:
+                break
 
 
 def _supply(outlook: Outlook, requests: np.ndarray) -> np.ndarray:

@@ -25,7 +25,7 @@ class Stay:
     """Idle taxis stay where they are."""
 
     def moves(self, outlook: Outlook) -> Moves:
-        """No taxis, and no zones."""
+        """No taxis and no zones, whatever the `outlook`."""
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
 
 
@@ -47,7 +47,7 @@ class TowardDemand(_Projecting):
     _LATENESS_WEIGHT = 3.0
 
     def moves(self, outlook: Outlook) -> Moves:
-        """The taxis to move, longest idle first, and their zones."""
+        """The taxis of `outlook` to move, longest idle first, and their zones."""
         projection, movable = (
             self._projector_for(outlook).project(outlook, 1.0),
             _standing(outlook, self._STANDING_SECONDS),
@@ -60,6 +60,7 @@ class TowardDemand(_Projecting):
         gains -= self._MARGIN_SECONDS * spare.is_margin[:, None]
         origins, targets = transfers.due_now(gains, outlook.end_seconds - outlook.time_seconds, 0.0)
         order = np.argsort(origins, kind="stable")
+        movable = movable[np.bincount(origins, minlength=len(projection.lead))[outlook.taxis.zone[movable]] > 0]
         origins, queue = origins[order], movable[np.lexsort((outlook.idle_since[movable], outlook.taxis.zone[movable]))]
         rank_in_zone = np.arange(len(origins)) - origins.searchsorted(origins)
         return outlook.taxis.id[queue[outlook.taxis.zone[queue].searchsorted(origins) + rank_in_zone]], targets[order]
@@ -77,7 +78,7 @@ class ProfitPlan(_Projecting):
     _LOSS_PER_HOUR_LATE = (1.0, 0.3)
 
     def moves(self, outlook: Outlook) -> Moves:
-        """The taxis to move, each the nearest of its zone to where it is going, and their zones."""
+        """The taxis of `outlook` to move, each the nearest of its zone to its goal, and their zones."""
         idle_share = len(outlook.taxis) / (len(outlook.taxis) + len(outlook.due_at) + 1)
 
         def blended(ample: float, tight: float) -> float:

@@ -24,8 +24,9 @@ class Lots(NamedTuple):
     @classmethod
     def of(cls, firm: np.ndarray, margin: np.ndarray) -> "Lots":
         """From running totals by step and zone."""
-        counts = np.diff([firm, margin], axis=1, prepend=0)
-        is_margin, step, zone = np.nonzero(counts)
+        counts = np.array([firm, margin])
+        counts[:, 1:] -= counts[:, :-1].copy()
+        is_margin, step, zone = np.unravel_index(np.flatnonzero(counts != 0), counts.shape)
         return cls(is_margin=is_margin > 0, step=step, zone=zone, taxis=counts[is_margin, step, zone])
 
 

@@ -1,9 +1,12 @@
 """Training days. Their random numbers are never those of a scored day."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from pricing.policies.parties import Riders
+from simulator.clock import DAY_SECONDS
 from simulator.engine.simulation import simulate
 from simulator.engine.situations import Protocol, score_situations
 from simulator.plugins.contenders import Contender
@@ -12,6 +15,9 @@ from simulator.results.ledger import Ledger
 from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
+
+EXCERPT_SECONDS = 5400
+LONG_RUN_SECONDS = 8 * EXCERPT_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,7 @@ class Rehearsals:
     _protocol: Protocol | None
     _contender: Contender
     _lever: str = "policy"
+    _drawn: dict[int, Day] = field(default_factory=dict)
 
     @property
     def windows_per_day(self) -> int:
@@ -41,5 +48,20 @@ class Rehearsals:
         scores = score_situations(requests, guarded, replace(self._protocol, draws=0 if guarded.learns else 3))
         return float(sum(score.profits.mean() for score in scores))
 
+    def excerpt(self) -> "Rehearsals":
+        """The time around the first day's middle request, for a rough answer. Short runs and snapshots stay whole."""
+        timeline, trips = self._world.timeline, self._day(0).trips
+        times = trips.requested_at[trips.between(timeline.start, min(timeline.end, timeline.start + DAY_SECONDS))]
+        if self._protocol or timeline.end - timeline.start < LONG_RUN_SECONDS or not len(times):
+            return self
+        opens = np.clip(np.median(times) - EXCERPT_SECONDS / 2, timeline.start, timeline.end - EXCERPT_SECONDS)
+        hours = {"start": (start := int(timeline.clock.wall(opens))), "end": start + EXCERPT_SECONDS, "days": 1}
+        world = self._world.with_settings(**hours, warm_up_minutes=0, cool_down_minutes=0)
+        return replace(self, _world=world, _drawn={})
+
     def _day(self, number: int) -> Day:
-        return Day.draw(self._world, Seeds(0, number, self._purpose))
+        if number not in self._drawn:
+            if self._purpose != Purpose.TUNING:  # which plays the same few days again and again
+                self._drawn.clear()
+            self._drawn[number] = Day.draw(self._world, Seeds(0, number, self._purpose))
+        return self._drawn[number]

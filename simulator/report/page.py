@@ -154,5 +154,5 @@ def _plotly() -> str:
 
 
 def _packed(content: bytes) -> str:
-    """A third of the size, and no text in it can end the element that holds it."""
-    return base64.b64encode(gzip.compress(content, 4, mtime=0)).decode()
+    """Under half the size, and no text in it can end the element that holds it."""
+    return base64.b64encode(gzip.compress(content, 1, mtime=0)).decode()

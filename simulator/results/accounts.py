@@ -142,6 +142,7 @@ class Accounts:
             "accepted": accepted,
             "served": served,
             "declined": requests - accepted,
+            "no_offer": int(np.isinf(ledger.quotes.price).sum()),
             "abandoned": accepted - served - len(ledger.cancelled),
             "cancelled": len(ledger.cancelled),
             "service_rate": _ratio(served, requests),

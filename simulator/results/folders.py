@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simulator.errors import InputError
-from simulator.files.storage import claim_folder, write_json, write_text
+from simulator.files.storage import atomic_path, claim_folder, write_json, write_text
 from simulator.results.versions import package_versions
 
 FORMAT_VERSION = 1
@@ -48,6 +48,16 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
     texts = {name: table[name].map(as_text) for name in table.select_dtypes(exclude=["number", "bool"])}
     write_text(path, table.assign(**texts).to_csv(index=False, lineterminator="\n"))
+
+
+def write_parquet(table: pd.DataFrame, path: Path) -> None:
+    """Only columns that repeat themselves are packed: for times and places that is slow, and saves nothing."""
+    sample = table.iloc[:: len(table) // 1000 + 1]
+    repeating = [name for name, column in sample.items() if column.nunique() <= len(sample) / 2]
+    codecs = {name: "snappy" if name in repeating else "none" for name in table}
+    dictionaries = [name for name in repeating if table[name].dtype != float]
+    with atomic_path(path) as scratch:
+        table.to_parquet(scratch, index=False, compression=codecs, use_dictionary=dictionaries, write_statistics=False)
 
 
 def described_table(rows: list[dict[str, Any]], kind: str, about: dict[str, Any]) -> pd.DataFrame:

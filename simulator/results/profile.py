@@ -37,10 +37,10 @@ def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None
 
 def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
     ledger = accounts.ledger
-    timeline, moves, accepted = ledger.world.timeline, ledger.moves, ledger.quotes.accepted
+    timeline, moves = ledger.world.timeline, ledger.moves
     edges, half_window = interval_edges(timeline), timeline.window_seconds / 2
-    # Money is booked as a window closes, and belongs to the interval that the window lies in.
-    earned = sums_between(edges, accounts.settled_at[accepted] - half_window, accounts.profits[accepted])
+    # By the time of the request, or the last interval would also hold all that is settled after the end.
+    earned = sums_between(edges, ledger.trips.requested_at, accounts.profits)
     periods = _period_edges(timeline)
     quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {

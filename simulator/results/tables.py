@@ -92,13 +92,13 @@ def window_table(accounts: Accounts) -> pd.DataFrame:
 def leg_table(ledger: Ledger) -> pd.DataFrame:
     """In the order in which they began. A cancelled pickup ends where the taxi had got to."""
     rides, cut, moves, day = ledger.rides, ledger.cancellations, ledger.moves, ledger.day
-    pickup_km, drop_off_km = day.riders.position_km[rides.request], day.destination_km[rides.request]
+    pickup_km, drop_off_km = (each.take(rides.request, axis=0) for each in (day.riders.position_km, day.destination_km))
     degrees, driven_km = day.world.city.plane.to_degrees, day.world.space.driven_km
     trip_km = driven_km(pickup_km, drop_off_km, ledger.trips.distance_km[ledger.served])
     empty_from = np.concatenate([rides.from_km, cut.from_km, moves.from_km])
     empty_to = np.concatenate([pickup_km, cut.to_km, moves.to_km])
-    ended = degrees(np.concatenate([empty_to, drop_off_km]))
-    began = np.concatenate([degrees(empty_from), ended[: len(pickup_km)]])
+    left, ended = np.split(degrees(np.concatenate([empty_from, empty_to, drop_off_km])), [len(empty_from)])
+    began = np.concatenate([left, ended[: len(pickup_km)]])
     request = np.concatenate([rides.request, cut.request, np.full(len(moves.taxi), -1), rides.request])
     kinds = np.repeat([0, 2, 1], [len(pickup_km) + len(cut.taxi), len(moves.taxi), len(pickup_km)])
     columns = {

@@ -12,10 +12,11 @@ from pydantic import ValidationError
 from simulator.errors import InputError, suggestion
 from simulator.files.decoding import read_text
 from simulator.files.storage import CACHE_PREFIX
+from simulator.scenario.acceptance import CURVE_DEFAULTS
 from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.messages import KEYS, describe
 from simulator.scenario.schema import Scenario
-from simulator.scenario.sections import CURVE_DEFAULTS, SIZING_KEYS
+from simulator.scenario.sections import SIZING_KEYS
 from simulator.scenario.yaml_text import parse_yaml
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
@@ -26,7 +27,18 @@ SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}  # `fle
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """`source` is a YAML file, a bundled scenario's name, or a dictionary. Overrides use dotted keys: `fleet.size`."""
+    """Read and check a scenario.
+
+    Args:
+        source: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
+        overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
+
+    Returns:
+        The scenario, whose `resolved()` gives every key.
+
+    Raises:
+        InputError: Naming the key, its line and the remedy.
+    """
     return source if isinstance(source, Scenario) and not overrides else _checked(source, overrides, {})
 
 

@@ -7,9 +7,9 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from simulator.errors import suggestion
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import Section
+from simulator.scenario.suggesting import meant_key
 
 
 def _keys(annotation: Any, prefix: str = "") -> Iterator[str]:
@@ -47,7 +47,8 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
     if finding["type"] == "missing":
         return f"{place}: `{key}` is required." + " Add a line such as `date: 2019-10-10`." * (key == "date")
     if finding["type"] == "extra_forbidden":
-        return f"{place}: unknown key `{key}`.{_key_suggestion(key) or ' docs/scenarios.md lists every key.'}"
+        remedy = f"Did you mean `{meant}`?" if (meant := meant_key(key, KEYS)) else "docs/scenarios.md lists every key."
+        return f"{place}: unknown key `{key}`. {remedy}"
     reason = PLAIN_WORDS.get(finding["type"]) or finding["msg"].removeprefix("Value error, ").replace("Input", "it", 1)
     if finding["type"] == "less_than_equal":
         reason = f"the limit is {finding['ctx']['le']:,.10g}"
@@ -58,8 +59,3 @@ def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]
         return f"{place}: `{key}`: {reason}" if key else f"{place}: {reason}"
     given = "empty" if finding["input"] is None else reprlib.repr(finding["input"])
     return f"{place}: `{key}` cannot be {given}: {reason}"
-
-
-def _key_suggestion(key: str) -> str:
-    misplaced = [known for known in KEYS if known.rpartition(".")[2] == key.rpartition(".")[2] and known != key]
-    return f" Did you mean `{misplaced[0]}`?" if misplaced else suggestion(key, KEYS)

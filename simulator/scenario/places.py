@@ -20,6 +20,19 @@ COORDINATE_COLUMNS = ("origin_lon", "origin_lat", "destination_lon", "destinatio
 
 
 class CityKeys(Section):
+    """Another city.
+
+    Attributes:
+        name: For messages and the report.
+        zones: A polygon file. Without it, zones are H3 cells.
+        zone_id: The polygons' property with the id.
+        zone_name: Their property with a name for maps.
+        region: Their property with a region, for tables and `boroughs`.
+        h3_resolution: Of the cells. By default it is sized to the data.
+        time_zone: A name from the tz database, such as America/Chicago.
+        currency: A three-letter code.
+    """
+
     name: Name | None = None
     zones: str | None = None
     zone_id: Name | None = None
@@ -56,7 +69,28 @@ class CityKeys(Section):
 
 
 class ColumnKeys(Section):
-    """The name of the column that holds each."""
+    """The name of the column that holds each.
+
+    Attributes:
+        requested_at: When the ride was asked for, or else began.
+        picked_up_at: When it began.
+        dropped_off_at: When it ended.
+        duration_seconds: Its duration in seconds.
+        duration_minutes: Its duration in minutes.
+        fare: What the rider paid.
+        meter_fare: The fare without tips, tolls and taxes.
+        tips: The tip.
+        driver_pay: What the driver was paid.
+        distance_km: The trip's length in km.
+        distance_miles: Its length in miles.
+        distance_metres: Its length in metres.
+        origin_zone: The id of the pickup's zone.
+        destination_zone: The id of the drop-off's zone.
+        origin_lon: The pickup's longitude, in degrees.
+        origin_lat: Its latitude.
+        destination_lon: The drop-off's longitude, in degrees.
+        destination_lat: Its latitude.
+    """
 
     requested_at: Name
     picked_up_at: Name | None = None

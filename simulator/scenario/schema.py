@@ -1,4 +1,4 @@
-"""Every scenario key, its default and its range. docs/scenarios.md says what each means."""
+"""Every scenario key, its default and its range."""
 
 import math
 from itertools import pairwise
@@ -8,17 +8,62 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 
 from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
+from simulator.scenario.acceptance import Acceptance, Belief
 from simulator.scenario.levers import DISPATCH, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
 from simulator.scenario.places import CityKeys, ColumnKeys
-from simulator.scenario.sections import Acceptance, Belief, Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
+from simulator.scenario.sections import Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
 FORMAT_VERSION = 1
 
 
 class Scenario(Section):
-    """A checked scenario. `load_scenario` makes one."""
+    """A checked scenario, from `load_scenario`. Money is in the city's currency, and q is a rider's reference fare.
+
+    Attributes:
+        format_version: The version of this format.
+        date: The day, as year-month-day.
+        start: The clock time at which scoring begins, such as 07:30. Once loaded, in seconds.
+        end: The same for its end, up to 48:00. 28:00 is 04:00 the next morning.
+        days: How many days one unbroken run lasts.
+        warm_up_minutes: Simulated before `start`, and not scored.
+        cool_down_minutes: Simulated after `end`, and not scored.
+        events: Shocks to demand, speed or supply, which nobody foresees.
+        city: Another city than New York.
+        roads: A road network: GraphML, node-link JSON, .osm.pbf, or a folder of nodes and edges.
+        boroughs: The regions in which riders are picked up. By default, all.
+        trips: Files, folders or patterns of records to replay. Without them, demand is modelled.
+        columns: The names of the columns, for a layout that is not built in.
+        model: A demand model from `fit`, in place of the built-in one.
+        history: Trip files to fit the model to, in place of `model`.
+        zones: New York's zone polygons.
+        demand_scale: Multiplies the demand. For records it is at most 1.
+        fare: Whether q is the total paid or the metered fare.
+        date_order: How records write a date such as 03/10/2019.
+        decimal: The records' decimal mark.
+        encoding: The records' text encoding.
+        times: Whether the records' times are the city's or UTC.
+        window_seconds: The length of a batch window.
+        acceptance: How riders truly answer a price: a curve's name, or its keys.
+        belief: What policies are told of that. By default, the truth.
+        quoting: Whether each rider, each counted group or each forecast group gets a price.
+        distance_bands_km: Where one group's band of trip lengths ends and the next begins.
+        cost_per_hour: Money for each hour of pickup, trip or repositioning.
+        patience_seconds: How long after requesting a rider can still be given a taxi.
+        max_pickup_seconds: The longest pickup; null for no limit.
+        travel: Times fitted to records, or the paper's straight line at one speed.
+        speed_kmh: That speed.
+        positions: Where in a zone riders and taxis stand.
+        fleet: The taxis: a size, or its keys.
+        riders: What riders mind besides the price.
+        drivers: How drivers are paid, and what they choose.
+        price_limits: A floor and a cap on every quote.
+        fees: Charges on top of the price, which go to neither platform nor driver.
+        policy: The pricing policy: a built-in name or mine.py:Class, with any :parameter=value.
+        dispatch: The dispatch rule, named in the same way.
+        seed: With the replication's number, it fixes every draw.
+    """
 
     format_version: Annotated[Whole, Field(ge=1)] = FORMAT_VERSION
     date: Date
@@ -71,6 +116,7 @@ class Scenario(Section):
 
     @property
     def pickup_limit_seconds(self) -> float:
+        """`max_pickup_seconds`, or inf."""
         return math.inf if self.max_pickup_seconds is None else self.max_pickup_seconds
 
     @property
@@ -84,6 +130,7 @@ class Scenario(Section):
         return self.city is not None and "cost_per_hour" not in self.model_fields_set
 
     def settings(self) -> dict[str, Any]:
+        """The keys as they were given, with defaults, as JSON types."""
         return self.model_dump(mode="json", exclude={"cost_per_hour"} if self.is_cost_unknown else None)
 
     def resolved(self) -> dict[str, Any]:

@@ -1,21 +1,16 @@
-"""The groups of keys inside a scenario."""
+"""The groups of keys for the fleet, events, riders, drivers and money."""
 
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, field_validator, model_validator
 
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 from simulator.scenario.levers import REPOSITIONING
-from simulator.scenario.limits import MAX_SEGMENTS, MAX_SUPPLY_RATIO
-from simulator.scenario.values import AnyCase, ClockTime, HourlySizes, TimeInRun, Zones, choice_of
+from simulator.scenario.limits import MAX_SUPPLY_RATIO
+from simulator.scenario.values import HourlySizes, TimeInRun, Zones, choice_of
 
 SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")
-CURVE_DEFAULTS = {
-    "linear": {"low": 1.0, "high": 1.5},
-    "sigmoid": {"midpoint": 1.3, "scale": 0.3 * math.sqrt(3) / math.pi},
-    "gaussian": {"midpoint": 1.3, "scale": 0.3},
-}
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Multiple = Annotated[float, Field(ge=0, le=100)]
 
@@ -24,86 +19,20 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class _Parameters(Section):
-    """Multiples of each rider's reference fare."""
-
-    low: Multiple | None = None
-    high: Multiple | None = None
-    midpoint: Multiple | None = None
-    scale: Annotated[float, Field(ge=1e-4, le=100)] | None = None
-
-    @property
-    def given(self) -> dict[str, float]:
-        return self.model_dump(include=set(_Parameters.model_fields), exclude_none=True)
-
-
-class Segment(_Parameters):
-    """Riders from these zones at these hours of any day. If `end` is not after `start`, they span midnight."""
-
-    zones: Zones | None = None
-    start: ClockTime = 0
-    end: ClockTime = DAY_SECONDS
-
-
-Segments = Annotated[tuple[Segment, ...], Field(max_length=MAX_SEGMENTS)]
-CurveName = Annotated[Literal["linear", "sigmoid", "gaussian"], AnyCase]
-
-
-class _Curve(_Parameters):
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"curve": value} if isinstance(value, str) else value
-
-
-class Acceptance(_Curve):
-    curve: CurveName = "sigmoid"
-    segments: Segments = ()
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return CURVE_DEFAULTS[self.curve] | self.given
-
-    @property
-    def parameters_by_segment(self) -> list[dict[str, float]]:
-        """Those of riders in no segment come first."""
-        return [self.parameters, *(self.parameters | segment.given for segment in self.segments)]
-
-    def resolved(self) -> dict[str, Any]:
-        segments = [segment.model_dump(mode="json", exclude_none=True) for segment in self.segments]
-        return {"curve": self.curve, **self.parameters} | ({"segments": segments} if segments else {})
-
-    @model_validator(mode="after")
-    def _fits_the_curve(self) -> Self:
-        own = CURVE_DEFAULTS[self.curve]
-        for parameters in self.parameters_by_segment:
-            for name in sorted(parameters.keys() - own.keys()):
-                raise ValueError(f"a {self.curve} curve has no `{name}`; it takes {' and '.join(own)}, or set `curve`")
-            if self.curve == "linear" and parameters["high"] < parameters["low"] + 1e-4:
-                raise ValueError("`high` must be above `low`")
-        return self
-
-
-class Belief(_Curve):
-    curve: CurveName | None = None
-    segments: Segments | None = None
-    learn: bool = False
-
-    def of(self, truth: Acceptance) -> Acceptance:
-        """A key left out is the truth's. But a belief with a curve of its own knows only where the segments are."""
-        curve, segments = self.curve or truth.curve, self.segments
-        if segments is None:
-            unknown = dict.fromkeys(_Parameters.model_fields) if self.curve or self.given else {}
-            segments = tuple(segment.model_copy(update=unknown) for segment in truth.segments)
-        parameters = (truth.given if curve == truth.curve else {}) | self.given
-        return Acceptance(curve=curve, segments=segments, **parameters)
-
-
 class Fleet(Section):
+    """The taxis. At most one of the first three sizes it.
+
+    Attributes:
+        size: Taxis on shift: one number, a list of 24, or sizes from given hours.
+        supply_ratio: Taxis for each one that would be busy if everybody were served. 0.6 is tight, and 1.5 ample.
+        target_wait_seconds: The median wait under `meter` that the fleet is sized for, or `recorded`.
+        reposition: The rule that moves idle taxis: a built-in name or mine.py:Class.
+    """
+
     size: HourlySizes | None = None
     supply_ratio: Annotated[float, Field(gt=0, le=MAX_SUPPLY_RATIO)] | None = None
     target_wait_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] | Literal["recorded"] | None = None
-    reposition: Annotated[str, choice_of(REPOSITIONING)] = "demand"
+    reposition: Annotated[str, choice_of(REPOSITIONING), WithJsonSchema({"type": ["string", "boolean"]})] = "demand"
 
     @model_validator(mode="before")
     @classmethod
@@ -124,7 +53,16 @@ class Fleet(Section):
 
 
 class Event(Section):
-    """A shock. Its factors apply where a trip or a taxi begins."""
+    """A shock. Its factors apply where a trip or a taxi begins.
+
+    Attributes:
+        start: A clock time from midnight of the first day, so 17:00 on the second is 41:00.
+        end: The same.
+        zones: Zone ids. By default, everywhere.
+        demand: Multiplies the requests.
+        speed: Multiplies the speed of driving.
+        supply: Multiplies the drivers on shift.
+    """
 
     start: TimeInRun
     end: TimeInRun
@@ -144,6 +82,16 @@ class Event(Section):
 
 
 class Riders(Section):
+    """What riders mind besides the price.
+
+    Attributes:
+        value_of_time: Money for an hour of waiting.
+        usual_wait_seconds: The wait that `acceptance` already allows for.
+        boarding_seconds: From the taxi's arrival to the trip's start.
+        cancellations: Whether riders may cancel while the taxi is on its way.
+        abandonment_cost: Money charged to profit for each rider who accepts and is stranded.
+    """
+
     value_of_time: Money = 0.0
     usual_wait_seconds: Annotated[float, Field(ge=0, le=HOUR_SECONDS)] = 260.0
     boarding_seconds: Annotated[float, Field(ge=0, le=HOUR_SECONDS)] = 0.0
@@ -152,12 +100,28 @@ class Riders(Section):
 
 
 class PayRates(Section):
+    """The parts of a driver's pay, which add up.
+
+    Attributes:
+        per_km: Money for each km with a rider.
+        per_minute: Money for each minute with a rider.
+        share: The share of the price.
+    """
+
     per_km: Money = 0.0
     per_minute: Money = 0.0
     share: Annotated[float, Field(ge=0, le=0.99)] = 0.0
 
 
 class Drivers(Section):
+    """By default the platform owns the taxis.
+
+    Attributes:
+        pay: Its rates, or `recorded`.
+        reservation_wage: The median driver's, in money for an hour. The fleet is then the pool of those who may work.
+        declines: Whether drivers may decline poor offers.
+    """
+
     pay: PayRates | Literal["recorded"] | None = None
     reservation_wage: Annotated[Money, Field(gt=0)] | None = None
     declines: bool = False
@@ -173,7 +137,12 @@ class Drivers(Section):
 
 
 class PriceLimits(Section):
-    """Multiples of each rider's reference fare."""
+    """They bind every policy.
+
+    Attributes:
+        min: The floor, in multiples of q.
+        max: The cap, in multiples of q.
+    """
 
     min: Multiple | None = None
     max: Annotated[Multiple, Field(gt=0)] | None = None
@@ -190,5 +159,12 @@ class PriceLimits(Section):
 
 
 class Fee(Section):
+    """A charge on top of the price.
+
+    Attributes:
+        amount: Money for each trip.
+        zones: It is due on trips that start or end in these. By default, on all.
+    """
+
     amount: Money
     zones: Zones | None = None

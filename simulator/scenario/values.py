@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.files.calendar_days import day_starts
@@ -106,19 +106,29 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _one_or_many(*types: str) -> WithJsonSchema:
+    return WithJsonSchema({"type": [*types, "array"], "items": {"type": list(types)}})
+
+
+_SIZE = {"type": "integer", "minimum": 0, "maximum": MAX_FLEET_SIZE}
+_BY_HOUR = {"propertyNames": {"pattern": r"^\d"}, "additionalProperties": _SIZE}
 AnyCase = BeforeValidator(_lower)
 NoLimit = BeforeValidator(_unlimited)
-Date = Annotated[datetime.date, BeforeValidator(_date)]
+Date = Annotated[datetime.date, BeforeValidator(_date), WithJsonSchema({"type": "string"})]
 AsClock = PlainSerializer(lambda seconds: clock_text(seconds))
-ClockTime = Annotated[int, _clock_time(DAY_SECONDS), AsClock]
-TimeToNextDay = Annotated[int, _clock_time(2 * DAY_SECONDS), AsClock]
-TimeInRun = Annotated[int, _clock_time((MAX_DAYS + 2) * DAY_SECONDS), AsClock]
-Zones = Annotated[tuple[int | str, ...], BeforeValidator(_zone_labels), Field(min_length=1)]
-Regions = Annotated[tuple[str, ...], BeforeValidator(_regions)]
-Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)]
+ClockSchema = WithJsonSchema({"type": "string", "pattern": r"^\d{1,4}:[0-5]\d(:[0-5]\d)? ?([aApP][mM])?$"})
+ClockTime = Annotated[int, _clock_time(DAY_SECONDS), AsClock, ClockSchema]
+TimeToNextDay = Annotated[int, _clock_time(2 * DAY_SECONDS), AsClock, ClockSchema]
+TimeInRun = Annotated[int, _clock_time((MAX_DAYS + 2) * DAY_SECONDS), AsClock, ClockSchema]
+Zones = Annotated[
+    tuple[int | str, ...], BeforeValidator(_zone_labels), Field(min_length=1), _one_or_many("integer", "string")
+]
+Regions = Annotated[tuple[str, ...], BeforeValidator(_regions), _one_or_many("string")]
+Files = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1), _one_or_many("string")]
 Whole = Annotated[int, BeforeValidator(_whole)]
 HourlySizes = Annotated[
     tuple[Annotated[Whole, Field(ge=0, le=MAX_FLEET_SIZE)], ...],
     BeforeValidator(_hourly_sizes),
     PlainSerializer(lambda sizes: sizes[0] if len(set(sizes)) == 1 else list(sizes)),
+    WithJsonSchema(_SIZE | _BY_HOUR | {"type": ["integer", "array", "object"], "items": _SIZE}),
 ]

@@ -46,7 +46,7 @@ class Day:
     def uniforms(self, stream: Stream, *shape: int) -> np.ndarray:
         """Random numbers for each request, which no later request and no policy can change."""
         parts = [self.seeds.rng(stream, part).random((size, *shape)) for part, size in self._part_sizes.items()]
-        return np.concatenate(parts).take(self._rows, axis=0)
+        return (np.concatenate(parts) if parts[1:] else parts[0]).take(self._rows, axis=0)
 
     @cached_property
     def scored(self) -> slice:

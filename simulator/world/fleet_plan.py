@@ -24,8 +24,11 @@ class FleetPlan:
         check_fleet_size(self.sizes.max())
 
     def at(self, seconds: float) -> int:
+        return int(self.sizes_at(seconds))
+
+    def sizes_at(self, seconds: np.ndarray | float) -> np.ndarray:
         """The last size holds on after the end, while the last riders wait."""
-        return int(self.sizes[self.edges[:-1].searchsorted(seconds, side="right") - 1])
+        return self.sizes[self.edges[:-1].searchsorted(seconds, side="right") - 1]
 
 
 def plan_fleet(fleet: Fleet, timeline: Timeline, edges_seconds: np.ndarray, trip_seconds: np.ndarray) -> FleetPlan:

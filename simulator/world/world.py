@@ -19,8 +19,8 @@ from simulator.demand.events import Shocks
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hours
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.trip_table import TripTable
+from simulator.scenario.acceptance import Acceptance, Belief
 from simulator.scenario.schema import Scenario
-from simulator.scenario.sections import Acceptance, Belief
 from simulator.world.fleet_plan import FleetPlan, plan_fleet
 from simulator.world.timelines import shocks_of, timeline_of
 

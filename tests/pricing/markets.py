@@ -5,7 +5,8 @@ import numpy as np
 from scipy import sparse
 
 from pricing import Gaussian, Linear, Market, Sigmoid
-from pricing.edges import NearbyEdges, compact_order
+from pricing.edges import NearbyEdges
+from pricing.flow.boxes import compact_order
 
 CURVES = {
     "linear": lambda q: Linear(low=q, high=q + 0.5 * abs(q)),

@@ -17,7 +17,8 @@ from tests.pricing.markets import (
     with_limits,
     with_random_limits,
 )
-from tests.pricing.test_optimum import TIGHT, scarce_market
+from tests.pricing.test_optimum import TIGHT
+from tests.pricing.test_searching import dense_market
 
 curve_names, seeds = st.sampled_from(list(CURVES)), st.integers(0, 10**6)
 
@@ -68,7 +69,7 @@ def test_the_gap_closes_on_edges_that_are_never_listed(curve, seed, taxis, rider
 
 @given(curve_names, seeds)
 def test_the_gap_closes_from_estimated_shadow_prices(curve, seed):
-    market = with_random_limits(seed, scarce_market(seed, curve))
+    market = with_random_limits(seed, dense_market(seed, curve))
     assert_optimal(market, optimal_prices(market))
 
 

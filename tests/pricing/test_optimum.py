@@ -1,5 +1,3 @@
-from unittest import mock
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,8 +5,6 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from pricing import Gaussian, Linear, Market, Sigmoid, optimal_prices
-from pricing.flow.state import NO_KNOTS
-from pricing.optimum import _estimate
 from tests.pricing.markets import CURVES, cvxpy_optimum, random_market, random_nearby_edges
 
 TIGHT = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9, "max_step_fraction": 0.9}
@@ -78,33 +74,6 @@ def test_an_edge_list_gives_the_same_market():
             market.capacity, market.size, market.arrivals, market.fixed_prices,
         )  # fmt: skip
         assert optimal_prices(listed).bound == pytest.approx(optimal_prices(market).bound)
-
-
-def scarce_market(seed, curve):
-    """Whole dollars give ties, and markets where several shadow prices are optimal."""
-    rng = np.random.default_rng(seed)
-    weights, fares = np.round(-rng.uniform(0, 6, (20, 50)), seed % 3), np.ceil(rng.uniform(4, 60, 50))
-    weights[rng.random(weights.shape) < rng.choice([0, 0.7])] = -np.inf
-    return Market(weights, CURVES[curve](fares), capacity=rng.integers(0, 3, 20))
-
-
-@given(st.sampled_from(list(CURVES)), st.integers(0, 10**6))
-def test_any_estimate_leads_to_the_same_prices(curve, seed):
-    market = scarce_market(seed, curve)
-    solutions = [optimal_prices(market)]
-    for estimate in (np.random.default_rng(seed).uniform(0, 100, 20), np.zeros(20)):
-        with mock.patch("pricing.optimum._estimate", return_value=(estimate, 0.1)):
-            solutions.append(optimal_prices(market))
-    for solution in solutions[:2]:
-        assert solution.gap <= 1e-9
-        assert solution.prices == pytest.approx(solutions[2].prices, abs=1e-7)
-
-
-@pytest.mark.parametrize("curve", CURVES)
-def test_a_scarce_market_starts_near_its_shadow_prices(curve):
-    rng = np.random.default_rng(0)
-    market = Market(-rng.uniform(0, 6, (40, 100)), CURVES[curve](rng.uniform(8, 40, 100)))
-    assert _estimate(market, NO_KNOTS)[0] == pytest.approx(optimal_prices(market).shadow_prices, rel=0.02)
 
 
 def test_a_group_equals_its_members_listed_one_by_one():

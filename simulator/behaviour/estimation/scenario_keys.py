@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from scipy import optimize, special
 
 from simulator.behaviour.estimation.estimate import Estimate
-from simulator.scenario.sections import Acceptance
+from simulator.scenario.acceptance import Acceptance
 
 MIDPOINT_RANGE, SCALE_RANGE = (0.0, 100.0), (1e-4, 100.0)
 

@@ -39,7 +39,19 @@ def fit(
     scenario: ScenarioSource | None = None,
     **read_options: Any,
 ) -> dict[str, Any]:
-    """Fit a demand model to trip files, save it as `out`, and return its description."""
+    """Fit a demand model to trip records, from which any number of days can be drawn.
+
+    Args:
+        files: Files, folders or patterns of trip records.
+        out: The file to write, for a scenario's `model`.
+        calibration: A YAML file that gives samples their real volumes.
+        overwrite: Whether to replace that file if it exists.
+        scenario: One whose `city`, `columns` and settings say how to read them.
+        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `times` or `zones`, as in a scenario.
+
+    Returns:
+        The model's description: its sources, dates, counts and notes.
+    """
     check_new_file(Path(out), overwrite=overwrite)
     paths, options = files_and_options(files, scenario, read_options)
     targets = load_calibration(Path(calibration), options.city.zones) if calibration else None

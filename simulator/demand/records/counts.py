@@ -23,10 +23,15 @@ DOUBTS = {
 
 @dataclass(frozen=True)
 class RowCounts:
-    """`dropped` maps a reason to its rows, and `outside` counts rows beyond the chosen span of time.
+    """Where every row went.
 
-    `mended` counts the kept rows in which a value was replaced. `in_utc` and `doubts` count the rows that a setting
-    would have read differently.
+    Attributes:
+        kept: The rows that became trips.
+        dropped: The rows dropped, by reason.
+        outside: The rows beyond the chosen span of time.
+        in_utc: The rows whose times were converted from UTC.
+        mended: The kept rows in which a value was replaced, by what it was.
+        doubts: The rows that a setting would have read differently, by cause.
     """
 
     kept: int = 0
@@ -38,10 +43,12 @@ class RowCounts:
 
     @property
     def rows(self) -> int:
+        """All of them."""
         return self.kept + sum(self.dropped.values()) + self.outside
 
     @property
     def warning(self) -> str | None:
+        """What a reader should know, if anything."""
         doubts = [DOUBTS[kind].format(rows) for kind, rows in _sum(self.doubts, {IN_UTC: self.in_utc}).items()]
         return " ".join(filter(None, [self._dropping_warning(), *doubts])) or None
 
@@ -56,6 +63,7 @@ class RowCounts:
         )
 
     def as_dict(self) -> dict[str, Any]:
+        """The counts as JSON types."""
         counts = {"rows": self.rows, "kept": self.kept, "dropped": dict(self.dropped), "outside": self.outside}
         return counts | ({"mended": dict(self.mended)} if self.mended else {})
 

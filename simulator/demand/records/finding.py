@@ -12,9 +12,15 @@ from simulator.files.storage import CACHE_PREFIX, download_folder
 
 
 def find_trip_files(entries: Iterable[str | Path] | str | Path, base: Path, mapped: Collection[str] = ()) -> list[Path]:
-    """Each file once, sorted. An entry is a file, folder or glob under `base`, or `tlc:NAME` for a fetched file.
+    """Find the files that people's names and patterns mean.
 
-    `mapped` are the names of columns that mark a table as one of trips, besides those of the built-in layouts.
+    Args:
+        entries: Files, folders or patterns, or `tlc:NAME` for a fetched file.
+        base: The folder that they are relative to.
+        mapped: Columns that mark a table as one of trips, besides those of the built-in layouts.
+
+    Returns:
+        Each file once, sorted.
     """
     found: dict[Path, Path] = {}
     for entry in [entries] if isinstance(entries, str | Path) else entries:

@@ -22,12 +22,21 @@ from simulator.scenario.loading import ScenarioSource
 def inspect(
     files: Iterable[str | Path] | str | Path, *, scenario: ScenarioSource | None = None, **read_options: Any
 ) -> dict[str, Any]:
-    """What `inspect --json` prints, for files, folders or patterns."""
+    """Tell what trip records hold, without keeping them.
+
+    Args:
+        files: Files, folders or patterns of trip records.
+        scenario: One whose `city`, `columns` and settings say how to read them.
+        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `times` or `zones`, as in a scenario.
+
+    Returns:
+        The counts of `rows`, `kept` and `dropped` by reason, and the kept trips by day and region.
+    """
     return inspect_files(*files_and_options(files, scenario, read_options))
 
 
 def inspect_files(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> dict[str, Any]:
-    """Counts, layouts, and the kept trips by day and by pickup region, ready for JSON."""
+    """What `simulator.inspect` returns, for `paths` read with `options`."""
     sources, fare_sum = [open_source(Path(path), options) for path in paths], 0.0
     by_file = {source.path: RowCounts() for source in sources}
     by_day: Counter[int] = Counter()

@@ -19,7 +19,18 @@ CHOICES = {
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None means "work it out from the file". `zones` holds the polygons for files with coordinates."""
+    """How to read trip files. None means "work it out from the file".
+
+    Attributes:
+        fare: Whether the reference fare is the "total" paid or the "meter" fare.
+        date_order: How to read 03/10/2019.
+        decimal: The decimal mark.
+        encoding: A codec's name.
+        zones: New York's polygons, for files with coordinates.
+        times: Whether times are the city's or UTC.
+        city: Where the trips are.
+        columns: A scenario's `columns`, for a layout that is not built in.
+    """
 
     fare: Literal["total", "meter"] = "total"
     date_order: Literal["month-first", "day-first"] | None = None
@@ -28,7 +39,7 @@ class ReadOptions:
     zones: Path | None = None
     times: Literal["local", "utc"] | None = None
     city: City = NEW_YORK
-    columns: Mapping[str, str] | None = None  # a scenario's
+    columns: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():

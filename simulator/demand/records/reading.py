@@ -25,10 +25,11 @@ from simulator.errors import NoTripsError
 class Trips:
     """The kept records, and where every other row went.
 
-    `frame` has requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
-    destination_zone, distance_km, fare and service. It is sorted by those columns, so the order of rows and files
-    makes no difference. `details` has, for the same rows, the total, meter, tips, driver_pay and wait_seconds, which
-    are NaN where a file lacks them.
+    Attributes:
+        frame: requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
+            destination_zone, distance_km, fare and service. It is sorted by those, so the files' order is no matter.
+        counts: Of the rows kept, dropped and outside the span.
+        details: For the same rows: the total, meter, tips, driver_pay and wait_seconds; NaN where a file lacks them.
     """
 
     frame: pd.DataFrame
@@ -39,7 +40,16 @@ class Trips:
 def read_trips(
     paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS, *, between: tuple[datetime, datetime] | None = None
 ) -> Trips:
-    """`between` is half-open on the request time. Only the trips inside it are ever held in memory."""
+    """Read and clean trip files.
+
+    Args:
+        paths: The files.
+        options: How to read them.
+        between: The first request time wanted, and the first that is not. Only these trips are held in memory.
+
+    Returns:
+        The kept trips, and the counts of the rest.
+    """
     span_seconds = (_seconds(between[0]), _seconds(between[1])) if between else ALL_TIME
     sources = [open_source(Path(path), options) for path in paths]  # a bad last file fails before the long wait
     parts = {name: [np.empty(0, dtype)] for name, dtype in TRIP_TYPES.items()}

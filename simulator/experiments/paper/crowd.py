@@ -36,7 +36,19 @@ def reproduce_crowd(
     out: str | Path | None = None,
     progress: Progress = notebook_bar,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tables 3 and 4, from a copy of trec-rf10-data.txt."""
+    """Rerun the paper's crowd-sourcing experiment.
+
+    Args:
+        judgments: Your copy of trec-rf10-data.txt.
+        instances: How many markets are drawn for each setting.
+        seed: It fixes every draw.
+        workers: How many local processes. By default, one for each core.
+        out: A new or empty folder for the results. Without it, nothing is written.
+        progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
+
+    Returns:
+        Its Tables 3 and 4, with the paper's figures beside ours.
+    """
     check_workers(workers)
     if not 1 <= instances <= MAX_DRAWS or seed < 0:
         raise InputError(f"--instances must be from 1 to {MAX_DRAWS:,}, and --seed must not be negative.")

@@ -42,7 +42,18 @@ def reproduce_rides(
     out: str | Path | None = None,
     progress: Progress = notebook_bar,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tables 1 and 2, from TLC's October 2019 files or, if there are none, from the built-in model."""
+    """Rerun the paper's ride-hailing experiment.
+
+    Args:
+        trips: TLC's yellow and green files of October 2019. Without them, demand is modelled.
+        seed: It fixes every draw.
+        workers: How many local processes. By default, one for each core.
+        out: A new or empty folder for the results. Without it, nothing is written.
+        progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
+
+    Returns:
+        Its Tables 1 and 2, with the paper's figures beside ours.
+    """
     check_workers(workers)
     if out is not None:
         check_new_folder(Path(out))

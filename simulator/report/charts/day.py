@@ -120,7 +120,9 @@ def beliefs(lineup: Lineup) -> Group:
             lines.append(series(policy, middles(edges), mean(policy, "true_sums", column), **truth))
         charts.append(Chart(title, "time", "multiple", lines, has_zero=False))
     return Group(
-        "Belief against truth", "Means over each interval's riders, starting from what was first told.", charts
+        "Belief against truth",
+        "Means over each interval's riders, starting from what was first told. The dotted black line is the truth.",
+        charts,
     )
 
 

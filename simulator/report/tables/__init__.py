@@ -13,6 +13,7 @@ def lineup_tables(lineup: Lineup, design: str | None = None) -> list[Table]:
         levels.everyone_table(lineup),
         levels.recorded_table(lineup),
         contrasts.differences_table(lineup),
+        contrasts.effects_table(lineup),
         contrasts.levers_table(lineup),
         contrasts.belief_table(lineup),
         contrasts.stress_cases_table(lineup),

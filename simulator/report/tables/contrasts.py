@@ -6,6 +6,7 @@ from simulator.report.tables.cells import Table
 from simulator.report.tables.levels import metrics_in_play
 from simulator.report.wording import Wording, number, with_interval
 from simulator.results.attribution import gains_by_lever
+from simulator.results.effects import effects_by_policy
 from simulator.results.experiment_bias import experiment_bias
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
@@ -14,18 +15,22 @@ from simulator.results.standing import stress_table
 from simulator.results.statistics import mean_interval
 
 FEWEST_FOR_GAIN = 5  # a ratio of variances from fewer pairs is noise
+DIFFERENCE_HEADINGS = ["Policy", "Measure", "Difference", "95% low", "95% high"]
 
 
-def differences_table(lineup: Lineup) -> Table:
+def _difference_rows(lineup: Lineup, table: pd.DataFrame) -> tuple[pd.DataFrame, list[list[str]]]:
+    """The part of the table that is worth showing, and its cells."""
     words = Wording.of(lineup.demand)
-    table = lineup.differences()
     table = table[(table["pairs"] > 0) & table["metric"].isin(metrics_in_play(lineup))]
-    rows = [
+    return table, [
         [row["policy"] if row["metric"] == "profit" else "", METRICS[row["metric"]].title]
         + [words.metric(row["metric"], row[column], signed=True) for column in ("difference", "low", "high")]
         for _, row in table.iterrows()
     ]
-    headings = ["Policy", "Measure", "Difference", "95% low", "95% high"]
+
+
+def differences_table(lineup: Lineup) -> Table:
+    (table, rows), headings = _difference_rows(lineup, lineup.differences()), DIFFERENCE_HEADINGS
     if table["low"].isna().all():
         return Table(
             f"Differences from {lineup.baseline}",
@@ -38,6 +43,14 @@ def differences_table(lineup: Lineup) -> Table:
     if (table.groupby("policy")["pairs"].nunique() > 1).any():
         note += " A day on which either served nobody is left out of the measures that are per rider."
     return Table(f"Paired differences from {lineup.baseline}", headings, rows, note.strip())
+
+
+def effects_table(lineup: Lineup) -> Table:
+    """The first policy's own are among the differences already."""
+    effects = effects_by_policy(lineup)
+    table, rows = _difference_rows(lineup, effects[effects["baseline"] != lineup.baseline])
+    note = f"Each is set against its own policy with the first values: {'; '.join(table['baseline'].unique())}."
+    return Table("What the varied settings do under the other policies", DIFFERENCE_HEADINGS, rows, note)
 
 
 def levers_table(lineup: Lineup) -> Table:
@@ -54,6 +67,7 @@ def levers_table(lineup: Lineup) -> Table:
         for (_, row), is_repeat in zip(gains.iterrows(), gains["policy"].duplicated(), strict=True)
     ]
     note = "A lever's gain is averaged over every order of switching the levers, so the gains add up to the whole."
+    note += " Where one lever gains and another loses, no shares are given." * bool(is_mixed.any())
     headings = ["Contender", "Lever", "Profit gained (95% interval)", "Share"]
     return Table(f"What each lever adds to {next(iter(lineup.entered))}", headings, rows, note)
 

@@ -111,3 +111,10 @@ def test_polygons_are_read_from_a_column_of_wkt(tmp_path, separator, encoding, c
     table.to_csv(tmp_path / "zones.csv")
     with pytest.raises(InputError, match="row 6: the polygon is cut off"):
         read_polygons(tmp_path / "zones.csv", NEW_YORK)
+
+
+@pytest.mark.parametrize("spread_km", [0, 25, 900])
+def test_many_points_get_the_degrees_that_each_would_alone(spread_km):
+    points_km = np.random.default_rng(0).uniform(-spread_km, spread_km, (60_000, 2)) + np.array([305, 60])
+    to_degrees = NEW_YORK.plane.to_degrees
+    assert to_degrees(points_km)[::60] == pytest.approx(to_degrees(points_km[::60]), abs=2e-8, rel=0)

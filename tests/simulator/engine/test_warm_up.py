@@ -12,18 +12,17 @@ from numba.core.dispatcher import Dispatcher
 
 import pricing
 import simulator
-from simulator.engine.warm_up import warm_up
+from simulator.engine.warm_up import reach_every_entry_point
 from tests.building import TINY
 
 
-def entry_point_signatures():
+def entry_point_signatures(package):
     """Of every compiled function that Python can call, wherever it is defined. Roads pay for their own."""
     found = {}
-    for package in (pricing, simulator):
-        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            for value in vars(importlib.import_module(module.name)).values():
-                if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper"):
-                    found[f"{value.__module__}.{value.__name__}"] = list(value.signatures)
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        for value in vars(importlib.import_module(module.name)).values():
+            if isinstance(value, Dispatcher) and not value.targetoptions.get("no_cpython_wrapper"):
+                found[f"{value.__module__}.{value.__name__}"] = list(value.signatures)
     return {name: signatures for name, signatures in found.items() if ".roads." not in name and ".routes." not in name}
 
 
@@ -41,12 +40,13 @@ def price_every_kind_of_market():
 
 
 def check():
-    warm_up()
-    warmed = entry_point_signatures()
+    reach_every_entry_point()
+    warmed = entry_point_signatures(pricing)
     assert warmed
     assert all(warmed.values()), f"not warmed up: {[name for name in warmed if not warmed[name]]}"
     price_every_kind_of_market()
-    assert entry_point_signatures() == warmed, "a signature was not warmed up"
+    assert entry_point_signatures(pricing) == warmed, "a signature was not warmed up"
+    assert max(map(len, entry_point_signatures(simulator).values())) == 1, "one of the engine's was compiled twice"
 
 
 def test_the_warm_up_covers_every_entry_point_and_signature():

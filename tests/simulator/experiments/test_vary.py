@@ -66,3 +66,13 @@ def test_the_command_varies_even_the_hours(tmp_path):
 def test_bad_input_is_named(options, message):
     with pytest.raises(simulator.InputError, match=message):
         simulator.compare(TINY, POLICIES, **options)
+
+
+def test_a_settings_effect_is_given_under_each_policy(tmp_path):
+    vary, options = {"price_limits.max": [None, 1.1]}, {"replications": 3, "snapshots": False, "workers": 1}
+    both = simulator.compare(TINY, ["meter", "flat:multiplier=1.3"], vary=vary, out=tmp_path, **options)
+    alone = simulator.compare(TINY, "flat:multiplier=1.3", vary=vary, **options)
+    columns, effects = ["difference", "low", "high"], both.effects.query("metric == 'profit'")
+    assert effects[columns].to_numpy().tolist() == [[0, 0, 0], alone.differences[columns].iloc[0].tolist()]
+    assert "under the other policies" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert alone.effects.empty

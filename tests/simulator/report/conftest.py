@@ -1,18 +1,14 @@
-import os
-import shutil
-
 import pytest
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+from tests import chromium
 
 
 @pytest.fixture(scope="session")
 def browser():
-    path = os.environ.get("FAREFLOW_BROWSER") or shutil.which("chromium") or shutil.which("chromium-browser")
-    if not path:
-        pytest.skip("install Chromium, or set FAREFLOW_BROWSER to a Chrome or Chromium program")
+    if not chromium.PATH:
+        pytest.skip(chromium.REMEDY)
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield chromium.launch(playwright)
 
 
 @pytest.fixture

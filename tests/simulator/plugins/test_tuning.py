@@ -1,0 +1,43 @@
+import pytest
+
+import simulator
+from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.tuning import tune
+
+
+class Bowl:
+    """Training days whose best parameters are known. Those of the excerpt lie a little elsewhere."""
+
+    def __init__(self, best, excerpt=None):
+        self.best, self._excerpt, self.played = best, excerpt, 0
+
+    def riders(self, day):
+        return range(10**6)
+
+    def excerpt(self):
+        return self._excerpt or self
+
+    def rehearse(self, policy, day):
+        self.played += 1
+        return -sum((policy[name] - best) ** 2 for name, best in self.best.items())
+
+
+def test_a_long_run_is_searched_on_an_excerpt_and_settled_on_whole_days():
+    days = Bowl({"a": 1.2, "b": 0.3}, excerpt=Bowl({"a": 1.3, "b": 0.35}))
+    found = tune(dict, {"a": (0.5, 2.5), "b": (0, 1)}, {"a": 1.0, "b": 0.2}, days)
+    assert found == pytest.approx(days.best, abs=0.05)
+    assert days.played <= 10 < days.excerpt().played
+
+
+def test_an_excerpt_lies_where_the_requests_are(monkeypatch):
+    excerpt, hours = Rehearsals.excerpt, []
+
+    def noted(days):
+        hours.append((part := excerpt(days)).riders(0).requested_at / 3600)
+        return part
+
+    monkeypatch.setattr(Rehearsals, "excerpt", noted)
+    night = {"start": "20:00", "end": "32:00", "demand_scale": 0.06, "window_seconds": 300, "patience_seconds": 600}
+    assert 0.9 < simulator.run("oct10", "flat:tuned", overrides=night).summary["tuned"]["multiplier"] < 1.4
+    assert 21.5 < hours[0].min() < hours[0].max() < 25
+    assert hours[0].max() - hours[0].min() == pytest.approx(1.5, abs=0.02)
