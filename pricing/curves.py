@@ -39,15 +39,16 @@ class Curve(ABC):
         return NO_KNOTS
 
 
-def checked_parameters(**named: ArrayLike) -> tuple[np.ndarray, ...]:
-    arrays = {name: numbers(name, values) for name, values in named.items()}
-    longest = max(arrays.values(), key=lambda array: array.ndim)
-    if longest.ndim and any(array.shape != longest.shape[:1] for array in arrays.values()):
-        arrays = {name: one_each(name, array, len(longest), "groups") for name, array in arrays.items()}
-    for name, array in arrays.items():
+def checked_parameters(**named: ArrayLike) -> list[np.ndarray]:
+    """Two of them, of one shape."""
+    first, second = arrays = [numbers(name, values) for name, values in named.items()]
+    if first.shape != second.shape or first.ndim > 1:
+        count = len(first if first.ndim >= second.ndim else second)
+        arrays = [one_each(name, array, count, "groups") for name, array in zip(named, arrays, strict=True)]
+    for name, array in zip(named, arrays, strict=True):
         require(np.isfinite(array), f"{name} must be finite", array)
-        array.setflags(write=False)
-    return tuple(arrays.values())
+        array.setflags(False)  # not writable
+    return arrays
 
 
 class Linear(Curve):

@@ -38,13 +38,14 @@ class Search:
 
     def run(self) -> Self:
         market, graph = self._market, self._graph
-        members, capacity = market.size.sum(), market.capacity.sum()
         is_narrow = market.resource_count < FEWEST_TO_ESTIMATE
-        if not members or market.group_count < (FEWEST_GROUPS_IF_NARROW if is_narrow else FEWEST_TO_ESTIMATE):
+        if market.group_count < (FEWEST_GROUPS_IF_NARROW if is_narrow else FEWEST_TO_ESTIMATE):
             self._solve(graph)
-        elif graph.layout == DENSE and not market.has_fixed and not is_narrow:
+            return self
+        members, capacity = market.size.sum(), market.capacity.sum()
+        if graph.layout == DENSE and not market.has_fixed and not is_narrow:
             self._from_dense_estimate(capacity) if members > capacity else self._solve(graph)
-        elif self._most_edges > MOST_LISTED_PAIRS or not capacity:
+        elif self._most_edges > MOST_LISTED_PAIRS or not members * capacity:
             self._solve(graph)
         else:
             most_visits = PATIENCE * market.group_count * (capacity / members - 1)

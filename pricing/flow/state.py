@@ -83,12 +83,13 @@ NO_KNOTS = np.zeros((0, 2, 0))
 
 
 def padded(resource_count: int) -> int:
-    return -(-resource_count // BLOCK) * BLOCK
+    return resource_count + -resource_count % BLOCK
 
 
 def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
     """Room for `reset` to fill. The groups are FIXED and have no members until the caller says otherwise."""
     resource_count, width = len(capacity), padded(len(capacity))
+    block_count = width // BLOCK
     return State(
         capacity=np.array(capacity, np.float64),
         start=np.zeros(resource_count),
@@ -103,9 +104,9 @@ def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_K
         full_penalty=np.empty(width),
         reached_at=np.empty(width),
         reached_from=np.empty(width, np.int64),
-        run_starts=np.empty(width // BLOCK + 1, np.int32),
-        run_end=np.empty(width // BLOCK + 1, np.int32),
-        block_bounds=np.empty(padded(width // BLOCK)),
+        run_starts=np.empty(block_count + 1, np.int32),
+        run_end=np.empty(block_count + 1, np.int32),
+        block_bounds=np.empty(padded(block_count)),
     )
 
 

@@ -45,7 +45,7 @@ class Shifts:
         idle = deciding[fleet.free_at[deciding] <= now]
         if len(idle) and len(stopping := idle[~self._works(now, idle, idle)]):
             self.fleet.end_shifts(stopping)
-            self.off_shift = np.append(self.off_shift, stopping)
+            self.off_shift = np.append(self.off_shift, stopping[self.roster.end[stopping] > now])
             self._record(stopping, now, started=False)
 
     def _overdue(self, now: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pricing.policies.window import NO_CONTINUATION, Continuation, Window
 
 Pairs = tuple[np.ndarray, np.ndarray]
 WINDOW_FIELDS = [field.name for field in fields(Window)]
+_values_of = attrgetter(*WINDOW_FIELDS)
 
 
 def _no_continuation(window: Window) -> Continuation:
@@ -44,7 +46,7 @@ class DispatchWindow(Window):
             "waiting": waiting,
             "waiting_prices": prices,
         }
-        before = {name: getattr(window, name) for name in WINDOW_FIELDS}
+        before = dict(zip(WINDOW_FIELDS, _values_of(window), strict=True))
         return cls(**before | answered, continuation_of_policy=continuation_of_policy)
 
     def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
