@@ -47,7 +47,7 @@ def checked_parameters(**named: ArrayLike) -> list[np.ndarray]:
         arrays = [one_each(name, array, count, "groups") for name, array in zip(named, arrays, strict=True)]
     for name, array in zip(named, arrays, strict=True):
         require(np.isfinite(array), f"{name} must be finite", array)
-        array.setflags(False)  # not writable
+        array.setflags(write=False)
     return arrays
 
 
