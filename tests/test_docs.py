@@ -27,7 +27,8 @@ def without_figures(text):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, request):
+def test_examples_run(page, tmp_path, request, monkeypatch):
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # other tests have the other cores
     if page.name == "cities.md":
         shutil.copy(request.getfixturevalue("real_data") / "cities/brasilia/taxigov.csv.gz", tmp_path)
     finished = []

@@ -81,7 +81,7 @@ def test_a_job_that_kills_its_process_leaves_its_neighbour_alone(nannied, tmp_pa
     assert results(nannied, jobs) == {"fatal": KEPT_DYING, "innocent": 7}
 
 
-def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(nannied, tmp_path):
+def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(tmp_path):
     meet, test_process = meeting(tmp_path), os.getpid()
 
     def fatal():
@@ -95,7 +95,8 @@ def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(nannied, tmp_p
             time.sleep(120)  # until the worker dies
         return 7
 
-    found = results(nannied, {"fatal": fatal, "innocent": innocent})
+    with local_cluster(with_nanny=True) as cluster:  # its own, since on a busy machine the worker may not come back
+        found = results(cluster, {"fatal": fatal, "innocent": innocent})
     assert found["innocent"] == 7
     assert "Dask worker died" in found["fatal"].message
 
