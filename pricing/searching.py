@@ -43,9 +43,10 @@ class Search:
             self._solve(graph)
             return self
         members, capacity = market.size.sum(), market.capacity.sum()
-        if graph.layout == DENSE and not market.has_fixed and not is_narrow:
-            self._from_dense_estimate(capacity) if members > capacity else self._solve(graph)
-        elif self._most_edges > MOST_LISTED_PAIRS or not members * capacity:
+        is_dense = graph.layout == DENSE and not market.has_fixed and not is_narrow
+        if is_dense and members > capacity:
+            self._from_dense_estimate(capacity)
+        elif is_dense or self._most_edges > MOST_LISTED_PAIRS or not members * capacity:
             self._solve(graph)
         else:
             most_visits = PATIENCE * market.group_count * (capacity / members - 1)

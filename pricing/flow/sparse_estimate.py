@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.flow.demand import demand_at
+from pricing.flow.demand import demand_worth_serving
 from pricing.flow.jit import approximate, entry_point, inlined
 from pricing.flow.lists import Lists, cost_of, edges_of, keep_within, least_cost
-from pricing.flow.state import FIXED, State
+from pricing.flow.state import State
 
 # A larger market needs more sweeps, a finer blur and more momentum. `root` is the square root of its shorter side.
 SWEEPS_PER_ROOT, SHORTEST_SIDE = 2.5, 36
@@ -85,11 +85,10 @@ def spread_demand(state: State, near: Lists, loads: Loads, group: int, blur: flo
 @inlined
 def softened_demand(state: State, index: int, cost: float, sharpness: float) -> tuple[float, float]:
     """It fades over the last blur below the group's highest price, where in truth it drops at once."""
-    group = state.groups[index]
-    if cost >= group.max_price:
+    demand, slope = demand_worth_serving(state, index, cost)
+    if demand == 0.0:
         return 0.0, 0.0
-    demand, slope = (group.members, 0.0) if group.kind == FIXED else demand_at(state, index, cost)
-    left = (group.max_price - cost) * sharpness
+    left = (state.groups[index].max_price - cost) * sharpness
     return (demand, slope) if left >= 1.0 else (demand * left, slope * left + demand * sharpness)
 
 

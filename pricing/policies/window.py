@@ -144,8 +144,6 @@ class Window:
         return self.curve_of(riders) if self.curve_of else self.curve_for(riders.reference_fare)
 
     def _limits(self, riders: Riders) -> dict[str, Any]:
-        if self.price_limits == NO_LIMITS:
-            return {}
         named = zip(("min_price", "max_price"), self.price_limits, strict=True)
         return {name: multiple * riders.reference_fare for name, multiple in named if abs(multiple) < np.inf}
 

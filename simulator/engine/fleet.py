@@ -42,8 +42,8 @@ class Fleet:
 
 
 def taxis_among(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
-    order = compact_order(position_km := position_km.take(ids, axis=0))
-    return Taxis(id=(ids := ids.take(order)), zone=zone.take(ids), position_km=position_km.take(order, axis=0))
+    ids = ids.take(compact_order(position_km.take(ids, axis=0)))
+    return Taxis(id=ids, zone=zone.take(ids), position_km=position_km.take(ids, axis=0))
 
 
 @standalone

@@ -45,7 +45,7 @@ def fit(
         files: Files, folders or patterns of trip records.
         out: The file to write, for a scenario's `model`.
         calibration: A YAML file that gives samples their real volumes.
-        overwrite: Whether to replace that file if it exists.
+        overwrite: Whether to replace `out` if it exists.
         scenario: One whose `city`, `columns` and settings say how to read them.
         **read_options: `fare`, `date_order`, `decimal`, `encoding`, `times` or `zones`, as in a scenario.
 
