@@ -12,7 +12,7 @@ import pytest
 from tests.released.interface import PACKAGES
 
 API = "\n".join(page.read_text(encoding="utf-8") for page in Path(__file__).parents[1].glob("docs/api/*.md"))
-EXPORTED = [f"{name}.{each}" for name in (*PACKAGES, "simulator.gym") for each in importlib.import_module(name).__all__]
+EXPORTED = [f"{name}.{each}" for name in PACKAGES for each in importlib.import_module(name).__all__]
 LISTED = re.findall(r"^::: (\S+)", API, re.MULTILINE)
 
 

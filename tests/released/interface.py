@@ -8,7 +8,14 @@ import typer
 from simulator.cli import app
 from simulator.scenario.messages import KEYS
 
-PACKAGES = ("pricing", "pricing.policies", "simulator", "simulator.operations", "simulator.demand.records")
+PACKAGES = (
+    "pricing",
+    "pricing.policies",
+    "simulator",
+    "simulator.operations",
+    "simulator.demand.records",
+    "simulator.gym",
+)
 POLICIES = {
     "mcf": "MinCostFlow",
     "lookahead": "Lookahead",

@@ -10,27 +10,33 @@ from tests.building import made_up_trips, replay_of
 from tests.released.interface import interface
 
 RELEASE = Path(__file__).with_name("v1")
-RELEASED, NOW = json.loads((RELEASE / "interface.json").read_text()), interface()
+LATER_RELEASE = Path(__file__).with_name("fa44ce4")
+RELEASED = {each.name: json.loads((each / "interface.json").read_text()) for each in (RELEASE, LATER_RELEASE)}
+NOW = interface()
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_every_released_call_still_binds(name):
-    before, now = RELEASED["calls"][name], NOW["calls"][name]
+def released(part):
+    return [(release, name) for release, parts in RELEASED.items() for name in parts[part]]
+
+
+@pytest.mark.parametrize(("release", "name"), released("calls"))
+def test_every_released_call_still_binds(release, name):
+    before, now = RELEASED[release]["calls"][name], NOW["calls"][name]
     positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional
     assert [each for each in before if each not in now] == []
     assert [each for each in now if each not in before and each[2] == "required"] == []
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_every_released_flag_keeps_its_default(command):
-    before, now = RELEASED["commands"][command], NOW["commands"][command]
+@pytest.mark.parametrize(("release", "command"), released("commands"))
+def test_every_released_flag_keeps_its_default(release, command):
+    before, now = RELEASED[release]["commands"][command], NOW["commands"][command]
     assert {flag: now.get(flag) for flag in before} == before
     assert "required" not in [now[flag] for flag in now.keys() - before.keys()]
 
 
 def test_every_released_key_is_still_known():
-    assert set(RELEASED["keys"]) <= set(NOW["keys"])
+    assert {key for _, key in released("keys")} <= set(NOW["keys"])
 
 
 def test_the_keys_for_records_still_work(tmp_path):
@@ -48,3 +54,11 @@ def test_a_policy_that_uses_every_hook_still_runs(quoting):
     policy = f"{RELEASE / 'every_hook.py'}:EveryHook"
     result = simulator.run(RELEASE / "scenario.yaml", policy, overrides={"quoting": quoting}, snapshots=True)
     assert result.summary["served"] > 10
+
+
+def test_rules_that_read_every_attribute_still_run():
+    file = LATER_RELEASE / "own_rules.py"
+    rules = {"dispatch": f"{file}:BestPairs", "fleet.reposition": f"{file}:ToBusiest"}
+    result = simulator.run(LATER_RELEASE / "marketplace.yaml", "lookahead", overrides=rules)
+    assert result.summary["served"] > 10
+    assert (result.legs["kind"] == "reposition").any()

@@ -1,4 +1,4 @@
-"""What a release stored opens, whole. make.py made these files with commit 1960b38."""
+"""What a release stored opens, whole. make_v1.py made these files with commit 1960b38."""
 
 import json
 import shutil

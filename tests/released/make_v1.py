@@ -1,4 +1,4 @@
-"""Makes a release's fixtures, from modelled demand. Run it with that release installed: python make.py v1
+"""Makes the samples of 1960b38, from modelled demand. Run it with that release installed: python make_v1.py v1
 
 The folder must hold scenario.yaml, calibration.yaml and every_hook.py. Pictures are left out, since nothing reads them.
 """
