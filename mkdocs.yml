@@ -43,6 +43,8 @@ nav:
       - belief.md
       - comparing.md
       - data.md
+      - zones.md
+      - roads.md
       - acceptance.md
       - outputs.md
   - Python API:

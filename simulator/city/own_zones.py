@@ -45,7 +45,9 @@ class Outlines(NamedTuple):
         return table, plane, ZonePolygons(np.append(np.array([shapely.Polygon()]), shapes))
 
 
-def file_outlines(path: Path, id_key: str | None, name_key: str | None, region_key: str | None) -> Outlines:
+def file_outlines(
+    path: Path, id_key: str | None, name_key: str | None, region_key: str | None, layer: str | None = None
+) -> Outlines:
     """Polygons with the same id are one zone. Zones are numbered in the order of their ids."""
     frame = _in_degrees(read_shapes(path), path)
     id_key = id_key or next((name for name in USUAL_ID_NAMES if name in frame), None)

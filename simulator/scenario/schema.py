@@ -9,9 +9,10 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator, mo
 from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.clock import DAY_SECONDS, clock_text
 from simulator.scenario.acceptance import Acceptance, Belief
+from simulator.scenario.columns import ColumnKeys
 from simulator.scenario.levers import DISPATCH, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
-from simulator.scenario.places import CityKeys, ColumnKeys
+from simulator.scenario.places import CityKeys, Name
 from simulator.scenario.sections import Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
 
@@ -32,6 +33,7 @@ class Scenario(Section):
         events: Shocks to demand, speed or supply, which nobody foresees.
         city: Another city than New York.
         roads: A road network: GraphML, node-link JSON, .osm.pbf, or a folder of nodes and edges.
+        roads_crs: The coordinate system of that network, such as EPSG:25832, if its files do not state one.
         boroughs: The regions in which riders are picked up. By default, all.
         trips: Files, folders or patterns of records to replay. Without them, demand is modelled.
         columns: The names of the columns, for a layout that is not built in.
@@ -43,6 +45,7 @@ class Scenario(Section):
         date_order: How records write a date such as 03/10/2019.
         decimal: The records' decimal mark.
         encoding: The records' text encoding.
+        sheet: The sheet that holds the records, in a workbook that has several.
         times: Whether the records' times are the city's or UTC.
         window_seconds: The length of a batch window.
         acceptance: How riders truly answer a price: a curve's name, or its keys.
@@ -75,6 +78,7 @@ class Scenario(Section):
     events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
     city: CityKeys | None = None
     roads: str | None = None
+    roads_crs: Name | None = None
     boroughs: Annotated[Regions, Field(validate_default=True)] = NEW_YORK_REGIONS
 
     trips: Files | None = None
@@ -87,6 +91,7 @@ class Scenario(Section):
     date_order: Annotated[Literal["month-first", "day-first"] | None, AnyCase] = None
     decimal: Annotated[Literal["point", "comma"] | None, AnyCase] = None
     encoding: str | None = None
+    sheet: Name | None = None
     times: Annotated[Literal["local", "utc"] | None, AnyCase] = None
 
     window_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] = 30.0

@@ -73,7 +73,7 @@ def _place(degrees: np.ndarray) -> str:
 
 def _outlines(keys: CityKeys, seen: Survey, of_model: dict[str, Any], time_zone: str | None) -> Outlines:
     if path := zones_path(keys.zones):
-        return file_outlines(path, keys.zone_id, keys.zone_name, keys.region)
+        return file_outlines(path, keys.zone_id, keys.zone_name, keys.region, keys.layer)
     if of_model.get("has_cells"):
         return cell_outlines(of_model["zone_ids"])
     if not len(seen.degrees):

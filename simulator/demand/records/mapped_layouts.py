@@ -7,7 +7,7 @@ from simulator.city.plane import KM_PER_MILE
 from simulator.demand.records.layout import COORDINATE_ROLES, MAPPED, ZONE_ROLES, Layout
 from simulator.errors import InputError, suggestion
 from simulator.files.header import column_key, column_position
-from simulator.scenario.places import COORDINATE_COLUMNS, ZONE_COLUMNS
+from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
 
 KM_PER_UNIT = {"distance_km": 1.0, "distance_miles": KM_PER_MILE, "distance_metres": 0.001}
 ROLES = {

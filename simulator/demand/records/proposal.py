@@ -11,7 +11,7 @@ from simulator.city.time_zones import nearest_time_zone
 from simulator.files.column_types import as_floats, as_text
 from simulator.files.dates import counted_times, time_readings
 from simulator.files.numbers import smaller_reading
-from simulator.scenario.places import COORDINATE_COLUMNS, ZONE_COLUMNS
+from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
 
 # Parts of names, in a few languages. The first key that a name fits takes it.
 HINTS = {
