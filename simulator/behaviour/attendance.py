@@ -44,13 +44,33 @@ def reservation_wages(median: float, normal_draws: np.ndarray) -> np.ndarray:
     return median * np.exp(WAGE_SPREAD * normal_draws)
 
 
+def steady_hourly_earnings(wages: np.ndarray, earnings_per_hour: float, busy_taxis: float) -> float:
+    """The hourly earnings at which just those drivers work whose reservation `wages` they cover.
+
+    The rides on offer pay `earnings_per_hour` in all, and would keep `busy_taxis` busy. More drivers than that share
+    the pay. Fewer cannot earn more than a driver who is always busy.
+    """
+    ascending = np.sort(wages)
+    earned_by_each = earnings_per_hour / np.maximum(np.arange(1, len(wages) + 2), busy_taxis)
+    working = np.count_nonzero(ascending <= earned_by_each[:-1])
+    wage_of_the_last = ascending[working - 1] if working else -np.inf
+    return float(max(earned_by_each[working], wage_of_the_last))
+
+
 class WorthTheWhile:
     """Every 20 minutes, in turn, each driver holds recent hourly earnings against a reservation wage of their own."""
 
     def __init__(self, wages: np.ndarray, median_wage: float, opens: float) -> None:
         self.wages, self.median_wage, self._reviewed_at, self._reviews = wages, median_wage, opens, 0
-        self._wants_work, self._going_rate = wages <= median_wage, median_wage
-        self._earned_before, self._dollars, self._hours = np.zeros((3, len(wages)))
+        self._earned_before = np.zeros(len(wages))
+        self.expect(median_wage)
+
+    def expect(self, hourly_earnings: float) -> None:
+        """Every driver forgets what they have earned, and decides at once in the belief that work pays this much."""
+        self._going_rate = hourly_earnings
+        self._wants_work = self.wages <= hourly_earnings
+        self._dollars = np.zeros(len(self.wages))
+        self._hours = np.zeros(len(self.wages))
 
     def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
         if (seconds := now - self._reviewed_at) < REVIEW_SECONDS:

@@ -44,12 +44,12 @@ class Dispatcher:
         accepted = self._offer_prices(window)
         sent, unmatched = self._match(window, np.concatenate([queue.waiting, queue.new[accepted]]), rides)
         solver_seconds = time.perf_counter() - began
-        is_carried = rides.set_off(sent, queue.price[sent.request])
+        is_carried, cost = rides.set_off(sent, queue.price[sent.request])
         abandoned = queue.keep_waiting(unmatched, window.time_seconds + window.window_seconds)
         self._check_quoted_waits(window, sent, abandoned)
         if self.platform.learns:
-            stranded = np.append(sent.request[~is_carried], abandoned)
-            self.platform.learn(self._outcome(window, sent, is_carried, stranded, queue.new[~accepted]), window)
+            never_matched = np.append(abandoned, queue.new[~accepted])
+            self.platform.learn(self._outcome(window, sent, is_carried, cost, never_matched), window)
         closed = WindowClosed(
             time=window.time_seconds,
             idle_taxis=len(window.taxis),
@@ -100,20 +100,22 @@ class Dispatcher:
         self.people.waits.hear(self.day.trips.origin_zone[settled], picked_up_at - promised_at)
 
     def _outcome(
-        self, window: Window, sent: Assigned, is_carried: np.ndarray, stranded: np.ndarray, declined: np.ndarray
+        self, window: Window, sent: Assigned, is_carried: np.ndarray, cost: np.ndarray, never_matched: np.ndarray
     ) -> Outcome:
-        queue, rides = self.queue, chosen(sent, is_carried)
-        settled = np.concatenate([rides.request, stranded, declined])
-        earned = profit(
-            self.day.world.pay, fares=queue.price[rides.request], driver_pay=rides.driver_pay, cost=rides.cost
-        )
+        """Its riders are those carried, then those who cancel, and then those who gave up or declined."""
+        queue, pay, rides = self.queue, self.day.world.pay, chosen(sent, is_carried)
+        settled = np.concatenate([rides.request, sent.request[~is_carried], never_matched])
+        is_served = np.arange(len(settled)) < len(rides.request)
+        of_rides = profit(pay, fares=queue.price[rides.request], driver_pay=rides.driver_pay, cost=rides.cost)
+        of_cancellations = profit(pay, cost=cost[~is_carried])
+        profits = np.concatenate([of_rides, of_cancellations, np.zeros(len(never_matched))])
         return Outcome(
             time_seconds=window.time_seconds,
             riders=queue.riders.take(settled),
             prices=queue.price[settled],
             accepted=queue.accepted[settled],
-            served=np.arange(len(settled)) < len(rides.request),
-            profits=np.append(earned, 0.0 - window.abandonment_cost * queue.accepted[settled[len(earned) :]]),
+            served=is_served,
+            profits=profits - window.abandonment_cost * (queue.accepted[settled] & ~is_served),
             quoted_in=queue.quoted_in[settled],
             quoted_as=queue.quoted_as[settled],
             dispatched_taxis=sent.taxi.copy(),

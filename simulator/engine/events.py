@@ -46,6 +46,16 @@ class Repositioned(NamedTuple):
     cost: np.ndarray
 
 
+class OpenedBusy(NamedTuple):
+    """Taxis that were giving a ride as the run opened."""
+
+    taxi: np.ndarray
+    from_km: np.ndarray
+    to_km: np.ndarray
+    picked_up_at: np.ndarray
+    dropped_off_at: np.ndarray
+
+
 class ShiftChanged(NamedTuple):
     time: float
     taxi: np.ndarray
@@ -64,7 +74,7 @@ class WindowClosed(NamedTuple):
     taxis: Taxis | None  # kept only for the windows that will be scored in isolation
 
 
-Batch = TypeVar("Batch", Quoted, Assigned, Cancelled, Repositioned)
+Batch = TypeVar("Batch", Quoted, Assigned, Cancelled, Repositioned, OpenedBusy)
 
 
 def chosen(batch: Batch, rows: np.ndarray | slice) -> Batch:
@@ -79,5 +89,6 @@ class EventLog:
     assignments: list[Assigned] = field(default_factory=list)
     cancellations: list[Cancelled] = field(default_factory=list)
     repositionings: list[Repositioned] = field(default_factory=list)
+    opening_rides: list[OpenedBusy] = field(default_factory=list)
     shifts: list[ShiftChanged] = field(default_factory=list)
     windows: list[WindowClosed] = field(default_factory=list)

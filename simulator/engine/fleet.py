@@ -16,7 +16,8 @@ class Fleet:
         self.zone = np.zeros(size, np.int64)
         self.position_km = np.zeros((size, 2))
         self.is_repositioning = np.zeros(size, bool)
-        self.earned = np.zeros(size)  # by each driver so far, net of driving
+        self._earned = np.zeros(size)  # by each driver, net of driving, once the present job is done
+        self._earning_per_second = np.zeros(size)  # during the present job
         self.working = np.zeros(0, np.int64)  # those on shift, as a queue: of two equal taxis the first gets a ride
 
     def idle(self, now: float) -> np.ndarray:
@@ -32,6 +33,15 @@ class Fleet:
     def end_shifts(self, taxis: np.ndarray) -> None:
         self.on_shift[taxis] = False
         self.working = self.working[self.on_shift.take(self.working)]
+
+    def book_earnings(self, taxis: np.ndarray, earnings: np.ndarray, job_seconds: np.ndarray) -> None:
+        """Spread the earnings of the jobs that these taxis begin evenly over their length."""
+        self._earned[taxis] += earnings
+        self._earning_per_second[taxis] = earnings / np.maximum(job_seconds, 1e-9)
+
+    def earned_by(self, now: float) -> np.ndarray:
+        """By driver. Pay accrues as the hours do, or a driver who has just set off would seem to earn a fortune."""
+        return self._earned - self._earning_per_second * np.maximum(self.free_at - now, 0.0)
 
     def send(
         self, taxis: np.ndarray, zone: np.ndarray, position_km: np.ndarray, free_at: np.ndarray, *, empty: bool

@@ -43,11 +43,21 @@ class Repositioning:
         recent = trips.between(now - MEMORY_SECONDS, now)
         usual, mean_ride = self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)
         accepted = recent.start + np.flatnonzero(queue.accepted[recent])
-        paid, fares = (
-            np.bincount(trips.origin_zone.take(accepted), each.take(accepted), world.city.zones.slots)
-            for each in (queue.price, trips.fare)
+        paid, tips, fares = (
+            np.bincount(trips.origin_zone.take(accepted), each[accepted], world.city.zones.slots)
+            for each in (queue.price, self.day.tips_and_taxes[0], trips.fare)
         )
         level = (paid.sum() + 1) / (fares.sum() + 1)
+        usual_fare, usual_km, usual_seconds = mean_ride
+        fixed_pay = world.pay.for_trips(usual_km, usual_seconds, usual_fare, np.nan)
+        usual_price = _at_recent_rates(usual_fare, paid, fares, level)
+        ride_pay = earnings(
+            world.pay,
+            fares=usual_price,
+            driver_pay=(world.pay.driver_share or 0.0) * usual_price + fixed_pay,
+            tips=_at_recent_rates(usual_fare, tips, fares, tips.sum() / (fares.sum() + 1)),
+            cost=0.0,
+        )
         return Outlook(
             index=len(self.log.repositionings),
             time_seconds=now,
@@ -62,21 +72,18 @@ class Repositioning:
             fleet_change=world.fleet_plan.sizes_at(now + ahead + ROUND_SECONDS) - world.fleet_plan.at(now),
             accepted_share=(len(accepted) + 1) / (recent.stop - recent.start + 1),
             price_level=level,
-            ride_pay=self._ride_pay(mean_ride, paid, fares, level),
+            ride_pay=ride_pay,
             zone_ids=world.city.zones.label,
             zone_position_km=world.city.zones.centroid_km,
             cost_per_hour=world.scenario.cost_per_hour,
             patience_seconds=world.scenario.patience_seconds,
             max_pickup_seconds=world.scenario.pickup_limit_seconds,
+            driver_share=world.pay.driver_share,
+            fixed_ride_pay=fixed_pay,
+            boarding_seconds=world.scenario.riders.boarding_seconds,
+            abandonment_cost=world.scenario.riders.abandonment_cost,
             **usual._asdict(),
         )
-
-    def _ride_pay(self, mean_ride: list[np.ndarray], paid: np.ndarray, fares: np.ndarray, level: float) -> np.ndarray:
-        """A zone with few riders leans on the city's price level, as much as on one ride."""
-        fare, km, seconds = mean_ride
-        price, pay = fare * (paid + level * fare) / (fares + fare), self.world.pay
-        driver_pay = (pay.driver_share or 0.0) * price + pay.for_trips(km, seconds, fare, np.nan)
-        return earnings(pay, fares=price, driver_pay=driver_pay, cost=0.0)
 
     def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
         world, from_zone = self.world, self.fleet.zone[taxis]
@@ -92,8 +99,16 @@ class Repositioning:
             to_km=to_km,
             cost=world.scenario.cost_per_hour / HOUR_SECONDS * seconds,
         )
-        self.fleet.earned[taxis] -= moved.cost
+        self.fleet.book_earnings(taxis, -moved.cost, seconds)
         self.log.repositionings.append(moved)
+
+
+def _at_recent_rates(usual_fare: np.ndarray, paid: np.ndarray, fares: np.ndarray, city_rate: float) -> np.ndarray:
+    """By zone: what is paid on its usual fare, if its recent riders paid `paid` on `fares`.
+
+    The whole city's rate counts as much as one ride, which steadies a zone with few riders.
+    """
+    return usual_fare * (paid + city_rate * usual_fare) / (fares + usual_fare)
 
 
 def _usual_trips(world: World, at: float) -> tuple[UsualTrips, list[np.ndarray]]:

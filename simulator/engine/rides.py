@@ -43,26 +43,27 @@ class Rides:
         per_second = pay / np.maximum(offered.dropped_off_at - offered.dispatched_at, 1.0)
         return ~self.people.declining.declines(window_index, offered.taxi, offered.request, per_second)
 
-    def set_off(self, sent: Assigned, prices: np.ndarray) -> np.ndarray:
-        """Returns which riders are carried. The others cancel before their taxi arrives."""
+    def set_off(self, sent: Assigned, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Returns which riders are carried, and what the driving costs for each. The others cancel on the way."""
         day, patience_seconds = self.day, self.people.cancelling.after_seconds(sent.request)
         drive_seconds = sent.picked_up_at - sent.dispatched_at - day.world.scenario.riders.boarding_seconds
+        cost = sent.cost.copy()
         if not (is_carried := drive_seconds <= patience_seconds).all():
             seconds = np.broadcast_to(patience_seconds, len(is_carried))[~is_carried]
-            self._cut_short(chosen(sent, ~is_carried), seconds, seconds / drive_seconds[~is_carried])
+            cancelled = self._cut_short(chosen(sent, ~is_carried), seconds, seconds / drive_seconds[~is_carried])
+            cost[~is_carried] = cancelled.cost
         rides = chosen(sent, is_carried)
         zone, position_km = day.trips.destination_zone[rides.request], day.destination_km.take(rides.request, axis=0)
         self.fleet.send(rides.taxi, zone, position_km, rides.dropped_off_at, empty=False)
-        money = {
-            "fares": prices[is_carried],
-            "driver_pay": rides.driver_pay,
-            "tips": day.tips_and_taxes[0][rides.request],
-        }
-        self.fleet.earned[rides.taxi] += earnings(day.world.pay, **money, cost=rides.cost)
+        tips = day.tips_and_taxes[0][rides.request]
+        earned = earnings(
+            day.world.pay, fares=prices[is_carried], driver_pay=rides.driver_pay, tips=tips, cost=rides.cost
+        )
+        self.fleet.book_earnings(rides.taxi, earned, rides.dropped_off_at - rides.dispatched_at)
         self.log.assignments.append(rides)
-        return is_carried
+        return is_carried, cost
 
-    def _cut_short(self, sent: Assigned, seconds: np.ndarray, share_driven: np.ndarray) -> None:
+    def _cut_short(self, sent: Assigned, seconds: np.ndarray, share_driven: np.ndarray) -> Cancelled:
         """The taxi stops where it has got to, and counts as in the zone of the nearer end."""
         riders, fleet = self.day.riders, self.fleet
         cancelled = Cancelled(
@@ -76,5 +77,6 @@ class Rides:
         )
         zone = np.where(share_driven < 0.5, fleet.zone[sent.taxi], riders.origin_zone[sent.request])
         fleet.send(sent.taxi, zone, cancelled.to_km, cancelled.cancelled_at, empty=False)
-        fleet.earned[sent.taxi] -= cancelled.cost
+        fleet.book_earnings(sent.taxi, -cancelled.cost, seconds)
         self.log.cancellations.append(cancelled)
+        return cancelled

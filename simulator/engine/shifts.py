@@ -32,7 +32,7 @@ class Shifts:
         while True:
             yield ticks.next(Phase.SHIFTS)
             for choice in self.attendance:
-                choice.review(env.now, self.fleet.on_shift, self.fleet.earned)
+                choice.review(env.now, self.fleet.on_shift, self.fleet.earned_by(env.now))
             self._stop(env.now)
             if len(self.to_come) and self.roster.start[self.to_come[0]] <= env.now:
                 self._call_up(env.now)

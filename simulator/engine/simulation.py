@@ -8,6 +8,7 @@ import simpy
 from simulator.engine.dispatcher import Dispatcher
 from simulator.engine.events import EventLog
 from simulator.engine.fleet import Fleet
+from simulator.engine.opening import SteadyOpening
 from simulator.engine.platform import Platform
 from simulator.engine.repositioning import Repositioning
 from simulator.engine.riders import RiderQueue
@@ -37,6 +38,8 @@ class Simulation:
             Dispatcher(day, platform, people, fleet, self._queue, self.log, with_bounds, kept_windows),
             Repositioning(day, platform.repositioning, fleet, self._queue, self.log),
         ]
+        if people.entry:
+            actors.append(SteadyOpening(day, people.entry, fleet, self._queue, self.log))
         self._stories = [actor.run(self._env, self._ticks) for actor in actors]
         for story in self._stories:
             self._env.process(story)

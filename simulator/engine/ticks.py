@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import simpy
 
 Process = Generator[simpy.Event, Any, None]
-Phase = IntEnum("Phase", "SHIFTS ARRIVALS DISPATCH REPOSITIONING")
+Phase = IntEnum("Phase", "SHIFTS OPENING ARRIVALS DISPATCH REPOSITIONING")
 
 
 class Ticks:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing.policies.parties import Riders, Taxis
+from simulator.clock import HOUR_SECONDS
 
 ROUND_SECONDS = 300
 STEP_COUNT = 12
@@ -29,7 +30,7 @@ class Outlook:
         fleet_change: How many more taxis than now are planned to be on shift as each step ends.
         accepted_share: The share of the last half hour's requests that accepted.
         price_level: What those agreed to pay, over their reference fares.
-        ride_pay: By zone: what a usual ride from there brings its driver, at the prices lately paid there.
+        ride_pay: By zone: what a usual ride from there brings its driver, at the prices and tips lately paid there.
         zone_ids: The city's own id of each zone.
         zone_position_km: Each zone's centroid.
         travel_seconds: An empty taxi's usual time at this hour, by origin and destination.
@@ -39,6 +40,10 @@ class Outlook:
         cost_per_hour: What an hour of driving costs, whoever bears it.
         patience_seconds: How long a rider waits for a taxi to be sent.
         max_pickup_seconds: The longest pickup; inf for no limit.
+        driver_share: The drivers' share of a price. None if the platform owns the taxis.
+        fixed_ride_pay: By zone: the part of a usual ride's driver pay that is no share of its price.
+        boarding_seconds: From a taxi's arrival to the trip's start.
+        abandonment_cost: Money lost for each rider who accepts and is stranded.
     """
 
     index: int
@@ -64,3 +69,26 @@ class Outlook:
     cost_per_hour: float
     patience_seconds: float
     max_pickup_seconds: float
+    driver_share: float | None = None
+    fixed_ride_pay: np.ndarray | float = 0.0
+    boarding_seconds: float = 0.0
+    abandonment_cost: float = 0.0
+
+    @property
+    def ride_seconds(self) -> np.ndarray:
+        """By zone: how long a usual ride from there takes, boarding included."""
+        return self._mean_by_origin(self.trip_seconds) + self.boarding_seconds
+
+    @property
+    def platform_cost_per_hour(self) -> float:
+        """What an hour of driving costs the platform. Paid drivers bear that cost themselves."""
+        return self.cost_per_hour if self.driver_share is None else 0.0
+
+    @property
+    def ride_profit(self) -> np.ndarray:
+        """By zone: the platform's profit from a usual ride from there at the `price_level`, before its pickup."""
+        kept = (1 - (self.driver_share or 0.0)) * self.price_level * self._mean_by_origin(self.trip_fares)
+        return kept - self.fixed_ride_pay - self.platform_cost_per_hour / HOUR_SECONDS * self.ride_seconds
+
+    def _mean_by_origin(self, by_pair: np.ndarray) -> np.ndarray:
+        return np.einsum("od,od->o", self.destination_shares, by_pair)

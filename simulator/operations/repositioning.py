@@ -104,12 +104,9 @@ def _standing(outlook: Outlook, seconds: float) -> np.ndarray:
 
 
 def _taxi_worth(outlook: Outlook, projection: Projection) -> np.ndarray:
-    """By zone: a ride's profit, times about the chance that one more taxi gets one within the hour."""
-    fares, seconds = (
-        np.einsum("od,od->o", outlook.destination_shares, each) for each in (outlook.trip_fares, outlook.trip_seconds)
-    )
-    profit = np.maximum(outlook.price_level * fares - outlook.cost_per_hour / HOUR_SECONDS * seconds, 0)
-    return profit * np.minimum(projection.requests[-1] / (projection.supply[0] + 1), 1.0)
+    """By zone: what serving a rider gains the platform, times about the chance that one more taxi does in an hour."""
+    gain = np.maximum(outlook.ride_profit + outlook.abandonment_cost, 0)
+    return gain * np.minimum(projection.requests[-1] / (projection.supply[0] + 1), 1.0)
 
 
 def _nearest_taxis(outlook: Outlook, movable: np.ndarray, origins: np.ndarray, targets: np.ndarray) -> np.ndarray:

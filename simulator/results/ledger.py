@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from simulator.demand.trip_table import TripTable
-from simulator.engine.events import Assigned, Batch, Cancelled, EventLog, Quoted, Repositioned, chosen
+from simulator.engine.events import Assigned, Batch, Cancelled, EventLog, OpenedBusy, Quoted, Repositioned, chosen
 from simulator.results.spells import seconds_within, time_since
 from simulator.world.day import Day
 from simulator.world.world import World
@@ -31,6 +31,7 @@ NO_CANCELLATIONS = Cancelled(
     cancelled_at=np.zeros(0),
     cost=np.zeros(0),
 )
+NO_OPENING_RIDES = OpenedBusy(NO_MOVES.taxi, NO_MOVES.from_km, NO_MOVES.to_km, np.zeros(0), np.zeros(0))
 
 
 def _joined(batches: list[Batch]) -> Batch:
@@ -92,6 +93,10 @@ class Ledger:
         return requests[self.is_scored(requests)] - self.day.scored.start, times[self.is_scored(requests)]
 
     @cached_property
+    def opening_rides(self) -> OpenedBusy:
+        return _joined([NO_OPENING_RIDES, *self.log.opening_rides])
+
+    @cached_property
     def all_moves(self) -> Repositioned:
         return _joined([NO_MOVES, *self.log.repositionings])
 
@@ -130,11 +135,14 @@ class Ledger:
 
     def taxi_seconds(self, edges: np.ndarray) -> dict[str, np.ndarray]:
         """Time in each state between each two edges."""
-        rides, moves = self.all_rides, self.all_moves
+        rides, moves, opening = self.all_rides, self.all_moves, self.opening_rides
+        opened_at = np.full(len(opening.taxi), self.world.timeline.opens)
         busy = {
-            "trip": seconds_within(edges, rides.picked_up_at, rides.dropped_off_at),
+            "trip": seconds_within(edges, rides.picked_up_at, rides.dropped_off_at)
+            + seconds_within(edges, opening.picked_up_at, opening.dropped_off_at),
             "pickup": seconds_within(edges, rides.dispatched_at, rides.picked_up_at)
-            + seconds_within(edges, self.all_cancellations.dispatched_at, self.all_cancellations.cancelled_at),
+            + seconds_within(edges, self.all_cancellations.dispatched_at, self.all_cancellations.cancelled_at)
+            + seconds_within(edges, opened_at, opening.picked_up_at),
             "repositioning": seconds_within(edges, moves.left_at, moves.arrived_at),
         }
         on_shift = np.diff(time_since(edges, *self.shift_changes[1:]))

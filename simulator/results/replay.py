@@ -83,12 +83,15 @@ class Replay:
 
 def _stops(ledger: Ledger, one_in: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
     day, rides, cut, moves = ledger.day, ledger.all_rides, ledger.all_cancellations, ledger.all_moves
+    opening = ledger.opening_rides
     drivers, changed_at, signs = ledger.shift_changes
     shift_km = np.concatenate([np.zeros((0, 2)), *(change.position_km for change in ledger.log.shifts)])
     parts: list[
         tuple[np.ndarray, np.ndarray, np.ndarray, Any]
     ] = [  # the taxi, the time, the place, and what it does from there
         (drivers, changed_at, shift_km, np.where(signs > 0, IDLE, OFF)),
+        (opening.taxi, opening.picked_up_at, opening.from_km, TRIP),
+        (opening.taxi, opening.dropped_off_at, opening.to_km, IDLE),
         (rides.taxi, rides.dispatched_at, rides.from_km, PICKUP),
         (rides.taxi, rides.picked_up_at, day.riders.position_km.take(rides.request, axis=0), TRIP),
         (rides.taxi, rides.dropped_off_at, day.destination_km.take(rides.request, axis=0), IDLE),

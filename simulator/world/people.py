@@ -25,16 +25,20 @@ class People:
     cancelling: Cancelling
     declining: Declining
     attendance: list[Attendance]
+    entry: WorthTheWhile | None  # the part of `attendance` that follows earnings, if drivers have a reservation wage
 
     @classmethod
     def of(cls, day: Day) -> "People":
         cancels = day.world.scenario.riders.cancellations
+        wage = day.world.scenario.drivers.reservation_wage
+        entry = WorthTheWhile(day.reservation_wages, wage, day.world.timeline.opens) if wage else None
         return cls(
             belief=belief_of(day),
             waits=wait_estimate(day),
             cancelling=LosesPatience(day.uniforms(Stream.CANCELLING)) if cancels else NeverCancels(),
             declining=_declining(day),
-            attendance=_attendance(day),
+            attendance=_attendance(day, entry),
+            entry=entry,
         )
 
 
@@ -58,10 +62,10 @@ def _declining(day: Day) -> Declining:
     return DeclinesPoorOffers(driver_draws, day.uniforms(Stream.DECLINING))
 
 
-def _attendance(day: Day) -> list[Attendance]:
+def _attendance(day: Day, entry: WorthTheWhile | None) -> list[Attendance]:
     world, choices = day.world, list[Attendance]()
     if world.shocks.changing("supply"):
         choices.append(SittingOutEvents(world.shocks, day.seeds.rng(Stream.ABSENCE).random(len(day.roster))))
-    if wage := world.scenario.drivers.reservation_wage:
-        choices.append(WorthTheWhile(day.reservation_wages, wage, world.timeline.opens))
+    if entry:
+        choices.append(entry)
     return choices
