@@ -1,7 +1,7 @@
 """One batch window, as a policy sees it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -68,6 +68,8 @@ class Window:
         price_limits: The floor and the cap, in multiples of the reference fare.
         space: Its `distance_km(from_km, to_km)` times a rider's `pickup_seconds_per_km` is a pickup's time.
         zone_ids: The city's own id of each zone, by zone number.
+        duty_to_serve: True if the platform must serve everyone, and False if it refuses every ride that would lose
+            money. None leaves that to the policy and the dispatch rule.
     """
 
     index: int
@@ -92,6 +94,7 @@ class Window:
     price_limits: tuple[float, float] = NO_LIMITS
     space: Space = STRAIGHT_LINES
     zone_ids: Sequence[int | str] = ()
+    duty_to_serve: bool | None = field(default=None, kw_only=True)
 
     @cached_property
     def curve(self) -> Curve:

@@ -29,7 +29,7 @@ def compare(
         list[str] | None, typer.Option("--vary", metavar="KEY=A,B", help="Make each value a contender. Repeatable.")
     ] = None,
     metric: Annotated[
-        str, typer.Option("--metric", metavar="NAME", help="What the verdict ranks by, such as welfare.")
+        str, typer.Option("--metric", metavar="NAME", help="What is judged and tuned for, such as welfare.")
     ] = "profit",
     margin: Annotated[
         float | None, typer.Option("--margin", metavar="PERCENT", help="Call smaller differences equal.")
@@ -119,7 +119,8 @@ def _show(comparison: Any) -> None:
             show_demand(previous_demand := lineup.demand)
         for policy, notes in cell["training"].items():
             if "tuned" in notes:
-                say(f"{policy} chose " + ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items()))
+                chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
+                say(f"{policy} chose {chosen}" + ("" if lineup.metric == "profit" else f" for {lineup.metric}"))
         for table in lineup_tables(lineup, comparison.summary["design"]):
             show_table(table)
     say(f"\n{comparison.verdict}", style="bold")

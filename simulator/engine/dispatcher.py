@@ -86,7 +86,7 @@ class Dispatcher:
         """The rides that drivers take up, and the riders who accepted and got none."""
         prices = self.queue.price[ready]
         batch = DispatchWindow.of(window, self.queue.riders.take(ready), prices, self.platform.policy.continuation)
-        rider_rows, taxi_rows = self.platform.dispatch.match(batch)
+        rider_rows, taxi_rows = self.day.world.duty.rides(batch, *self.platform.dispatch.match(batch))
         offered = offers(self.day, batch, rider_rows, taxi_rows)
         is_taken = rides.taken_up(offered, prices[rider_rows], window.index)
         return chosen(offered, is_taken), ready[np.bincount(rider_rows[is_taken], minlength=len(ready)) == 0]

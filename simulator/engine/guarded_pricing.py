@@ -17,7 +17,7 @@ class GuardedPolicy(Guard):
 
     def __init__(self, policy: Policy, name: str) -> None:
         super().__init__(policy, name)
-        self._continues = self._has("continuation")
+        self.has_continuation = self._has("continuation")
 
     def prices(self, window: Window) -> np.ndarray:
         returned = self._call("prices", window, window)
@@ -32,7 +32,7 @@ class GuardedPolicy(Guard):
         return prices
 
     def continuation(self, window: Window) -> Continuation:
-        if not self._continues:
+        if not self.has_continuation:
             return NO_CONTINUATION
         returned = self._call("continuation", window, window)
         if not isinstance(returned, Continuation):

@@ -7,6 +7,8 @@ from pricing.policies.taxi_values import ValueTable
 from simulator.engine.guard import blame
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.guarded_rules import GuardedDispatch, GuardedRepositioning
+from simulator.operations import OwnDispatch
+from simulator.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,13 @@ class Platform:
     def learn(self, outcome: Outcome, window: Window) -> None:
         for lever in (self.policy, self.dispatch, self.repositioning):
             lever.learn(outcome, window)
+
+    def has_duty_to_serve(self, scenario: Scenario) -> bool:
+        """Whether it serves riders at a loss because it must. By default the `own` dispatch decides that."""
+        if scenario.duty_to_serve is not None:
+            return scenario.duty_to_serve
+        is_own_dispatch = isinstance(self.dispatch.plugin, OwnDispatch)
+        return bool(scenario.drivers.pay) and is_own_dispatch and not self.policy.has_continuation
 
     def value_table(self) -> ValueTable | None:
         """The taxi values that its prices used or, failing that, its dispatch."""

@@ -79,6 +79,7 @@ def open_window(
         price_limits=scenario.price_limits.multiples,
         space=world.space,
         zone_ids=world.city.zones.label,
+        duty_to_serve=scenario.duty_to_serve,
     )
 
 
@@ -98,7 +99,7 @@ def quote(day: Day, window: Window, policy: GuardedPolicy, people: People) -> Qu
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
     if isinstance(window.curve_of, _Curves) and window.curve_of.were_used:
         prices = people.belief.explored(prices, riders)
-    prices = window.within_limits(prices)
+    prices = world.duty.offers(window, window.within_limits(prices))
     truth = window.curve if world.is_truth_known else world.willingness.of(riders)
     return Quotes(prices=prices, acceptance=truth.acceptance(prices), rows=rows)
 

@@ -11,26 +11,25 @@ from simulator.experiments.comparison import Comparison
 from simulator.experiments.conducting import Conductor
 from simulator.experiments.designs import Design
 from simulator.experiments.entries import Case, check_run_count, combinations, shown
-from simulator.experiments.fleet_sizing import with_fleet_sized, with_found_fleet
 from simulator.experiments.stress import STRESS_CASE_COUNT
+from simulator.experiments.variants import contenders_worlds
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
 from simulator.progress import Progress
+from simulator.report.cautions import with_result_warnings
 from simulator.report.notebook import notebook_bar
 from simulator.results.folders import header
+from simulator.results.lineup import VERDICT_VERSION
 from simulator.results.metrics import checked_metric
 from simulator.results.run_store import RunStore
 from simulator.results.standing import replications_needed
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS, MAX_SHARPENING_REPLICATIONS
 from simulator.scenario.loading import ScenarioSource, load_scenario
-from simulator.scenario.schema import Scenario
-from simulator.world.loading import load_world
-from simulator.world.world import World
 
 BLOCK_MINUTES = 30.0
-FEWEST_TO_SHARPEN = 10  # Stein's rule pays dearly for a spread estimated from fewer
+FEWEST_TO_SHARPEN = 10  # a confidence sequence that starts with fewer is much wider
 
 
 def compare(
@@ -64,8 +63,8 @@ def compare(
         replications: How many random days each plays.
         overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
         sweep: Values for scenario keys. Each combination is a case, with a verdict of its own.
-        vary: Values for scenario keys. Each combination, with each policy, is a contender in one verdict.
-        metric: What the verdict ranks by, such as "welfare" or "mean_wait_seconds".
+        vary: Values for scenario keys. Each combination, with each policy, is a contender on the same days.
+        metric: What is judged, drawn and tuned for, such as "welfare" or "mean_wait_seconds".
         margin: In percent of the leader's mean. Differences surely within it are called equal.
         precision: In percent of the largest mean. Replications are added until intervals are this sharp.
         stress: Whether to repeat the comparison in 14 worlds, each with one assumption changed.
@@ -115,21 +114,24 @@ def compare(
             )
         check_new_folder(Path(out))
     cases = [
-        Case.of(cell, pricing, variants, _worlds(each, snapshots, progress), stress)
+        Case.of(cell, pricing, variants, contenders_worlds(each, snapshots, progress), stress, metric)
         for cell, each in zip(cells, scenarios, strict=True)
     ]
     summary = _summary(cases, replications, experiment, snapshots) | {"metric": metric}
     summary |= {"margin_percent": margin, "precision_percent": precision, "first_stage": precision and replications}
     with open_executor(workers, scheduler) as executor:
         store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
+        summary = store.summary
         conductor = Conductor(cases, experiment, snapshots, store, executor, progress)
         conductor.train()
         for (cell, _), contender in conductor.ready.items():
             if isinstance(contender, Contender) and contender.notes:
                 summary["cells"][cell]["training"][contender.name] = contender.notes
-        conductor.run_up_to(replications)
+        conductor.run_up_to(summary["replications"])
         if precision:
             _sharpen(conductor, summary, precision, min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication))
+    for cell, lineup in zip(summary["cells"], Comparison(summary, store.results).lineups, strict=True):
+        cell["demand"] = with_result_warnings(lineup)
     comparison = Comparison(
         summary | {"failures": conductor.failures()},
         store.results,
@@ -143,8 +145,8 @@ def compare(
 def _sharpen(conductor: Conductor, summary: dict[str, Any], precision_percent: float, most: int) -> None:
     """Adds replications by how wide the intervals are, and never by what they say, so stopping favours no verdict."""
     while True:
-        done = {key: run for key, run in conductor.store.results.items() if key.replication < summary["replications"]}
-        needed = max(replications_needed(each, precision_percent / 100) for each in Comparison(summary, done).lineups)
+        lineups = Comparison(summary, conductor.store.results).lineups
+        needed = max(replications_needed(each, precision_percent / 100) for each in lineups)
         if min(needed, most) <= summary["replications"]:
             break
         summary["replications"] = min(needed, most)
@@ -165,21 +167,6 @@ def _policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, An
     if listed and "policy" in vary:
         raise InputError("Give --policy or --vary policy=, not both.")
     return listed or load_policies(vary.pop("policy", ()))
-
-
-def _worlds(variants: list[Scenario], for_snapshots: bool, progress: Progress) -> list[World]:
-    """Contenders with the same target wait share the fleet found for the first, or sizing would undo their effect."""
-    worlds, sizings = [], dict[Any, Any]()
-    for scenario in variants:
-        world, target = (
-            load_world(scenario, for_snapshots=for_snapshots, progress=progress),
-            scenario.fleet.target_wait_seconds,
-        )
-        worlds.append(
-            with_found_fleet(world, sizings[target]) if sizings.get(target) else with_fleet_sized(world, progress)
-        )
-        sizings[target] = worlds[-1].source.get("fleet_sizing")
-    return worlds
 
 
 def _design(kind: Any, block_minutes: float | None, burn_in_minutes: float) -> Design | None:
@@ -207,6 +194,9 @@ def _summary(cases: list[Case], replications: int, design: Design | None, snapsh
             {"policy": each.policy, "varied": shown(each.varied), "variant": each.variant} for each in entries
         ],
         "replications": int(replications),
+        "first_look": None,
+        "verdict_version": VERDICT_VERSION,
+        "is_tuned": any(entry.contender.is_tuned for entry in entries),
         "design": design.kind if design else None,
         "cells": [case.described() for case in cases],
     }

@@ -81,7 +81,7 @@ class Comparison(Shown):
 
     @property
     def levers(self) -> pd.DataFrame:
-        """Where several things vary: each one's part of a contender's gain."""
+        """Where several things vary: each one's part of a contender's gain in the `metric`."""
         return self._joined(gains_by_lever)
 
     @property
@@ -101,7 +101,7 @@ class Comparison(Shown):
 
     @property
     def verdict(self) -> str:
-        """One sentence, or one line for each swept scenario, and a word on any runs that failed."""
+        """The answer in words, with a line for each swept scenario, and a word on any runs that failed."""
         if "verdict" in self.summary:  # as it was given when the results were saved
             return self.summary["verdict"]
         sentences = (f"{verdict(each)} {stress_verdict(each)}".strip() for each in self.lineups)
@@ -144,10 +144,15 @@ class Comparison(Shown):
             margin=summary.get("margin_percent") and summary["margin_percent"] / 100,
             first_stage=summary.get("first_stage"),
             outlines=self._outlines[case] if self._outlines else None,
+            first_look=summary.get("first_look"),
+            case_count=len(summary["cells"]),
+            verdict_version=summary.get("verdict_version", 1),
         )
         stresses = {
             name_of_case: replace(
-                lineup, entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)}
+                lineup,
+                entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)},
+                case_count=lineup.case_count * len(cell["stress"]),
             )
             for number, name_of_case in enumerate(cell.get("stress", ()))
         }

@@ -9,6 +9,7 @@ from typing import Any
 
 from simulator.errors import InputError
 from simulator.experiments.stress import stressed
+from simulator.experiments.variants import unlike_for_like
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import Plugin
 from simulator.scenario.limits import MAX_RUNS
@@ -35,11 +36,17 @@ class Case:
 
     @classmethod
     def of(
-        cls, swept: Settings, policies: list[Plugin], variants: list[Settings], worlds: list[World], stress: bool
+        cls,
+        swept: Settings,
+        policies: list[Plugin],
+        variants: list[Settings],
+        worlds: list[World],
+        stress: bool,
+        metric: str,
     ) -> "Case":
         entries = [
             Entry(
-                contender=Contender.of(policy, world.scenario, ", ".join([policy.name, *_labels(varied)])),
+                contender=Contender.of(policy, world.scenario, ", ".join([policy.name, *_labels(varied)]), metric),
                 world=world,
                 policy=policy.name,
                 varied=varied,
@@ -56,7 +63,9 @@ class Case:
         return cls(swept=swept, worlds=worlds, entries=entries, stressed=cases)
 
     def described(self) -> dict[str, Any]:
-        about = {"sweep": shown(self.swept), "scenario": self.worlds[0].scenario.resolved(), "demand": self._demand()}
+        demand = self._demand()
+        demand = demand | {"warnings": [*demand["warnings"], *unlike_for_like(self.worlds)]}
+        about = {"sweep": shown(self.swept), "scenario": self.worlds[0].scenario.resolved(), "demand": demand}
         variants = {"variants": [world.scenario.resolved() for world in self.worlds]} if len(self.worlds) > 1 else {}
         return about | variants | {"training": {}, "stress": list(self.stressed[0]) if self.stressed else []}
 

@@ -20,10 +20,12 @@ from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
 from simulator.plugins.training import trained
 from simulator.progress import Progress
+from simulator.report.cautions import with_result_warnings
 from simulator.report.notebook import notebook_bar
 from simulator.results.accounts import Accounts
 from simulator.results.folders import header
 from simulator.results.ledger import Ledger
+from simulator.results.lineup import Lineup
 from simulator.results.profile import profile_of
 from simulator.results.replay import Replay
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
@@ -87,12 +89,13 @@ def run(
             after_window=lambda done: progress("Simulating", done, windows),
         )
         accounts, values = Accounts(Ledger(day, log)), platform.value_table()
-        profile = profile_of(accounts, values)
+        profile = profile_of(accounts, platform)
         seconds = time.perf_counter() - began
         if snapshots:
             profile |= snapshot_estimate(day, contender, log)
     about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
-    about |= {"simulation_seconds": round(seconds, 2), "scenario": world.scenario.resolved(), "demand": world.source}
+    about |= {"simulation_seconds": round(seconds, 2), "scenario": world.scenario.resolved()}
+    about["demand"] = with_result_warnings(Lineup(about["scenario"], world.source, {contender.name: {0: profile}}))
     result = RunResult(
         summary=header("run", about),
         requests=request_table(accounts),

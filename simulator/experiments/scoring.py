@@ -37,7 +37,7 @@ def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshot
     with seeds.for_policies():
         platform = contender.platform()
         log = simulate(day, platform, kept_windows=BESIDE_ROLLING.window_indices(world) if with_snapshots else ())
-        profile = profile_of(Accounts(Ledger(day, log)), platform.value_table())
+        profile = profile_of(Accounts(Ledger(day, log)), platform)
         profile |= snapshot_estimate(day, contender, log) if with_snapshots else {}
     if not world.is_truth_known:
         profile["totals"]["profit_knowing_truth"] = score_totals(

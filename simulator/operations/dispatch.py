@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.matching import Matching
 from pricing.policies.taxi_values import ValueTable
 from pricing.policies.valuation import Valuation
 from pricing.policies.window import NO_CONTINUATION
@@ -27,14 +28,14 @@ class OwnDispatch:
     """The most profitable matching, counting the pricing policy's own `continuation` if it has one.
 
     Without one, a platform that pays drivers honours its quotes: it serves as many riders as it can, whatever their
-    margins, weighing short pickups against long waits.
+    margins, weighing short pickups against long waits. With a duty to serve, it does so under every policy.
     """
 
     def match(self, window: DispatchWindow) -> Pairs:
         """Ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = window.continuation_of_policy(window)
-        if continuation is NO_CONTINUATION and window.driver_share is not None:
-            return _most_riders(window, SENIORITY * (window.time_seconds - window.waiting.requested_at))
+        if window.driver_share is not None and (window.duty_to_serve or continuation is NO_CONTINUATION):
+            return window.pairs(first_come_matching(window))
         return window.best_pairs(continuation)
 
 
@@ -51,7 +52,7 @@ class NearestDispatch:
 
     def match(self, window: DispatchWindow) -> Pairs:
         """Ids from `window.waiting`, and for each an id from `window.taxis`."""
-        return _most_riders(window, np.zeros(len(window.waiting)))
+        return window.pairs(_most_riders(window, np.zeros(len(window.waiting))))
 
 
 class ValueDispatch:
@@ -79,7 +80,12 @@ class ValueDispatch:
         return riders, taxis
 
 
-def _most_riders(window: DispatchWindow, priority_seconds: np.ndarray) -> Pairs:
+def first_come_matching(window: DispatchWindow) -> Matching:
+    """As many riders as can be served. It prefers short pickups, and riders who have waited longer."""
+    return _most_riders(window, SENIORITY * (window.time_seconds - window.waiting.requested_at))
+
+
+def _most_riders(window: DispatchWindow, priority_seconds: np.ndarray) -> Matching:
     riders = window.waiting
     edges = replace(window.edges(), group_weight=np.zeros(len(riders)), cost_per_distance=riders.pickup_seconds_per_km)
-    return window.pairs(window.matching(edges, RIDER_SECONDS + priority_seconds))
+    return window.matching(edges, RIDER_SECONDS + priority_seconds)

@@ -80,15 +80,12 @@ class Outlook:
         return self._mean_by_origin(self.trip_seconds) + self.boarding_seconds
 
     @property
-    def platform_cost_per_hour(self) -> float:
-        """What an hour of driving costs the platform. Paid drivers bear that cost themselves."""
-        return self.cost_per_hour if self.driver_share is None else 0.0
-
-    @property
     def ride_profit(self) -> np.ndarray:
         """By zone: the platform's profit from a usual ride from there at the `price_level`, before its pickup."""
         kept = (1 - (self.driver_share or 0.0)) * self.price_level * self._mean_by_origin(self.trip_fares)
-        return kept - self.fixed_ride_pay - self.platform_cost_per_hour / HOUR_SECONDS * self.ride_seconds
+        if self.driver_share is None:
+            return kept - self.cost_per_hour / HOUR_SECONDS * self.ride_seconds
+        return kept - self.fixed_ride_pay
 
     def _mean_by_origin(self, by_pair: np.ndarray) -> np.ndarray:
         return np.einsum("od,od->o", self.destination_shares, by_pair)

@@ -92,6 +92,7 @@ class ProfitPlan(_Projecting):
         spare, short = transfers.spare, transfers.short
         gains = worth[short.zone] * np.where(short.is_margin, self._MARGIN_SHARE, 1.0)
         gains = gains * np.clip(1 - blended(*self._LOSS_PER_HOUR_LATE) * transfers.late_seconds / HOUR_SECONDS, 0, 1)
+        # A move must pay for its drive even where the driver bears the cost, since drivers leave if it does not.
         gains -= outlook.cost_per_hour / HOUR_SECONDS * transfers.drive_seconds
         gains -= (self._MARGIN_SHARE * worth[spare.zone] * spare.is_margin)[:, None]
         shortest_seconds = blended(*self._PICKUP_SHARE) * projector.reach_seconds

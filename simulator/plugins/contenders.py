@@ -20,15 +20,18 @@ class Contender:
     name: str
     plugins: dict[str, Plugin]  # by the names in GUARDS. Snapshots need only the policy.
     notes: dict[str, Any] = field(default_factory=dict)  # what training found, for the summary
+    metric: str = "profit"  # what tuning seeks
 
     @classmethod
-    def of(cls, policy: Plugin, scenario: Scenario | None = None, name: str | None = None) -> "Contender":
+    def of(
+        cls, policy: Plugin, scenario: Scenario | None = None, name: str | None = None, metric: str = "profit"
+    ) -> "Contender":
         """The policy, with the scenario's dispatch and repositioning if there is one."""
         plugins = {"policy": policy}
         if scenario:
             plugins["dispatch"] = load_plugin(scenario.dispatch, DISPATCH)
             plugins["repositioning"] = load_plugin(scenario.fleet.reposition, REPOSITIONING)
-        return cls(name or policy.name, plugins)
+        return cls(name or policy.name, plugins, metric=metric)
 
     @property
     def identity(self) -> str:
@@ -39,8 +42,12 @@ class Contender:
         return all(plugin.is_built_in for plugin in self.plugins.values())
 
     @property
+    def is_tuned(self) -> bool:
+        return any(plugin.to_tune for plugin in self.plugins.values())
+
+    @property
     def needs_training(self) -> bool:
-        return any(plugin.prepares or plugin.to_tune for plugin in self.plugins.values())
+        return self.is_tuned or any(plugin.prepares for plugin in self.plugins.values())
 
     def guarded(self, lever: str, given: Any = None) -> Any:
         """A fresh one of that lever's plug-in, or the one given in its place."""

@@ -12,12 +12,14 @@ from simulator.engine.situations import Protocol, score_situations
 from simulator.plugins.contenders import Contender
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
+from simulator.results.metrics import METRICS
 from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
 EXCERPT_SECONDS = 5400
 LONG_RUN_SECONDS = 8 * EXCERPT_SECONDS
+WORST_SCORE = -1e18  # of a mean over nobody. It is finite, since the search subtracts scores.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Rehearsals:
     _protocol: Protocol | None
     _contender: Contender
     _lever: str = "policy"
+    _metric: str = "profit"
     _drawn: dict[int, Day] = field(default_factory=dict)
 
     @property
@@ -39,10 +42,12 @@ class Rehearsals:
         return self._day(day).riders
 
     def rehearse(self, policy: Any, day: int) -> float:
+        """The day's profit, or its score on another metric. More is better."""
         name = f"{self._contender.plugins[self._lever].name} (in training)"
         contender, requests = self._contender.with_plugin(self._lever, name=name), self._day(day)
         if self._protocol is None:
-            return Accounts(Ledger(requests, simulate(requests, contender.platform(**{self._lever: policy})))).profit
+            log = simulate(requests, contender.platform(**{self._lever: policy}))
+            return self._score(Accounts(Ledger(requests, log)))
         guarded = contender.guarded("policy", policy)
         # A learner's own draw has to be matched anyway, and is enough to score a day by.
         scores = score_situations(requests, guarded, replace(self._protocol, draws=0 if guarded.learns else 3))
@@ -58,6 +63,12 @@ class Rehearsals:
         hours = {"start": (start := int(timeline.clock.wall(opens))), "end": start + EXCERPT_SECONDS, "days": 1}
         world = self._world.with_settings(**hours, warm_up_minutes=0, cool_down_minutes=0)
         return replace(self, _world=world, _drawn={})
+
+    def _score(self, accounts: Accounts) -> float:
+        if self._metric == "profit":  # which is quicker to add up than all the totals
+            return accounts.profit
+        value = accounts.totals()[self._metric]
+        return WORST_SCORE if value is None else METRICS[self._metric].sign * float(value)
 
     def _day(self, number: int) -> Day:
         if number not in self._drawn:

@@ -29,7 +29,7 @@ def train(contender: Contender, world: World, protocol: Protocol | None) -> Cont
     with Seeds(0, purpose=Purpose.TUNING).for_policies():
         for lever, plugin in contender.plugins.items():
             if plugin.to_tune:
-                days = Rehearsals(world, Purpose.TUNING, protocol, contender, lever)
+                days = Rehearsals(world, Purpose.TUNING, protocol, contender, lever, contender.metric)
                 best = tune(plugin.fresh, plugin.to_tune, plugin.defaults, days)
                 contender = contender.with_plugin(lever, make=partial(plugin.make, **best), to_tune={})
                 tuned |= {name if lever == "policy" else f"{lever}.{name}": value for name, value in best.items()}
@@ -79,6 +79,14 @@ def remember(ready: Contender, world: World, protocol: Protocol | None) -> None:
 def _cache_path(contender: Contender, world: World, protocol: Protocol | None) -> Path:
     settings = world.as_believed().settings() | {"seed": None}  # training has seeds of its own
     key = json.dumps(
-        [contender.identity, settings, world.file_digests, repr(protocol), code_digest(), package_versions()]
+        [
+            contender.identity,
+            contender.metric,
+            settings,
+            world.file_digests,
+            repr(protocol),
+            code_digest(),
+            package_versions(),
+        ]
     )
     return cache_folder() / "trained" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.pickle"

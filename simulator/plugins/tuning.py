@@ -1,4 +1,4 @@
-"""Choosing a policy's parameters for the most profit on training seeds of the same scenario."""
+"""Choosing a policy's parameters for the best score, which is profit by default, on training days."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -32,14 +32,14 @@ def tune(
     tried: dict[tuple[float, ...], float] = {}
 
     @cache
-    def profit(played: Rehearsals, values: tuple[float, ...]) -> float:
+    def score(played: Rehearsals, values: tuple[float, ...]) -> float:
         return sum(played.rehearse(build(**dict(zip(ranges, values, strict=True))), day) for day in range(day_count))
 
     def loss(position: np.ndarray, played: Rehearsals = days) -> float:
         values = tuple(np.round(low + np.clip(position, 0, 1) * (high - low), 4).tolist())
         if played is days:
-            tried[values] = profit(days, values)
-        return -profit(played, values)
+            tried[values] = score(days, values)
+        return -score(played, values)
 
     usual = np.array([defaults.get(name, np.mean(span)) for name, span in ranges.items()])
     usual, excerpt = np.clip((usual - low) / (high - low), 0, 1), days.excerpt()

@@ -1,8 +1,10 @@
 """The few figures beside the verdict: what the leader earns, and what that costs riders and drivers."""
 
+import math
 from typing import NamedTuple
 
 from simulator.report.wording import Wording
+from simulator.results.effects import setting_changes
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.standing import Standing
@@ -30,20 +32,39 @@ def headline(lineup: Lineup) -> tuple[str, list[Tile]]:
     """Whose figures they are, and the figures."""
     if not lineup.profiles:
         return "", []
-    standing, words = Standing.of(lineup), Wording.of(lineup.demand)
-    leader, rival = standing.leader, next(iter(standing.rivals or standing.twins), None)
-    runs, tiles = lineup.runs[lineup.runs["policy"] == leader], []
-    for metric in (name for name in dict.fromkeys([lineup.metric, *WHOSE]) if name in lineup.metrics):
-        title = METRICS[metric].title.lower().removeprefix("driver ")
-        tile = Tile(WHOSE.get(metric, "Ranked by"), title, words.metric(metric, runs[metric].mean()))
-        if rival:
-            gap = lineup.joint_interval(lineup.gaps(leader, rival, metric))
-            mean, low, high = (words.metric(metric, float(each), signed=True) for each in gap)
-            is_settled = gap.low > 0 or gap.high < 0
-            judgement = ("better" if gap.mean * METRICS[metric].sign > 0 else "worse") if is_settled else ""
-            tile = tile._replace(
-                change=mean, interval=f"{low} to {high}" if gap.low == gap.low else "", judgement=judgement
-            )
-        tiles.append(tile)
-    intervals = f", with {'joint ' * (lineup.pair_count > 1)}95% intervals" * any(tile.interval for tile in tiles)
-    return f"{leader}, and its difference from {rival}{intervals}" if rival else "", tiles
+    subject, rival = _compared(lineup)
+    metrics = [name for name in dict.fromkeys([lineup.metric, *WHOSE]) if name in lineup.metrics]
+    tiles = [_tile(lineup, metric, subject, rival, len(metrics)) for metric in metrics]
+    if rival is None:
+        return "", tiles
+    whose = f"{subject}, and its difference from {rival}"
+    if any(tile.interval for tile in tiles):
+        whose += (
+            ", with 95% intervals" if lineup.verdict_version == 1 else ", with 95% intervals that all hold together"
+        )
+    return whose, tiles
+
+
+def _compared(lineup: Lineup) -> tuple[str, str | None]:
+    """The two contenders that the verdict names first."""
+    if changes := setting_changes(lineup):
+        return changes[0].after, changes[0].before
+    standing = Standing.of(lineup)
+    return standing.leader, next(iter(standing.rivals or standing.twins), None)
+
+
+def _tile(lineup: Lineup, metric: str, subject: str, rival: str | None, tile_count: int) -> Tile:
+    words = Wording.of(lineup.demand)
+    title = METRICS[metric].title.lower()
+    if WHOSE.get(metric) == "Drivers":
+        title = title.removeprefix("driver ")
+    value = lineup.runs.loc[lineup.runs["policy"] == subject, metric].mean()
+    tile = Tile(WHOSE.get(metric, "Judged by"), title, words.metric(metric, value))
+    if rival is None:
+        return tile
+    gap = lineup.joint_interval(lineup.gaps(subject, rival, metric), tile_count)
+    mean, low, high = (words.metric(metric, float(each), signed=True) for each in gap)
+    judgement = ""
+    if gap.low > 0 or gap.high < 0:
+        judgement = "better" if gap.mean * METRICS[metric].sign > 0 else "worse"
+    return tile._replace(change=mean, interval="" if math.isnan(gap.low) else f"{low} to {high}", judgement=judgement)

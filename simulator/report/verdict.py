@@ -1,68 +1,78 @@
-"""Which contender is best, in one sentence."""
+"""A comparison's answer in words: which contender is best, or what a varied setting does."""
 
-from functools import partial
+from typing import Any
 
-from simulator.report.wording import Wording
+from simulator.report.wording import Wording, listed
+from simulator.results.effects import SettingChange, grouped_contenders, setting_changes
 from simulator.results.lineup import Lineup
 from simulator.results.metrics import METRICS
 from simulator.results.standing import Standing, stress_table
-from simulator.results.statistics import mean_interval
+from simulator.results.statistics import Interval
 
 NOTABLE_STRANDING = 0.01  # of the riders who accepted
+MOST_EFFECTS_WORDED = 3
+FLEET_SIZE_KEYS = {"fleet", "fleet.size", "fleet.supply_ratio", "fleet.target_wait_seconds"}
 
 
 def verdict(lineup: Lineup) -> str:
-    """The leader wins only if it beats every other contender, by intervals that hold together."""
+    """Every claim in it rests on intervals that hold together."""
     if len(lineup.profiles) < 2:
         return f"There is no verdict, since fewer than two policies {'finished' if len(lineup.entered) > 1 else 'ran'}."
-    standing, metric, text = (
-        Standing.of(lineup),
-        METRICS[lineup.metric],
-        partial(Wording.of(lineup.demand).metric, lineup.metric, is_gap=True),
-    )
-    on, best = "" if lineup.metric == "profit" else f" on {metric.title.lower()}", [standing.leader, *standing.twins]
-    if not (rivals := standing.rivals):
-        return f"No policy wins{on}: {listed(best)} {'are' if on else 'earn'} exactly the same in every replication."
-    mean, low, high = map(float, standing.leads[rivals[0]])
-    lead = f"{standing.leader} leads {rivals[0]}{on} by {text(mean)}"
-    interval = f"{'joint ' * (lineup.pair_count > 1)}95% interval {text(low)} to {text(high)}"
-    if len(lineup.shared(standing.leader, rivals[0])) < 2:
-        return f"Cannot tell yet: {lead}, but one replication gives no interval."
-    if standing.unsettled:
-        remedy = "Ask for a finer --precision" if lineup.first_stage else "Let --precision add replications"
-        margin = "a wider --margin" if lineup.margin else "a --margin"
-        return f"Cannot tell yet: {lead} ({interval}). {remedy}, or give {margin} within which they are equal."
-    if standing.equals:
-        rest = f", and ahead of {listed(standing.beaten)}" if standing.beaten else ""
-        equals = f"{listed(best + standing.equals)} are equal within {100 * (lineup.margin or 0):g}%"
-        return f"{equals}{rest}: {lead} ({interval})."
-    base = lineup.paired(standing.leader, rivals[0], lineup.metric)["other"].mean()
-    share = f"{mean / base:.1%}; " if base > 0 and metric.unit != "share" else ""
-    winners = f"{listed(best)} tie to win" if standing.twins else f"{standing.leader} wins"
-    margin = f"{'with' if on else 'earning'} {text(mean)} {'more' if metric.sign > 0 else 'less'}"
-    runner_up = f"{rivals[0]}, the next best" if len(rivals) > 1 else rivals[0]
-    return f"{winners}{on}, {margin} than {runner_up} ({share}{interval}){_stranding(lineup, standing)}."
+    if changes := setting_changes(lineup):
+        return _effects(lineup, changes)
+    return _contest(lineup)
 
 
 def stress_verdict(lineup: Lineup) -> str:
     """Whether the leader stays the leader when the assumptions are wrong."""
     if not lineup.stresses or len(lineup.profiles) < 2:
         return ""
-    leader, table = Standing.of(lineup).leader, stress_table(lineup)
-    lost, doubtful = table[table["high"] < 0], table[(table["high"] >= 0) & ~(table["low"] >= 0)]
-    if lost.empty:
-        unclear = f", though in {len(doubtful)} its lead is unclear" if len(doubtful) else ""
-        return f"Under stress, {leader} is beaten in none of the {len(table)} cases{unclear}."
-    changes = [
-        f"{rival} is better with {listed(list(cases['case']))}" for rival, cases in lost.groupby("rival", sort=False)
-    ]
-    return f"Under stress, {leader} is beaten in {len(lost)} of {len(table)} cases: {'; '.join(changes)}."
+    leader = Standing.of(lineup).leader
+    table = stress_table(lineup)
+    counts = table["outcome"].value_counts()
+    if counts.get("unclear", 0) == len(table):
+        return f"Under stress, the intervals cannot tell who is ahead in any of the {len(table)} cases."
+    wordings = {"ahead": "ahead", "equal": "level with the best rival", "beaten": "beaten"}
+    findings = [f"{text} in {counts[outcome]}" for outcome, text in wordings.items() if outcome in counts]
+    text = f"Under stress, {leader} is {listed(findings)} of the {len(table)} cases"
+    lost = table[table["outcome"] == "beaten"].groupby("rival", sort=False)["case"]
+    if losses := [f"{rival} is better with {listed(list(cases))}" for rival, cases in lost]:
+        text += f": {'; '.join(losses)}"
+    if "unclear" in counts:
+        text += f". In the other {counts['unclear']} the intervals cannot tell"
+    return f"{text}."
+
+
+def _contest(lineup: Lineup) -> str:
+    """The leader wins only if it beats every other contender."""
+    standing = Standing.of(lineup)
+    metric = METRICS[lineup.metric]
+    on = "" if lineup.metric == "profit" else f" on {metric.title.lower()}"
+    best = [standing.leader, *standing.twins]
+    if not standing.rivals:
+        return f"No policy wins{on}: {listed(best)} {'are' if on else 'earn'} exactly the same in every replication."
+    rival = standing.rivals[0]
+    gap = standing.leads[rival]
+    lead = f"{standing.leader} leads {rival}{on} by {_amount(lineup, gap.mean)}"
+    if len(lineup.shared(standing.leader, rival)) < 2:
+        return f"Cannot tell yet: {lead}, but one replication gives no interval."
+    if standing.unsettled:
+        return f"Cannot tell yet: {lead} ({_interval(lineup, gap)}). {_remedy(lineup)}"
+    if standing.equals:
+        rest = f", and ahead of {listed(standing.beaten)}" if standing.beaten else ""
+        equals = f"{listed(best + standing.equals)} are equal within {_margin(lineup)}"
+        return f"{equals}{rest}: {lead} ({_interval(lineup, gap)})."
+    winners = f"{listed(best)} tie to win" if standing.twins else f"{standing.leader} wins"
+    margin = f"{'with' if on else 'earning'} {_amount(lineup, gap.mean)} {'more' if metric.sign > 0 else 'less'}"
+    runner_up = f"{rival}, the next best" if len(standing.rivals) > 1 else rival
+    evidence = _share_and_interval(lineup, gap, standing.leader, rival)
+    return f"{winners}{on}, {margin} than {runner_up} ({evidence}){_stranding(lineup, standing)}."
 
 
 def _stranding(lineup: Lineup, standing: Standing) -> str:
     """Against the best rival that strands clearly fewer."""
     for rival in standing.beaten if "abandonment_rate" in lineup.metrics else ():
-        mean, low, _ = mean_interval(lineup.gaps(standing.leader, rival, "abandonment_rate"))
+        mean, low, _ = lineup.joint_interval(lineup.gaps(standing.leader, rival, "abandonment_rate"))
         if low > 0 and mean >= NOTABLE_STRANDING:
             ours, theirs = lineup.paired(standing.leader, rival, "abandonment_rate").mean()
             abandoning = f"abandonment is {ours:.1%} of those who accept, against {theirs:.1%} under {rival}"
@@ -70,5 +80,89 @@ def _stranding(lineup: Lineup, standing: Standing) -> str:
     return ""
 
 
-def listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+def _effects(lineup: Lineup, changes: list[SettingChange]) -> str:
+    """No value of a setting wins, since the simulation does not know all that the value costs."""
+    worded = changes[:MOST_EFFECTS_WORDED]
+    names_levers = any(change.levers != changes[0].levers for change in changes)
+    sentences = [_effect(lineup, change, names_levers) for change in worded]
+    if len(changes) > len(worded):
+        sentences.append(f"These are the largest of {len(changes)} effects, and the tables give the others.")
+    if any(FLEET_SIZE_KEYS & change.values.keys() for change in changes):
+        sentences.append("The platform pays nothing for an idle taxi, so this does not tell the best size of fleet.")
+    if names_levers:
+        sentences.append(_contests_by_setting(lineup))
+    if any(Standing.of(lineup, [change.before, change.after]).unsettled for change in worded):
+        sentences.append(_remedy(lineup))
+    return " ".join(filter(None, sentences))
+
+
+def _effect(lineup: Lineup, change: SettingChange, names_levers: bool) -> str:
+    standing = Standing.of(lineup, [change.before, change.after])
+    metric = METRICS[lineup.metric].noun
+    steps = listed([f"{key} from {before} to {after}" for key, (before, after) in change.values.items()])
+    action = f"changing {steps}" + (f" under {_described(change.levers)}" if names_levers else "")
+    subject = action[0].upper() + action[1:]
+    gaps = lineup.gaps(change.after, change.before, lineup.metric)
+    gap = lineup.joint_interval(gaps)
+    if standing.twins:
+        return f"{subject} leaves {metric} exactly the same in every replication."
+    if standing.equals:
+        return f"{subject} changes {metric} by less than {_margin(lineup)} ({_interval(lineup, gap)})."
+    if standing.unsettled:
+        evidence = _interval(lineup, gap) if len(gaps) > 1 else "one replication gives no interval"
+        estimate = Wording.of(lineup.demand).metric(lineup.metric, float(gap.mean), signed=True)
+        return f"Cannot tell yet what {action} does to {metric}: the estimate is {estimate} ({evidence})."
+    if gap.mean > 0:
+        direction = "raises"
+    else:
+        direction = "lowers"
+        gap = lineup.joint_interval(-gaps)
+    evidence = _share_and_interval(lineup, gap, change.after, change.before)
+    return f"{subject} {direction} {metric} by {_amount(lineup, gap.mean)} ({evidence})."
+
+
+def _contests_by_setting(lineup: Lineup) -> str:
+    """Which policy, or combination of levers, is best under each value of the settings."""
+    settings_by_finding: dict[str, list[str]] = {}
+    for settings, names in grouped_contenders(lineup, by_levers=False):
+        if len(names) > 1:
+            standing = Standing.of(lineup, names)
+            levers = {key: value for key, value in lineup.settings[standing.leader].items() if key not in settings}
+            finding = f"{_described(levers)} is best" if standing.is_clear_win else "none is clearly best"
+            settings_by_finding.setdefault(finding, []).append(_described(settings))
+    if not settings_by_finding:  # too many runs failed
+        return ""
+    if len(settings_by_finding) == 1:
+        return f"Of the policies, {next(iter(settings_by_finding))} with every value."
+    findings = [f"{finding} with {listed(settings)}" for finding, settings in settings_by_finding.items()]
+    return f"Of the policies, {'; '.join(findings)}."
+
+
+def _described(settings: dict[str, Any]) -> str:
+    return ", ".join(str(value) if key == "policy" else f"{key}={value}" for key, value in settings.items())
+
+
+def _amount(lineup: Lineup, value: Any) -> str:
+    return Wording.of(lineup.demand).metric(lineup.metric, float(value), is_gap=True)
+
+
+def _interval(lineup: Lineup, gap: Interval) -> str:
+    kind = "joint 95% interval" if lineup.judged_together > 1 else "95% interval"
+    return f"{kind} {_amount(lineup, gap.low)} to {_amount(lineup, gap.high)}"
+
+
+def _share_and_interval(lineup: Lineup, gap: Interval, contender: str, baseline: str) -> str:
+    base = lineup.paired(contender, baseline, lineup.metric)["other"].mean()
+    if base > 0 and METRICS[lineup.metric].unit != "share":
+        return f"{gap.mean / base:.1%}; {_interval(lineup, gap)}"
+    return _interval(lineup, gap)
+
+
+def _margin(lineup: Lineup) -> str:
+    return f"{100 * (lineup.margin or 0):g}%"
+
+
+def _remedy(lineup: Lineup) -> str:
+    more_days = "Ask for a finer --precision" if lineup.first_stage else "Let --precision add replications"
+    margin = "a wider --margin" if lineup.margin else "a --margin"
+    return f"{more_days}, or give {margin} within which they are equal."

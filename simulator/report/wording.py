@@ -65,6 +65,10 @@ def time_label(wall_seconds: float, clock: WallClock, with_day: bool) -> str:
     return "24:00" if wall_seconds == DAY_SECONDS else f"{moment:%H:%M}"
 
 
+def listed(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
 def with_interval(mean: str, low: str, high: str) -> str:
     return mean if low == NONE else f"{mean} ({low} to {high})"
 

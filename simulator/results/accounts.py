@@ -10,6 +10,7 @@ from simulator.behaviour.money import earnings, profit
 from simulator.behaviour.waits import wait_figures
 from simulator.clock import HOUR_SECONDS
 from simulator.results.ledger import Ledger
+from simulator.results.spells import time_since
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,13 +99,31 @@ class Accounts:
 
     @cached_property
     def surplus(self) -> np.ndarray:
-        """What the ride was worth to the rider, less its price, fees and wait. The stranded have only the wait."""
+        """What the ride was worth to the rider, less its price, fees and wait. The stranded have only the wait.
+
+        The acceptance curve gives the most that a rider would pay on top of the usual tip, tolls and taxes. Those are
+        therefore part of the ride's worth as well as of its cost, and cancel here.
+        """
         ledger, willingness = self.ledger, self.ledger.world.willingness
         worth = willingness.to_pay(
             ledger.day.riders.take(ledger.rides.request), ledger.day.acceptance_draw[ledger.rides.request]
         )
         waiting = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
         return self.if_served(worth) - self.fares - self.fees - waiting
+
+    @property
+    def public_revenue(self) -> np.ndarray:
+        return self.fees + self.tolls_and_taxes
+
+    @property
+    def are_drivers_paid(self) -> bool:
+        """If they are not, what their taxis earn is the platform's profit, and must not count twice."""
+        return self.ledger.world.pay.driver_share is not None
+
+    def reservation_pay(self, edges: np.ndarray) -> np.ndarray:
+        """Between each two edges: what the drivers at work would have wanted for that time."""
+        drivers, times, signs = self.ledger.shift_changes
+        return np.diff(time_since(edges, times, signs * self.ledger.day.reservation_wages[drivers])) / HOUR_SECONDS
 
     @cached_property
     def hours_by_driver(self) -> np.ndarray:
@@ -114,7 +133,7 @@ class Accounts:
 
     def totals(self) -> dict[str, Any]:
         """A mean over nobody is None."""
-        return self._money() | self._riders() | self._fleet() | self._everyone()
+        return self._money() | self._riders() | self._fleet() | self._everyone() | self._losses()
 
     def _money(self) -> dict[str, Any]:
         rides, moving_cost = self.ledger.rides, float(self.ledger.moves.cost.sum())
@@ -163,17 +182,24 @@ class Accounts:
         }
 
     def _everyone(self) -> dict[str, Any]:
-        ledger, surplus = self.ledger, float(self.surplus.sum())
-        earned = float(self.earnings.sum() - ledger.moves.cost.sum())
-        # What unpaid drivers earn is the platform's profit, and must not count twice.
-        to_drivers = (
-            earned * (ledger.world.pay.driver_share is not None) - self.hours_by_driver @ ledger.day.reservation_wages
-        )
+        """Welfare is the sum of four parts, so money that only changes hands leaves it as it was."""
+        timeline = self.ledger.world.timeline
+        earned = float(self.earnings.sum() - self.ledger.moves.cost.sum())
+        reservation_pay = float(self.reservation_pay(np.array([timeline.start, timeline.end]))[0])
+        parts = {
+            "rider_surplus": float(self.surplus.sum()),
+            "driver_surplus": (earned if self.are_drivers_paid else 0.0) - reservation_pay,
+            "public_revenue": float(self.public_revenue.sum()),
+        }
         return {
             "driver_earnings_per_hour": _ratio(earned, self.hours_by_driver.sum()),
-            "rider_surplus": surplus,
-            "welfare": float(self.profit + surplus + to_drivers + self.fees.sum()),
+            **parts,
+            "welfare": self.profit + sum(parts.values()),
         }
+
+    def _losses(self) -> dict[str, Any]:
+        losses = -self.profits[self.is_served & (self.profits < 0)]
+        return {"rides_at_a_loss": len(losses), "loss_on_rides": float(losses.sum())}
 
     def _paid(self, by_request_id: np.ndarray) -> np.ndarray:
         return by_request_id[self.ledger.day.scored] * self.is_served

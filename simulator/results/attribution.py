@@ -1,4 +1,4 @@
-"""How much of a contender's gain each lever made, where the policy and varied keys are crossed."""
+"""How much of a contender's gain in the lineup's metric each lever made, where several things vary."""
 
 from itertools import combinations
 from math import comb
@@ -10,7 +10,7 @@ import pandas as pd
 from simulator.results.lineup import Lineup
 from simulator.results.statistics import mean_interval
 
-COLUMNS = ("policy", "lever", "from", "to", "gain", "low", "high", "share", "baseline")
+COLUMNS = ("policy", "lever", "from", "to", "gain", "low", "high", "share", "baseline", "metric")
 
 
 def gains_by_lever(lineup: Lineup) -> pd.DataFrame:
@@ -18,12 +18,13 @@ def gains_by_lever(lineup: Lineup) -> pd.DataFrame:
     if not lineup.settings:
         return pd.DataFrame(columns=COLUMNS)
     baseline, rows = next(iter(lineup.settings)), []
-    profits = lineup.runs.pivot(index="replication", columns="policy", values="profit")
+    metric = "profit" if lineup.verdict_version == 1 else lineup.metric
+    scores = lineup.runs.pivot(index="replication", columns="policy", values=metric)
     for name, settings in lineup.settings.items():
         before = lineup.settings[baseline]
         levers = [key for key in settings if settings[key] != before[key]]
         corners = _corners(lineup, before, settings, levers)
-        days = profits.reindex(columns=list(corners.values())).dropna()
+        days = scores.reindex(columns=list(corners.values())).dropna()
         if len(levers) < 2 or days.empty:
             continue
         total = (days[name] - days[baseline]).mean()
@@ -34,7 +35,7 @@ def gains_by_lever(lineup: Lineup) -> pd.DataFrame:
                 dict(
                     zip(
                         COLUMNS,
-                        (name, lever, before[lever], settings[lever], gain, low, high, share, baseline),
+                        (name, lever, before[lever], settings[lever], gain, low, high, share, baseline, metric),
                         strict=True,
                     )
                 )

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from simulator.city.new_york import NEW_YORK
 from simulator.city.timeline import WallClock
+from simulator.results.joint_intervals import joint_interval
 from simulator.results.metrics import METRICS
 from simulator.results.profile import Profile
 from simulator.results.statistics import Interval, mean_interval
@@ -18,6 +20,9 @@ from simulator.scenario.loading import load_scenario
 from simulator.world.timelines import timeline_of
 
 DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline", "pairs", "pairing_gain")
+# Saved comparisons are read as they were judged. Version 1 allowed for neither several cases nor several looks, and
+# split only profit between the levers.
+VERDICT_VERSION = 2
 TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
 
 
@@ -42,6 +47,9 @@ class Lineup:
     first_stage: int | None = None  # if --precision chose the number of replications from these first ones
     stresses: dict[str, "Lineup"] = field(default_factory=dict)  # the same contenders, with an assumption changed
     outlines: Outlines | None = None  # of a user's city
+    first_look: int | None = None  # the replications that were first judged, if --resume has added more since
+    case_count: int = 1  # of the sweep or the stress test that this is part of
+    verdict_version: int = VERDICT_VERSION
 
     @cached_property
     def profiles(self) -> dict[str, dict[int, Profile]]:
@@ -130,13 +138,27 @@ class Lineup:
         pairs = self.paired(policy, other, metric)
         return pairs["policy"] - pairs["other"]
 
-    @property
-    def pair_count(self) -> int:
-        return max(math.comb(len(self.profiles), 2), 1)
+    @cached_property
+    def metric_means(self) -> pd.Series:
+        """Of the metric that the verdict ranks by, for each contender."""
+        return self.runs.groupby("policy", sort=False)[self.metric].mean()
 
-    def joint_interval(self, gaps: pd.Series) -> Interval:
-        """It holds together with those of all other pairs of contenders."""
-        return mean_interval(gaps, among=self.pair_count, first_stage=self.first_stage)
+    @property
+    def judged_together(self) -> int:
+        """How many intervals the verdicts rest on: one for each pair of contenders in each case."""
+        pair_count = max(math.comb(len(self.profiles), 2), 1)
+        return pair_count if self.verdict_version == 1 else pair_count * self.case_count
+
+    @property
+    def looking_since(self) -> int | None:
+        """The fewest replications that were judged, unless this is the only look."""
+        return self.first_look or self.first_stage
+
+    def joint_interval(self, gaps: ArrayLike, measure_count: int = 1) -> Interval:
+        """It holds together with those of all pairs, cases and looks, for that many measures."""
+        if self.verdict_version == 1:
+            return mean_interval(gaps, among=self.judged_together, first_stage=self.first_stage)
+        return joint_interval(gaps, measure_count * self.judged_together, self.looking_since)
 
     def differences(self) -> pd.DataFrame:
         rows = []

@@ -9,8 +9,10 @@ import numpy as np
 from pricing.policies.taxi_values import ValueTable
 from simulator.city.timeline import Timeline
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
+from simulator.engine.platform import Platform
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
+from simulator.results.supply_drift import opening_supply
 
 Profile = dict[str, Any]
 
@@ -35,19 +37,18 @@ def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None
     return np.bincount(_interval(edges, times), values, len(edges) - 1)
 
 
-def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
+def profile_of(accounts: Accounts, platform: Platform) -> Profile:
     ledger = accounts.ledger
-    timeline, moves = ledger.world.timeline, ledger.moves
-    edges, half_window = interval_edges(timeline), timeline.window_seconds / 2
-    # By the time of the request, or the last interval would also hold all that is settled after the end.
-    earned = sums_between(edges, ledger.trips.requested_at, accounts.profits)
-    periods = _period_edges(timeline)
+    scenario = ledger.world.scenario
+    values = platform.value_table()
+    edges = interval_edges(ledger.world.timeline)
+    periods = _period_edges(ledger.world.timeline)
     quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {
         "edges_seconds": edges,
-        "profit": earned + sums_between(edges, moves.left_at - half_window, accounts.profits_of_moves),
+        **_welfare_by_time(accounts, edges),
         **_by_request_time(accounts, edges),
-        **{f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in ledger.taxi_seconds(edges).items()},
+        **_fleet_by_time(ledger, edges),
         "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
         "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
         "period_edges_seconds": periods,
@@ -55,9 +56,12 @@ def profile_of(accounts: Accounts, values: ValueTable | None) -> Profile:
         **({} if ledger.world.is_truth_known else _beliefs(ledger, edges)),
         **(_learned(values, edges, periods) if values else {}),
     }
-    return {"totals": accounts.totals(), "regions": _by_region(accounts)} | {
-        name: array.tolist() for name, array in arrays.items()
-    }
+    profile: Profile = {"totals": accounts.totals(), "regions": _by_region(accounts)}
+    if scenario.drivers.reservation_wage:
+        profile["opening_supply"] = opening_supply(ledger)
+    if platform.has_duty_to_serve(scenario):
+        profile["has_duty_to_serve"] = True
+    return profile | {name: array.tolist() for name, array in arrays.items()}
 
 
 def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -74,6 +78,35 @@ def _period_edges(timeline: Timeline) -> np.ndarray:
     )
 
 
+def _welfare_by_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
+    """By the time of the request, or the last interval would also hold all that is settled after the end."""
+    ledger = accounts.ledger
+    moved_at = ledger.moves.left_at - ledger.world.timeline.window_seconds / 2
+
+    def of_requests(money: np.ndarray) -> np.ndarray:
+        return sums_between(edges, ledger.trips.requested_at, money)
+
+    profit = of_requests(accounts.profits) + sums_between(edges, moved_at, accounts.profits_of_moves)
+    earned = of_requests(accounts.earnings) - sums_between(edges, moved_at, ledger.moves.cost)
+    other_parts = {
+        "rider_surplus": of_requests(accounts.surplus),
+        "driver_surplus": (earned if accounts.are_drivers_paid else 0.0) - accounts.reservation_pay(edges),
+        "public_revenue": of_requests(accounts.public_revenue),
+    }
+    in_cents = other_parts | {"welfare": profit + sum(other_parts.values()), "driver_earnings": earned}
+    return {"profit": profit} | {name: money.round(2) for name, money in in_cents.items()}
+
+
+def _fleet_by_time(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
+    seconds = ledger.taxi_seconds(edges)
+    hours = {
+        "trip_hours": seconds["trip"] / HOUR_SECONDS,
+        "taxi_hours": np.sum(list(seconds.values()), axis=0) / HOUR_SECONDS,
+    }
+    taxis = {f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in seconds.items()}
+    return taxis | {name: each.round(4) for name, each in hours.items()}
+
+
 def _by_request_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
     ledger = accounts.ledger
     columns = {
@@ -83,7 +116,7 @@ def _by_request_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndar
         "wait_seconds": accounts.if_served(ledger.waits_seconds),
         "revenue": accounts.fares,
         "reference_fares": ledger.trips.fare * accounts.is_served,
-        "rider_surplus": accounts.surplus,
+        "cancelled": np.isin(np.arange(len(ledger.trips)), ledger.cancelled),
         "driver_pay": accounts.driver_pay,
         "fees": accounts.fees,
     }
@@ -118,8 +151,9 @@ def _by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
         "served": accounts.is_served,
         "stranded": accounts.is_stranded,
         "rider_surplus": accounts.surplus,
-        "driver_earnings": accounts.earnings * (ledger.world.pay.driver_share is not None),
+        "driver_earnings": accounts.earnings * accounts.are_drivers_paid,
         "profit": accounts.profits,
+        "public_revenue": accounts.public_revenue,
     }
     sums = {name: np.bincount(number[ledger.trips.origin_zone], column, len(names)) for name, column in columns.items()}
     regions = np.unique(number[ledger.world.zone_scale > 0])

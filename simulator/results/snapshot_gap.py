@@ -50,11 +50,11 @@ def _gap_split(lineup: Lineup, policy: str) -> dict[str, float]:
 
 
 def is_ranking_change_clear(lineup: Lineup) -> bool:
-    """Whether some two policies stand differently in snapshots and rolling, by 95% intervals on both sides."""
+    """Whether some two policies stand differently in snapshots and rolling, by joint intervals on both sides."""
 
     def standing(first: str, second: str, prefix: str) -> float:
         shared = lineup.shared(first, second)
-        _, low, high = mean_interval(
+        _, low, high = lineup.joint_interval(
             _per_request(lineup, first, prefix, shared) - _per_request(lineup, second, prefix, shared)
         )
         return float(np.sign(low)) if np.sign(low) == np.sign(high) else np.nan

@@ -22,11 +22,11 @@ def mean_interval(samples: ArrayLike, *, among: int = 1, first_stage: int | None
     values = np.asarray(samples, np.float64)
     count, unknown = len(values), np.full(values.shape[1:], np.nan)
     mean = values.mean(axis=0) if count else unknown
-    margin = unit_margin(values, among, first_stage) / np.sqrt(count) if count > 1 else unknown
+    margin = _unit_margin(values, among, first_stage) / np.sqrt(count) if count > 1 else unknown
     return Interval(mean, mean - margin, mean + margin)
 
 
-def unit_margin(values: np.ndarray, among: int, first_stage: int | None) -> np.ndarray:
+def _unit_margin(values: np.ndarray, among: int, first_stage: int | None) -> np.ndarray:
     """An interval's half-width, times the root of the number of samples."""
     stages = (values, values[: first_stage or len(values)])
     return np.max([stdtrit(len(each) - 1, 1 - 0.025 / among) * each.std(axis=0, ddof=1) for each in stages], axis=0)

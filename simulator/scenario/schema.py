@@ -62,6 +62,7 @@ class Scenario(Section):
         riders: What riders mind besides the price.
         drivers: How drivers are paid, and what they choose.
         price_limits: A floor and a cap on every quote.
+        duty_to_serve: Whether every contender must serve riders at a loss, or none does. By default, each rule decides.
         fees: Charges on top of the price, which go to neither platform nor driver.
         policy: The pricing policy: a built-in name or mine.py:Class, with any :parameter=value.
         dispatch: The dispatch rule, named in the same way.
@@ -109,6 +110,7 @@ class Scenario(Section):
     riders: Riders = Riders()
     drivers: Drivers = Drivers()
     price_limits: PriceLimits = PriceLimits()
+    duty_to_serve: bool | None = None
     fees: Annotated[tuple[Fee, ...], Field(max_length=MAX_FEES)] = ()
     policy: str = "mcf"
     dispatch: Annotated[str, choice_of(DISPATCH)] = "own"

@@ -19,6 +19,7 @@ from simulator.demand.events import Shocks
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hours
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.trip_table import TripTable
+from simulator.operations.duty import DUTIES, Duty
 from simulator.scenario.acceptance import Acceptance, Belief
 from simulator.scenario.schema import Scenario
 from simulator.world.fleet_plan import FleetPlan, plan_fleet
@@ -49,6 +50,7 @@ class World:
     found_supply_ratio: float | None = None  # the one that gives `fleet.target_wait_seconds`
     roads: Space | None = None
     road_pace: RoadPace | None = None
+    fleet_sized_for: dict[str, Any] | None = None  # the travel keys of another contender, whose fleet this one shares
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -73,9 +75,10 @@ class World:
         return self.told is self.willingness and not self.scenario.belief.learn
 
     def as_believed(self) -> "World":
-        """Where riders are as the platform thinks. All training happens there."""
+        """Where riders are as the platform thinks, and no event happens. All training happens there."""
         belief = self.scenario.belief
-        return self.with_settings(acceptance=belief.of(self.scenario.acceptance), belief=Belief(learn=belief.learn))
+        acceptance = belief.of(self.scenario.acceptance)
+        return self.with_settings(acceptance=acceptance, belief=Belief(learn=belief.learn), events=())
 
     def with_settings(self, **settings: Any) -> "World":
         """Only for keys that need no file."""
@@ -87,6 +90,10 @@ class World:
         if pay == "recorded":
             return AsRecorded(1 - self.source["recorded"]["take_rate"])
         return Rates(per_km=pay.per_km, per_minute=pay.per_minute, driver_share=pay.share) if pay else OwnTaxis()
+
+    @property
+    def duty(self) -> Duty:
+        return DUTIES[self.scenario.duty_to_serve]
 
     @cached_property
     def fees(self) -> Fees:
@@ -152,8 +159,9 @@ class World:
     def fleet_plan(self) -> FleetPlan:
         edges = half_hours(self.timeline.opens, self.timeline.closes)
         found = {"supply_ratio": self.found_supply_ratio} if self.found_supply_ratio else {}
+        sized = self.with_settings(**self.fleet_sized_for) if self.fleet_sized_for else self
         return plan_fleet(
-            self.scenario.fleet.model_copy(update=found), self.timeline, edges, self._trip_seconds_between(edges)
+            self.scenario.fleet.model_copy(update=found), self.timeline, edges, sized._trip_seconds_between(edges)
         )
 
     def settings(self) -> dict[str, Any]:
@@ -167,6 +175,7 @@ class World:
             | named
             | {
                 "found_supply_ratio": self.found_supply_ratio,
+                "fleet_sized_for": self.fleet_sized_for,
                 "policy": None,
                 "dispatch": None,
                 "fleet": resolved["fleet"] | {"reposition": None},

@@ -114,7 +114,7 @@ def stress(lineup: Lineup) -> Group:
             row["lead"],
             row["low"],
             row["high"],
-            label=f"{row['winner'] or 'nobody clearly'} wins",
+            label=f"{row['winner'] or 'nobody clearly'} is best",
             like=row["winner"],
         )
         for _, row in table.iterrows()

@@ -19,7 +19,13 @@ COURSES = {
     "price_level": ("revenue", "reference_fares"),
     "mean_price": ("revenue", "served"),
     "abandonment_rate": ("stranded", "accepted"),
+    "utilisation": ("trip_hours", "taxi_hours"),
+    "driver_earnings_per_hour": ("driver_earnings", "taxi_hours"),
     "rider_surplus": ("rider_surplus", None),
+    "driver_surplus": ("driver_surplus", None),
+    "public_revenue": ("public_revenue", None),
+    "welfare": ("welfare", None),
+    "cancelled": ("cancelled", None),
     "driver_pay": ("driver_pay", None),
     "fees": ("fees", None),
 }
@@ -33,7 +39,7 @@ BELIEFS = ("Midpoint, in multiples of the fare", "Standard deviation of willingn
 
 
 def course(lineup: Lineup) -> Chart:
-    """Of the chosen metric, if runs keep its course, and otherwise of profit."""
+    """Of the chosen metric, or of profit if the runs are from a release that did not keep its course."""
     charts = {}
     for metric, (total, count) in COURSES.items():
         if lines := [_course(lineup, policy, total, count) for policy in lineup.having(total)]:

@@ -1,4 +1,4 @@
-"""Profit through the day, with 95% bands."""
+"""Profit, or the metric of a comparison, through the day, with 95% bands."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,10 +10,12 @@ from matplotlib.figure import Figure
 
 from simulator.city.timeline import WallClock
 from simulator.clock import HOUR_SECONDS
-from simulator.report.charts.chart import middles
+from simulator.report.charts.chart import middles, ratio
+from simulator.report.charts.day import COURSES, running_total
 from simulator.report.colours import policy_colours
 from simulator.report.plots import style
 from simulator.results.lineup import Lineup
+from simulator.results.metrics import METRICS
 from simulator.results.statistics import mean_interval
 
 MOST_PANELS = 12
@@ -21,21 +23,46 @@ LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
 
 
 class Curve(NamedTuple):
+    """One contender's course of a metric. Its arrays are by replication and interval."""
+
     label: str
     policy: str
+    metric: str
     edges_seconds: np.ndarray
-    dollars: np.ndarray  # (replications, intervals)
+    totals: np.ndarray
+    counts: np.ndarray | None  # what the totals are divided by, if the metric is a mean or a share
     demand: dict[str, Any]
     clock: WallClock
 
+    def so_far(self) -> tuple[np.ndarray, np.ndarray]:
+        """The times, and the metric from the start until each."""
+        totals = running_total(self.totals)
+        return self.edges_seconds, totals if self.counts is None else ratio(totals, running_total(self.counts))
 
-def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
+    def by_interval(self) -> tuple[np.ndarray, np.ndarray]:
+        """The times, and the metric around each. A total is given for an hour."""
+        counts = np.diff(self.edges_seconds) / HOUR_SECONDS if self.counts is None else self.counts
+        return middles(self.edges_seconds), ratio(self.totals, counts)
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """Of `so_far` and of `by_interval`."""
+        title = METRICS[self.metric].title
+        if self.counts is None:
+            return f"Cumulative {METRICS[self.metric].noun}", f"{title} per hour"
+        return f"{title}, from the start until then", f"{title} through the day"
+
+
+def profit_curves(lineups: Iterable[Lineup], metric: str = "profit") -> list[Curve]:
+    total, count = COURSES[metric]
     return [
         Curve(
             label=", ".join(filter(None, (policy, each.label))),
             policy=policy,
+            metric=metric,
             edges_seconds=each.edges(policy),
-            dollars=each.stack(policy, "profit"),
+            totals=each.stack(policy, total),
+            counts=each.stack(policy, count) if count else None,
             demand=each.demand,
             clock=each.clock,
         )
@@ -45,23 +72,25 @@ def profit_curves(lineups: Iterable[Lineup]) -> list[Curve]:
 
 
 def profit_figure(lineups: list[Lineup]) -> Figure | None:
-    """What profit.png shows, if any run finished."""
+    """What profit.png shows, if any run finished. Runs from an earlier release may have only the course of profit."""
     if not (finished := [lineup for lineup in lineups[:MOST_PANELS] if lineup.profiles]):
         return None
-    return daily_profit(profit_curves(finished)) if len(finished) == 1 else profit_panels(finished)
+    first = finished[0]
+    metric = first.metric if first.having(COURSES[first.metric][0]) else "profit"
+    return daily_profit(profit_curves(finished, metric)) if len(finished) == 1 else profit_panels(finished, metric)
 
 
 @style.styled()
 def daily_profit(curves: list[Curve]) -> Figure:
-    """Cumulative profit above profit per hour. A policy that appears twice keeps its colour and changes its dashes."""
+    """The metric so far, above its course. A policy that appears twice keeps its colour and changes its dashes."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)
     colours, uses, lines = policy_colours(curve.policy for curve in curves), Counter[str](), []
     for curve in curves:
         lines.append({"color": colours[curve.policy], "linestyle": LINE_STYLES[uses[curve.policy] % len(LINE_STYLES)]})
         uses[curve.policy] += 1
-    for axes, title, cumulative in ((top, "Cumulative profit", True), (bottom, "Profit per hour", False)):
-        axes.set_title(title + (", with 95% bands" if any(len(curve.dollars) > 1 for curve in curves) else ""))
+    for axes, title, cumulative in zip((top, bottom), curves[0].titles, (True, False), strict=True):
+        axes.set_title(title + (", with 95% bands" if any(len(curve.totals) > 1 for curve in curves) else ""))
         _draw(axes, curves, lines, cumulative=cumulative)
     is_mixed = len({curve.demand["source"] for curve in curves}) > 1
     labels = [f"{curve.label}, from {curve.demand['source']}" if is_mixed else curve.label for curve in curves]
@@ -74,33 +103,34 @@ def daily_profit(curves: list[Curve]) -> Figure:
 
 
 @style.styled()
-def profit_panels(lineups: list[Lineup]) -> Figure:
-    """Cumulative profit, with a panel for each scenario of a sweep."""
+def profit_panels(lineups: list[Lineup], metric: str) -> Figure:
+    """The metric so far, with a panel for each scenario of a sweep."""
     columns = 2 if len(lineups) in (2, 4) else 3
     rows, colours = -(-len(lineups) // columns), policy_colours(lineups[0].entered)
     figure = Figure(figsize=(4.4 * columns, 3 * rows + 0.4), layout="constrained")
     for position, lineup in enumerate(lineups, 1):
-        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([lineup])
+        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([lineup], metric)
         axes.set_title(style.short(lineup.label, 52), fontsize=9)
         _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=True)
     style.legend(figure, {policy: {"color": colour} for policy, colour in colours.items()}, room_characters=110)
     demands = " ".join(dict.fromkeys(lineup.demand["description"] for lineup in lineups))
-    style.caption(figure, f"Cumulative profit. {demands}", 120)
+    style.caption(figure, f"{curves[0].titles[0]}. {demands}", 120)
     return figure
 
 
 def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: bool) -> None:
     for curve, line in zip(curves, lines, strict=True):
-        edges = curve.edges_seconds
-        if cumulative:
-            times, dollars = edges, np.pad(curve.dollars.cumsum(axis=1), ((0, 0), (1, 0)))
-        else:
-            times, dollars = middles(edges), curve.dollars / np.diff(edges) * HOUR_SECONDS
-        mean, low, high = mean_interval(dollars)
+        times, values = curve.so_far() if cumulative else curve.by_interval()
+        mean, low, high = mean_interval(values)
+        if curve.counts is not None:  # a day with nobody in an interval has no figure there, but the other days do
+            pooled = curve._replace(totals=curve.totals.sum(axis=0)[None], counts=curve.counts.sum(axis=0)[None])
+            _, (pooled_mean,) = pooled.so_far() if cumulative else pooled.by_interval()
+            mean = np.where(np.isnan(mean), pooled_mean, mean)
         axes.plot(times, mean, marker="o" if len(times) == 1 else "", **line)
         axes.fill_between(times, low, high, color=line["color"], alpha=0.2, linewidth=0)
-    axes.axhline(0, color="#999999", linewidth=0.8)
+    if curves[0].counts is None:
+        axes.axhline(0, color="#999999", linewidth=0.8)
     style.clock_axis(
         axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves), curves[0].clock
     )
-    style.money_axis(axes, curves[0].demand)
+    style.amount_axis(axes, METRICS[curves[0].metric].unit, curves[0].demand)

@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, PercentFormatter, StrMethodFormatter
 
 from simulator.city.timeline import WallClock
 from simulator.clock import DAY_SECONDS
@@ -81,8 +81,16 @@ def clock_axis(axes: Axes, start: float, end: float, clock: WallClock) -> None:
     axes.set_xlim(start, end)
 
 
-def money_axis(axes: Axes, demand: dict[str, Any]) -> None:
-    axes.yaxis.set_major_formatter(FuncFormatter(Wording.of(demand).short_money))
+def amount_axis(axes: Axes, unit: str, demand: dict[str, Any]) -> None:
+    """`unit` is that of a metric."""
+    formatters = {
+        "money": FuncFormatter(Wording.of(demand).short_money),
+        "share": PercentFormatter(1),
+        "seconds": StrMethodFormatter("{x:,g} s"),
+        "multiple": StrMethodFormatter("{x:g}x"),
+        "count": StrMethodFormatter("{x:,g}"),
+    }
+    axes.yaxis.set_major_formatter(formatters[unit])
 
 
 def rendered(figure: Figure, kind: str, dpi: int = 150) -> bytes:

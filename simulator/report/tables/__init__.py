@@ -11,6 +11,7 @@ def lineup_tables(lineup: Lineup, design: str | None = None) -> list[Table]:
     tables = [
         levels.means_table(lineup),
         levels.everyone_table(lineup),
+        levels.welfare_table(lineup),
         levels.recorded_table(lineup),
         contrasts.differences_table(lineup),
         contrasts.effects_table(lineup),

@@ -61,14 +61,15 @@ def levers_table(lineup: Lineup) -> Table:
         [
             "" if is_repeat else row["policy"],
             f"{row['lever']}: {row['from']} -> {row['to']}",
-            with_interval(*(words.money(row[name], signed=True) for name in ("gain", "low", "high"))),
+            with_interval(*(words.metric(row["metric"], row[name], signed=True) for name in ("gain", "low", "high"))),
             number(row["share"], "{:.0%}") if is_mixed[row["policy"]] == 0 else "",
         ]
         for (_, row), is_repeat in zip(gains.iterrows(), gains["policy"].duplicated(), strict=True)
     ]
     note = "A lever's gain is averaged over every order of switching the levers, so the gains add up to the whole."
     note += " Where one lever gains and another loses, no shares are given." * bool(is_mixed.any())
-    headings = ["Contender", "Lever", "Profit gained (95% interval)", "Share"]
+    measure = METRICS[gains["metric"].iloc[0]].noun if rows else ""
+    headings = ["Contender", "Lever", f"Change in {measure} (95% interval)", "Share"]
     return Table(f"What each lever adds to {next(iter(lineup.entered))}", headings, rows, note)
 
 
@@ -99,13 +100,13 @@ def stress_cases_table(lineup: Lineup) -> Table:
             row["case"],
             row["rival"],
             with_interval(*(words.metric(lineup.metric, row[name], signed=True) for name in ("lead", "low", "high"))),
-            row["winner"] or "unclear",
+            row["outcome"],
         ]
         for _, row in table.iterrows()
     ]
-    lead = f"Lead of {table['leader'].iloc[0]} (95% interval)" if rows else ""
+    lead = f"Lead of {table['leader'].iloc[0]} (joint 95% interval)" if rows else ""
     note = "Each case changes one thing. Beliefs, tuned parameters, the forecast and the fleet plan stay as they were."
-    return Table("If the assumptions are wrong", ["Case", "Best rival", lead, "Winner"], rows, note)
+    return Table("If the assumptions are wrong", ["Case", "Best rival", lead, "Outcome"], rows, note)
 
 
 def snapshots_table(lineup: Lineup) -> Table:

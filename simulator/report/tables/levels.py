@@ -5,12 +5,13 @@ import pandas as pd
 from simulator.report.tables.cells import Table
 from simulator.report.wording import Wording, number, with_interval
 from simulator.results.lineup import Lineup
-from simulator.results.metrics import METRICS
+from simulator.results.metrics import METRICS, WELFARE_PARTS
 from simulator.results.regions import by_region
 from simulator.scenario.sections import SIZING_KEYS
 
 NOTABLE_ABANDONMENT, NOTABLE_REPOSITIONING = 0.1, 1 / 3  # shares of the riders who accepted, and of the cost
 OPERATIONS = ("profit", "service_rate", "mean_wait_seconds", "price_level", "mean_price", "utilisation")
+MARKETPLACE_METRICS = ("cancelled", "driver_pay", "fees", "driver_surplus", "public_revenue")
 RECORDED = {
     "p10_wait_seconds": ("Wait, 10th percentile", "seconds"),
     "median_wait_seconds": ("Wait, median", "seconds"),
@@ -21,6 +22,7 @@ BY_REGION = {
     "rider_surplus": ("Riders", "money"),
     "driver_earnings": ("Drivers", "money"),
     "profit": ("Platform", "money"),
+    "public_revenue": ("Public", "money"),
     "stranded": ("Riders stranded", "count"),
 }
 
@@ -51,23 +53,39 @@ def means_table(lineup: Lineup) -> Table:
 
 def metrics_in_play(lineup: Lineup) -> list[str]:
     """The metrics, less those of a part of the marketplace that is switched off."""
-    return [
-        name for name in lineup.metrics if name not in ("cancelled", "driver_pay", "fees") or lineup.runs[name].any()
-    ]
+    return [name for name in lineup.metrics if name not in MARKETPLACE_METRICS or lineup.runs[name].any()]
 
 
 def everyone_table(lineup: Lineup) -> Table:
-    words = Wording.of(lineup.demand)
-    metrics = [name for name in metrics_in_play(lineup) if name not in OPERATIONS]
-    rows = [
-        [row["policy"], *(words.metric(name, row[name]) for name in metrics)] for _, row in lineup.means().iterrows()
-    ]
+    elsewhere = (*OPERATIONS, *WELFARE_PARTS, "welfare") if _has_welfare_parts(lineup) else OPERATIONS
+    metrics = [name for name in metrics_in_play(lineup) if name not in elsewhere]
     note = "Stranded riders accepted, and then gave up or cancelled. Earnings are net of driving costs."
     if "driver_pay" not in metrics:
         note += " Where no `drivers.pay` is set, they are what a taxi earns for the platform."
-    return Table(
-        "Everyone's outcome", ["Policy", *(METRICS[name].title for name in metrics)], rows if metrics else [], note
-    )
+    return _table_of_means("Everyone's outcome", lineup, metrics, note)
+
+
+def welfare_table(lineup: Lineup) -> Table:
+    note = "Welfare is the sum of the four parts. Public revenue is fees, tolls and taxes."
+    if "driver_pay" in metrics_in_play(lineup):
+        note += " Driver surplus is pay and tips, less driving costs and reservation wages."
+    else:
+        note += " Without `drivers.pay`, any tips, tolls and taxes in the reference fare count as profit."
+    metrics = [*WELFARE_PARTS, "welfare"] if _has_welfare_parts(lineup) else []
+    return _table_of_means("Welfare and its parts", lineup, metrics, note)
+
+
+def _has_welfare_parts(lineup: Lineup) -> bool:
+    """Runs that an earlier release saved do not."""
+    return set(WELFARE_PARTS) <= set(lineup.metrics)
+
+
+def _table_of_means(title: str, lineup: Lineup, metrics: list[str], note: str) -> Table:
+    words = Wording.of(lineup.demand)
+    rows = [
+        [row["policy"], *(words.metric(name, row[name]) for name in metrics)] for _, row in lineup.means().iterrows()
+    ]
+    return Table(title, ["Policy", *(METRICS[name].title for name in metrics)], rows if metrics else [], note)
 
 
 def recorded_table(lineup: Lineup) -> Table:
@@ -90,11 +108,9 @@ def recorded_table(lineup: Lineup) -> Table:
 def regions_table(lineup: Lineup) -> Table:
     words = Wording.of(lineup.demand)
     table, is_alone = by_region(lineup), len(lineup.profiles) == 1
-    shown = {
-        name: each
-        for name, each in BY_REGION.items()
-        if name != "driver_earnings" or "driver_pay" in metrics_in_play(lineup)
-    }
+    in_play = metrics_in_play(lineup)
+    is_hidden = {"driver_earnings": "driver_pay" not in in_play, "public_revenue": "public_revenue" not in in_play}
+    shown = {name: each for name, each in BY_REGION.items() if not is_hidden.get(name)}
 
     def cell(row: pd.Series, unit: str) -> str:
         gaps = (words.amount(unit, row[name], signed=True) for name in ("difference", "low", "high"))
@@ -106,7 +122,7 @@ def regions_table(lineup: Lineup) -> Table:
         if (is_alone or policy != lineup.baseline) and group[["mean", "difference"]].any(axis=None)
     ]
     title = "Who gets what, by area" if is_alone else f"Who gains and who pays against {lineup.baseline}, by area"
-    note = "By pickup: riders' surplus, drivers' earnings and the platform's profit, before repositioning."
+    note = "By pickup, before repositioning: riders' surplus, drivers' earnings, profit and any public revenue."
     return Table(title, ["Policy", "Area", *(heading for heading, _ in shown.values())], rows, note)
 
 

@@ -1,8 +1,14 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import simulator
+from simulator.report.plots.profit import profit_figure
+from simulator.results.attribution import gains_by_lever
+from simulator.results.metrics import METRICS
 from tests.building import TINY, command
+from tests.simulator.behaviour.test_marketplace import EVERYTHING
 
 OPTIONS = {"replications": 3, "workers": 1, "snapshots": False}
 POLICIES = ["meter", "flat"]
@@ -15,6 +21,11 @@ def crossed(tmp_path_factory):
         TINY, POLICIES, vary={"dispatch": ["profit", "value"], "fleet.size": [40, 80]}, out=folder, **OPTIONS
     )
     return simulator.load_results(folder)
+
+
+@pytest.fixture(scope="module")
+def marketplace():
+    return simulator.compare(TINY | EVERYTHING, POLICIES, vary={"fleet.size": [100, 200]}, **OPTIONS)
 
 
 def test_any_run_of_a_comparison_can_be_opened_up(crossed):
@@ -76,3 +87,46 @@ def test_a_settings_effect_is_given_under_each_policy(tmp_path):
     assert effects[columns].to_numpy().tolist() == [[0, 0, 0], alone.differences[columns].iloc[0].tolist()]
     assert "under the other policies" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert alone.effects.empty
+
+
+def test_a_varied_setting_is_worded_as_an_effect():
+    comparison = simulator.compare(TINY, "meter", vary={"fleet.size": [400, 40]}, **OPTIONS)
+    loss = -comparison.differences["difference"][0]
+    assert comparison.verdict.startswith(f"Changing fleet.size from 400 to 40 lowers profit by ${loss:,.0f} (")
+    assert "pays nothing for an idle taxi" in comparison.verdict
+    assert "win" not in comparison.verdict
+
+
+def test_the_policies_still_compete_under_each_value():
+    verdict = simulator.compare(TINY, ["meter", "flat:multiplier=3"], vary={"fleet.size": [40, 400]}, **OPTIONS).verdict
+    assert verdict.startswith("Changing fleet.size from 40 to 400 under meter raises profit")
+    assert "Of the policies, meter is best with every value." in verdict
+
+
+def test_contenders_with_other_speeds_share_the_first_ones_fleet():
+    scenario = TINY | {"fleet": None, "travel": "straight"}
+    speeds = simulator.compare(scenario, "meter", vary={"speed_kmh": [25, 10]}, **OPTIONS)
+    taxis = speeds.runs.groupby("speed_kmh")["mean_taxis"].mean()
+    assert taxis[10] == pytest.approx(taxis[25], rel=0.03)
+    assert simulator.run(scenario | {"speed_kmh": 10}, "meter").summary["mean_taxis"] > 1.4 * taxis[25]
+    assert ["sized for the first" in text for text in speeds.lineups[0].demand["warnings"]] == [True]
+
+
+def test_a_warning_says_when_the_fleet_follows_varied_demand():
+    def warnings(fleet):
+        comparison = simulator.compare(TINY | {"fleet": fleet}, "meter", vary={"demand_scale": [0.01, 0.02]}, **OPTIONS)
+        return " ".join(comparison.lineups[0].demand["warnings"])
+
+    assert "sized from each contender's own demand" in warnings({"supply_ratio": 1.5})
+    assert not warnings(90)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_the_levers_and_the_picture_follow_the_metric(metric, marketplace):
+    lineup = replace(marketplace.lineups[0], metric=metric)
+    means = lineup.metric_means
+    gains = gains_by_lever(lineup)
+    assert gains["metric"].tolist() == [metric] * 2
+    assert gains["gain"].sum() == pytest.approx(means.iloc[-1] - means.iloc[0], abs=1e-6)
+    so_far = profit_figure([lineup]).axes[0]
+    assert [line.get_ydata()[-1] for line in so_far.lines[:4]] == pytest.approx(means.tolist(), rel=2e-3)

@@ -1,10 +1,14 @@
 """Verdicts that hold: joint intervals, stopping, margins, stress and balanced experiments."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import simulator
-from simulator.report.verdict import verdict
+from simulator.report.headline import WHOSE, headline
+from simulator.report.verdict import stress_verdict, verdict
+from simulator.results.joint_intervals import joint_interval
 from simulator.results.lineup import Lineup
 from simulator.results.standing import Standing, replications_needed
 from tests.building import TINY
@@ -24,18 +28,74 @@ def lineup_of(profits, **options):
     return Lineup({}, {}, entered, **options)
 
 
-@pytest.mark.parametrize(("contenders", "trials"), [(2, 300), (5, 60)])
-def test_equal_contenders_seldom_get_a_winner_however_many_replications_precision_adds(contenders, trials):
-    rng, winners, counts = np.random.default_rng(0), 0, set()
-    for _ in range(trials):
+def crossing_shares(difference):
+    """Of 20,000 users: those told of a winner at ten days, and those ever told so, who look after every further day."""
+    counts = np.arange(10, 301)
+    gaps = np.random.default_rng(0).normal(difference, 1, (20_000, counts[-1]))
+    means = gaps.cumsum(axis=1)[:, 9:] / counts
+    deviations = np.sqrt(((gaps**2).cumsum(axis=1)[:, 9:] - counts * means**2) / (counts - 1))
+
+    def width(count, since):
+        sample = gaps[0, :count] - gaps[0, :count].mean()
+        return joint_interval(sample, 1, since).high / sample.std(ddof=1)
+
+    at_first = np.abs(means[:, 0]) > width(10, None) * deviations[:, 0]
+    later = (np.abs(means) > np.array([width(count, 10) for count in counts]) * deviations).any(axis=1)
+    return at_first.mean(), later.mean(), (at_first | later).mean()
+
+
+def test_looking_after_every_day_finds_a_false_winner_at_most_one_time_in_twenty():
+    at_first, later, ever = crossing_shares(0.0)
+    assert at_first == pytest.approx(0.04, abs=0.004)
+    assert 0.003 < later < 0.01
+    assert ever < 0.05
+    assert crossing_shares(0.35)[2] > 0.95
+
+
+@pytest.mark.parametrize("contenders", [2, 5])
+def test_precision_adds_just_enough_replications(contenders):
+    rng = np.random.default_rng(0)
+    for _ in range(10):
         profits, count = rng.normal(100, 1, (contenders, 300)), 10
         while (needed := replications_needed(lineup := lineup_of(profits[:, :count], first_stage=10), 0.008)) > count:
             count = needed
-        standing = Standing.of(lineup)
-        assert all(lead.high - lead.mean <= 0.008 * 101 for lead in standing.leads.values())
-        winners, counts = winners + (not standing.unsettled), counts | {count}
-    assert len(counts) > 10
-    assert winners <= 0.06 * trials
+        half_widths = [lead.high - lead.mean for lead in Standing.of(lineup).leads.values()]
+        assert 0.3 < max(half_widths) <= 0.008 * 101
+
+
+def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
+    """These gaps have a t statistic of 3.6. That is enough alone, but one in six or in twenty may reach it by chance."""
+    gaps = 1.2 + np.resize([1.0, -1.0], 10)
+    entered = {
+        name: {at: {"totals": dict.fromkeys(WHOSE, value)} for at, value in enumerate(values)}
+        for name, values in (("first", 100 + gaps), ("second", np.full(10, 100.0)))
+    }
+    alone = Lineup({}, {}, entered)
+    assert verdict(alone).startswith("first wins")
+    assert verdict(replace(alone, case_count=20)).startswith("Cannot tell yet")
+    assert [tile.judgement for tile in headline(replace(alone, case_count=2))[1]] == [""] * 6
+    assert verdict(replace(alone, case_count=2)).startswith("first wins")
+
+
+def test_a_sweep_and_its_stress_test_count_their_cases():
+    swept = compare(["meter", "flat"], SHORT | {"end": "18:04"}, replications=2, sweep={"seed": [1, 2]}, stress=True)
+    lineup = swept.lineups[0]
+    assert lineup.judged_together == 2
+    assert {each.judged_together for each in lineup.stresses.values()} == {28}
+
+
+def test_stress_claims_only_what_its_intervals_show():
+    clear = [100 + np.array([5.0, 5.1, 4.9, 5]), np.full(4, 100.0)]
+    noisy = [100 + np.array([5.0, -4, 3, -2]), np.full(4, 100.0)]
+
+    def sentence(**cases):
+        return stress_verdict(lineup_of(clear, stresses={name: lineup_of(each) for name, each in cases.items()}))
+
+    assert sentence(a=noisy, b=noisy) == "Under stress, the intervals cannot tell who is ahead in any of the 2 cases."
+    assert sentence(a=clear, b=clear[::-1], c=noisy) == (
+        "Under stress, p0 is ahead in 1 and beaten in 1 of the 3 cases: p1 is better with b. "
+        "In the other 1 the intervals cannot tell."
+    )
 
 
 def test_a_lead_that_holds_alone_need_not_hold_jointly():
@@ -53,6 +113,24 @@ def test_precision_adds_replications_and_resumes(tmp_path):
     assert gap["high"] - gap["difference"] <= 0.03 * sharp.means["profit"].max()
     assert "are equal within 20%" in sharp.verdict
     assert compare(["flat:multiplier=1.2", "flat:multiplier=1.25"], resume=True, **options).verdict == sharp.verdict
+
+    plain = compare(["flat:multiplier=1.2", "flat:multiplier=1.25"], margin=20, resume=True, out=tmp_path / "out")
+    assert (plain.summary["replications"], plain.verdict) == (sharp.summary["replications"], sharp.verdict)
+    assert plain.differences.equals(sharp.differences)
+
+
+def test_resuming_with_more_replications_is_another_look(tmp_path):
+    def half_width(comparison):
+        lineup = comparison.lineups[0]
+        gap = lineup.joint_interval(lineup.gaps("meter", "flat"))
+        return gap.high - gap.mean
+
+    first = compare(["meter", "flat"], out=tmp_path)
+    assert half_width(compare(["meter", "flat"], out=tmp_path, resume=True)) == half_width(first)
+    resumed = compare(["meter", "flat"], replications=8, out=tmp_path, resume=True)
+    assert half_width(resumed) > 1.5 * half_width(compare(["meter", "flat"], replications=8))
+    assert half_width(simulator.load_results(tmp_path)) == half_width(resumed)
+    assert compare(["meter", "flat"], precision=50, out=tmp_path, resume=True).lineups[0].looking_since == 4
 
 
 def test_precision_stops_at_its_limit(monkeypatch):

@@ -3,6 +3,7 @@ import pytest
 import simulator
 from simulator.plugins.rehearsals import Rehearsals
 from simulator.plugins.tuning import tune
+from tests.building import TINY
 
 
 class Bowl:
@@ -41,3 +42,24 @@ def test_an_excerpt_lies_where_the_requests_are(monkeypatch):
     assert 0.9 < simulator.run("oct10", "flat:tuned", overrides=night).summary["tuned"]["multiplier"] < 1.4
     assert 21.5 < hours[0].min() < hours[0].max() < 25
     assert hours[0].max() - hours[0].min() == pytest.approx(1.5, abs=0.02)
+
+
+def test_tuning_foresees_no_event():
+    def multiplier(events):
+        return simulator.run(TINY | {"events": events}, "flat:tuned").summary["tuned"]["multiplier"]
+
+    assert multiplier([{"start": "18:00", "end": "19:00", "demand": 3}]) == multiplier([])
+
+
+def test_tuning_seeks_the_metric_of_the_comparison(tmp_path):
+    def compare(metric, **options):
+        scenario = TINY | {"end": "18:20", "window_seconds": 120, "fleet": 300}
+        return simulator.compare(scenario, "flat:tuned", metric=metric, replications=2, workers=1, **options).means
+
+    for_profit = compare("profit", out=tmp_path)
+    for_welfare = compare("welfare")
+    assert for_profit["profit"][0] > for_welfare["profit"][0]
+    assert for_welfare["welfare"][0] > 1.03 * for_profit["welfare"][0]
+    assert compare("price_level")["price_level"][0] == pytest.approx(0.5, abs=0.05)  # less is better
+    with pytest.raises(simulator.InputError, match="its policies were tuned for profit"):
+        compare("welfare", out=tmp_path, resume=True)
