@@ -13,8 +13,8 @@ from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.world.day import Day
 from simulator.world.opening import Opening, RidesUnderWay
 
-# Until the opening rides are mostly over, drivers go by the policy's quotes so far, and not by what those rides pay.
-UPDATES_SECONDS = (120, 300, 600, 900, 1200)
+# At these times drivers go by the policy's quotes so far. From the last one on, they go by what they earn.
+UPDATES_SECONDS = (120, 300)
 
 
 @dataclass

@@ -64,7 +64,7 @@ def test_precision_adds_just_enough_replications(contenders):
 
 
 def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
-    """These gaps have a t statistic of 3.6. That is enough alone, but one in six or in twenty may reach it by chance."""
+    """These gaps have a t statistic of 3.6. That is enough alone, but one of many may reach it by chance."""
     gaps = 1.2 + np.resize([1.0, -1.0], 10)
     entered = {
         name: {at: {"totals": dict.fromkeys(WHOSE, value)} for at, value in enumerate(values)}
