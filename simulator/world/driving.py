@@ -23,7 +23,9 @@ NOTABLE_FAR_SHARE, NOTABLE_CUT_SHARE = 0.02, 0.1
 
 
 def on_roads(world: World, path: Path, progress: Progress) -> World:
-    network, trips, rng = read_network(path), _sample(world), np.random.default_rng(0)
+    network = read_network(path, world.scenario.roads_crs)
+    trips = _sample(world)
+    rng = np.random.default_rng(0)
     points_km = np.array([place(world.placement, zones, rng) for zones in (trips.origin_zone, trips.destination_zone)])
     roads = _lying_there(Roads(network, world.city.plane.from_degrees(*network.degrees.T)), world, points_km[0], path)
     roads.prepared(progress)
@@ -33,16 +35,19 @@ def on_roads(world: World, path: Path, progress: Progress) -> World:
         "nodes": len(network.degrees),
         "edges": len(network.head),
         "nodes_left_out": int(network.nodes_read) - len(network.degrees),
+        "closed_to_taxis": network.left_out,
+        "one_ways_without_direction": network.one_ways_without_direction,
         "points": is_far.size,
         "points_far_from_roads": int(is_far.sum()),
     }
+    warnings = [*world.source["warnings"], *_warnings(about, network.cut_off_share)]
     is_usable = np.flatnonzero(~is_far.any(axis=0) | is_far.any(axis=0).all())
     return replace(
         world,
         roads=roads,
         road_pace=_pace(world, trips[is_usable], roads.distance_km(*points_km[:, is_usable])),
         placement=OnRoads(world.placement, roads.snapped),
-        source=world.source | {"roads": about, "warnings": [*world.source["warnings"], *_warnings(about)]},
+        source=world.source | {"roads": about, "warnings": warnings},
         file_digests=(*world.file_digests, network.digest),
     )
 
@@ -74,9 +79,12 @@ def _lying_there(roads: Roads, world: World, pickups_km: np.ndarray, path: Path)
     if median_km(world.city.plane.from_degrees(*roads.network.degrees.T[::-1])) <= ELSEWHERE_KM:
         raise InputError(f"{path}: longitude and latitude are swapped. Exchange them in the nodes.")
     longitude, latitude = np.median(roads.network.degrees, axis=0)
+    remedy = "Use roads that cover the trips."
+    if world.scenario.roads_crs:
+        remedy = "Check `roads_crs`, and that the roads cover the trips."
     raise InputError(
         f"{path}: the roads are from another place, around longitude {longitude:.2f}, latitude {latitude:.2f}, "
-        f"and most pickups in {world.city.name} are over {ELSEWHERE_KM:g} km from any. Use roads that cover the trips."
+        f"and most pickups in {world.city.name} are over {ELSEWHERE_KM:g} km from any. {remedy}"
     )
 
 
@@ -93,11 +101,18 @@ def _pace(world: World, trips: TripTable, distance_km: np.ndarray) -> RoadPace:
     return RoadPace(detour, recorded / predicted)
 
 
-def _warnings(about: dict) -> Iterator[str]:
+def _warnings(about: dict, cut_off_share: float) -> Iterator[str]:
     if (share := about["points_far_from_roads"] / about["points"]) > NOTABLE_FAR_SHARE:
         yield (
             f"{share:.0%} of pickups and drop-offs lie over {FAR_KM * 1000:.0f} m from any node of {about['file']}, "
             "and are moved to the nearest. The roads may not cover the area."
         )
-    if (share := about["nodes_left_out"] / (about["nodes"] + about["nodes_left_out"])) > NOTABLE_CUT_SHARE:
-        yield f"{about['file']} is in pieces: {share:.0%} of its nodes are outside the largest, and are left out."
+    if cut_off_share > NOTABLE_CUT_SHARE:
+        yield (
+            f"{about['file']} is in pieces: {cut_off_share:.0%} of its nodes are outside the largest, and are left out."
+        )
+    if count := about["one_ways_without_direction"]:
+        yield (
+            f"{about['file']} is an undirected graph, and {count:,} of its one-way streets have no `from` and `to`. "
+            "They are driven both ways. Save the directed graph to keep their directions."
+        )

@@ -7,10 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator import files
 from simulator.files.storage import atomic_path, cache_folder
 
 Arrays = dict[str, np.ndarray]
-_CODE = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+# The code that reads and prepares a network is part of every key, so nothing made under other rules is used again.
+_FOLDERS = (Path(__file__).parent, Path(files.__file__).parent)
+_CODE = b"".join(path.read_bytes() for folder in _FOLDERS for path in sorted(folder.glob("*.py")))
 
 
 def kept(kind: str, digest: str, compute: Callable[[], Arrays]) -> Arrays:

@@ -1,7 +1,7 @@
 """From a file's nodes and edges to one strongly connected network."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from simulator.errors import InputError
 
 MAX_NODES, MAX_EDGES = 500_000, 2_000_000
 LEAST_CONNECTED_SHARE = 0.5
+REASONS_IN_AN_ERROR = 5
 SHORTEST_KM = 1e-9  # a sparse matrix takes 0 for no street
 
 
@@ -28,19 +29,32 @@ class Network:
     km: np.ndarray
     cost: np.ndarray  # time, as kilometres at the network's mean speed
     nodes_read: np.ndarray  # one number, which counts the other parts too
+    cut_off_share: float  # of the nodes, those in the other parts. Nodes that only side roads reach do not count.
+    left_out: dict[str, int] = field(default_factory=dict)  # roads and barriers that are closed to taxis, by reason
+    one_ways_without_direction: int = 0  # these are driven both ways
 
     @classmethod
-    def of(cls, nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> "Network":
-        """`nodes` has lon and lat, by id. `edges` has the ids u and v, and length_m and speed_kmh or NaN."""
+    def of(
+        cls, nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, left_out: dict[str, int] | None = None
+    ) -> "Network":
+        """`nodes` has lon and lat, by id. `edges` has the ids u and v, and length_m and speed_kmh or NaN.
+
+        `edges` may mark service roads and ferries in `is_side_road`.
+        """
+        left_out = left_out or {}
         check_size(len(nodes), len(edges), path)
         degrees, (tail, head) = _checked_degrees(nodes, path), _ends(nodes, edges, path)
         km = _lengths_km(edges["length_m"].to_numpy(np.float64), degrees[tail], degrees[head], path)
-        cost = km * _slowness(edges["speed_kmh"].to_numpy(np.float64), km)
-        is_kept = _largest_part(tail, head, len(nodes), path)
+        # A long, slow ferry should not set the mean speed, and a yard behind a gate is no sign of a network in pieces.
+        is_side_road = np.broadcast_to(edges.get("is_side_road", False), len(edges))
+        is_counted = ~is_side_road | is_side_road.all()
+        cost = km * _slowness(edges["speed_kmh"].to_numpy(np.float64), km * is_counted)
+        is_kept = _largest_part(tail, head, len(nodes), path, left_out)
         number = is_kept.cumsum() - 1
         streets = np.flatnonzero(is_kept[tail] & is_kept[head] & (tail != head))
         streets = streets[np.lexsort((cost[streets], head[streets], tail[streets]))]
         streets = streets[np.unique(tail[streets] * len(nodes) + head[streets], return_index=True)[1]]  # the fastest
+        counted_nodes = np.union1d(tail[is_counted], head[is_counted])
         return cls(
             degrees=degrees[is_kept],
             first=number[tail[streets]].searchsorted(np.arange(is_kept.sum() + 1)),
@@ -48,6 +62,8 @@ class Network:
             km=km[streets],
             cost=cost[streets],
             nodes_read=np.array(len(np.union1d(tail, head))),
+            cut_off_share=float(np.mean(~is_kept[counted_nodes])),
+            left_out=left_out,
         )
 
     @property
@@ -72,6 +88,23 @@ def check_size(nodes: int, edges: int, path: Path) -> None:
         )
 
 
+def check_unpacked_size(size: int, most_bytes: int, path: Path) -> None:
+    if size > most_bytes:
+        raise InputError(f"{path}: unpacks to more than the limit of {most_bytes:,} bytes. Cut it to the city.")
+
+
+def describe_left_out(left_out: dict[str, int]) -> str:
+    """A sentence and a space for an error message, or nothing. The reasons come with the commonest first."""
+    reasons = ", ".join(f"{count:,} with {reason}" for reason, count in list(left_out.items())[:REASONS_IN_AN_ERROR])
+    return f"Left out as closed to taxis: {reasons}. " if reasons else ""
+
+
+def measure_straight_metres(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> np.ndarray:
+    degrees = _checked_degrees(nodes, path)
+    tail, head = _ends(nodes, edges, path)
+    return metres_between(degrees[tail], degrees[head])
+
+
 def metres_between(start_degrees: np.ndarray, end_degrees: np.ndarray) -> np.ndarray:
     return Geod(ellps="WGS84").inv(*start_degrees.T, *end_degrees.T)[2]
 
@@ -82,16 +115,12 @@ def _checked_degrees(nodes: pd.DataFrame, path: Path) -> np.ndarray:
         raise InputError(f"{path}: node {node} is listed twice. Keep one.")
     for node in nodes.index[np.isnan(degrees).any(axis=1)]:
         raise InputError(f"{path}: node {node} has no longitude and latitude. Give every node `x` and `y`, in degrees.")
-    if (np.abs(degrees) > 180).any():
-        raise InputError(f"{path}: the nodes' coordinates are not degrees. Save them as longitude and latitude.")
     if (np.abs(degrees[:, 1]) > 90).any():
         raise InputError(f"{path}: longitude and latitude are swapped. Exchange the two columns' names.")
     return degrees
 
 
 def _ends(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    if edges.empty:
-        raise InputError(f"{path}: holds no roads for cars. Check that it is the right file.")
     tail, head = (nodes.index.get_indexer(edges[end]) for end in "uv")
     for node in (*edges["u"][tail < 0][:1], *edges["v"][head < 0][:1]):
         raise InputError(f"{path}: an edge names node {node}, which is not among the nodes. Add it or drop the edge.")
@@ -109,15 +138,15 @@ def _lengths_km(metres: np.ndarray, start_degrees: np.ndarray, end_degrees: np.n
     return np.maximum(metres / 1000, SHORTEST_KM)
 
 
-def _slowness(speed_kmh: np.ndarray, km: np.ndarray) -> np.ndarray:
+def _slowness(speed_kmh: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Only how speeds differ matters, since the level is calibrated. An edge with none has the median."""
     if not (is_known := (speed_kmh > 0) & (speed_kmh < np.inf)).any():
-        return np.ones(len(km))
+        return np.ones(len(weights))
     pace = 1 / np.where(is_known, speed_kmh, np.median(speed_kmh[is_known]))
-    return pace / np.average(pace, weights=km)
+    return pace / np.average(pace, weights=weights)
 
 
-def _largest_part(tail: np.ndarray, head: np.ndarray, count: int, path: Path) -> np.ndarray:
+def _largest_part(tail: np.ndarray, head: np.ndarray, count: int, path: Path, left_out: dict[str, int]) -> np.ndarray:
     graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
     part, used = connected_components(graph, connection="strong")[1], np.union1d(tail, head)
     sizes = np.bincount(part[used])
@@ -126,6 +155,7 @@ def _largest_part(tail: np.ndarray, head: np.ndarray, count: int, path: Path) ->
         remedy = "List a two-way street once in each direction." if is_one_if_two_way else "Join them, or keep one."
         raise InputError(
             f"{path}: the graph is in {np.count_nonzero(sizes):,} pieces, and the largest in which every node can be "
-            f"reached from every other has only {sizes.max():,} of the {len(used):,} nodes. {remedy}"
+            f"reached from every other has only {sizes.max():,} of the {len(used):,} nodes. "
+            f"{describe_left_out(left_out)}{remedy}"
         )
     return part == sizes.argmax()

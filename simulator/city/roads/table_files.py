@@ -1,6 +1,6 @@
-"""A folder with a table of nodes and a table of edges."""
+"""A folder with a table of nodes and a table of edges: plain ones, OSMnx's or FleetPy's."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -9,93 +9,122 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from simulator.city.roads.graph_files import NAMES, Tables
+from simulator.city.roads.car_rules import NODE_KEYS
+from simulator.city.roads.coordinates import COORDINATE_NAMES, locate_nodes
 from simulator.city.roads.network import check_size
-from simulator.city.roads.speeds import ATTRIBUTES, SPEED_NAMES
+from simulator.city.roads.road_file import EDGE_TAG_KEYS, LENGTH_NAMES, ORIENTATION_COLUMNS, Layout, RoadFile
+from simulator.city.roads.speeds import STATED_SPEED_COLUMNS
+from simulator.city.roads.tags import collect_flags, collect_tags
 from simulator.city.zones import label_key
 from simulator.errors import InputError
 from simulator.files.column_types import as_floats, as_text
 from simulator.files.conventions import settle_convention
+from simulator.files.decoding import read_text
 from simulator.files.delimited import Block, read_blocks
 from simulator.files.header import column_key, column_position, find_header
 from simulator.files.numbers import SYMBOLS, decimal_readings, parse_numbers
 from simulator.files.parquet import parquet_blocks, parquet_names
 
-NODE_COLUMNS = {"id": ("node", "node_id", "id", "osmid", "node_index"), "lon": NAMES["lon"], "lat": NAMES["lat"]}
+Spellings = Mapping[str, tuple[str, ...]]  # for each role, the names that its column may have
+
+NODE_COLUMNS = {
+    "id": ("node", "node_id", "id", "osmid", "node_index"),
+    **COORDINATE_NAMES,
+    **{name: (name,) for name in ("is_stop_only", *NODE_KEYS)},
+}
 EDGE_COLUMNS = {
     "u": ("u", "source", "from", "from_node", "from_node_id"),
     "v": ("v", "target", "to", "to_node", "to_node_id"),
-    "length_m": NAMES["length_m"],
-    "oneway": ("oneway",),
-    **{name: (name,) for name in ATTRIBUTES},
+    "length_m": LENGTH_NAMES,
+    **{name: (name,) for name in (*STATED_SPEED_COLUMNS, *ORIENTATION_COLUMNS, *EDGE_TAG_KEYS)},
 }
-REQUIRED, IDS = ("id", "lon", "lat", "u", "v"), ("id", "u", "v")
-NUMBERS = ("lon", "lat", "length_m", *SPEED_NAMES, "travel_time")
-TWO_WAY = ("false", "no", "0")
+ID_ROLES = ("id", "u", "v")
+MAX_CRS_BYTES = 100_000
 
 
-def table_paths(folder: Path) -> list[Path]:
-    """The nodes' file, and the edges'."""
-    paths = []
-    for stem in ("nodes", "edges"):
-        found = [path for path in sorted(folder.iterdir()) if path.name.lower().partition(".")[0] == stem]
-        if len(found) != 1:
-            raise InputError(f"{folder}: needs one file named {stem}.csv or {stem}.parquet, and has {len(found)}.")
-        paths += found
-    return paths
+def read_tables(files: dict[str, Path], roads_crs: str | None) -> RoadFile:
+    nodes = read_nodes(files["nodes"])
+    stated_crs = read_text(files["crs"], max_bytes=MAX_CRS_BYTES).strip() if "crs" in files else None
+    columns = EDGE_COLUMNS
+    # FleetPy's `distance` is in metres. In other tables, a column of that name may have any unit.
+    if "is_stop_only" in nodes or "crs" in files:
+        columns = columns | {"length_m": (*LENGTH_NAMES, "distance")}
+    edges = read_columns(files["edges"], columns, required=("u", "v"), numbers=("length_m", *STATED_SPEED_COLUMNS))
+    edges["tags"] = collect_tags(edges, EDGE_TAG_KEYS)
+    if "length_m" not in edges:
+        edges["length_m"] = np.nan
+    # No route of FleetPy's passes through such a node, so the others stay connected without it.
+    nodes["closed_by"] = ["is_stop_only" if is_stop else None for is_stop in collect_flags(nodes, "is_stop_only")]
+    return RoadFile(locate_nodes(nodes, stated_crs, roads_crs, files["nodes"]), edges, Layout.TABLE)
 
 
-def read_tables(folder: Path) -> Tables:
-    nodes, edges = map(_read, table_paths(folder), (NODE_COLUMNS, EDGE_COLUMNS))
-    edges = edges.reindex(columns=list(EDGE_COLUMNS))
-    back = edges[edges["oneway"].astype(str).str.lower().isin(TWO_WAY)].rename(columns={"u": "v", "v": "u"})
-    return nodes.set_index("id"), pd.concat([edges, back], ignore_index=True)
+def read_nodes(path: Path) -> pd.DataFrame:
+    nodes = read_columns(path, NODE_COLUMNS, required=("id",), numbers=COORDINATE_NAMES)
+    for named, plain in (("lon", "x"), ("lat", "y")):
+        if named not in nodes and plain not in nodes:
+            spellings = " or ".join(COORDINATE_NAMES[named] + COORDINATE_NAMES[plain])
+            raise InputError(f"{path}: no column {spellings}. Add or rename it.")
+    return nodes.set_index("id")
 
 
-def _read(path: Path, wanted: Mapping[str, tuple[str, ...]]) -> pd.DataFrame:
+def read_columns(
+    path: Path, wanted: Spellings, *, required: Collection[str] = (), numbers: Collection[str] = ()
+) -> pd.DataFrame:
+    """Those of the wanted columns that a CSV or Parquet file has, each under the name of its role."""
     if (names := parquet_names(path)) is not None:
-        positions = _positions(names, wanted, path)
+        positions = _find_positions(names, wanted, required, path)
         blocks: Any = partial(parquet_blocks, path, {role: names[at] for role, at in positions.items()})
     else:
         known = {column_key(name) for each in wanted.values() for name in each}
-        header = find_header(
-            path, known, f"the columns {', '.join(wanted[role][0] for role in REQUIRED if role in wanted)}"
-        )
-        positions = _positions(list(header.names), wanted, path)
+        header = find_header(path, known, f"the columns {', '.join(wanted[role][0] for role in required or wanted)}")
+        positions = _find_positions(list(header.names), wanted, required, path)
         blocks = partial(read_blocks, header, positions)
-    numeric, remedy = [role for role in positions if role in NUMBERS], "Save it with decimal points and no separators."
+    numeric = [role for role in positions if role in numbers]
+    remedy = "Save it with decimal points and no separators."
     mark = cache(lambda: settle_convention(path, blocks(), numeric, list(SYMBOLS), decimal_readings, remedy))
-    parts = [pd.DataFrame(columns=list(positions))]
-    for block in _whole(blocks(), path):
-        parts.append(pd.DataFrame({role: _values(block, role, mark, path) for role in positions}))
+    parts = []
+    for block in _refuse_malformed(blocks(), path):
+        columns = {
+            role: _read_numbers(block, role, mark, path) if role in numeric else _read_labels(block, role)
+            for role in positions
+        }
+        parts.append(pd.DataFrame(columns))
         check_size(0, sum(map(len, parts)), path)
-    return pd.concat(parts[1:] or parts, ignore_index=True)
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(positions))
 
 
-def _positions(names: list[str], wanted: Mapping[str, tuple[str, ...]], path: Path) -> dict[str, int]:
-    positions = {}
+def _find_positions(names: list[str], wanted: Spellings, required: Collection[str], path: Path) -> dict[str, int]:
+    """A column serves only the first role that it fits."""
+    positions: dict[str, int] = {}
     for role, spellings in wanted.items():
-        if found := [at for name in spellings if (at := column_position(names, column_key(name), path)) is not None]:
-            positions[role] = found[0]
-        elif role in REQUIRED:
+        found = [column_position(names, column_key(name), path) for name in spellings]
+        if free := [at for at in found if at is not None and at not in positions.values()]:
+            positions[role] = free[0]
+        elif role in required:
             raise InputError(f"{path}: no column {' or '.join(spellings)}. The file has {', '.join(names)[:400]}.")
     return positions
 
 
-def _whole(blocks: Iterator[Block], path: Path) -> Iterator[Block]:
+def _refuse_malformed(blocks: Iterator[Block], path: Path) -> Iterator[Block]:
     for block in blocks:
-        for line in block.malformed:
+        if block.malformed:
+            line = min(block.malformed)
             raise InputError(f"{path}, line {line}: the fields do not match the header. Complete or remove the line.")
         yield block
 
 
-def _values(block: Block, role: str, mark: Any, path: Path) -> Any:
+def _read_labels(block: Block, role: str) -> list[Any]:
+    values = block.rows[role].to_pylist()
+    return [label_key(value) for value in values] if role in ID_ROLES else values
+
+
+def _read_numbers(block: Block, role: str, mark: Any, path: Path) -> np.ndarray:
     column = block.rows[role].combine_chunks()
-    if role not in NUMBERS:
-        return [label_key(value) if role in IDS else value for value in column.to_pylist()]
     if (text := as_text(column)) is None:
-        return as_floats(column) if as_floats(column) is not None else np.full(len(column), np.nan)
+        values = as_floats(column)
+        return np.full(len(column), np.nan) if values is None else values
     values = parse_numbers(text, mark, blank=np.inf)
-    for value in text.filter(pa.array(np.isnan(values)))[:1]:
-        raise InputError(f"{path}: {value.as_py()!r} is not a number, as `{role}` must be. Correct it.")
+    if np.isnan(values).any():
+        value = text.filter(pa.array(np.isnan(values)))[0].as_py()
+        raise InputError(f"{path}: {value!r} is not a number, as `{role}` must be. Correct it.")
     return np.where(np.isinf(values), np.nan, values)

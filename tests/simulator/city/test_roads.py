@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyproj import Transformer
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -23,6 +24,8 @@ from simulator.city.plane import Plane
 from simulator.city.roads.network import Network
 from simulator.city.roads.reading import read_network
 from simulator.city.roads.roads import Roads
+from simulator.report.wording import demand_notes
+from simulator.world.driving import NOTABLE_CUT_SHARE
 from tests import town
 from tests.building import world_of
 from tests.pricing.markets import CURVES
@@ -74,6 +77,13 @@ def test_routes_agree_with_dijkstra_on_real_graphs(real_data, name):
     roads = roads_of(read_network(real_data / "roads" / name))
     origins = roads.nodes(roads.node_km[:: len(roads.node_km) // 4])
     assert np.mean(list(check_against_dijkstra(roads, origins))) > 0.999
+
+
+@pytest.mark.parametrize("name", ["manhattan_osm.json", "Nootdorp.graphml", "Helsinki.osm.pbf", "manhattan_timed"])
+def test_real_networks_earn_no_warning(real_data, name):
+    network = read_network(real_data / "roads" / name)
+    assert network.cut_off_share < NOTABLE_CUT_SHARE
+    assert network.one_ways_without_direction == 0
 
 
 @given(st.integers(0, 10_000), st.sampled_from(list(CURVES)), st.sampled_from([2.0, 5.0, np.inf]))
@@ -209,6 +219,46 @@ def test_what_is_left_out_or_far_is_reported(tmp_path):
     assert (demand["roads"]["nodes"], demand["roads"]["nodes_left_out"]) == (5 * town.WIDTH, 4 * town.WIDTH)
     assert 0.1 < demand["roads"]["points_far_from_roads"] / demand["roads"]["points"] < 0.4
     assert "is in pieces" in demand["warnings"][-1]
+
+
+def demand_with_steps_across_the_river(folder):
+    nodes, edges = town.streets()
+    steps = pd.DataFrame({"u": [211, 212], "v": [212, 211], "length_m": 225.0, "highway": "steps"})
+    roads = town.write_roads(folder / "roads", nodes, pd.concat([edges.assign(highway="residential"), steps]))
+    return world_of(town.scenario(folder, roads=roads)).source
+
+
+def test_closed_roads_are_counted_in_the_summary_with_no_warning(tmp_path):
+    demand = demand_with_steps_across_the_river(tmp_path)
+    clean = world_of(town.scenario(tmp_path, roads=town.write_roads(tmp_path / "clean"))).source
+    assert demand["roads"]["closed_to_taxis"] == {"highway=steps": 2}
+    assert clean["roads"]["closed_to_taxis"] == {}
+    assert demand["roads"]["edges"] == clean["roads"]["edges"]
+    assert demand["warnings"] == clean["warnings"]
+
+
+def test_closed_roads_are_named_in_the_output(tmp_path):
+    assert "2 with highway=steps" in " ".join(demand_notes(demand_with_steps_across_the_river(tmp_path)))
+
+
+def test_one_way_streets_with_no_direction_earn_a_warning(tmp_path):
+    graph = networkx.Graph(town_graph())
+    graph.edges[100, 101]["oneway"] = True
+    networkx.write_graphml(graph, tmp_path / "town.graphml")
+    warnings = world_of(town.scenario(tmp_path, roads=str(tmp_path / "town.graphml"))).source["warnings"]
+    assert "1 of its one-way streets have no `from` and `to`" in warnings[-1]
+
+
+def test_a_scenario_names_the_projection_of_its_roads(tmp_path):
+    nodes, edges = town.streets()
+    x, y = Transformer.from_crs(4326, 25831, always_xy=True).transform(nodes["lon"], nodes["lat"])
+    roads = town.write_roads(tmp_path / "roads", nodes[["node"]].assign(x=x, y=y), edges)
+    scenario = town.scenario(tmp_path, roads=roads)
+    np.testing.assert_allclose(world_of(scenario, roads_crs=25831).roads.network.degrees, nodes[["lon", "lat"]])
+    with pytest.raises(InputError, match=r"no coordinate system is stated.*`roads_crs"):
+        world_of(scenario)
+    with pytest.raises(InputError, match=r"another place.*Check `roads_crs`"):
+        world_of(scenario, roads_crs="EPSG:25832")
 
 
 def test_bad_roads_name_their_cause(tmp_path, monkeypatch):
