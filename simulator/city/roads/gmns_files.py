@@ -27,6 +27,7 @@ LINK_COLUMNS = {
     **{key: (key,) for key in EDGE_TAG_KEYS if key != "oneway"},
     "highway": ("highway", "facility_type", "link_type_name"),
 }
+CONFIG_COLUMNS = ("dataset_name", "long_length", "speed", "crs")  # the name helps to find the header
 TAXI_USES = {"all", "auto", "automobile", "car", "sov", "taxi", "tnc", "drive", "vehicle", "motor_vehicle"}
 METRES_PER_UNIT = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
@@ -69,7 +70,7 @@ def read_gmns(files: dict[str, Path], roads_crs: str | None) -> RoadFile:
 def _read_config(path: Path | None) -> dict[str, str]:
     if path is None:
         return {}
-    table = read_columns(path, {name: (name,) for name in ("long_length", "speed", "crs")})
+    table = read_columns(path, {name: (name,) for name in CONFIG_COLUMNS})
     if len(table) != 1:
         raise InputError(f"{path}: has {len(table)} rows below its header. Keep exactly one.")
     return {name: str(value) for name, value in table.iloc[0].items() if str(value) not in BLANKS}

@@ -122,7 +122,10 @@ def _checked_degrees(nodes: pd.DataFrame, path: Path) -> np.ndarray:
 
 def _ends(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> tuple[np.ndarray, np.ndarray]:
     tail, head = (nodes.index.get_indexer(edges[end]) for end in "uv")
-    for node in (*edges["u"][tail < 0][:1], *edges["v"][head < 0][:1]):
+    if unknown := [*edges["u"][tail < 0][:1], *edges["v"][head < 0][:1]]:
+        node = unknown[0]
+        if node in ("", None):
+            raise InputError(f"{path}: an edge lacks one of its two nodes. Complete or remove it.")
         raise InputError(f"{path}: an edge names node {node}, which is not among the nodes. Add it or drop the edge.")
     return tail, head
 

@@ -217,6 +217,7 @@ def test_bad_xml_names_its_cause(tmp_path, monkeypatch):
         ("", "not readable as XML"),
         (matsim_text().replace('length="1020"', 'length="1,020"'), "link s has '1,020' as its `length`"),
         (matsim_text().replace('to="n2"', 'to="n9"'), "node n9, which is not among the nodes"),
+        (matsim_text().replace('to="n2"', 'to=""'), "lacks one of its two nodes"),
         ("<network/>", "no roads for cars"),
         ("<population/>", "begins with <population>"),
         ("<network>" + "<a>" * 200, "limit of 100 levels"),
