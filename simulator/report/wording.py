@@ -86,6 +86,9 @@ def demand_notes(demand: dict[str, Any]) -> Iterator[str]:
             f"Taxis drive on {roads['file']}: {roads['nodes']:,} nodes ({roads['nodes_left_out']:,} left out). "
             f"Of {roads['points']:,} sampled ends of trips, {roads['points_far_from_roads']:,} lie far from any road."
         )
+        if closed := roads.get("closed_to_taxis"):
+            reasons = ", ".join(f"{count:,} with {reason}" for reason, count in closed.items())
+            yield f"Roads and barriers left out as closed to taxis: {reasons}."
     if sizing := demand.get("fleet_sizing"):
         yield (
             f"For a median wait of {sizing['target_seconds']:.0f} s, the fleet has a `supply_ratio` of "

@@ -32,7 +32,7 @@ class Scenario(Section):
         cool_down_minutes: Simulated after `end`, and not scored.
         events: Shocks to demand, speed or supply, which nobody foresees.
         city: Another city than New York.
-        roads: A road network: GraphML, node-link JSON, .osm.pbf, or a folder of nodes and edges.
+        roads: A road network: GraphML, node-link JSON, OpenStreetMap, MATSim's XML, or a folder of tables.
         roads_crs: The coordinate system of that network, such as EPSG:25832, if its files do not state one.
         boroughs: The regions in which riders are picked up. By default, all.
         trips: Files, folders or patterns of records to replay. Without them, demand is modelled.
