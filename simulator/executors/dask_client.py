@@ -25,8 +25,14 @@ def connect(address: str) -> Iterator[Any]:
         ) from None
     try:
         with scheduler_alive():
+            if not client.nthreads():
+                check_versions(client)  # the scheduler is about to be sent a task
             if not threads_after_waiting(client):
-                raise InputError(f"The scheduler at {address} has no workers. Start some with `dask worker {address}`.")
+                raise InputError(
+                    f"The scheduler at {address} has no workers, and none came in {WORKER_WAIT_SECONDS} seconds. "
+                    f"Start some with `dask worker {address}`. If an adaptive cluster needs longer to start one, "
+                    "give it `minimum=1`, and repeat the command once that worker is there."
+                )
             check_versions(client)
         yield client
     finally:
@@ -52,10 +58,13 @@ def threads_after_waiting(client: Any) -> int:
     if threads := sum(client.nthreads().values()):
         return threads
     logging.getLogger("simulator").warning("Waiting up to %d seconds for a Dask worker.", WORKER_WAIT_SECONDS)
+    empty_task = client.submit(int, pure=False)  # an adaptive cluster starts a worker only when a task waits for one
     try:
         client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
     except TimeoutError:
         return 0
+    finally:
+        empty_task.release()
     return max(sum(client.nthreads().values()), 1)
 
 

@@ -22,12 +22,12 @@ from simulator.world.seeds import Seeds
 
 
 @contextmanager
-def local_cluster(*, with_nanny):
+def local_cluster(*, with_nanny, workers=1):
     """Without a nanny, the worker lives in this process, where a test can patch it."""
     settings = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
-        LocalCluster(n_workers=1, threads_per_worker=2, processes=with_nanny, **settings) as cluster,
+        LocalCluster(n_workers=workers, threads_per_worker=2, processes=with_nanny, **settings) as cluster,
     ):
         yield cluster
 
@@ -110,6 +110,26 @@ def test_losing_every_worker_ends_the_wait_and_leaves_no_child(in_process, monke
         with pytest.raises(InputError, match=r"Every Dask worker is gone.*--resume"):
             next(arriving)
     assert not psutil.pid_exists(child)
+
+
+def test_an_adaptive_cluster_is_made_to_start_a_worker_whenever_it_has_none():
+    with local_cluster(with_nanny=False, workers=0) as cluster:
+        cluster.adapt(minimum=0, maximum=1, interval="100ms")
+        with open_executor(scheduler=cluster.scheduler_address) as executor:
+            deadline = time.monotonic() + 120
+            while cluster.scheduler.workers:  # the idle worker is retired, as while a large scenario loads
+                assert time.monotonic() < deadline
+                time.sleep(0.01)
+            assert dict(executor.results({"job": partial(abs, -7)})) == {"job": 7}
+
+
+def test_a_cluster_that_never_gets_a_worker_is_refused(monkeypatch):
+    monkeypatch.setattr(dask_client, "WORKER_WAIT_SECONDS", 0.2)
+    with (
+        local_cluster(with_nanny=False, workers=0) as cluster,
+        pytest.raises(InputError, match=r"has no workers, and none came in 0\.2 seconds\. Start some"),
+    ):
+        results(cluster, {"job": int})
 
 
 def report_python_2(monkeypatch, server):

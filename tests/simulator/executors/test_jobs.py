@@ -1,4 +1,7 @@
+import os
 import sys
+import time
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -6,7 +9,7 @@ import pytest
 import scipy.linalg  # noqa: F401 (it loads a BLAS of its own)
 from threadpoolctl import threadpool_info
 
-from simulator.executors.local import Here
+from simulator.executors.local import Here, Processes
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory maps")
@@ -17,3 +20,16 @@ def test_a_job_has_one_thread_in_every_loaded_openblas():
     pools = dict(Here().results({"pools": threadpool_info}))["pools"]
     assert loaded
     assert loaded <= {Path(pool["filepath"]).name for pool in pools if pool["num_threads"] == 1}
+
+
+def test_a_process_that_keeps_much_memory_is_not_taken_for_a_leak():
+    """Before 3.7, loky replaces a process that has grown by 300 MB since its first job, whatever it is told."""
+
+    def grow():
+        sys.kept_by_a_test = b"x" * 400_000_000
+        time.sleep(1.1)  # loky looks at most once a second
+        return os.getpid()
+
+    with closing(Processes(1)) as processes:
+        process_ids = dict(processes.results({"before": os.getpid, "growing": grow, "after": os.getpid}))
+    assert process_ids["before"] == process_ids["growing"] == process_ids["after"]
