@@ -46,7 +46,7 @@ def test_a_constant_action_earns_what_flat_does(overrides):
     assert sum(rewards) == pytest.approx(flat["profit"], abs=1e-8)
 
 
-def test_a_wrapped_agent_prices_as_it_did_in_the_environment():
+def test_an_agent_prices_as_it_did_in_the_environment():
     def agent(observation):
         idle, waiting, _, declined, _, last = observation[3:].reshape(6, -1)
         return last + 0.05 * (waiting + 1 - declined) - 0.01 * idle
@@ -92,6 +92,18 @@ def test_the_example_trains_in_a_vector_environment(capsys):
         simulator.run(TINY, f"flat:multiplier={each}", overrides={"seed": 5}).summary["profit"] for each in (1, 1.25)
     ]
     assert earned == pytest.approx(flat)
+
+
+def test_the_render_mode_that_stable_baselines_asks_for_draws_the_prices():
+    env = gymnasium.make(ID, scenario=TINY, render_mode="rgb_array")
+    frames = []
+    for multiplier in (0.5, 3):
+        env.reset(seed=1)
+        env.step([multiplier])
+        frames.append(env.render())
+    assert (frames[0].shape, frames[0].dtype) == ((480, 480, 3), np.uint8)
+    yellow_pixels = [(frame == (253, 231, 37)).all(axis=2).sum() for frame in frames]  # the top of the colour scale
+    assert yellow_pixels[1] > yellow_pixels[0] + 500
 
 
 def test_bad_input_names_its_cause():

@@ -1,21 +1,25 @@
-"""A Gymnasium environment that steps the simulator, and a way to enter a trained agent as a policy."""
+"""The environment: one run of a scenario, a step at a time."""
 
-from collections.abc import Callable, Mapping, Sequence
+import logging
+from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import gymnasium
 import numpy as np
 
-from simulator.clock import MINUTE_SECONDS
+from simulator.clock import MINUTE_SECONDS, clock_text
 from simulator.engine.simulation import Simulation
-from simulator.errors import InputError, extra
+from simulator.errors import InputError
 from simulator.experiments.fleet_sizing import with_fleet_sized
+from simulator.gym import stable_baselines
+from simulator.gym.wrappers import ObservationFilter, WrapperStack, list_active_wrappers, list_calling_wrappers
+from simulator.operations.agent_policy import AgentPolicy, is_out_of_range
 from simulator.operations.area_pricing import (
     CITY_FIGURES,
     HIGHEST_MULTIPLIER,
     LARGEST_FIGURE,
     LOWEST_MULTIPLIER,
-    AgentPolicy,
     AreaPricing,
 )
 from simulator.plugins.contenders import Contender
@@ -31,13 +35,6 @@ from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
-if TYPE_CHECKING:
-    import gymnasium
-else:
-    gymnasium = extra("gymnasium", "gym", "The environment")
-
-__all__ = ["PricingEnv"]
-
 MAX_STEP_MINUTES = 1440
 FIRST_DRAWN_SEED = 2**32  # so that an episode without a seed is never a day that anybody scores
 
@@ -50,11 +47,13 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         overrides: Scenario keys to change, with dots for nested ones.
         step_minutes: How long each action holds: a whole number of the scenario's windows.
         areas: "regions", "zones", or a dictionary from each area's name to its zone ids.
-        render_mode: Only None.
+        render_mode: None, or "rgb_array" for pictures from `render`.
 
     Attributes:
         areas: The areas' names, in the order of an action's multipliers.
     """
+
+    metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012 (Gymnasium reads it from the class)
 
     def __init__(
         self,
@@ -62,10 +61,11 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         overrides: Mapping[str, Any] | None = None,
         step_minutes: float = 5,
         areas: str | Mapping[str, Sequence[int | str]] = "regions",
-        render_mode: None = None,
+        render_mode: str | None = None,
     ) -> None:
-        if render_mode is not None:
-            raise InputError("The environment draws nothing. `run` the agent as a policy, and watch its replay.")
+        if render_mode not in (None, "rgb_array"):
+            raise InputError(f'render_mode must be None or "rgb_array", not {render_mode!r}.')
+        self.render_mode = render_mode
         checked = load_scenario(scenario, overrides)
         self._windows_per_step = _windows_in(step_minutes, checked.window_seconds)
         self._step_seconds = step_minutes * MINUTE_SECONDS
@@ -76,6 +76,9 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         self.areas, self._area_of_zone = _areas(self._world, areas)
         self._pricing = AreaPricing(self._area_of_zone)
         self._simulation: Simulation | None = None
+        self._windows_played = 0
+        self._clipped_actions = 0
+        self._wrapper_names: list[str] = []
         figures = len(self._pricing.observation())
         lowest = np.where(np.arange(figures) < CITY_FIGURES, -1, 0).astype(np.float32)
         self.observation_space = gymnasium.spaces.Box(lowest, LARGEST_FIGURE, (figures,), np.float32)
@@ -100,6 +103,9 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         self._pricing = AreaPricing(self._area_of_zone)
         self._simulation = Simulation(day, self._contender.platform(policy=self._pricing))
         self._takings = Takings(day, self._simulation.log)
+        self._windows_played = 0
+        self._clipped_actions = 0
+        self._wrapper_names = list_calling_wrappers(self)
         return self._pricing.observation(), {"seed": seed}
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
@@ -110,18 +116,36 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
 
         Returns:
             The observation; the profit booked, in the city's currency; whether the day is over; False; and a
-            dictionary that, on the last step, has the day's `profit`, `service_rate` and other totals.
+            dictionary that, on the last step, has the day's `profit`, `service_rate` and other totals, and the number
+            of `clipped_actions`.
         """
         if (simulation := self._simulation) is None:
             raise gymnasium.error.ResetNeeded("Call reset() to begin a day.")
         self._pricing.act(action)
+        self._clipped_actions += is_out_of_range(action)
         simulation.advance(self._windows_per_step)
+        self._windows_played = simulation.window_index
         if is_over := simulation.window_index >= self._world.timeline.window_count:
             simulation.advance()  # nobody new is priced, but the last riders may still be waiting
             self.close()
         totals = Accounts(Ledger(simulation.day, simulation.log)).totals() if is_over else {}
         info = {name: np.nan if value is None else value for name, value in totals.items()}
+        if is_over:
+            info["clipped_actions"] = self._clipped_actions
         return self._pricing.observation(), self._takings.since_last_asked(), is_over, False, info
+
+    def render(self) -> Any:
+        """A map of the last action's multipliers, as rows of RGB pixels. Without a `render_mode`, it is None."""
+        if self.render_mode is None:
+            return None
+        from simulator.gym.frames import draw_frame  # Matplotlib is slow to import
+
+        timeline = self._world.timeline
+        now = timeline.opens + self._windows_played * timeline.window_seconds
+        zones = np.flatnonzero(self._area_of_zone >= 0)
+        last_action = self._pricing.observation()[-len(self.areas) :]
+        title = f"Prices at {clock_text(timeline.clock.wall(now))}"
+        return draw_frame(self._world.city.zones.centroid_km[zones], last_action[self._area_of_zone[zones]], title)
 
     def close(self) -> None:
         """Let go of the day."""
@@ -129,13 +153,46 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
             self._simulation.close()
         self._simulation = None
 
-    def as_policy(self, agent: Callable[[np.ndarray], Any]) -> AgentPolicy:
-        """A policy for `run` and `compare`, which prices exactly as the agent would here.
+    def as_policy(self, agent: Any, env: Any = None) -> AgentPolicy:
+        """A policy for `run` and `compare`, which prices exactly as the agent would in its environment.
 
         Args:
             agent: A function from an observation to an action, or a model with Stable-Baselines3's `predict`.
+            env: The environment with the wrappers that the agent was trained with: Gymnasium's, or a vector environment
+                of Stable-Baselines3. By default, the one that a Stable-Baselines3 model holds, or else this bare one.
         """
-        return AgentPolicy(agent, self._area_of_zone, self._step_seconds)
+        is_model = stable_baselines.is_model(agent)
+        if env is None and is_model:
+            env = agent.get_env()
+        wrappers = None if env is None else self._copy_wrappers(env)
+        if is_model:
+            stable_baselines.check_model_fits(agent, self if env is None else env)
+            agent = stable_baselines.detach_model(agent)
+        if env is None and self._wrapper_names:
+            logging.getLogger("simulator").warning(
+                "The environment was last reset through %s, and the agent will be judged without any wrapper. Use "
+                "`as_policy(agent, env=env)` to keep them, or `env=env.unwrapped` if it needs none.",
+                " and ".join(self._wrapper_names),
+            )
+        return AgentPolicy(agent, self._area_of_zone, self._step_seconds, wrappers)
+
+    def _copy_wrappers(self, env: Any) -> WrapperStack | None:
+        filters: list[ObservationFilter] = []
+        if stable_baselines.is_vector_env(env):
+            env, filters = stable_baselines.split_vector_env(env, self)
+        if not isinstance(env, gymnasium.Env) or not isinstance(env.unwrapped, PricingEnv):
+            raise InputError(
+                "`env` must be one pricing environment with its wrappers, or a vector environment of "
+                f"Stable-Baselines3, not {type(env).__name__}. Make one with `gymnasium.make`, and wrap it."
+            )
+        if len(env.unwrapped.areas) != len(self.areas):
+            raise InputError(
+                f"The agent's environment has {len(env.unwrapped.areas)} area(s), and this one has {len(self.areas)}. "
+                "Make both with the same `areas`."
+            )
+        if not filters and not list_active_wrappers(env):
+            return None
+        return WrapperStack(env, filters)
 
 
 def _windows_in(step_minutes: float, window_seconds: float) -> int:
@@ -162,6 +219,3 @@ def _areas(world: World, areas: str | Mapping[str, Sequence[int | str]]) -> tupl
     for zone in np.flatnonzero(has_riders & (table.sum(axis=0) != 1)):
         raise InputError(f"Zone {zones.label[zone]} must be in exactly one area, and is in {table[:, zone].sum()}.")
     return list(inside), np.where(table.any(axis=0), table.argmax(axis=0), -1)
-
-
-gymnasium.register("fareflow/Pricing-v0", "simulator.gym:PricingEnv")

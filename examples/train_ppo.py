@@ -1,0 +1,45 @@
+"""Train Stable-Baselines3's PPO with the usual wrappers, then let `compare` judge it. Takes about a minute.
+
+Usage: pip install stable-baselines3, then python examples/train_ppo.py [STEPS]
+"""
+
+import sys
+
+import gymnasium
+import numpy as np
+from stable_baselines3 import PPO
+from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import VecNormalize
+
+import simulator
+
+ENVIRONMENT = "simulator.gym:fareflow/Pricing-v0"
+SCENARIO = {"scenario": "small", "overrides": {"fleet.size": 250}}
+FIRST_TRAINING_SEED = 10_000  # `compare` scores seed 1
+
+
+def rescale_actions(env: gymnasium.Env) -> gymnasium.Env:
+    """PPO starts with actions around 0, so it expects a range from -1 to 1."""
+    return gymnasium.wrappers.RescaleAction(env, np.float32(-1), np.float32(1))
+
+
+def train(steps: int) -> PPO:
+    envs = make_vec_env(ENVIRONMENT, n_envs=2, env_kwargs=SCENARIO, wrapper_class=rescale_actions)
+    model = PPO(
+        "MlpPolicy",
+        VecNormalize(envs),
+        n_steps=96,
+        gamma=0.8,
+        policy_kwargs={"log_std_init": -1.5},
+        seed=FIRST_TRAINING_SEED,
+    )
+    return model.learn(steps)
+
+
+if __name__ == "__main__":
+    model = train(int(sys.argv[1]) if sys.argv[1:] else 5000)
+    agent = gymnasium.make(ENVIRONMENT, **SCENARIO).unwrapped.as_policy(model)  # with the model's own wrappers
+    policies = {"PPO": agent, "mcf": "mcf", "lookahead": "lookahead", "tuned flat": "flat:tuned"}
+    comparison = simulator.compare(policies=policies, snapshots=False, **SCENARIO)
+    print(comparison.means[["policy", "profit"]].round())
+    print(comparison.verdict)
