@@ -6,10 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+import numpy as np
+from numba import config, njit
 from numba.core import event
 
 from pricing.flow.disk_cache import cache_on_disk
+
+# With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger or a coverage tool.
+IS_INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 # Kernels allocate nothing, so they can do without reference counting, which would dominate the small ones.
 # The two fastmath flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
@@ -48,6 +52,8 @@ def entry_point(function: Callable[..., Any]) -> Any:
 
 def standalone(function: Callable[..., Any]) -> Any:
     """An entry point that calls no other kernel, and compiles too quickly to need a notice."""
+    if IS_INTERPRETED:
+        return np.errstate(all="ignore")(function)  # compiled code wraps integers and makes infinities in silence
     dispatcher = njit(nogil=True, **_OPTIONS)(function)
     cache_on_disk(dispatcher)
     return dispatcher

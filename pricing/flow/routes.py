@@ -63,7 +63,7 @@ def fastest_route(labels: Labels, origin: int, destination: int) -> tuple[float,
 
 @inlined
 def route_cost(labels: Labels, memo: Memo, origin: int, destination: int) -> float:
-    pair = origin << 32 | destination
+    pair = np.int64(origin) << 32 | np.int64(destination)  # plain NumPy would shift a 32-bit node to zero
     slot = (np.uint64(pair) * SCRAMBLE) >> np.uint64(64 - MEMO_BITS)
     if memo.pair[slot] != pair:
         memo.pair[slot], memo.cost[slot] = pair, fastest_route(labels, origin, destination)[0]

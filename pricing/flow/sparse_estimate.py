@@ -73,11 +73,13 @@ def spread_demand(state: State, near: Lists, loads: Loads, group: int, blur: flo
         return
     first, total = np.uint64(near.start[group]), 0.0
     for edge in edges_of(near, group):
-        loads.appeal[edge - first] = max(1.0 - (cost_of(near, edge, state.start) - least) * sharpness, 0.0) ** 2
-        total += loads.appeal[edge - first]
+        appeal = max(1.0 - (cost_of(near, edge, state.start) - least) * sharpness, 0.0) ** 2
+        loads.appeal[np.uint64(edge) - first] = appeal
+        total += appeal
     per_appeal, switching = 1.0 / total, SWITCHING * sharpness * demand
     for edge in edges_of(near, group):
-        share, resource = loads.appeal[edge - first] * per_appeal, np.uint64(near.resource[edge])
+        share = loads.appeal[np.uint64(edge) - first] * per_appeal
+        resource = np.uint64(near.resource[edge])
         loads.load[resource] += share * demand
         loads.rate[resource] += share * (slope + (1.0 - share) * switching)
 

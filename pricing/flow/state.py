@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.flow.jit import kernel
+from pricing.flow.jit import IS_INTERPRETED, kernel
 
 Record = Any  # one element of a structured array below; Numba reads its fields as attributes
 
@@ -17,7 +17,10 @@ DENSE, LISTED, NEARBY = range(3)
 
 def _record(floats: str, integers: str) -> np.dtype:
     fields = [(name, np.float64) for name in floats.split()] + [(name, np.int32) for name in integers.split()]
-    return np.dtype(fields, align=True)
+    layout = np.dtype(fields, align=True)
+    if IS_INTERPRETED:
+        return np.dtype((np.record, layout))  # without Numba, only this type has its fields as attributes
+    return layout
 
 
 # `centre` and `spread` are the two parameters of a group's curve. `max_price` is its cap, or a FIXED group's price.
