@@ -1,5 +1,6 @@
 """The zones of a user's city: those of a polygon file, or H3 cells over its trips."""
 
+import logging
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -9,9 +10,9 @@ import h3
 import numpy as np
 import shapely
 
-from simulator.city.plane import LONGITUDE_LATITUDE, Plane
+from simulator.city.plane import LONGITUDE_LATITUDE, Plane, proj_offline
 from simulator.city.polygons import ZonePolygons
-from simulator.city.shape_files import read_shapes
+from simulator.city.shape_files import add_feature_ids, read_shapes
 from simulator.city.zones import ZoneTable, label_key
 from simulator.errors import InputError, suggestion
 
@@ -21,6 +22,7 @@ ONE_REGION = "City"
 RESOLUTIONS = range(9, 3, -1)  # from cells 0.4 km wide to cells 50 km wide
 MOST_CELLS, FEWEST_CELLS, POINTS_PER_CELL = 400, 12, 20
 MOST_POINTS = 100_000
+WGS84_RADIUS_METRES = 6_378_137  # at the equator. Modern datums share it, and lie within about 2 m of each other.
 
 
 class Outlines(NamedTuple):
@@ -49,8 +51,9 @@ def file_outlines(
     path: Path, id_key: str | None, name_key: str | None, region_key: str | None, layer: str | None = None
 ) -> Outlines:
     """Polygons with the same id are one zone. Zones are numbered in the order of their ids."""
-    frame = _in_degrees(read_shapes(path), path)
-    id_key = id_key or next((name for name in USUAL_ID_NAMES if name in frame), None)
+    frame = _in_degrees(read_shapes(path, layer, can_choose_layer=True), path)
+    id_key = id_key or _find_id_key(frame)
+    frame = add_feature_ids(frame)
     texts = _property(frame, id_key, "zone_id", path)
     keys = np.array([label_key(text) for text in texts])
     parts = shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy()), method="structure", keep_collapsed=False)
@@ -89,6 +92,14 @@ def cell_outlines(cells: list[str]) -> Outlines:
     return Outlines(ids=tuple(cells), names=cells, regions=[ONE_REGION] * len(cells), shapes=shapes)
 
 
+def _find_id_key(frame: gpd.GeoDataFrame) -> str | None:
+    """The features' own ids come last, since they may only count the rows."""
+    for name in USUAL_ID_NAMES:
+        if name in frame:
+            return name
+    return frame.index.name if frame.index.name in USUAL_ID_NAMES else None
+
+
 def _order(key: str) -> tuple[bool, int, str]:
     return not key.isdigit(), len(key) * key.isdigit(), key
 
@@ -105,13 +116,39 @@ def _property(frame: gpd.GeoDataFrame, name: str | None, key: str, path: Path) -
 
 
 def _in_degrees(frame: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
-    if frame.crs is not None and not frame.crs.is_geographic:
-        try:
-            frame = frame.to_crs(LONGITUDE_LATITUDE)
-        except RuntimeError as error:
-            raise InputError(
-                f"{path}: its projection is unusable ({error}). Save it in {LONGITUDE_LATITUDE}."
-            ) from error
+    """In WGS 84, as trips are. Degrees in an older datum can mean a place hundreds of metres away."""
+    if frame.crs is None or frame.crs.is_geographic:
+        _check_are_degrees(frame, path)  # before converting, which would turn a mistake into infinities
+    if frame.crs is None:
+        return frame
+    try:
+        with proj_offline():
+            converted = frame.to_crs(LONGITUDE_LATITUDE)
+            is_unshifted = _is_datum_unshifted(frame, converted)
+    except (RuntimeError, shapely.errors.GEOSException) as error:
+        raise InputError(f"{path}: its projection is unusable ({error}). Save it in {LONGITUDE_LATITUDE}.") from error
+    _check_are_degrees(converted, path)
+    if is_unshifted:
+        logging.getLogger("simulator").warning(
+            "%s: no conversion is known here from its datum, %s, so the zones may lie hundreds of metres off. "
+            "Save them in %s.",
+            path,
+            frame.crs.datum.name,
+            LONGITUDE_LATITUDE,
+        )
+    return converted
+
+
+def _is_datum_unshifted(frame: gpd.GeoDataFrame, converted: gpd.GeoDataFrame) -> bool:
+    """Where PROJ knows no shift for an old datum, it passes the degrees on as they are, and says nothing."""
+    ellipsoid = frame.crs.ellipsoid
+    if ellipsoid is None or abs(ellipsoid.semi_major_metre - WGS84_RADIUS_METRES) < 1:
+        return False
+    in_own_datum = frame.to_crs(frame.crs.geodetic_crs)
+    return np.allclose(in_own_datum.total_bounds, converted.total_bounds, rtol=0, atol=1e-8)
+
+
+def _check_are_degrees(frame: gpd.GeoDataFrame, path: Path) -> None:
     west, south, east, north = frame.total_bounds
     if not np.abs(frame.total_bounds).max() <= 180:
         raise InputError(
@@ -122,4 +159,3 @@ def _in_degrees(frame: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
         raise InputError(f"{path}: longitude and latitude are swapped. Save the polygons with longitude first.")
     if max(east - west, north - south) > MAX_SPAN_DEGREES:
         raise InputError(f"{path}: the zones span more than the limit of {MAX_SPAN_DEGREES} degrees. Keep one city's.")
-    return frame

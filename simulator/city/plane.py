@@ -1,5 +1,7 @@
 """The flat map on which positions are kilometres east and north."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -26,7 +28,8 @@ class Plane:
 
     def from_degrees(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
         """A row of kilometres for each point; not finite where there is no such place."""
-        east, north = _transformer(LONGITUDE_LATITUDE, self.projection).transform(longitude, latitude)
+        with proj_offline():
+            east, north = _transformer(LONGITUDE_LATITUDE, self.projection).transform(longitude, latitude)
         return np.column_stack([east, north]) * self.km_per_unit
 
     def to_degrees(self, position_km: np.ndarray) -> np.ndarray:
@@ -37,7 +40,23 @@ class Plane:
 
     def _projected(self, position_km: np.ndarray) -> np.ndarray:
         east, north = position_km.T / self.km_per_unit
-        return np.column_stack(_transformer(self.projection, LONGITUDE_LATITUDE).transform(east, north))
+        with proj_offline():
+            return np.column_stack(_transformer(self.projection, LONGITUDE_LATITUDE).transform(east, north))
+
+
+@contextmanager
+def proj_offline() -> Iterator[None]:
+    """Keeps PROJ from downloading a datum's grid, as it would with PROJ_NETWORK=ON, and then restores its setting."""
+    from pyproj import network  # slow to import
+
+    was_enabled = network.is_network_enabled()
+    if was_enabled:
+        network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        if was_enabled:
+            network.set_network_enabled(True)
 
 
 @cache

@@ -10,8 +10,8 @@ import shapely
 
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
-from simulator.city.plane import LONGITUDE_LATITUDE
-from simulator.city.shape_files import read_shapes
+from simulator.city.plane import LONGITUDE_LATITUDE, proj_offline
+from simulator.city.shape_files import add_feature_ids, read_shapes
 from simulator.errors import InputError
 
 SHARE_IN_CITY = 0.9
@@ -90,7 +90,8 @@ def _shapes_km(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
 def _on_plane(geometries: gpd.GeoSeries, city: City) -> np.ndarray | None:
     """In kilometres, or None if they do not lie where the city is."""
     try:
-        projected = geometries.to_crs(city.plane.projection).to_numpy()
+        with proj_offline():
+            projected = geometries.to_crs(city.plane.projection).to_numpy()
     except (RuntimeError, shapely.errors.GEOSException):  # a projection that leads nowhere on Earth
         return None
     shapes = shapely.transform(projected, lambda units: units * city.plane.km_per_unit)
@@ -99,6 +100,9 @@ def _on_plane(geometries: gpd.GeoSeries, city: City) -> np.ndarray | None:
 
 
 def _zone_ids(frame: gpd.GeoDataFrame, path: Path, city: City) -> np.ndarray:
+    if "objectid" not in frame:  # the features' own ids may only count the rows, so any property comes first
+        frame = add_feature_ids(frame)
+
     def column(*names: str) -> np.ndarray | None:
         name = next((name for name in names if name in frame), None)
         return None if name is None else pd.to_numeric(frame[name], errors="coerce").fillna(-1).to_numpy(np.int64)

@@ -63,6 +63,8 @@ class CityKeys(Section):
     def _keys_agree(self) -> Self:
         for key in (key for key in ("zone_id", "zone_name", "region") if getattr(self, key) and not self.zones):
             raise ValueError(f"`{key}` names a property of the polygons, so it needs `zones`")
+        if self.layer and not self.zones:
+            raise ValueError("`layer` names a layer of the polygon file, so it needs `zones`")
         if self.zones and self.h3_resolution:
             raise ValueError("give `zones` or `h3_resolution`, not both")
         return self
