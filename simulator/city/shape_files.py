@@ -6,12 +6,14 @@ import zlib
 from pathlib import Path
 
 import geopandas as gpd
+from shapely.errors import ShapelyError
 
 from simulator.city.shape_layers import has_polygons, read_layer
 from simulator.city.shape_tables import read_table
 from simulator.errors import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+READ_ERRORS = (RuntimeError, OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error, csv.Error, ShapelyError)
 
 
 def read_shapes(path: Path, layer: str | None = None, *, can_choose_layer: bool = False) -> gpd.GeoDataFrame:
@@ -31,7 +33,7 @@ def read_shapes(path: Path, layer: str | None = None, *, can_choose_layer: bool 
         frame = read_table(path) if is_table else read_layer(path, layer, can_choose_layer)
     except InputError:
         raise
-    except (RuntimeError, OSError, ValueError, EOFError, zipfile.BadZipFile, zlib.error, csv.Error) as error:
+    except READ_ERRORS as error:
         raise InputError(f"{path}: not a readable shapefile, GeoJSON or CSV ({error}). Copy it again.") from error
     if frame is None or not has_polygons(frame):
         raise InputError(

@@ -215,6 +215,14 @@ def test_a_property_comes_before_the_features_own_id(tmp_path, ids, name):
     assert read(write_features(tmp_path / "zones.geojson", ids, [{name: 31}, {name: 32}])).ids == (31, 32)
 
 
+@pytest.mark.filterwarnings("ignore:Non closed ring")
+def test_a_ring_that_is_not_closed_is_refused(tmp_path):
+    ring = [[7, 51], [7.1, 51], [7.1, 51.1], [7, 51.1]]
+    (tmp_path / "zones.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    with pytest.raises(InputError, match=r"not a readable .* closed"):
+        read(tmp_path / "zones.geojson")
+
+
 def test_row_numbers_are_not_taken_for_ids(tmp_path):
     for name in ("zones.geojson", "zones.gpkg", "zones.shp"):
         squares([5, 6]).rename(columns={"zone_id": "code"}).to_file(tmp_path / name)
