@@ -17,7 +17,11 @@ def fit_acceptance(
     ] = None,
     reference: Annotated[
         str | None,
-        typer.Option("--reference", metavar="COL", help="Usual fares. Default: reference_fare, or the median price."),
+        typer.Option(
+            "--reference",
+            metavar="COL|NUMBER",
+            help="Usual fares, or 1 if the prices are multipliers. Default: reference_fare, or the median price.",
+        ),
     ] = None,
     accepted: Annotated[
         str | None,
@@ -48,6 +52,8 @@ def _show(summary: dict[str, Any], folder: Path) -> None:
     from simulator.report.tables import Table
 
     roles = ", ".join(f"{name!r} as the {role}" for role, name in summary["columns"].items())
+    if summary["constant_reference"] is not None:
+        roles += f", with {summary['constant_reference']:,.10g} as every quote's reference"
     dropped = ", ".join(f"{count:,} {reason}" for reason, count in summary["dropped"].items()) or "none"
     say(f"Kept {summary['kept']:,} of {summary['rows']:,} rows, reading {roles}. Dropped: {dropped}.")
     for kind, spellings in summary["answers"].items():

@@ -26,7 +26,7 @@ def fit_acceptance(
     file: str | Path,
     *,
     price: str | None = None,
-    reference: str | None = None,
+    reference: str | float | None = None,
     accepted: str | None = None,
     decimal: Any = None,
     encoding: str | None = None,
@@ -37,7 +37,8 @@ def fit_acceptance(
     Args:
         file: Delimited text or Parquet, with a row for each quote.
         price: The column of quoted prices, if it has no usual name.
-        reference: The column of reference fares. With none named or found, the median price is used.
+        reference: The column of reference fares, or one number for every quote: 1 if the prices are multipliers.
+            With none given or found, the median price is used.
         accepted: "COL=VALUE" for the column of answers and the value that means yes, or "COL" if it holds yes and no.
         decimal: "point" or "comma", if the numbers do not show their decimal mark.
         encoding: A codec's name, if the text is neither Unicode nor Windows-1252.
@@ -49,7 +50,7 @@ def fit_acceptance(
     options = ReadOptions(decimal=decimal, encoding=encoding)
     if out is not None:
         check_new_folder(Path(out))
-    quotes = read_quotes(Path(file), price, reference, accepted, options)
+    quotes = read_quotes(Path(file), price, None if reference is None else str(reference), accepted, options)
     if problem := obstacle(quotes.multiples, quotes.accepted):
         raise InputError(f"{file}: {problem}")
     estimates = fit_families(quotes.multiples, quotes.accepted)
@@ -68,6 +69,7 @@ def fit_acceptance(
         "file": str(file),
         "columns": quotes.columns,
         "median_price": quotes.median_price,
+        "constant_reference": quotes.constant_reference,
         "rows": quotes.rows,
         "kept": len(quotes.accepted),
         "accepted": int(quotes.accepted.sum()),
@@ -118,8 +120,14 @@ def _save(folder: Path, summary: dict[str, Any], estimates: Mapping[str, Estimat
     )
     write_csv(parameters, folder / f"{KIND}.csv")
     write_csv(calibration, folder / "calibration.csv")
-    axis_label = f"{summary['columns']['price']} / {summary['columns'].get('reference', 'its median')}"
-    save_figure(calibration_plot(calibration, estimates, axis_label), folder / "calibration.png")
+    save_figure(calibration_plot(calibration, estimates, _axis_label(summary)), folder / "calibration.png")
     if summary["yaml"]:
         write_text(folder / f"{KIND}.yaml", summary["yaml"])
     write_json(folder / SUMMARY, summary)  # last, so that it marks a whole folder
+
+
+def _axis_label(summary: dict[str, Any]) -> str:
+    columns = summary["columns"]
+    if summary["constant_reference"] is not None:
+        return f"{columns['price']} / {summary['constant_reference']:,.10g}"
+    return f"{columns['price']} / {columns.get('reference', 'its median')}"

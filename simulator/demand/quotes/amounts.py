@@ -14,6 +14,7 @@ from simulator.files.conventions import settle_convention
 from simulator.files.numbers import SYMBOLS, DecimalMark, decimal_readings, parse_numbers
 
 CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}|R[sp]\.?|RM|kr\.?|zł|Kč|Ft|元|円)"
+TIMES = r"[xX\x{00D7}]"  # as in a multiplier of 1.5x
 INFINITY = r"^\+?(inf|infinity|∞)$"
 
 
@@ -27,7 +28,7 @@ class Amounts:
         column = rows[role].combine_chunks()
         if (text := as_text(column)) is not None:
             is_infinite = pc.match_substring_regex(text.fill_null(""), INFINITY, ignore_case=True)
-            values = parse_numbers(_without_currency(text), lambda: self._mark)
+            values = parse_numbers(_without_unit(text), lambda: self._mark)
             return np.where(is_infinite.to_numpy(zero_copy_only=False), np.inf, values)
         if (stored := as_floats(column)) is None:
             name = self.source.columns[role]
@@ -41,10 +42,10 @@ class Amounts:
             self.source.blocks(),
             [role for role in self.source.columns if role != "answer"],
             list(SYMBOLS),
-            lambda text: decimal_readings(_without_currency(text)),
+            lambda text: decimal_readings(_without_unit(text)),
             "Set --decimal to point or comma.",
         )
 
 
-def _without_currency(text: pa.Array) -> pa.Array:
-    return pc.replace_substring_regex(text, f"^{CURRENCY}|{CURRENCY}$", "")
+def _without_unit(text: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(text, f"^{CURRENCY}|{CURRENCY}$|^{TIMES}|{TIMES}$", "")

@@ -1,6 +1,7 @@
 """A log as multiples of the reference fare and answers, with every dropped row counted."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from simulator.demand.quotes.amounts import Amounts
 from simulator.demand.quotes.answers import answer_text, meanings
+from simulator.demand.quotes.references import check_found_reference, check_multipliers, suggest_multipliers
 from simulator.demand.quotes.source import QuoteSource, open_quotes
 from simulator.demand.records.cleaning import MALFORMED_ROW
 from simulator.demand.records.counts import WARNING_SHARE
@@ -23,7 +25,11 @@ LISTED_ANSWERS = 8
 
 @dataclass(frozen=True)
 class Quotes:
-    """`answers` has the commonest spellings of each answer. `median_price` is set if it served as the reference."""
+    """The usable rows of a log, and how they were read.
+
+    `answers` has the commonest spellings of each answer. `median_price` or `constant_reference` is set if it served as
+    the reference. `names` are all the file's columns.
+    """
 
     multiples: np.ndarray
     accepted: np.ndarray
@@ -31,6 +37,8 @@ class Quotes:
     answers: dict[str, dict[str, int]]
     dropped: dict[str, int]
     median_price: float | None
+    constant_reference: float | None
+    names: Sequence[str]
 
     @property
     def rows(self) -> int:
@@ -43,7 +51,8 @@ class Quotes:
             warnings.append(
                 f"No reference column was found, so prices are multiples of their median, {self.median_price:,.10g}. "
                 "That mistakes a long trip for a dear one, and flattens the curve, unless every quote is for the same "
-                "thing. Name a column with --reference."
+                "thing. Name a column with --reference, or give --reference 1 if the prices are multipliers already."
+                f"{suggest_multipliers(self.names)}"
             )
         faulty = Counter({reason: count for reason, count in self.dropped.items() if reason != NO_OFFER})
         if faulty.total() > WARNING_SHARE * self.rows:
@@ -61,7 +70,10 @@ def read_quotes(
     accepted: str | None = None,
     options: ReadOptions = DEFAULT_OPTIONS,
 ) -> Quotes:
-    """`price` and `reference` name columns, and `accepted` is COL or COL=VALUE. None means the usual names."""
+    """`price` and `reference` name columns, and `accepted` is COL or COL=VALUE. None means the usual names.
+
+    `reference` may also be a number, written as text.
+    """
     answer, has_value, value = (part.strip() for part in (accepted or "").partition("="))
     if has_value and not (answer and value):
         raise InputError(f"--accepted takes COL=VALUE, such as status=won, not {accepted!r}.")
@@ -71,11 +83,12 @@ def read_quotes(
     meaning = meanings(source, counts, value or None)
     with np.errstate(all="ignore"):
         multiples = prices / references
+    has_reference = "reference" in source.columns or source.constant_reference is not None
     rules = {
         NO_OFFER: prices != np.inf,
         "bad_price": prices > 0,
         "bad_reference": (references > 0) & (references < np.inf),
-        "absurd_multiple": (multiples <= MAX_MULTIPLE) | ("reference" not in source.columns),
+        "absurd_multiple": (multiples <= MAX_MULTIPLE) | (not has_reference),
         "bad_answer": _is_among(answers, list(meaning)),
     }
     keep, dropped = np.ones(len(prices), bool), Counter({MALFORMED_ROW: malformed})
@@ -84,7 +97,11 @@ def read_quotes(
         keep &= passes
     if not keep.any():
         raise _nothing_kept(source, +dropped)
-    median_price = None if "reference" in source.columns else float(np.median(prices[keep]))
+    if not reference and "reference" in source.columns:
+        check_found_reference(source, prices[keep], references[keep])
+    if not reference and source.constant_reference is not None:
+        check_multipliers(source, multiples[keep])
+    median_price = None if has_reference else float(np.median(prices[keep]))
     if median_price is not None:
         multiples = prices / median_price
         dropped["absurd_multiple"] = int((keep & (multiples > MAX_MULTIPLE)).sum())
@@ -100,6 +117,8 @@ def read_quotes(
         },
         dropped=dict(+dropped),
         median_price=median_price,
+        constant_reference=source.constant_reference,
+        names=source.names,
     )
 
 
@@ -110,7 +129,10 @@ def _columns(source: QuoteSource, amounts: Amounts) -> tuple[np.ndarray, np.ndar
         malformed += len(block.malformed)
         if rows := block.rows.num_rows:
             prices.append(amounts.of(block.rows, "price"))
-            references.append(amounts.of(block.rows, "reference") if "reference" in source.columns else np.ones(rows))
+            if "reference" in source.columns:
+                references.append(amounts.of(block.rows, "reference"))
+            else:
+                references.append(np.full(rows, source.constant_reference or 1.0))
             answers.append(answer_text(source, block.rows))
     return np.concatenate(prices), np.concatenate(references), pa.concat_arrays(answers), malformed
 
@@ -129,7 +151,8 @@ def _nothing_kept(source: QuoteSource, dropped: Counter[str]) -> InputError:
         return InputError(f"{source.path}: there are no quotes below the header. Check that it is the right file.")
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.most_common())
     roles = ", ".join(f"{name!r} as the {role}" for role, name in source.columns.items())
+    hint = " If that is the wrong reference, name another with --reference." if dropped["bad_reference"] else ""
     return InputError(
         f"{source.path}: every row was dropped ({reasons}), reading {roles}. Each row needs a field for every column, "
-        "amounts above 0 and an answer."
+        f"amounts above 0 and an answer.{hint}"
     )

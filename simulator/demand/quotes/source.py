@@ -1,5 +1,7 @@
 """Finding a log's price, reference and answer columns, in Parquet or delimited text."""
 
+import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,8 +15,11 @@ from simulator.files.parquet import parquet_blocks, parquet_names, parquet_row_c
 
 MAX_ROWS = 5_000_000
 MAX_TEXT_BYTES = 1_000_000_000
+MULTIPLIER_NAMES = ("surge_multiplier", "price_multiplier", "multiplier")
+MULTIPLIER_WORDS = {"multiplier", "multiple", "mult", "factor", "ratio", "coefficient", "multiplicador"}
+MULTIPLIER_KEYS = {"surge", "surgelevel", "surgerate", "surgex"}
 USUAL_NAMES = {
-    "price": ("price", "quoted_price", "quote", "offered_price", "offer", "bid_price", "bid"),
+    "price": ("price", "quoted_price", "quote", "offered_price", "offer", "bid_price", "bid", *MULTIPLIER_NAMES),
     "reference": ("reference_fare", "reference", "reference_price", "base_fare", "base_price", "list_price"),
     "answer": ("accepted", "is_accepted", "accept", "booked", "converted", "outcome", "answer", "status", "result"),
 }
@@ -23,16 +28,24 @@ FLAGS = {"price": "--price COL", "reference": "--reference COL", "answer": "--ac
 
 @dataclass(frozen=True)
 class QuoteSource:
-    """`columns` maps a role to its name in the file. `blocks` starts a fresh pass each time it is called."""
+    """A log whose columns have been found.
+
+    `columns` maps a role to its name in the file. `blocks` starts a fresh pass each time it is called.
+    `constant_reference` is set if one number is every quote's reference, in place of a column.
+    """
 
     path: Path
     names: Sequence[str]
     columns: dict[str, str]
     blocks: Callable[[], Iterator[Block]]
+    constant_reference: float | None
 
 
 def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | None) -> QuoteSource:
-    """`named` maps each role to the user's name for its column, or to None for the usual names."""
+    """`named` maps each role to the user's name for its column, or to None for the usual names.
+
+    The reference may also be a number, written as text.
+    """
     header, names = None, parquet_names(path)
     if names is None:
         wanted = [name for role, own in named.items() for name in ([own] if own else USUAL_NAMES[role])]
@@ -41,6 +54,9 @@ def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | Non
         expected = f"a column {named['price']!r}" if named["price"] else "a column `price` (or name one with --price)"
         header = find_header(path, keys, expected, encoding)
         names = list(header.names)
+    constant_reference = _constant_reference(path, names, named)
+    if constant_reference is not None:
+        named = {role: own for role, own in named.items() if role != "reference"}
     found = {role: _position(path, names, role, own) for role, own in named.items()}
     positions = {role: at for role, at in found.items() if at is not None}
     columns = {role: names[at] for role, at in positions.items()}
@@ -53,7 +69,30 @@ def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | Non
             "Fit a random sample of the rows."
         )
     blocks = partial(parquet_blocks, path, columns) if header is None else partial(read_blocks, header, positions)
-    return QuoteSource(path, names, columns, blocks)
+    return QuoteSource(path, names, columns, blocks, constant_reference)
+
+
+def is_multiplier_name(name: str) -> bool:
+    key = column_key(name)
+    words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}  # this also splits surgeFactor
+    return key in MULTIPLIER_KEYS or key.endswith("multiplier") or bool(words & MULTIPLIER_WORDS)
+
+
+def _constant_reference(path: Path, names: Sequence[str], named: Mapping[str, str | None]) -> float | None:
+    """The number that the user gave in place of a column, or 1 if they gave nothing and the prices are multipliers."""
+    given = named["reference"]
+    if not given:
+        position = _position(path, names, "price", named["price"])
+        return 1.0 if position is not None and is_multiplier_name(names[position]) else None
+    if given in names:
+        return None
+    try:
+        constant = float(given)
+    except ValueError:
+        return None
+    if not 0 < constant < math.inf:
+        raise InputError(f"--reference takes a column's name or a number above 0, not {given!r}.")
+    return constant
 
 
 def _position(path: Path, names: Sequence[str], role: str, own: str | None) -> int | None:

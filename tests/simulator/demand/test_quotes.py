@@ -1,6 +1,7 @@
 import gzip
 from decimal import Decimal
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -80,6 +81,75 @@ def test_the_median_price_stands_in_for_a_reference(read):
     assert "median, 4,000,000" in quotes.warnings[0]
 
 
+@pytest.mark.parametrize("name", ["surge_multiplier", "Surge", "surgeFactor", "PRICE RATIO", "pricemultiplier"])
+def test_multipliers_need_no_reference_and_ignore_a_fare(read, name):
+    quotes = read(f"{name},base_fare,accepted\n1,9,y\n1.5x,12,y\n\u00d72,7,n\n", price=name)
+    assert (quotes.multiples.tolist(), quotes.constant_reference, quotes.warnings) == ([1, 1.5, 2], 1, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "expected"),
+    [
+        ("multiplier,other", {}, [1.5, 3]),
+        ("price,multiplier", {"reference": "1"}, [1.5, 3]),
+        ("price,reference_fare", {"reference": "0.5"}, [3, 6]),
+        ("price,1", {"reference": "1"}, [0.75, 1.5]),
+        ("multiplier,usual", {"reference": "usual"}, [0.75, 1.5]),
+        ("surge_price,reference_fare", {"price": "surge_price"}, [0.75, 1.5]),
+        ("operation_fare,reference_fare", {"price": "operation_fare"}, [0.75, 1.5]),
+    ],
+)
+def test_what_the_prices_are_multiples_of(read, header, options, expected):
+    assert read(f"{header},accepted\n1.5,2,y\n3,2,n\n", **options).multiples.tolist() == expected
+
+
+RNG = np.random.default_rng(0)
+FARES = (8 + RNG.gamma(2, 4, 300)).round(2)
+SURGES = RNG.choice([1, 1.2, 1.5, 2], 300)
+
+
+def surge_log(**columns):
+    return {"price": FARES * SURGES, "surge": SURGES, "accepted": SURGES < 1.4, **columns}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"base_fare": np.full(300, 2.5)}, "only 1 value.* fixed part of a fare"),
+        ({"base_price": RNG.choice([7, 7.5, 8], 300)}, "only 3 value.* fixed part of a fare"),
+        ({"base_fare": FARES / 5}, "median price is [67].* times as much"),
+        ({"reference": 810_000 + np.arange(300)}, "median price is .* times as much"),
+        ({"reference": RNG.integers(1, 60, 300)}, "prices do not rise with it"),
+        ({"reference_fare": 100 * FARES}, r"median price is 0\.01.* times as much"),
+    ],
+)
+def test_a_found_reference_that_is_no_usual_price_must_be_named(read, columns, cause):
+    ((name, references),) = columns.items()
+    with pytest.raises(InputError, match=f'{cause}.* --reference COL.* --price "surge"'):
+        read(surge_log(**columns))
+    assert read(surge_log(**columns), reference=name).multiples == pytest.approx(FARES * SURGES / references)
+
+
+@pytest.mark.parametrize("name", source.USUAL_NAMES["reference"])
+@pytest.mark.parametrize(
+    ("fares", "multiples"),
+    [
+        (FARES, SURGES),
+        (FARES, SURGES + 0.3),
+        (np.full(300, 20.0), SURGES),
+        (np.full(300, 20.0), RNG.uniform(0.7, 1.9, 300)),
+    ],
+    ids=["surge", "always dearer", "one route", "random prices"],
+)
+def test_a_true_reference_is_used_without_a_word(read, name, fares, multiples):
+    quotes = read({"price": fares * multiples, name: fares, "accepted": SURGES < 1.4})
+    assert (quotes.multiples, quotes.warnings) == (pytest.approx(multiples), [])
+
+
+def test_a_log_with_no_reference_is_pointed_to_its_multipliers(read):
+    assert '--price "surge"' in read(surge_log()).warnings[0]
+
+
 def test_an_unclear_decimal_mark_is_asked_for(read):
     content = "price;reference;accepted\n1,500;1000;yes\n"
     with pytest.raises(InputError, match=r"'1,500' on line 2 may be .* --decimal"):
@@ -92,6 +162,10 @@ def test_an_unclear_decimal_mark_is_asked_for(read):
     [
         (PLAIN, {"price": "prize"}, "no column 'prize'. Did you mean `price`"),
         (PLAIN, {"reference": "meter"}, "no column 'meter'"),
+        (PLAIN, {"reference": "0"}, "a number above 0"),
+        (PLAIN, {"reference": "nan"}, "a number above 0"),
+        ("multiplier,accepted\n150,yes\n", {}, "its median is 150.* 100 for percentages"),
+        ("price,reference,accepted\n9,AB-12,yes\n", {}, "name another with --reference"),
         (PLAIN, {"reference": "price"}, "cannot serve twice"),
         (PLAIN, {"accepted": "accepted=won"}, r"no row has 'won' .* 'yes' \(1\)"),
         (PLAIN, {"accepted": "accepted="}, "takes COL=VALUE"),

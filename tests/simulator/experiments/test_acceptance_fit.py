@@ -46,6 +46,16 @@ def test_a_sound_log_gives_yaml_that_loads_and_only_the_standing_warning(log, tm
     assert "in response to demand" in warning
 
 
+@pytest.mark.parametrize(("name", "unit", "reference"), [("surge_multiplier", 1, None), ("percent", 100, 100)])
+def test_a_log_of_multipliers_is_fitted_as_it_stands(tmp_path, name, unit, reference):
+    """Half accept at 1.5, and the shares are symmetric around it."""
+    rows = [(unit * multiple, at < share) for multiple, share in ((1, 9), (1.5, 5), (2, 1)) for at in range(10)]
+    pd.DataFrame(rows, columns=[name, "converted"]).to_csv(tmp_path / "quotes.csv")
+    summary = simulator.fit_acceptance(tmp_path / "quotes.csv", price=name, reference=reference, out=tmp_path / "fit")
+    assert (summary["midpoint"], summary["scale"]) == pytest.approx((1.5, 0.5 / np.log(9)))
+    assert (summary["constant_reference"], summary["median_price"]) == (unit, None)
+
+
 def test_a_curve_beyond_the_ranges_gives_the_best_within_them(log, tmp_path):
     accepted = expit((-1 - MULTIPLES) / 1.5) > DRAWS
     summary = simulator.fit_acceptance(log(accepted=accepted))
