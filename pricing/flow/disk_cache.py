@@ -2,16 +2,16 @@
 
 import contextlib
 import hashlib
+import inspect
 import pickle
 from typing import Any
 
 from numba.core import caching, serialize
-from numba.extending import is_jitted
 
 
 def cache_on_disk(dispatcher: Any) -> None:
     """In place of `cache=True`, which raises if a file is damaged or cannot be written."""
-    if not is_jitted(dispatcher):  # with NUMBA_DISABLE_JIT=1, Numba hands back the plain function
+    if inspect.isfunction(dispatcher):  # with NUMBA_DISABLE_JIT=1, Numba hands back the plain function
         return
     with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
         dispatcher._cache = _ForgivingCache(dispatcher.py_func)

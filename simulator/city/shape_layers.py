@@ -210,7 +210,7 @@ def _parse_features(content: bytes, driver: str) -> list[dict[str, Any]]:
         documents = [json.loads(text, object_hook=drop_coordinates) for text in texts if text.strip()]
     except (ValueError, RecursionError):
         return []
-    features = []
+    features: list[Any] = []
     for document in documents:
         is_collection = isinstance(document, dict) and isinstance(document.get("features"), list)
         features += document["features"] if is_collection else [document]

@@ -16,7 +16,8 @@ def draw_frame(position_km: np.ndarray, multipliers: np.ndarray, title: str) -> 
     with styled():
         figure = Figure((SIDE_INCHES, SIDE_INCHES), DOTS_PER_INCH)
         axes = figure.add_subplot(title=title)
-        dots = axes.scatter(*position_km.T, c=multipliers, vmin=LOWEST_MULTIPLIER, vmax=HIGHEST_MULTIPLIER)
+        east_km, north_km = position_km.T
+        dots = axes.scatter(east_km, north_km, c=multipliers, vmin=LOWEST_MULTIPLIER, vmax=HIGHEST_MULTIPLIER)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set_axis_off()
         figure.colorbar(dots, label="multiple of the reference fare")
