@@ -190,6 +190,12 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
                 f"The agent's environment has {len(env.unwrapped.areas)} area(s), and this one has {len(self.areas)}. "
                 "Make both with the same `areas`."
             )
+        if env.unwrapped._step_seconds != self._step_seconds:
+            logging.getLogger("simulator").warning(
+                "The agent's environment has steps of %g minutes, and it will be judged with this one's of %g.",
+                env.unwrapped._step_seconds / MINUTE_SECONDS,
+                self._step_seconds / MINUTE_SECONDS,
+            )
         if not filters and not list_active_wrappers(env):
             return None
         return WrapperStack(env, filters)

@@ -132,6 +132,11 @@ def test_an_agent_that_needs_no_wrappers_gets_no_warning(caplog):
     assert "agent" not in caplog.text
 
 
+def test_another_length_of_step_is_reported(caplog):
+    make().unwrapped.as_policy(sensitive, env=make(step_minutes=10))
+    assert "steps of 10 minutes, and it will be judged with this one's of 5" in caplog.text
+
+
 def test_the_environment_counts_clipped_actions():
     env = make(step_minutes=20)
     env.reset()

@@ -18,6 +18,7 @@ MAX_TEXT_BYTES = 1_000_000_000
 MULTIPLIER_NAMES = ("surge_multiplier", "price_multiplier", "multiplier")
 MULTIPLIER_WORDS = {"multiplier", "multiple", "mult", "factor", "ratio", "coefficient", "multiplicador"}
 MULTIPLIER_KEYS = {"surge", "surgelevel", "surgerate", "surgex"}
+AMOUNT_WORDS = {"with", "after", "incl", "including", "times"}  # a fare_with_multiplier is money
 USUAL_NAMES = {
     "price": ("price", "quoted_price", "quote", "offered_price", "offer", "bid_price", "bid", *MULTIPLIER_NAMES),
     "reference": ("reference_fare", "reference", "reference_price", "base_fare", "base_price", "list_price"),
@@ -75,6 +76,8 @@ def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | Non
 def is_multiplier_name(name: str) -> bool:
     key = column_key(name)
     words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}  # this also splits surgeFactor
+    if words & AMOUNT_WORDS:
+        return False
     return key in MULTIPLIER_KEYS or key.endswith("multiplier") or bool(words & MULTIPLIER_WORDS)
 
 

@@ -96,6 +96,7 @@ def test_multipliers_need_no_reference_and_ignore_a_fare(read, name):
         ("price,1", {"reference": "1"}, [0.75, 1.5]),
         ("multiplier,usual", {"reference": "usual"}, [0.75, 1.5]),
         ("surge_price,reference_fare", {"price": "surge_price"}, [0.75, 1.5]),
+        ("fare_with_multiplier,reference_fare", {"price": "fare_with_multiplier"}, [0.75, 1.5]),
         ("operation_fare,reference_fare", {"price": "operation_fare"}, [0.75, 1.5]),
     ],
 )
