@@ -51,23 +51,3 @@ class AreaPricing:
 
     def _by_area(self, zones: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         return np.bincount(self._area_of_zone[zones] + 1, weights, self._area_count + 1)[1:]
-
-
-class AgentPolicy(AreaPricing):
-    """Asks its agent for an action at the start of each step."""
-
-    def __init__(self, agent: Any, area_of_zone: np.ndarray, step_seconds: float) -> None:
-        super().__init__(area_of_zone)
-        self._agent, self._step_seconds, self._step = agent, step_seconds, -1
-
-    def prices(self, window: Window) -> np.ndarray:
-        if (
-            len(window.zone_position_km) != len(self._area_of_zone)
-            or (self._area_of_zone[window.riders.origin_zone] < 0).any()
-        ):
-            raise ValueError("its environment had other zones or regions. Make the environment from this scenario.")
-        step = int(window.index * window.window_seconds / self._step_seconds + 1e-9)
-        if window.is_snapshot or step != self._step:
-            self._step, agent, seen = step, self._agent, self.observation()
-            self.act(agent.predict(seen, deterministic=True)[0] if hasattr(agent, "predict") else agent(seen))
-        return super().prices(window)

@@ -52,10 +52,11 @@ def _losses_from_duty(lineup: Lineup) -> Iterator[str]:
     for policy in bound:
         means = lineup.runs[lineup.runs["policy"] == policy].mean(numeric_only=True)
         if means["loss_on_rides"] > NOTABLE_LOSS * abs(means["profit"]):
-            losses.append(f"{policy} {words.money(means['loss_on_rides'])} on {means['rides_at_a_loss']:,.0f} rides")
+            loss = words.money(means["loss_on_rides"])
+            losses.append(f"{policy} lost {loss} on {means['rides_at_a_loss']:,.0f} rides")
     if not losses:
         return
-    text = f"The duty to serve everyone who accepts caused losses. It cost {listed(losses)} that were made at a loss."
+    text = f"The duty to serve everyone who accepts caused losses: {listed(losses)}."
     if free := [policy for policy in lineup.profiles if policy not in bound]:
         text += f" It does not bind {listed(free)}. Set `duty_to_serve` to true or false to treat all alike."
     else:

@@ -11,6 +11,7 @@ from simulator.results.statistics import Interval
 
 NOTABLE_STRANDING = 0.01  # of the riders who accepted
 MOST_EFFECTS_WORDED = 3
+NO_CLEAR_BEST = "none is clearly best"
 FLEET_SIZE_KEYS = {"fleet", "fleet.size", "fleet.supply_ratio", "fleet.target_wait_seconds"}
 
 
@@ -128,12 +129,13 @@ def _contests_by_setting(lineup: Lineup) -> str:
         if len(names) > 1:
             standing = Standing.of(lineup, names)
             levers = {key: value for key, value in lineup.settings[standing.leader].items() if key not in settings}
-            finding = f"{_described(levers)} is best" if standing.is_clear_win else "none is clearly best"
+            finding = f"{_described(levers)} is best" if standing.is_clear_win else NO_CLEAR_BEST
             settings_by_finding.setdefault(finding, []).append(_described(settings))
     if not settings_by_finding:  # too many runs failed
         return ""
     if len(settings_by_finding) == 1:
-        return f"Of the policies, {next(iter(settings_by_finding))} with every value."
+        (finding,) = settings_by_finding
+        return f"Of the policies, {finding} with {'any' if finding == NO_CLEAR_BEST else 'every'} value."
     findings = [f"{finding} with {listed(settings)}" for finding, settings in settings_by_finding.items()]
     return f"Of the policies, {'; '.join(findings)}."
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from simulator.city.plane import LONGITUDE_LATITUDE
+from simulator.city.plane import LONGITUDE_LATITUDE, proj_offline
 from simulator.errors import InputError
 
 COORDINATE_NAMES = {
@@ -88,10 +88,11 @@ def _convert_to_degrees(points: np.ndarray, system: CRS, path: Path) -> np.ndarr
         "Correct the file's coordinate system, or `roads_crs`."
     )
     try:
-        transformer = Transformer.from_crs(system, LONGITUDE_LATITUDE, always_xy=True)
+        with proj_offline():
+            transformer = Transformer.from_crs(system, LONGITUDE_LATITUDE, always_xy=True)
+            degrees = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
     except ProjError as error:
         raise refusal from error
-    degrees = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
     is_given = ~np.isnan(points).any(axis=1)
     if not np.isfinite(degrees[is_given]).all():
         raise refusal

@@ -16,7 +16,8 @@ from simulator.city.roads.ranking import most_needed_first
 from simulator.progress import Progress
 
 STAGE = "Preparing the roads"
-ENTRY = np.dtype([("hub", np.int32), ("cost", np.float64), ("km", np.float64)])
+# As records, their fields are attributes in plain Python too, which NUMBA_DISABLE_JIT needs.
+ENTRY = np.dtype((np.record, [("hub", np.int32), ("cost", np.float64), ("km", np.float64)]))
 FIRST_ROOM, GROWTH = 24, 1.5
 
 
