@@ -13,7 +13,7 @@ import numpy as np
 
 from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 
-CHANGE_STEP_SECONDS = 1800  # clocks change on the hour or the half hour
+CHANGE_STEP_SECONDS = 900  # clocks change on a quarter of an hour
 MARGIN_SECONDS = 3 * DAY_SECONDS
 
 
@@ -24,6 +24,7 @@ class WallClock:
     date: datetime.date
     changes_at: np.ndarray  # in simulation time
     offsets_seconds: np.ndarray  # wall less simulation time: before the first change, and after each
+    utc_offset_seconds: float  # at the run's start
 
     @classmethod
     def of(cls, date: datetime.date, time_zone: str, start_seconds: int, end_seconds: int) -> "WallClock":
@@ -35,7 +36,12 @@ class WallClock:
         moments = [(zero + datetime.timedelta(seconds=time)).astimezone(zone) for time in times.tolist()]
         offsets = np.array([_offset_seconds(moment) for moment in moments]) - _offset_seconds(start)
         changed = np.flatnonzero(np.diff(offsets)) + 1
-        return cls(date=date, changes_at=times[changed], offsets_seconds=offsets[np.append(0, changed)])
+        return cls(
+            date=date,
+            changes_at=times[changed],
+            offsets_seconds=offsets[np.append(0, changed)],
+            utc_offset_seconds=_offset_seconds(start),
+        )
 
     def wall(self, seconds: Any) -> Any:
         return seconds + self.offsets_seconds[self.changes_at.searchsorted(seconds, side="right")]
@@ -50,11 +56,15 @@ class WallClock:
         seconds = self.seconds_at(wall)
         return float(seconds if self.wall(seconds) == wall else self.changes_at[self.changes_at <= seconds][-1])
 
-    def seconds_of_records(self, wall: np.ndarray) -> np.ndarray:
-        """Records do not say which of two repeated hours they mean, so every other one goes to the second."""
+    def seconds_of_records(self, wall: np.ndarray, utc_offset_seconds: np.ndarray) -> np.ndarray:
+        """A record's UTC offset says which of two repeated hours it means. Those with none (NaN) alternate."""
         seconds = self.seconds_at(wall)
-        for at, repeated_seconds in zip(self.changes_at, -np.diff(self.offsets_seconds), strict=True):
-            seconds[np.flatnonzero((seconds >= at - repeated_seconds) & (seconds < at))[1::2]] += repeated_seconds
+        changes = zip(self.changes_at, self.offsets_seconds[1:], -np.diff(self.offsets_seconds), strict=True)
+        for at, new_offset_seconds, repeated_seconds in changes:
+            is_repeated = (seconds >= at - repeated_seconds) & (seconds < at)
+            is_second = is_repeated & (utc_offset_seconds == self.utc_offset_seconds + new_offset_seconds)
+            is_second[np.flatnonzero(is_repeated & np.isnan(utc_offset_seconds))[1::2]] = True
+            seconds[is_second] += repeated_seconds
         return seconds
 
     def moments_around(self, start_seconds: float, end_seconds: float) -> tuple[datetime.datetime, datetime.datetime]:

@@ -12,6 +12,7 @@ from simulator.cli.records import (
     EncodingOption,
     FareOption,
     ScenarioOption,
+    SheetOption,
     TimesOption,
     ZonesOption,
 )
@@ -31,13 +32,14 @@ def fit(
     zones: ZonesOption = None,
     times: TimesOption = None,
     scenario: ScenarioOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Fit a demand model to trip records."""
     import simulator
 
     reading = {"fare": fare, "date_order": date_order, "decimal": decimal, "encoding": encoding, "zones": zones}
     about = simulator.fit(
-        files, out, calibration=calibration, overwrite=overwrite, times=times, scenario=scenario, **reading
+        files, out, calibration=calibration, overwrite=overwrite, times=times, sheet=sheet, scenario=scenario, **reading
     )
     dropped = ", ".join(f"{count:,} {reason}" for reason, count in about["records"]["dropped"].items()) or "none"
     typer.echo(f"Fitted {about['trips']:,} trips on {len(about['dates']):,} date(s). Dropped: {dropped}.")

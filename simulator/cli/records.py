@@ -21,6 +21,9 @@ DecimalOption = Annotated[
 EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1252.")
 ]
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet to read, in a workbook that has several.")
+]
 TimesOption = Annotated[
     str | None,
     typer.Option("--times", metavar="local|utc", help="The clock that times are really on, whatever their label."),
@@ -46,6 +49,7 @@ def inspect(
     zones: ZonesOption = None,
     times: TimesOption = None,
     scenario: ScenarioOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Show what trip files hold, and what cleaning drops."""
     import simulator
@@ -58,6 +62,7 @@ def inspect(
         encoding=encoding,
         zones=zones,
         times=times,
+        sheet=sheet,
         scenario=scenario,
     )
     typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_report_lines(report)))

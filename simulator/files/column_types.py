@@ -3,6 +3,8 @@
 import numpy as np
 import pyarrow as pa
 
+from simulator.files.durations import as_clock_text
+
 
 def as_text(column: pa.Array) -> pa.Array | None:
     """The column as plain strings, or None if it does not hold text."""
@@ -12,6 +14,18 @@ def as_text(column: pa.Array) -> pa.Array | None:
     if column.type in (pa.binary(), pa.large_binary()):
         return pa.array([value and value.decode(errors="replace") for value in column.to_pylist()], pa.string())
     return None
+
+
+def as_any_text(column: pa.Array) -> pa.Array:
+    """Text, numbers, dates and times as strings. A column that has no spelling, such as one of lists, is all nulls."""
+    column = _decoded(column)
+    for text in (as_text(column), as_clock_text(column)):
+        if text is not None:
+            return text
+    try:
+        return column.cast(pa.string())
+    except pa.ArrowException:
+        return pa.nulls(len(column), pa.string())
 
 
 def as_floats(column: pa.Array) -> np.ndarray | None:

@@ -1,4 +1,4 @@
-"""Columns of dates with times: ISO, AM/PM, month names, short years, and counts since 1970 or 1900."""
+"""Columns of dates with times: ISO, AM/PM, month names, short years, bare digits, and counts since 1970 or 1900."""
 
 import re
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 
 from simulator.clock import DAY_SECONDS
 from simulator.files.calendar_days import NAN, day_starts
+from simulator.files.time_spellings import respell_times
 
 DateOrder = Literal["month-first", "day-first"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("month-first", "day-first")
@@ -23,12 +24,14 @@ SPREADSHEET_EPOCH_DAYS = (date(1899, 12, 30) - EPOCH).days
 DATE_AND_HOUR = re.compile(r"(.+?)(?:t|,? +(?:at )?)(\d{1,2})")
 AFTER_HOUR = re.compile(
     r"(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)? *(?:(?P<half>[ap])\.? ?m\.?)? *"
-    r"(?:(?P<zone>z|utc|gmt|est|edt)|(?:utc|gmt)?(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?"
+    r"(?:(?:uhr|hrs|h)\b)?(?:(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?|(?P<zulu>z\b))? *"
+    r"(?:[(\[]?(?P<zone>[a-z]{2,5}|[a-z]+/[a-z_/+\d-]+)[)\]]?|(?(sign)(?:\(.*\)|[+-]\d{2,4})?))"
 )
 EPOCH_COUNT = r"\d{9,19}([.,]\d+)?"
-ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4}
+UTC_NAMES = ("utc", "gmt", "etc/utc")
 EPOCH_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100: narrow enough that a count's size gives its unit
 SERIAL_DAYS = (30_000, 70_000)
+COMPACT_DATES = (19_900_101, 21_000_101)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Times:
     clock_seconds: np.ndarray
     offset_seconds: np.ndarray
     epoch_count: int = 0  # how many were counts since 1970, which do not say what clock they are on
+    zone_names: np.ndarray | None = None  # such as "cst" or "", for times with no offset; None if no time has one
 
     def filled_from(self, other: "Times", where: np.ndarray) -> "Times":
         return Times(
@@ -45,6 +49,14 @@ class Times:
             offset_seconds=np.where(where, other.offset_seconds, self.offset_seconds),
             epoch_count=min(self.epoch_count + other.epoch_count, len(where)),
         )
+
+
+class TimeReadings(NamedTuple):
+    """A column's times under each date order, with the offsets and zone names as in `Times`."""
+
+    clock_seconds: dict[DateOrder, np.ndarray]
+    offset_seconds: np.ndarray
+    zone_names: np.ndarray | None
 
 
 def parse_times(text: pa.Array, order: Callable[[], DateOrder]) -> Times:
@@ -58,39 +70,75 @@ def parse_times(text: pa.Array, order: Callable[[], DateOrder]) -> Times:
     with suppress(pa.ArrowInvalid):
         text[:1].cast(pa.float64())
         return counted_times(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
-    readings, offset_seconds = time_readings(text)
+    readings, offset_seconds, zone_names = time_readings(text)
     agree = np.array_equal(readings["month-first"], readings["day-first"], equal_nan=True)
-    epoch_count = pc.sum(pc.match_substring_regex(text, f"^{EPOCH_COUNT}$")).as_py() or 0
-    return Times(readings["month-first" if agree else order()], offset_seconds, epoch_count)
+    counts = text.filter(pc.match_substring_regex(text, f"^{EPOCH_COUNT}$"))
+    counts = pc.replace_substring(counts, ",", ".").cast(pa.float64())
+    epoch_count = counted_times(counts.to_numpy(zero_copy_only=False)).epoch_count
+    return Times(readings["month-first" if agree else order()], offset_seconds, epoch_count, zone_names)
 
 
 def counted_times(counts: np.ndarray) -> Times:
-    """A spreadsheet's days, or seconds, milliseconds, microseconds or nanoseconds since 1970."""
+    """A spreadsheet's days, seconds to nanoseconds since 1970, or digits such as 20240305081612."""
     is_serial = (counts >= SERIAL_DAYS[0]) & (counts < SERIAL_DAYS[1])
     seconds = np.round((np.where(is_serial, counts, np.nan) + SPREADSHEET_EPOCH_DAYS) * DAY_SECONDS)
     for per_second in (1, 1e3, 1e6, 1e9):
         reading = np.floor(counts / per_second + 1e-6)  # nanoseconds lose their last digits as floats
         seconds = np.where((reading >= EPOCH_SECONDS[0]) & (reading < EPOCH_SECONDS[1]), reading, seconds)
-    return Times(seconds, np.full(len(counts), np.nan), int((~np.isnan(seconds) & ~is_serial).sum()))
+    epoch_count = int((~np.isnan(seconds) & ~is_serial).sum())
+    # A date alone, or with minutes, seconds or milliseconds. No count since 1970 has any of these sizes.
+    for time_digits in (0, 4, 6, 9):
+        dates = counts / 10**time_digits
+        if (is_compact := (dates >= COMPACT_DATES[0]) & (dates < COMPACT_DATES[1])).any():
+            digits = np.floor(counts[is_compact] * 10.0 ** (6 - time_digits)).astype(np.int64)
+            seconds[is_compact] = _compact_seconds(digits)
+    return Times(seconds, np.full(len(counts), np.nan), epoch_count)
 
 
-def time_readings(text: pa.Array) -> tuple[dict[DateOrder, np.ndarray], np.ndarray]:
-    """The clock seconds under each date order, and the UTC offsets."""
+def _compact_seconds(digits: np.ndarray) -> np.ndarray:
+    """Of numbers in the form YYYYMMDDhhmmss."""
+    year = digits // 10**10
+    month, day, hour, minute, second = (digits // 10**place % 100 for place in (8, 6, 4, 2, 0))
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    is_date = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    is_time = (hour < 24) & (minute < 60) & (second < 60)
+    seconds = days.astype(np.int64) * DAY_SECONDS + hour * 3600 + minute * 60 + second
+    return np.where(is_date & is_time, seconds, np.nan)
+
+
+def time_readings(text: pa.Array) -> TimeReadings:
+    text = text.fill_null("")
+    readings = _read_usual_spellings(text)
+    unread = pc.and_(np.isnan(np.fmin(*readings.clock_seconds.values())), pc.not_equal(text, ""))
+    if not pc.any(unread).as_py():
+        return readings
+    return _read_usual_spellings(pc.replace_with_mask(text, unread, respell_times(text.filter(unread))))
+
+
+def _read_usual_spellings(text: pa.Array) -> TimeReadings:
     # Cut at the first colon, both halves have few distinct values, and each is parsed once.
-    halves = pc.split_pattern(pc.binary_join_element_wise(text.fill_null(""), "", ":"), ":", max_splits=1)
-    month_first, day_first, hour = _each(pc.list_element(halves, 0), _date_and_hour)
-    seconds, half_day, offset_seconds = _each(pc.list_element(halves, 1), _after_hour)
+    halves = pc.split_pattern(pc.binary_join_element_wise(text, "", ":"), ":", max_splits=1)
+    dates, date_of_row = _parse_distinct(pc.list_element(halves, 0), _date_and_hour)
+    month_first, day_first, hour = np.array(dates, dtype=float).reshape(-1, 3)[date_of_row].T
+    rests, rest_of_row = _parse_distinct(pc.list_element(halves, 1), _after_hour)
+    seconds, half_day, offset_seconds = np.array([rest[:3] for rest in rests]).reshape(-1, 3)[rest_of_row].T
+    names = [rest[3] for rest in rests]
     no_time = np.isnan(hour) & (seconds == -1)
     on_12_hours = np.where(hour <= 12, hour % 12 + half_day, np.where(half_day == 12, hour, np.nan))
     hour = np.where(np.isnan(half_day), hour, on_12_hours)
     time_of_day = np.where(no_time, 0, np.where(seconds < 0, np.nan, hour * 3600 + seconds))
-    return {"month-first": month_first + time_of_day, "day-first": day_first + time_of_day}, offset_seconds
+    return TimeReadings(
+        clock_seconds={"month-first": month_first + time_of_day, "day-first": day_first + time_of_day},
+        offset_seconds=offset_seconds.astype(float),
+        zone_names=np.array(names, dtype=object)[rest_of_row] if any(names) else None,
+    )
 
 
-def _each(text: pa.Array, parse: Callable[[str], tuple[float, float, float]]) -> np.ndarray:
+def _parse_distinct(text: pa.Array, parse: Callable[[str], Any]) -> tuple[list[Any], np.ndarray]:
+    """Each distinct value as parsed, and which of them each row has."""
     encoded = text.dictionary_encode()
-    values = np.array([parse(spelling) for spelling in encoded.dictionary.to_pylist()], dtype=float).reshape(-1, 3)
-    return values[encoded.indices.to_numpy()].T
+    return [parse(spelling) for spelling in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
 
 
 def _tidy(text: str) -> str:
@@ -113,15 +161,18 @@ def _date_and_hour(text: str) -> tuple[float, float, float]:
 
 
 @lru_cache(maxsize=1 << 14)
-def _after_hour(text: str) -> tuple[float, float, float]:
-    """Seconds past the hour (-1 if no time is given), 0 for AM or 12 for PM, and the UTC offset."""
+def _after_hour(text: str) -> tuple[float, float, float, str]:
+    """Seconds past the hour (-1 if no time is given), 0 for AM or 12 for PM, and the UTC offset or a zone's name."""
     if not text:
-        return -1, NAN, NAN
+        return -1, NAN, NAN, ""
     parts = AFTER_HOUR.fullmatch(_tidy(text.removesuffix(":")))
     if not parts:
-        return NAN, NAN, NAN
-    offset_seconds = ZONE_HOURS.get(parts["zone"], NAN) * 3600
+        return NAN, NAN, NAN, ""
+    seconds = int(parts["minute"]) * 60 + int(parts["second"] or 0)
+    half_day = {"a": 0, "p": 12}.get(parts["half"], NAN)
     if parts["sign"]:
         offset_seconds = int(parts["sign"] + "1") * (int(parts["hours"]) * 3600 + int(parts["minutes"] or 0) * 60)
-    half_day = {"a": 0, "p": 12}.get(parts["half"], NAN)
-    return int(parts["minute"]) * 60 + int(parts["second"] or 0), half_day, offset_seconds
+        return seconds, half_day, offset_seconds, ""
+    if parts["zulu"] or parts["zone"] in UTC_NAMES:
+        return seconds, half_day, 0, ""
+    return seconds, half_day, NAN, parts["zone"] or ""

@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,21 +10,13 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from simulator.errors import InputError
+from simulator.files.blocks import LINE, Block, typed_blocks
 from simulator.files.header import Header, column_key, split_fields
 from simulator.files.opening import open_text
 
 BLOCK_CHARACTERS = 1 << 22
 MAX_LINE_CHARACTERS = 1 << 20
 MAX_LINES_PER_RECORD = 20
-LINE = "line"
-
-
-@dataclass(frozen=True)
-class Block:
-    """`rows` has the chosen columns as stripped text, and `line`. `malformed` maps a line to its field count."""
-
-    rows: pa.Table
-    malformed: dict[int, int]
 
 
 def read_blocks(
@@ -33,8 +24,11 @@ def read_blocks(
 ) -> Iterator[Block]:
     """Every record is in `rows` or `malformed`, except blank rows and repeats of the header.
 
-    `is_cut_off` judges a last line that has all its fields but no line end.
+    `is_cut_off` judges a last line of text that has all its fields but no line end.
     """
+    if header.format != "text":
+        yield from typed_blocks(header, columns)
+        return
     with open_text(header.path, header.encoding) as stream:
         for _ in range(header.line):
             stream.readline()

@@ -1,14 +1,17 @@
-"""Finding the header row, and with it the delimiter, below any titles or comments."""
+"""Finding a table's header row below any titles or comments, and with it the delimiter or the sheet."""
 
 import csv
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from simulator.errors import InputError
 from simulator.files.decoding import refuse_binary
+from simulator.files.json_records import is_json, json_names
 from simulator.files.opening import open_text
+from simulator.files.workbooks import is_workbook, top_rows
 
 DELIMITERS = ",;\t| "
 SEARCHED_CHARACTERS = 1 << 16
@@ -17,18 +20,29 @@ FEWEST_NAMES = 4
 
 
 class NoHeaderError(InputError):
-    pass
+    """No row of the file holds any of the expected names."""
+
+
+class SeveralSheetsError(InputError):
+    """More than one sheet of a workbook could be the table. `names` are those in all their headers."""
+
+    names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Header:
-    """`names` are as written, less any empty ones at the end. Lines count from 1."""
+    """A table's column names as written, less any empty ones at the end, and where they stand.
+
+    Lines and a sheet's rows count from 1. JSON has no header row, so its `line` is 0. Only text has a delimiter.
+    """
 
     path: Path
     encoding: str | None
     line: int
     delimiter: str
     names: tuple[str, ...]
+    format: Literal["text", "json", "workbook"] = "text"
+    sheet: str = ""
 
 
 def column_key(name: str) -> str:
@@ -45,30 +59,68 @@ def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str
     return [field.strip() for field in fields]
 
 
-def find_header(path: Path, known_keys: Collection[str], expected: str, encoding: str | None = None) -> Header:
+def find_header(
+    path: Path, known_keys: Collection[str], expected: str, encoding: str | None = None, sheet: str | None = None
+) -> Header:
     """The first line that holds the most known column names. `expected` describes them if none does."""
+
+    def known_count(header: Header) -> int:
+        return len({column_key(name) for name in header.names} & set(known_keys))
+
+    if is_workbook(path):
+        if header := _header_of_one_sheet(path, sheet, known_count, fewest=1):
+            return header
+        sheets = ", ".join(map(repr, top_rows(path, sheet)))[:400] or "none"
+        raise NoHeaderError(f"{path}: no header row with {expected}. The sheets with any cells are: {sheets}.")
+    if is_json(path, encoding):
+        return _json_header(path, encoding)
     lines, candidates = _first_lines(path, expected, encoding)
-
-    def rank(header: Header) -> tuple[int, bool]:
-        # A comment that lists the columns reads like a header separated by spaces.
-        return len({column_key(name) for name in header.names} & set(known_keys)), header.delimiter != " "
-
-    best = max(candidates, key=rank)
-    if not rank(best)[0]:
+    # A comment that lists the columns reads like a header separated by spaces.
+    best = max(candidates, key=lambda header: (known_count(header), header.delimiter != " "))
+    if not known_count(best):
         first_line = next(filter(None, map(str.strip, lines)), "")[:80]
         raise NoHeaderError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
     return _with_any_index(best, lines)
 
 
-def widest_header(path: Path, encoding: str | None = None) -> Header | None:
+def widest_header(path: Path, encoding: str | None = None, sheet: str | None = None) -> Header | None:
     """Of a table whose names are unknown: the first line with the most fields that are names and not values."""
 
     def name_count(header: Header) -> int:
         return sum(bool(re.match(r"[^\W\d]", name)) for name in header.names) * (header.delimiter != " ")
 
+    if is_workbook(path):
+        return _header_of_one_sheet(path, sheet, name_count, fewest=FEWEST_NAMES)
+    if is_json(path, encoding):
+        return _json_header(path, encoding)
     lines, candidates = _first_lines(path, "the names of its columns", encoding)
     best = max(candidates, key=name_count)
     return _with_any_index(best, lines) if name_count(best) >= FEWEST_NAMES else None
+
+
+def _json_header(path: Path, encoding: str | None) -> Header:
+    return Header(path, encoding, line=0, delimiter="", names=json_names(path, encoding), format="json")
+
+
+def _header_of_one_sheet(path: Path, sheet: str | None, count: Callable[[Header], int], fewest: int) -> Header | None:
+    """A sheet could be the table if its best row has at least half as many fitting names as the best of all."""
+    headers = []
+    for name, rows in top_rows(path, sheet).items():
+        candidates = [
+            Header(
+                path, None, number, delimiter="", names=_without_empty_tail(list(row)), format="workbook", sheet=name
+            )
+            for number, row in enumerate(rows[:SEARCHED_LINES], start=1)
+        ]
+        headers.append(max(candidates, key=count))
+    needed = max(fewest, max(map(count, headers), default=0) / 2)
+    plausible = [header for header in headers if count(header) >= needed]
+    if len(plausible) > 1:
+        names = ", ".join(repr(header.sheet) for header in plausible)[:400]
+        error = SeveralSheetsError(f"{path}: several sheets could hold the table: {names}. Set `sheet` (--sheet).")
+        error.names = tuple(name for header in plausible for name in header.names)
+        raise error
+    return plausible[0] if plausible else None
 
 
 def _first_lines(path: Path, expected: str, encoding: str | None) -> tuple[list[str], list[Header]]:

@@ -12,6 +12,7 @@ DecimalMark = Literal["point", "comma"]
 BLANK_WORDS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "\\n", "-")
 # Dollar signs, and the ' or ="..." that keeps a spreadsheet from reformatting. Never between digits.
 DECORATION = r"""(?:US\$|USD|[$\s'"=])*"""
+CURRENCY_WORDS = r"R[sp]\.?|Gs\.?|RM|kr\.?|zł|Kč|Ft|đ|元|円|원"
 GROUPING_SPACE = r" '\x{2019}"
 SYMBOLS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
 
@@ -32,8 +33,8 @@ def decimal_readings(text: pa.Array) -> dict[DecimalMark, np.ndarray]:
 
 
 def without_currency(text: pa.Array, code: str) -> pa.Array:
-    """Takes away this currency's code, and any sign such as € or R$, from either end."""
-    sign = rf"(?:{code or '[A-Z]{3}'}|[A-Z]{{0,2}}\p{{Sc}})"
+    """Takes away this currency's code, and any sign such as €, R$ or Rp, from either end."""
+    sign = rf"(?:{code or '[A-Z]{3}'}|[A-Z]{{0,2}}\p{{Sc}}|{CURRENCY_WORDS})"
     return pc.replace_substring_regex(text, rf"^([-\s]*){sign}|{sign}\s*$", r"\1")
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from simulator.errors import InputError
-from simulator.files.delimited import Block
+from simulator.files.blocks import Block
 from simulator.files.opening import open_bytes
 
 BATCH_ROWS = 1 << 17

@@ -88,6 +88,10 @@ def new_output_folder(name: str) -> Path:
 
 
 def file_digest(path: Path) -> str:
+    """Of a file's content or, for a folder such as an unzipped shapefile, of the visible files directly in it."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
+        return hashlib.sha256("".join(map(file_digest, files)).encode()).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

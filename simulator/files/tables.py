@@ -1,4 +1,4 @@
-"""Reading a small delimited file whole."""
+"""Reading a small table whole."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from simulator.errors import InputError
-from simulator.files.delimited import LINE, read_blocks
+from simulator.files.blocks import LINE
+from simulator.files.delimited import read_blocks
 from simulator.files.header import Header, column_key, column_position, find_header
 
 
@@ -22,7 +23,7 @@ def read_table(path: Path, columns: Sequence[str], *, encoding: str | None = Non
                 f"{path}, line {line}: {field_count} fields where the header has {len(header.names)}. "
                 "Complete or remove the line."
             )
-        parts.append(block.rows)
+        parts.append(block.rows.cast(parts[0].schema))
     return pa.concat_tables(parts).to_pandas().set_index(LINE).set_axis(list(columns), axis="columns")
 
 

@@ -1,9 +1,10 @@
 """The keys that describe a table of another layout."""
 
 import re
-from typing import Any, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from simulator.scenario.places import Name
 from simulator.scenario.sections import Section
@@ -12,14 +13,30 @@ ZONE_COLUMNS = ("origin_zone", "destination_zone")
 COORDINATE_COLUMNS = ("origin_lon", "origin_lat", "destination_lon", "destination_lat")
 
 
+def _check_time_columns(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """One plain message, where Pydantic would give one for each form that the value may take."""
+    try:
+        return validate(value)
+    except ValueError:
+        raise ValueError("name one column, or a date column and a time column as [date, time]") from None
+
+
+TimeColumns = Annotated[Name | tuple[Name, Name], WrapValidator(_check_time_columns)]
+
+
+def column_names(mapping: Mapping[str, str | Sequence[str]]) -> list[str]:
+    """Every column that a scenario's `columns` names."""
+    return [name for names in mapping.values() for name in ([names] if isinstance(names, str) else names)]
+
+
 class ColumnKeys(Section):
     """The name of the column that holds each.
 
     Attributes:
-        requested_at: When the ride was asked for, or else began.
+        requested_at: When the ride was asked for, or else began. Any time may be two columns, as [date, time].
         picked_up_at: When it began.
         dropped_off_at: When it ended.
-        duration_seconds: Its duration in seconds.
+        duration_seconds: Its duration in seconds, or spelled out as in 00:09:00.
         duration_minutes: Its duration in minutes.
         fare: What the rider paid.
         meter_fare: The fare without tips, tolls and taxes.
@@ -36,9 +53,9 @@ class ColumnKeys(Section):
         destination_lat: Its latitude.
     """
 
-    requested_at: Name
-    picked_up_at: Name | None = None
-    dropped_off_at: Name | None = None
+    requested_at: TimeColumns
+    picked_up_at: TimeColumns | None = None
+    dropped_off_at: TimeColumns | None = None
     duration_seconds: Name | None = None
     duration_minutes: Name | None = None
     fare: Name

@@ -40,6 +40,7 @@ def _of_other_days(scenario: Scenario, options: ReadOptions, files: list[Path]) 
     other_days = (days_on < 0) | (days_on * DAY_SECONDS >= scenario.last_end)
     about = {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.reference_fare}
     model = fit_model(trips.frame.join(trips.details)[other_days], options.city, about)
+    model.about["notes"] += trips.counts.first_file_warnings
     return model, f"a model of the other days in {listed(names)}"
 
 

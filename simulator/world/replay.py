@@ -30,10 +30,10 @@ def with_records(world: World, files: list[Path], options: ReadOptions, for_snap
             "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold.",
         )
     before = after = records[:0]
-    with contextlib.suppress(InputError):  # the files were just read, so they can only lack the day before or after
+    with contextlib.suppress(NoTripsError):  # the files may lack the day before or after
         if timeline.opens or timeline.start or for_snapshots:
             before, _ = _read_span(world, files, options, timeline.opens - LEAD_IN_SECONDS, timeline.start)
-    with contextlib.suppress(InputError):
+    with contextlib.suppress(NoTripsError):
         if timeline.closes > timeline.end:
             after, _ = _read_span(world, files, options, timeline.end, timeline.closes)
     world = replace(world, records=before.followed_by(records).followed_by(after))
@@ -61,7 +61,8 @@ def _read_span(
     trips = read_trips(files, options, between=clock.moments_around(start, end))
     plain = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
     table = ItemisedTrips.from_details(plain, trips.details)
-    table = table.at_times(clock.seconds_of_records(table.requested_at))
+    utc_offset_seconds = trips.details["utc_offset_seconds"].to_numpy()
+    table = table.at_times(clock.seconds_of_records(table.requested_at, utc_offset_seconds))
     table = table[table.between(start, end)]
     counts = trips.counts + RowCounts(kept=len(table) - trips.counts.kept, outside=trips.counts.kept - len(table))
     return table[world.zone_scale[table.origin_zone] > 0], counts
@@ -82,7 +83,7 @@ def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> 
     if scenario.fleet.target_wait_seconds == "recorded" and not figures["median_wait_seconds"]:
         raise InputError(
             f"`fleet.target_wait_seconds` is `recorded`, but the trips in {names} have no request_datetime before "
-            "their pickups. Use fhvhv records, map `columns.picked_up_at`, or give a number."
+            "their pickups, or both times are rounded. Use fhvhv records, map `columns.picked_up_at`, or give a number."
         )
     return {name: value for name, value in figures.items() if value is not None}
 

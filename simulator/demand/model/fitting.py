@@ -47,7 +47,7 @@ def fit(
         calibration: A YAML file that gives samples their real volumes.
         overwrite: Whether to replace `out` if it exists.
         scenario: One whose `city`, `columns` and settings say how to read them.
-        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `times` or `zones`, as in a scenario.
+        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `sheet`, `times` or `zones`, as in a scenario.
 
     Returns:
         The model's description: its sources, dates, counts and notes.

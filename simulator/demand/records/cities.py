@@ -5,14 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import h3
 import numpy as np
 
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
 from simulator.city.own_zones import Outlines, cell_outlines, cells_over, file_outlines
-from simulator.city.time_zones import km_apart, nearest_time_zone, seems_swapped
+from simulator.city.time_zones import (
+    guess_time_zone,
+    keep_the_same_time,
+    km_apart,
+    km_from_time_zone,
+    seems_swapped,
+    time_zones_at,
+)
 from simulator.city.zone_files import zones_path
 from simulator.demand.records import chicago_layouts
+from simulator.demand.records.centres import centre_spacing_km, resolution_for_spacing
 from simulator.demand.records.layout import CHICAGO_SERVICES
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.survey import Survey, survey
@@ -30,13 +39,17 @@ def own_city(keys: CityKeys, paths: Sequence[Path], options: ReadOptions, of_mod
     zoneless = replace(NEW_YORK, publisher="", currency=keys.currency or "")  # a survey does not look at the zones
     seen = survey(paths, replace(options, city=zoneless))
     _check_are_degrees(seen)
-    is_chicago, notes = bool(seen.services & set(CHICAGO_SERVICES)), []
+    is_chicago = bool(seen.services & set(CHICAGO_SERVICES))
+    notes: list[str] = []
     known = {"name": "Chicago", "time_zone": chicago_layouts.TIME_ZONE, "currency": chicago_layouts.CURRENCY}
     given = (known if is_chicago else {}) | of_model | keys.model_dump(exclude_none=True)
-    outlines = _outlines(keys, seen, of_model, given.get("time_zone"))
+    outlines = _outlines(keys, seen, of_model, given.get("time_zone"), notes)
     zones, plane, polygons = outlines.on_a_plane()
-    if not (time_zone := given.get("time_zone")):
-        time_zone = nearest_time_zone(plane.to_degrees(zones.centroid_km[1:]).mean(axis=0))
+    centres = plane.to_degrees(zones.centroid_km[1:])
+    if time_zone := given.get("time_zone"):
+        notes += _time_zone_warnings(centres, time_zone)
+    else:
+        time_zone = _guessed_time_zone(centres)
         notes.append(f"The time zone is a guess, {time_zone}. Set `city.time_zone`.")
     city = City(
         name=given.get("name") or "the city",
@@ -67,11 +80,34 @@ def check_lie_in(city: City, degrees: np.ndarray, files: str, zones: str) -> Non
     )
 
 
+def _guessed_time_zone(centres: np.ndarray) -> str:
+    if time_zone := guess_time_zone(centres):
+        return time_zone
+    found = " or ".join(time_zones_at(centres))
+    doubt = f"where the time zone may be {found}" if found else "which is in no known time zone on land"
+    raise InputError(f"The city lies around {_place(centres)}, {doubt}. Check that place, and set `city.time_zone`.")
+
+
+def _time_zone_warnings(centres: np.ndarray, time_zone: str) -> list[str]:
+    found = time_zones_at(centres)
+    if any(keep_the_same_time(name, time_zone) for name in found):
+        return []
+    where = f"in the time zone {found.most_common(1)[0][0]}" if found else "at sea"
+    km = km_from_time_zone(np.median(centres, axis=0), time_zone)
+    fault = f"is far from them ({km:,.0f} km)" if km and km > CITY_RADIUS_KM else "keeps another time"
+    return [
+        f"The kept trips lie around {_place(centres)}, {where}, but `city.time_zone`, {time_zone}, {fault}. "
+        "Correct it, or check the coordinates. If the files hold several cities, keep one city's trips."
+    ]
+
+
 def _place(degrees: np.ndarray) -> str:
     return "longitude {:.2f}, latitude {:.2f}".format(*np.median(degrees, axis=0))
 
 
-def _outlines(keys: CityKeys, seen: Survey, of_model: dict[str, Any], time_zone: str | None) -> Outlines:
+def _outlines(
+    keys: CityKeys, seen: Survey, of_model: dict[str, Any], time_zone: str | None, notes: list[str]
+) -> Outlines:
     if path := zones_path(keys.zones):
         return file_outlines(path, keys.zone_id, keys.zone_name, keys.region, keys.layer)
     if of_model.get("has_cells"):
@@ -88,7 +124,22 @@ def _outlines(keys: CityKeys, seen: Survey, of_model: dict[str, Any], time_zone:
     is_near = km_apart(seen.degrees, centre) <= CITY_RADIUS_KM
     if is_near.mean() < 0.5:
         raise InputError(f"{seen.files}: most trips lie over {CITY_RADIUS_KM:g} km from their middle. Keep one city's.")
-    return cell_outlines(cells_over(seen.degrees[is_near], keys.h3_resolution))
+    return cell_outlines(_cells(seen.degrees[is_near], keys.h3_resolution, notes))
+
+
+def _cells(degrees: np.ndarray, resolution: int | None, notes: list[str]) -> list[str]:
+    """Small cells around the centres of areas would put all of an area's riders and taxis on one spot."""
+    cells = cells_over(degrees, resolution)
+    spacing_km = centre_spacing_km(degrees)
+    if spacing_km is None or (fitting := resolution_for_spacing(spacing_km)) >= h3.get_resolution(cells[0]):
+        return cells
+    problem = f"The trips' coordinates repeat, about {spacing_km:.2g} km apart, so they seem to be centres of areas."
+    remedy = "For true waits, name the areas' polygons as `city.zones`."
+    if resolution is not None:
+        notes.append(f"{problem} The cells of `city.h3_resolution` are narrower, which shortens waits. {remedy}")
+        return cells
+    notes.append(f"{problem} The cells were made about as wide (`city.h3_resolution: {fitting}`). {remedy}")
+    return cells_over(degrees, fitting)
 
 
 def _check_are_degrees(seen: Survey) -> None:

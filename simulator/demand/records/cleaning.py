@@ -30,6 +30,7 @@ class Records:
     tips: np.ndarray
     driver_pay: np.ndarray
     wait_seconds: np.ndarray  # from the request to the pickup
+    utc_offset_seconds: np.ndarray  # of the city's clock at the request, if the file states the instant
     is_unlocated: np.ndarray  # polygons would have given it its zones
     is_hidden: np.ndarray  # its publisher left a place blank
 

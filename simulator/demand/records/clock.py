@@ -1,12 +1,11 @@
-"""A city's wall clock, on which one hour may repeat in autumn and one be missing in spring."""
+"""A city's wall clock, on which some times come twice and others are skipped when the clocks change."""
 
 import numpy as np
 import pandas as pd
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS
+from simulator.clock import DAY_SECONDS
 from simulator.files.dates import Times
 
-FIRST_SUNDAY_SECONDS = 3 * DAY_SECONDS
 ZONE_RULES_SECONDS = (0, 4_000_000_000)  # 1970 to 2096; pandas cannot place wilder times in a zone
 
 
@@ -16,49 +15,49 @@ def wall_seconds(times: Times, time_zone: str) -> np.ndarray:
     stated = ~np.isnan(utc_seconds)
     if not stated.any():
         return times.clock_seconds
-    known = np.clip(utc_seconds[stated], *ZONE_RULES_SECONDS)
-    local = _index(known).tz_localize("UTC").tz_convert(time_zone).tz_localize(None)
     wall = times.clock_seconds.copy()
-    wall[stated] = utc_seconds[stated] + _seconds(local) - known
+    wall[stated] = utc_seconds[stated] + _offsets_at(utc_seconds[stated], time_zone)
     return wall
 
 
 def elapsed_seconds(start: Times, end: Times, time_zone: str) -> np.ndarray:
     """True elapsed time. Where a clock change leaves two readings, the shorter that is not negative is taken."""
-    start_wall, end_wall = wall_seconds(start, time_zone), wall_seconds(end, time_zone)
+    start_wall = wall_seconds(start, time_zone)
+    end_wall = wall_seconds(end, time_zone)
     elapsed = end_wall - start_wall
-    near = (_early_on_sunday(start_wall) | _early_on_sunday(end_wall)) & (np.abs(elapsed) < DAY_SECONDS)
+    near = np.abs(elapsed) < DAY_SECONDS
+    near[near] = _is_near_a_change(start_wall[near], time_zone)
     if near.any():
-        readings = np.array(
-            [b - a for a in _instants(start_wall[near], time_zone) for b in _instants(end_wall[near], time_zone)]
-        )
+        starts = possible_instants(start_wall[near], time_zone)
+        ends = possible_instants(end_wall[near], time_zone)
+        readings = np.array([ended - started for started in starts for ended in ends])
         shortest = np.where(readings >= 0, readings, np.inf).min(axis=0)
         elapsed[near] = np.where(np.isfinite(shortest), shortest, elapsed[near])
     exact = (end.clock_seconds - end.offset_seconds) - (start.clock_seconds - start.offset_seconds)
     return np.where(np.isnan(exact), elapsed, exact)
 
 
-def _early_on_sunday(wall: np.ndarray) -> np.ndarray:
-    """Clocks change only then, which spares most rows the look-up."""
-    earliest, latest = ZONE_RULES_SECONDS
-    return ((wall - FIRST_SUNDAY_SECONDS) % (7 * DAY_SECONDS) < 6 * HOUR_SECONDS) & (wall > earliest) & (wall < latest)
+def possible_instants(wall: np.ndarray, time_zone: str) -> tuple[np.ndarray, np.ndarray]:
+    """The UTC seconds that each wall time may mean. The two differ only for a time that is repeated or skipped."""
+    by_old_offset = wall - _offsets_at(wall - DAY_SECONDS, time_zone)
+    by_new_offset = wall - _offsets_at(wall + DAY_SECONDS, time_zone)
+    old_fits = by_old_offset + _offsets_at(by_old_offset, time_zone) == wall
+    new_fits = by_new_offset + _offsets_at(by_new_offset, time_zone) == wall
+    return (
+        np.where(new_fits & ~old_fits, by_new_offset, by_old_offset),
+        np.where(old_fits & ~new_fits, by_old_offset, by_new_offset),
+    )
 
 
-def _instants(wall: np.ndarray, time_zone: str) -> list[np.ndarray]:
-    """The UTC seconds that each wall time may mean. The two differ only in the repeated and the missing hour."""
-    return [
-        _seconds(
-            _index(wall)
-            .tz_localize(time_zone, ambiguous=np.full(len(wall), summer), nonexistent=pd.Timedelta(hours=shift))
-            .tz_convert(None)
-        )
-        for summer, shift in ((True, -1), (False, 1))
-    ]
+def _is_near_a_change(wall: np.ndarray, time_zone: str) -> np.ndarray:
+    """Looking up each day once spares most rows a look-up of their own."""
+    day_of_row, days = pd.factorize(wall.astype(np.int64) // DAY_SECONDS)
+    before = _offsets_at((days - 2) * DAY_SECONDS, time_zone)
+    after = _offsets_at((days + 3) * DAY_SECONDS, time_zone)
+    return (before != after)[day_of_row]
 
 
-def _index(seconds: np.ndarray) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(seconds.astype(np.int64).astype("datetime64[s]"))
-
-
-def _seconds(index: pd.DatetimeIndex) -> np.ndarray:
-    return index.to_numpy().astype("datetime64[s]").astype(np.int64)
+def _offsets_at(utc_seconds: np.ndarray, time_zone: str) -> np.ndarray:
+    known = np.clip(utc_seconds, *ZONE_RULES_SECONDS).astype(np.int64)
+    local = pd.DatetimeIndex(known.astype("datetime64[s]")).tz_localize("UTC").tz_convert(time_zone).tz_localize(None)
+    return local.to_numpy().astype("datetime64[s]").astype(np.int64) - known

@@ -1,21 +1,27 @@
 """One batch's columns as numbers and times, whatever types the file stores them in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.city.zones import label_key
+from simulator.clock import DAY_SECONDS
 from simulator.demand.records.clock import wall_seconds
-from simulator.demand.records.layout import MONEY_ROLES
+from simulator.demand.records.layout import MONEY_ROLES, TIME_OF_DAY_ROLES
+from simulator.demand.records.options import setting
 from simulator.demand.records.spelling import Spelling
+from simulator.demand.records.zone_names import UNSETTLED, named_offsets
 from simulator.errors import InputError
-from simulator.files.column_types import as_floats, as_text
+from simulator.files.column_types import as_any_text, as_floats, as_text
+from simulator.files.conventions import STRAY_SHARE
 from simulator.files.dates import Times, counted_times, parse_times
+from simulator.files.durations import TICKS_PER_SECOND, as_clock_text, spelled_seconds
 from simulator.files.numbers import BLANK_WORDS, parse_numbers, smaller_reading
+from simulator.files.times_of_day import parse_times_of_day
 
-TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+FEWEST_TO_REFUSE = 3  # fewer rows could be plain dirt
 CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999
 
 
@@ -41,7 +47,7 @@ class Columns:
         if (text := as_text(column)) is not None and is_spare:  # a dollar fare or a degree is never in the thousands
             return smaller_reading(text)
         if text is not None:
-            return parse_numbers(text, lambda: self.spelling.decimal, blank)
+            return parse_numbers(text, lambda: self.spelling.decimal(role), blank)
         if (values := as_floats(column)) is None:
             if is_spare:
                 return np.full(len(column), np.nan)
@@ -55,18 +61,67 @@ class Columns:
         keys = [label_key(value) for value in encoded.dictionary.to_pylist()]
         return ["" if key.lower() in BLANK_WORDS else key for key in keys], encoded.indices.to_numpy()
 
-    def times(self, role: str) -> Times:
-        times, choice = self._written_times(role), self.spelling.options.times
-        if choice == "local":
-            return Times(times.clock_seconds, np.where(times.offset_seconds == 0, np.nan, times.offset_seconds))
-        return Times(times.clock_seconds, np.nan_to_num(times.offset_seconds)) if choice == "utc" else times
+    def duration_seconds(self) -> np.ndarray:
+        """From plain numbers in the layout's unit, or from text such as 00:09:00."""
+        seconds_per_unit = self.spelling.source.layout.seconds_per_duration
+        seconds = self.numbers("duration") * seconds_per_unit
+        unread = np.isnan(seconds)
+        if unread.any() and (text := self.text("duration")) is not None:
+            seconds[unread] = spelled_seconds(text.filter(unread), seconds_per_unit)
+        return seconds
 
-    def _written_times(self, role: str) -> Times:
+    def times(self, role: str) -> Times:
+        written = self.written_times(role)
+        offsets = written.offset_seconds
+        if self.spelling.options.times == "local":
+            offsets = np.where(offsets == 0, np.nan, offsets)
+        if self.spelling.options.times == "utc":
+            offsets = np.nan_to_num(offsets)
+        epoch_count = 0 if self.spelling.options.times else written.epoch_count
+        times = Times(written.clock_seconds, offsets, epoch_count)
+        return times if written.zone_names is None else self._in_named_zones(times, written.zone_names)
+
+    def written_times(self, role: str) -> Times:
+        """Before the setting `times` and the names of time zones are applied."""
+        dates = self._stored_times(role)
+        if TIME_OF_DAY_ROLES.get(role, "") not in self:
+            return dates
+        text = as_any_text(self._array(TIME_OF_DAY_ROLES[role]))
+        of_day = parse_times_of_day(text, lambda: self.spelling.time_of_day_digits)
+        seconds = dates.clock_seconds // DAY_SECONDS * DAY_SECONDS + of_day.clock_seconds
+        positions = self.spelling.source.layout.columns
+        first_role = next(other for other in TIME_OF_DAY_ROLES if positions.get(other) == positions[role])
+        if first_role != role:  # they share one date, so a trip that passes midnight seems to end a day early
+            seconds[seconds < self.written_times(first_role).clock_seconds - DAY_SECONDS / 2] += DAY_SECONDS
+        return replace(of_day, clock_seconds=seconds)
+
+    def _in_named_zones(self, times: Times, names: np.ndarray) -> Times:
+        options = self.spelling.options
+        offsets = times.offset_seconds.copy()
+        is_read = ~np.isnan(times.clock_seconds)
+        for name in set(names[is_read]) - {""}:
+            rows = is_read & (names == name)
+            offsets[rows] = named_offsets(name, times.clock_seconds[rows], options.city.time_zone)
+        is_unsettled = offsets == UNSETTLED
+        offsets[is_unsettled] = np.nan
+        if options.times == "local":
+            return replace(times, offset_seconds=offsets)
+        if is_unsettled.sum() >= max(FEWEST_TO_REFUSE, STRAY_SHARE * len(offsets)):
+            raise InputError(
+                f"{self.spelling.source.path}: times are marked {names[is_unsettled][0].upper()}, and the city's time "
+                f"zone, {options.city.time_zone}, does not settle what that means. If they are on the city's own "
+                f"clock, set {setting('times', 'local')}. Otherwise save them with offsets, as in 08:30:00-06:00."
+            )
+        return Times(np.where(is_unsettled, np.nan, times.clock_seconds), offsets, times.epoch_count)
+
+    def _stored_times(self, role: str) -> Times:
         column = self._array(role)
         if (text := as_text(column)) is not None:
             return parse_times(text, lambda: self.spelling.date_order)
         if pa.types.is_integer(column.type) or column.type == pa.float64() or pa.types.is_decimal(column.type):
             return counted_times(self.numbers(role))
+        if pa.types.is_date(column.type):
+            column = column.cast(pa.timestamp("ms"))
         if not pa.types.is_timestamp(column.type):
             raise self._wrong_type(role, "timestamps or text")
         whole_seconds = pc.divide(column.cast(pa.int64()), TICKS_PER_SECOND[column.type.unit])
@@ -79,7 +134,8 @@ class Columns:
 
     def _array(self, role: str) -> pa.Array:
         column = self.rows[role].combine_chunks()
-        return column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+        column = column.dictionary_decode() if pa.types.is_dictionary(column.type) else column
+        return column if (text := as_clock_text(column)) is None else text
 
     def _wrong_type(self, role: str, expected: str) -> InputError:
         source = self.spelling.source

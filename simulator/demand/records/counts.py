@@ -10,6 +10,7 @@ from simulator.demand.records.options import setting
 WARNING_SHARE = 0.2
 IN_UTC, SINCE_1970, UNLOCATED = "in_utc", "since_1970", "unlocated"
 ESTIMATED_DISTANCE = "estimated_distance"
+MOST_FILE_WARNINGS = 3
 DOUBTS = {
     ESTIMATED_DISTANCE: "The distances of {:,} records are estimated from the straight line, as no column gives them.",
     IN_UTC: "The times of {:,} records are stored as UTC, and were converted to the city's. "
@@ -32,6 +33,7 @@ class RowCounts:
         in_utc: The rows whose times were converted from UTC.
         mended: The kept rows in which a value was replaced, by what it was.
         doubts: The rows that a setting would have read differently, by cause.
+        file_warnings: What is suspect about whole files, such as the unit of a column.
     """
 
     kept: int = 0
@@ -40,6 +42,7 @@ class RowCounts:
     in_utc: int = field(default=0, compare=False)
     mended: dict[str, int] = field(default_factory=dict)
     doubts: dict[str, int] = field(default_factory=dict, compare=False)
+    file_warnings: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def rows(self) -> int:
@@ -50,7 +53,15 @@ class RowCounts:
     def warning(self) -> str | None:
         """What a reader should know, if anything."""
         doubts = [DOUBTS[kind].format(rows) for kind, rows in _sum(self.doubts, {IN_UTC: self.in_utc}).items()]
-        return " ".join(filter(None, [self._dropping_warning(), *doubts])) or None
+        return " ".join(filter(None, [self._dropping_warning(), *doubts, *self.first_file_warnings])) or None
+
+    @property
+    def first_file_warnings(self) -> list[str]:
+        """Few enough to read, even for a folder of many files with one fault."""
+        shown = list(self.file_warnings[:MOST_FILE_WARNINGS])
+        if left_out := len(self.file_warnings) - len(shown):
+            shown.append(f"There are {left_out:,} more such warnings about files.")
+        return shown
 
     def _dropping_warning(self) -> str | None:
         dropped, judged = sum(self.dropped.values()), self.rows - self.outside
@@ -75,6 +86,7 @@ class RowCounts:
             in_utc=self.in_utc + other.in_utc,
             mended=_sum(self.mended, other.mended),
             doubts=_sum(self.doubts, other.doubts),
+            file_warnings=self.file_warnings + other.file_warnings,
         )
 
 

@@ -12,10 +12,11 @@ from simulator.demand.records.columns import Columns
 from simulator.demand.records.layout import COORDINATE_ROLES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import degrees_at, zones_at
 from simulator.demand.records.tlc_layouts import EXTRA_CHARGES
+from simulator.demand.records.units import USUAL_DETOUR
 from simulator.files.dates import Times
 
 LONGEST_WAIT_SECONDS = DAY_SECONDS
-DETOUR = 1.3  # a guess at the road for each km of straight line, where a table has no distances
+SHORTEST_CLEAR_LINE_KM = 1.0  # a guess at where faulty fixes and rounded distances stop mattering
 
 
 def request_times(columns: Columns, time_zone: str) -> tuple[Times, np.ndarray]:
@@ -29,7 +30,15 @@ def request_times(columns: Columns, time_zone: str) -> tuple[Times, np.ndarray]:
     return request.filled_from(pickup, is_mended), np.where(is_mended, np.nan, wait_seconds)
 
 
-def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -> Records:
+def measure_trips(columns: Columns) -> Records:
+    """The records without their request times."""
+    unknown = np.full(columns.rows.num_rows, np.nan)
+    return extract(columns, requested=unknown, utc_offset_seconds=unknown, wait_seconds=unknown)
+
+
+def extract(
+    columns: Columns, requested: np.ndarray, utc_offset_seconds: np.ndarray, wait_seconds: np.ndarray
+) -> Records:
     source, options = columns.spelling.source, columns.spelling.options
     origin, destination = (zones_at(end, columns, options) for end in ZONE_ROLES)
     meter, tips, driver_pay = (
@@ -39,7 +48,7 @@ def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -
     total = _total(columns, meter)
     return Records(
         requested_seconds=requested,
-        duration_seconds=_duration_seconds(columns),
+        duration_seconds=columns.duration_seconds() if "duration" in columns else seconds_between_times(columns),
         origin_zone=origin.zone,
         destination_zone=destination.zone,
         distance_km=_distance_km(columns, origin.zone, destination.zone),
@@ -50,6 +59,7 @@ def extract(columns: Columns, requested: np.ndarray, wait_seconds: np.ndarray) -
         tips=tips,
         driver_pay=driver_pay,
         wait_seconds=wait_seconds,
+        utc_offset_seconds=utc_offset_seconds,
         is_unlocated=origin.is_unlocated | destination.is_unlocated,
         is_hidden=origin.is_hidden | destination.is_hidden,
     )
@@ -64,25 +74,31 @@ def fingerprints(columns: Columns) -> np.ndarray:
     )
 
 
-def _duration_seconds(columns: Columns) -> np.ndarray:
-    if "duration" in columns:
-        return columns.numbers("duration") * columns.spelling.source.layout.seconds_per_duration
-    return elapsed_seconds(
-        _times(columns, "pickup"), _times(columns, "dropoff"), columns.spelling.options.city.time_zone
-    )
+def seconds_between_times(columns: Columns) -> np.ndarray:
+    time_zone = columns.spelling.options.city.time_zone
+    return elapsed_seconds(_times(columns, "pickup"), _times(columns, "dropoff"), time_zone)
+
+
+def straight_lines(columns: Columns, origin: np.ndarray, destination: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each trip's straight line in km, and whether that is long beside the doubt about where its ends are."""
+    zones = columns.spelling.options.city.zones
+    ends = tuple(np.where(zones.holds(end), end, 0).astype(np.int64) for end in (origin, destination))
+    km = zones.distances_km()[ends]
+    is_clear = km > sum(np.sqrt(zones.area_km2[end]) for end in ends)
+    if "origin_longitude" in columns:
+        degrees = [degrees_at(end, columns) for end in ZONE_ROLES]
+        apart_km = km_apart(*degrees)
+        # Equal ends may be one centroid, and meters without a fix report (0, 0).
+        is_measured = (apart_km > 0) & degrees[0].any(axis=1) & degrees[1].any(axis=1)
+        km = np.where(is_measured, apart_km, km)
+        is_clear = np.where(is_measured, apart_km >= SHORTEST_CLEAR_LINE_KM, is_clear)
+    return km, is_clear
 
 
 def _distance_km(columns: Columns, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
     if "distance" in columns:
         return columns.numbers("distance") * columns.spelling.source.layout.km_per_distance
-    zones = columns.spelling.options.city.zones
-    km = zones.distances_km()[
-        tuple(np.where(zones.holds(end), end, 0).astype(np.int64) for end in (origin, destination))
-    ]
-    if "origin_longitude" in columns:
-        apart_km = km_apart(*(degrees_at(end, columns) for end in ZONE_ROLES))
-        km = np.where(apart_km > 0, apart_km, km)  # equal ends may be one centroid
-    return DETOUR * km
+    return USUAL_DETOUR * straight_lines(columns, origin, destination)[0]
 
 
 def _times(columns: Columns, role: str) -> Times:

@@ -46,7 +46,7 @@ def _expand(entry: str, base: Path, mapped: Collection[str]) -> list[Path]:
         return files
     path = base / pattern
     if path.is_dir():
-        raise InputError(f"{path}: the folder holds no trip files. They are Parquet or CSV, plain or compressed.")
+        raise InputError(f"{path}: the folder holds no trip files. They are Parquet, CSV, JSON or Excel files.")
     problem = "no trip file matches this pattern" if re.search(r"[*?]", entry) else "no such file"
     raise InputError(f"{path}: {problem}. Check the path, or download a month with `python -m simulator fetch`.")
 

@@ -11,6 +11,8 @@ from simulator.errors import InputError
 
 MAX_ENTRIES = 100_000
 TRIP_FILE_NAME = re.compile(r".*\.(parquet|parq|pq|csv|tsv|txt|zip|gz|bz2|xz)", re.IGNORECASE)
+# These formats also hold notes, zones and copies of the tables beside them.
+WORKBOOK_OR_JSON_NAME = re.compile(r".*\.(xlsx|xlsm|xls|jsonl|ndjson|json)", re.IGNORECASE)
 UNNAMED_PART = re.compile(r"[^.]*(\.(c\d+|snappy|zstd|gzip))*")  # as Hive, Athena and Spark write them
 # Files that are commonly kept beside trip files: zones, notes, and the markers of Spark and Excel.
 COMPANION_NAME = re.compile(r"[._]|~\$|readme|licen[cs]e|taxi[+_ ]*zone", re.IGNORECASE)
@@ -31,10 +33,28 @@ def trip_files_in(folder: Path, mapped: Collection[str]) -> list[Path]:
             files.append(path)
         elif is_table or UNNAMED_PART.fullmatch(path.name):
             (files if path.is_file() and has_trip_columns(path, mapped) else others).append(path)
+    candidates = [path for path in entries if WORKBOOK_OR_JSON_NAME.fullmatch(path.name) and path.is_file()]
+    candidates = _without_copies(candidates, files)
+    with_trips = [path for path in candidates if has_trip_columns(path, mapped)]
+    if files or with_trips:
+        files += with_trips
+        others += [path for path in candidates if path not in with_trips and path.suffix.lower() != ".json"]
+    else:
+        files = [path for path in candidates if path.parent == folder]  # reading them proposes `columns`
     if others:
         message = "Warning: left out %d file(s) with no columns of trip records, such as %s."
         logging.getLogger("simulator").warning(message, len(others), others[0])
     return files
+
+
+def _without_copies(candidates: list[Path], tables: list[Path]) -> list[Path]:
+    """trips.xlsx beside trips.csv is most likely the same table, whose trips would be counted twice."""
+    stems = {path.with_suffix("") for path in tables}
+    copies = [path for path in candidates if path.with_suffix("") in stems]
+    if copies:
+        message = "Warning: left out %d file(s) with the name of a table in another format, such as %s."
+        logging.getLogger("simulator").warning(message, len(copies), copies[0])
+    return [path for path in candidates if path not in copies]
 
 
 def _entries(folder: Path, visited: set[Path]) -> Iterator[Path]:

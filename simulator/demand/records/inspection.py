@@ -27,7 +27,7 @@ def inspect(
     Args:
         files: Files, folders or patterns of trip records.
         scenario: One whose `city`, `columns` and settings say how to read them.
-        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `times` or `zones`, as in a scenario.
+        **read_options: `fare`, `date_order`, `decimal`, `encoding`, `sheet`, `times` or `zones`, as in a scenario.
 
     Returns:
         The counts of `rows`, `kept` and `dropped` by reason, and the kept trips by day and region.

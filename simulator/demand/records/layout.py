@@ -10,6 +10,8 @@ CHICAGO_SERVICES = ("Chicago taxi", "Chicago ride-hail")
 MAPPED = "mapped"
 SERVICES = (*TLC_SERVICES, *CHICAGO_SERVICES, MAPPED)
 TIME_ROLES = ("request", "pickup", "dropoff", "green_pickup", "green_dropoff")
+# Where a table has a date and a time apart, the time's own role is the date's column.
+TIME_OF_DAY_ROLES = {role: f"{role}_time_of_day" for role in ("request", "pickup", "dropoff")}
 MONEY_ROLES = ("total", "meter", "tips", "driver_pay")
 ZONE_ROLES = ("origin", "destination")
 COORDINATE_ROLES = ("origin_longitude", "origin_latitude", "destination_longitude", "destination_latitude")

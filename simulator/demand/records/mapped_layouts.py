@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from simulator.city.plane import KM_PER_MILE
-from simulator.demand.records.layout import COORDINATE_ROLES, MAPPED, ZONE_ROLES, Layout
+from simulator.demand.records.layout import COORDINATE_ROLES, MAPPED, TIME_OF_DAY_ROLES, ZONE_ROLES, Layout
+from simulator.demand.records.units import DISTANCE_UNITS
 from simulator.errors import InputError, suggestion
 from simulator.files.header import column_key, column_position
 from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
 
-KM_PER_UNIT = {"distance_km": 1.0, "distance_miles": KM_PER_MILE, "distance_metres": 0.001}
+KM_PER_UNIT = {unit.key: unit.size for unit in DISTANCE_UNITS if unit.key}
 ROLES = {
     "picked_up_at": "pickup",
     "dropped_off_at": "dropoff",
@@ -24,9 +24,16 @@ ROLES = {
 }
 
 
-def mapped_layout(names: Sequence[str], path: Path, mapping: Mapping[str, str]) -> Layout:
+def mapped_layout(names: Sequence[str], path: Path, mapping: Mapping[str, str | Sequence[str]]) -> Layout:
     roles = ROLES | {"requested_at": "request" if "picked_up_at" in mapping else "pickup"}
-    columns = {roles[key]: _position(names, key, name, path) for key, name in mapping.items()}
+    columns = {}
+    for key, named in mapping.items():
+        role = roles[key]
+        if isinstance(named, str):
+            columns[role] = _position(names, key, named, path)
+        else:
+            columns[role] = _position(names, key, named[0], path)
+            columns[TIME_OF_DAY_ROLES[role]] = _position(names, key, named[1], path)
     return Layout(
         service=MAPPED,
         columns={"meter": columns["total"]} | columns,

@@ -1,6 +1,6 @@
 """The choices that a trip file cannot make for itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -29,7 +29,8 @@ class ReadOptions:
         zones: New York's polygons, for files with coordinates.
         times: Whether times are the city's or UTC.
         city: Where the trips are.
-        columns: A scenario's `columns`, for a layout that is not built in.
+        columns: A scenario's `columns`, for a layout that is not built in. A time may have two, a date and a time.
+        sheet: The sheet that holds the records, in a workbook that has several.
     """
 
     fare: Literal["total", "meter"] = "total"
@@ -39,7 +40,8 @@ class ReadOptions:
     zones: Path | None = None
     times: Literal["local", "utc"] | None = None
     city: City = NEW_YORK
-    columns: Mapping[str, str] | None = None
+    columns: Mapping[str, str | Sequence[str]] | None = None
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():

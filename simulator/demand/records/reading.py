@@ -29,7 +29,8 @@ class Trips:
         frame: requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
             destination_zone, distance_km, fare and service. It is sorted by those, so the files' order is no matter.
         counts: Of the rows kept, dropped and outside the span.
-        details: For the same rows: the total, meter, tips, driver_pay and wait_seconds; NaN where a file lacks them.
+        details: For the same rows: the total, meter, tips, driver_pay, wait_seconds and utc_offset_seconds (of the
+            city's clock at the request); NaN where a file lacks them.
     """
 
     frame: pd.DataFrame

@@ -8,17 +8,19 @@ from typing import Any
 from simulator.city.zone_files import zones_path
 from simulator.demand.records.finding import find_trip_files
 from simulator.demand.records.options import ReadOptions
+from simulator.scenario.columns import column_names
 from simulator.scenario.loading import ScenarioSource, load_undated
 from simulator.scenario.schema import Scenario
 
 
 def trip_files(entries: Iterable[str | Path] | str | Path, scenario: Scenario | None) -> list[Path]:
-    return find_trip_files(entries, Path(), scenario.columns.given.values() if scenario and scenario.columns else ())
+    mapped = column_names(scenario.columns.given) if scenario and scenario.columns else []
+    return find_trip_files(entries, Path(), mapped)
 
 
 def read_options(scenario: Scenario, paths: Sequence[Path], of_model: dict[str, Any], **flags: Any) -> ReadOptions:
     """With its city. `of_model` describes the city of the scenario's model, if it has one."""
-    settings = scenario.model_dump(include={"date_order", "decimal", "encoding", "times"})
+    settings = scenario.model_dump(include={"date_order", "decimal", "encoding", "sheet", "times"})
     settings |= {"fare": scenario.reference_fare, "zones": zones_path(scenario.zones)}
     options = ReadOptions(**settings | flags, columns=scenario.columns.given if scenario.columns else None)
     if scenario.city is None and not (scenario.columns and paths):

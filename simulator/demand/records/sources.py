@@ -1,7 +1,6 @@
-"""A trip file, Parquet or delimited, as a stream of batches whose columns are named by role."""
+"""A trip file of any format as a stream of batches whose columns are named by role."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -12,9 +11,11 @@ from simulator.demand.records.layout import Layout
 from simulator.demand.records.mapped_layouts import mapped_layout
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
-from simulator.files.delimited import Block, read_blocks
-from simulator.files.header import NoHeaderError, column_key, find_header, widest_header
+from simulator.files.blocks import Block
+from simulator.files.delimited import read_blocks
+from simulator.files.header import Header, NoHeaderError, SeveralSheetsError, column_key, find_header, widest_header
 from simulator.files.parquet import DamagedParquetError, parquet_blocks, parquet_names
+from simulator.scenario.columns import column_names
 
 KNOWN_KEYS = tlc_layouts.KNOWN_KEYS | chicago_layouts.KNOWN_KEYS
 FEWEST_KNOWN_COLUMNS = 2
@@ -30,6 +31,10 @@ class Source:
     format: str
     layout: Layout
     blocks: Callable[[], Iterator[Block]]
+    names: Sequence[str]
+
+    def name_of(self, role: str) -> str:
+        return self.names[self.layout.columns[role]]
 
 
 def open_source(path: Path, options: ReadOptions) -> Source:
@@ -42,7 +47,7 @@ def open_source(path: Path, options: ReadOptions) -> Source:
         layout = tlc_layouts.tlc_layout(names, path, options)
     else:
         raise _unknown_layout(path, names, read)
-    return Source(path, form, layout, partial(read, layout.columns))
+    return Source(path, form, layout, partial(read, layout.columns), names)
 
 
 def has_trip_columns(path: Path, mapped: Collection[str] = ()) -> bool:
@@ -54,22 +59,35 @@ def has_trip_columns(path: Path, mapped: Collection[str] = ()) -> bool:
         raise
     except InputError:
         return False
-    with suppress(InputError):
+    try:
         names = names or list(find_header(path, known, "").names)
-    return len(known.intersection(map(column_key, names or ()))) >= FEWEST_KNOWN_COLUMNS
+    except SeveralSheetsError as error:
+        names = list(error.names)
+    except InputError:
+        return False
+    return len(known.intersection(map(column_key, names))) >= FEWEST_KNOWN_COLUMNS
 
 
 def _open_table(path: Path, options: ReadOptions) -> tuple[str, Sequence[str], Reader]:
     if (names := parquet_names(path)) is not None:
         return "parquet", names, lambda columns: parquet_blocks(path, {role: names[at] for role, at in columns.items()})
-    known = set(map(column_key, options.columns.values())) if options.columns else KNOWN_KEYS
+    header = _find_trip_header(path, options)
+    form = f"workbook, sheet {header.sheet!r}" if header.sheet else header.format
+    return form, header.names, partial(read_blocks, header, is_cut_off=partial(total_is_cut_off, header.names))
+
+
+def _find_trip_header(path: Path, options: ReadOptions) -> Header:
+    known = set(map(column_key, column_names(options.columns))) if options.columns else KNOWN_KEYS
     try:
-        header = find_header(path, known, "the names of its columns", options.encoding)
+        header = find_header(path, known, "the names of its columns", options.encoding, options.sheet)
     except NoHeaderError:
-        if (widest := widest_header(path, options.encoding)) is None:
+        if (widest := widest_header(path, options.encoding, options.sheet)) is None:
             raise
-        header = widest
-    return "text", header.names, partial(read_blocks, header, is_cut_off=partial(total_is_cut_off, header.names))
+        return widest
+    if header.sheet and len(known.intersection(map(column_key, header.names))) < FEWEST_KNOWN_COLUMNS:
+        # One word, such as "Fare" on a sheet of totals, does not show which sheet holds the trips.
+        return widest_header(path, options.encoding, options.sheet) or header
+    return header
 
 
 def _unknown_layout(path: Path, names: Sequence[str], read: Reader) -> InputError:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +13,17 @@ from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import ESTIMATED_DISTANCE, SINCE_1970, UNLOCATED, RowCounts
 from simulator.demand.records.days import count_days
 from simulator.demand.records.extraction import extract, fingerprints, request_times
-from simulator.demand.records.illegible import refuse_if_elsewhere, refuse_if_illegible
+from simulator.demand.records.illegible import refuse_dates_alone, refuse_if_elsewhere, refuse_if_illegible
 from simulator.demand.records.locating import polygons_needed
 from simulator.demand.records.options import ReadOptions
-from simulator.demand.records.rounding import rounding_seconds, spread
+from simulator.demand.records.plausibility import check_plausibility
+from simulator.demand.records.rounding import Rounding, find_rounding, spread
+from simulator.demand.records.sampling import RowSample
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
 
 ALL_TIME = (-np.inf, np.inf)
-DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds")  # NaN where a file lacks one
+DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds", "utc_offset_seconds")  # NaN if a file lacks one
 TRIP_TYPES = {
     "requested_at": "datetime64[s]",
     "duration_seconds": "float64",
@@ -51,29 +53,41 @@ class Batch:
 def clean_batches(
     source: Source, options: ReadOptions, span_seconds: tuple[float, float] = ALL_TIME
 ) -> Iterator[Batch]:
-    spelling, total = Spelling(source, options), RowCounts()
-    step_seconds = source.layout.rounded_seconds
+    spelling = Spelling(source, options)
+    sample = RowSample(spelling)
+    total = RowCounts()
+    rounding = None
     for block in source.blocks():
         columns = Columns(block.rows, spelling)
-        if step_seconds is None:
-            step_seconds = rounding_seconds(request_times(columns, options.city.time_zone)[0].clock_seconds)
-        batch = _clean(columns, len(block.malformed), span_seconds, step_seconds)
+        if rounding is None:
+            refuse_dates_alone(columns)
+            rounding = find_rounding(columns)
+        sample.add(block.rows)
+        batch = _clean(columns, len(block.malformed), span_seconds, rounding)
         total += batch.counts + RowCounts(dropped={BAD_FARE: len(batch.refunds["total"])})
         yield batch
     refuse_if_illegible(spelling, total)
     refuse_if_elsewhere(spelling, total)
     if total.doubts.get(UNLOCATED) and not total.kept:
         raise polygons_needed(source.path)
+    if rounding and total.rows > total.outside:
+        warnings = filter(None, [rounding.warning(spelling), *check_plausibility(sample, spelling, rounding)])
+        no_trips = {name: np.empty(0, dtype) for name, dtype in TRIP_TYPES.items()}
+        yield Batch(source.path, no_trips, no_trips, RowCounts(file_warnings=tuple(warnings)), Counter())
 
 
-def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float], step_seconds: int) -> Batch:
+def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, float], rounding: Rounding) -> Batch:
     source, options, city = columns.spelling.source, columns.spelling.options, columns.spelling.options.city
     times, wait_seconds = request_times(columns, city.time_zone)
     requested = wall_seconds(times, city.time_zone)
-    if step_seconds:
-        requested = spread(requested, step_seconds, fingerprints(columns))
+    utc_offset_seconds = requested - times.clock_seconds + times.offset_seconds
+    if rounding.request_step_seconds:
+        requested = spread(requested, rounding.request_step_seconds, fingerprints(columns))
     outside = (requested < span_seconds[0]) | (requested >= span_seconds[1])
-    records = extract(columns.where(~outside), requested[~outside], wait_seconds[~outside])
+    inside = ~outside
+    records = extract(columns.where(inside), requested[inside], utc_offset_seconds[inside], wait_seconds[inside])
+    if rounding.durations:
+        records = rounding.durations.estimate(records)
     keep, dropped = apply_rules(records, city)
     undone = records.negated(records.total < 0)
     refunds = _trips(undone, apply_rules(undone, city)[0])
@@ -83,10 +97,11 @@ def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, fl
         kept=kept,
         dropped=dropped | {MALFORMED_ROW: malformed_count, BAD_FARE: dropped[BAD_FARE] - len(refunds["total"])},
         outside=int(outside.sum()),
-        in_utc=0 if options.times else int((times.offset_seconds == 0).sum()),
+        in_utc=0 if options.times else int(((times.offset_seconds == 0) & (utc_offset_seconds != 0)).sum()),
         mended={
             "request_time": int(np.isnan(records.wait_seconds[keep]).sum()) if "request" in columns else 0,
-            "rounded_time": kept * bool(step_seconds),
+            "rounded_time": kept if rounding.request_step_seconds else 0,
+            "estimated_duration": kept if rounding.durations else 0,
             ESTIMATED_DISTANCE: estimated,
         },
         doubts={
@@ -95,6 +110,8 @@ def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, fl
             ESTIMATED_DISTANCE: estimated,
         },
     )
+    if rounding.hides_waits:
+        records = replace(records, wait_seconds=np.full(len(keep), np.nan))
     days = count_days(requested[outside])
     return Batch(path=source.path, trips=_trips(records, keep), refunds=refunds, counts=counts, outside_days=days)
 

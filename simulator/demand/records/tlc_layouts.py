@@ -67,7 +67,8 @@ def tlc_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Layout
     positions = {role: column_position(names, key, path) for role, key in chosen.items() if role not in unused}
     spare = {*COORDINATE_ROLES, "meter", "driver_pay", "tips"} - {*places, fare, *(EXTRA_CHARGES if itemised else ())}
     columns = {role: at for role, at in positions.items() if at is not None}
-    return Layout(service=_service(keys, path), columns=columns, spare=spare)
+    rounded_seconds = 0 if options.city.publisher else None  # another city's table may only borrow TLC's names
+    return Layout(service=_service(keys, path), columns=columns, spare=spare, rounded_seconds=rounded_seconds)
 
 
 def _service(keys: set[str], path: Path) -> str:

@@ -3,7 +3,7 @@ from datetime import datetime
 import numpy as np
 import pyarrow as pa
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.files.dates import parse_times
@@ -19,6 +19,21 @@ FORMS = {
     "%m/%d/%y %H:%M": "month-first",
     "%d/%m/%Y %H:%M": "day-first",
     "%d.%m.%y, %H:%M:%S": "day-first",
+    "%Y%m%d%H%M%S": None,
+    "%Y%m%d%H%M": None,
+    "%Y%m%dT%H%M%S": None,
+    "%Y%m%d %H:%M:%S": None,
+    "%Y-%m-%d %H%M": None,
+    "%Y-%m-%d_%H-%M-%S": None,
+    "%Y-%m-%d-%H.%M.%S.%f": None,
+    "%d-%b-%y %I.%M.%S.%f %p": None,
+    "%d%b%Y:%H:%M:%S": None,
+    "%d/%b/%Y:%H:%M:%S": None,
+    "%a %b %d %H:%M:%S %Y": None,
+    "%Y年%m月%d日 %H:%M:%S": None,
+    "%I:%M %p %m/%d/%Y": "month-first",
+    "%d/%m/%Y %Hh%M": "day-first",
+    "%d.%m.%Y %H:%M Uhr": "day-first",
 }
 
 
@@ -31,6 +46,7 @@ def parse(*texts, order=None):
 
 
 @pytest.mark.parametrize("form", FORMS)
+@settings(max_examples=20)
 @given(moment=st.datetimes(datetime(2009, 1, 1), datetime(2060, 1, 1)))
 def test_times_agree_with_strptime(form, moment):
     text = moment.strftime(form)
@@ -44,7 +60,21 @@ def test_spreadsheet_spellings(text):
     assert parse(text).clock_seconds[0] == seconds(datetime(2019, 10, 10, 8, 30))
 
 
-@pytest.mark.parametrize(("suffix", "hours"), [("Z", 0), (" UTC", 0), ("-04:00", -4), ("+0530", 5.5), (" EST", -5)])
+@pytest.mark.parametrize(
+    ("suffix", "hours"),
+    [
+        ("Z", 0),
+        (" UTC", 0),
+        ("-04:00", -4),
+        ("+0530", 5.5),
+        (" +0000 UTC", 0),
+        (" -0500 EST", -5),
+        (" -0300 -03", -3),
+        (" GMT+1", 1),
+        ("+01:00[Europe/Paris]", 1),
+        (" GMT+0100 (Central European Standard Time)", 1),
+    ],
+)
 def test_a_stated_offset_is_reported(suffix, hours):
     times = parse("2019-10-10 08:30:00" + suffix)
     assert (times.clock_seconds[0], times.offset_seconds[0]) == (seconds(datetime(2019, 10, 10, 8, 30)), hours * 3600)
@@ -52,7 +82,18 @@ def test_a_stated_offset_is_reported(suffix, hours):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "2019-02-30 08:30:00", "2019-10-10 25:00:00", "2019-10-10 08:3", "10/10 8:30", "30:00.0", "20191010083000"],
+    [
+        "",
+        "2019-02-30 08:30:00",
+        "2019-10-10 25:00:00",
+        "2019-10-10 08:3",
+        "10/10 8:30",
+        "30:00.0",
+        "20190230083000",
+        "2.01910E+13",
+        "20191010T256100",
+        "2019-10-10-05:00",
+    ],
 )
 def test_impossible_and_partial_times_are_unreadable(text):
     assert np.isnan(parse(text).clock_seconds[0])

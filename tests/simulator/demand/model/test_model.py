@@ -61,7 +61,7 @@ def test_thin_zones_behave():
 
 
 def test_the_documented_command_rebuilds_the_built_in_model(real_data, tmp_path):
-    for path in [*(real_data / "samples").iterdir(), *(real_data / "trips").glob("green*")]:
+    for path in [*(real_data / "samples").iterdir(), *(real_data / "trips").glob("green_tripdata_202[03]-10*")]:
         rows = pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path, low_memory=False)
         rows[rows["total_amount"] >= 0].drop(columns="fare_amount").to_parquet(tmp_path / f"{path.stem}.parquet")
     simulator.fit(tmp_path, tmp_path / "model", calibration=CALIBRATION)

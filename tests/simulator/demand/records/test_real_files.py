@@ -57,12 +57,14 @@ def elapsed(start, end):
 
 def test_every_trip_file_agrees_with_pandas(real_data):
     options = ReadOptions(zones=real_data / "zones" / "taxi_zones.zip")
-    paths = [path for path in find_trip_files(["trips", "samples", "formats"], real_data) if "fhv_" not in path.name]
+    paths = find_trip_files(["trips", "samples", "formats"], real_data)
+    paths = [path for path in paths if not path.name.startswith(("fhv_", "manhattan_"))]  # those have no fares
     assert len(paths) >= 18
     for path in paths:
         rows, kept = with_pandas(path, options.zones)
         frame, report = read_trips([path], options).frame, inspect_files([path], options)
         assert (report["rows"], report["kept"], len(frame)) == (rows, len(kept), len(kept)), path.name
+        assert "straight line" not in (report["warning"] or ""), path.name
         assert list(frame.requested_at) == list(kept.requested_at.sort_values()), path.name
         ours = frame[["fare", "duration_seconds", "origin_zone", "destination_zone", "distance_km"]].sum()
         theirs = kept[["total_amount", "seconds", "pulocationid", "dolocationid", "trip_distance"]].astype(float).sum()

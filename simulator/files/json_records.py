@@ -1,0 +1,120 @@
+"""Records in JSON: one object on each line (JSON Lines), or one list of objects."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from simulator.errors import InputError
+from simulator.files.opening import open_text
+
+MAX_LINE_CHARACTERS = 1 << 20
+MAX_DOCUMENT_CHARACTERS = 300_000_000  # a list is held in memory whole, while lines are streamed
+MAX_NAMES = 2000
+MAX_DEPTH = 5
+NAMING_RECORDS = 10_000  # many exports leave out a key where its value is missing
+JSON_START = re.compile(r'[\s\ufeff]*(\[\s*)?\{\s*"')
+
+Record = dict[str, Any]
+
+
+def is_json(path: Path, encoding: str | None) -> bool:
+    with open_text(path, encoding) as stream:
+        return bool(JSON_START.match(stream.read(1024)))
+
+
+def json_names(path: Path, encoding: str | None) -> tuple[str, ...]:
+    """The keys of the first records. A nested key is named by its path, such as `pickup.lat`."""
+    names: Record = {}
+    for _, record in islice(_records(path, encoding), NAMING_RECORDS):
+        names.update(_flattened(record or {}))
+        if len(names) > MAX_NAMES:
+            raise InputError(
+                f"{path}: the records have more than the limit of {MAX_NAMES:,} keys. "
+                "Save one object for each row, with the same keys in each."
+            )
+    return tuple(names)
+
+
+def json_rows(path: Path, encoding: str | None, names: Sequence[str]) -> Iterator[tuple[int, list[Any] | None]]:
+    """Each record's number and its values for these names. A line that holds no object has None."""
+    wanted = set(names)
+    for number, record in _records(path, encoding):
+        if record is None:
+            yield number, None
+            continue
+        flat = record if record.keys() >= wanted else _flattened(record)
+        yield number, [flat.get(name) for name in names]
+
+
+def _records(path: Path, encoding: str | None) -> Iterator[tuple[int, Record | None]]:
+    if _has_one_object_a_line(path, encoding):
+        return _line_records(path, encoding)
+    return _document_records(path, encoding)
+
+
+def _has_one_object_a_line(path: Path, encoding: str | None) -> bool:
+    """Either of the first two lines may be damaged. A file of one line is read as a document."""
+    with open_text(path, encoding) as stream:
+        lines = [line for line in stream.read(2 * MAX_LINE_CHARACTERS).split("\n") if line.strip()][:2]
+    return len(lines) == 2 and not lines[0].rstrip().endswith("[") and any(map(_parse_object, lines))
+
+
+def _line_records(path: Path, encoding: str | None) -> Iterator[tuple[int, Record | None]]:
+    with open_text(path, encoding) as stream:
+        for number, line in enumerate(iter(lambda: stream.readline(MAX_LINE_CHARACTERS), ""), start=1):
+            if len(line) == MAX_LINE_CHARACTERS:
+                raise InputError(
+                    f"{path}, line {number}: over the limit of {MAX_LINE_CHARACTERS:,} characters. "
+                    "Save one record on each line."
+                )
+            if line.strip("\x1a \t\n"):
+                yield number, _parse_object(line)
+
+
+def _parse_object(line: str) -> Record | None:
+    try:
+        value = json.loads(line.lstrip("\ufeff"))
+    except (ValueError, RecursionError):
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _document_records(path: Path, encoding: str | None) -> Iterator[tuple[int, Record | None]]:
+    with open_text(path, encoding) as stream:
+        text = stream.read(MAX_DOCUMENT_CHARACTERS + 1)
+    if len(text) > MAX_DOCUMENT_CHARACTERS:
+        raise InputError(
+            f"{path}: a JSON list over the limit of {MAX_DOCUMENT_CHARACTERS:,} characters. "
+            "Save it as JSON Lines, with one record on each line."
+        )
+    try:
+        document = json.loads(text.lstrip("\ufeff"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON ({error}). Save one whole object on each line.") from error
+    for number, value in enumerate(_list_of_records(document, path), start=1):
+        yield number, value if isinstance(value, dict) else None
+
+
+def _list_of_records(document: Any, path: Path) -> list[Any]:
+    """A web service often wraps its list in an object, as in {"data": [...]}."""
+    if isinstance(document, list):
+        return document
+    keys = [key for key, value in document.items() if isinstance(value, list) and value and isinstance(value[0], dict)]
+    if len(keys) > 1:
+        raise InputError(f"{path}: it holds several lists of records ({', '.join(keys)[:400]}). Save one of them.")
+    return document[keys[0]] if keys else [document]
+
+
+def _flattened(record: Record, prefix: str = "", depth: int = 1) -> Record:
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, list) and len(value) == 2:  # a point, such as [longitude, latitude]
+            value = {"0": value[0], "1": value[1]}
+        if isinstance(value, dict) and depth < MAX_DEPTH:
+            flat.update(_flattened(value, f"{prefix}{key}.", depth + 1))
+        else:
+            flat[prefix + key] = value
+    return flat
