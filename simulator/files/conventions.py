@@ -63,7 +63,7 @@ def gather_evidence(
                 if (decisive := ~np.isnan(own) & np.isnan(other)).any():
                     evidence.votes[choice] += int(decisive.sum())
                     evidence.examples.setdefault(choice, _example(text, lines, decisive))
-            if evidence.ambiguous is None and (differs := np.abs(first - second) > 0).any():
+            if evidence.ambiguous is None and (differs := (first < second) | (first > second)).any():
                 evidence.ambiguous = _example(text, lines, differs)
         if evidence.votes:
             break

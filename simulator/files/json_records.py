@@ -15,6 +15,7 @@ MAX_DOCUMENT_CHARACTERS = 300_000_000  # a list is held in memory whole, while l
 MAX_NAMES = 2000
 MAX_DEPTH = 5
 NAMING_RECORDS = 10_000  # many exports leave out a key where its value is missing
+REMARK = re.compile(r"[\s\ufeff\x1a]*(#|//|```|$)")  # a comment, or a blank line
 JSON_START = re.compile(r'[\s\ufeff]*(\[\s*)?\{\s*"')
 
 Record = dict[str, Any]
@@ -22,7 +23,7 @@ Record = dict[str, Any]
 
 def is_json(path: Path, encoding: str | None) -> bool:
     with open_text(path, encoding) as stream:
-        return bool(JSON_START.match(stream.read(1024)))
+        return bool(JSON_START.match("".join(_without_remarks(stream.read(4096)))))
 
 
 def json_names(path: Path, encoding: str | None) -> tuple[str, ...]:
@@ -58,8 +59,12 @@ def _records(path: Path, encoding: str | None) -> Iterator[tuple[int, Record | N
 def _has_one_object_a_line(path: Path, encoding: str | None) -> bool:
     """Either of the first two lines may be damaged. A file of one line is read as a document."""
     with open_text(path, encoding) as stream:
-        lines = [line for line in stream.read(2 * MAX_LINE_CHARACTERS).split("\n") if line.strip()][:2]
+        lines = _without_remarks(stream.read(2 * MAX_LINE_CHARACTERS))[:2]
     return len(lines) == 2 and not lines[0].rstrip().endswith("[") and any(map(_parse_object, lines))
+
+
+def _without_remarks(text: str) -> list[str]:
+    return [line for line in text.split("\n") if not REMARK.match(line)]
 
 
 def _line_records(path: Path, encoding: str | None) -> Iterator[tuple[int, Record | None]]:
@@ -70,7 +75,7 @@ def _line_records(path: Path, encoding: str | None) -> Iterator[tuple[int, Recor
                     f"{path}, line {number}: over the limit of {MAX_LINE_CHARACTERS:,} characters. "
                     "Save one record on each line."
                 )
-            if line.strip("\x1a \t\n"):
+            if not REMARK.match(line):
                 yield number, _parse_object(line)
 
 
@@ -105,7 +110,13 @@ def _list_of_records(document: Any, path: Path) -> list[Any]:
     keys = [key for key, value in document.items() if isinstance(value, list) and value and isinstance(value[0], dict)]
     if len(keys) > 1:
         raise InputError(f"{path}: it holds several lists of records ({', '.join(keys)[:400]}). Save one of them.")
-    return document[keys[0]] if keys else [document]
+    if keys:
+        return document[keys[0]]
+    if any(isinstance(value, dict | list) for value in document.values()):
+        raise InputError(
+            f"{path}: it holds no list of records. Save one object for each row (in pandas, with orient='records')."
+        )
+    return [document]
 
 
 def _flattened(record: Record, prefix: str = "", depth: int = 1) -> Record:

@@ -15,7 +15,10 @@ from simulator.files.numbers import smaller_reading
 from simulator.files.times_of_day import parse_times_of_day, whole_numbers
 
 # Parts of names, in a few languages.
-TIME_NAME = r"time|date|data|fecha|datum|hora|heure|zeit|tijd|start|end|begin|pick|drop|request|(^|_)(ts|at|day)$"
+END_NAME = r"drop|(^|_)end|complet|finish|final|fim|(^|_)fin($|_)|ende|einde"
+PICKUP_NAME = r"pick|start|begin|inicio"
+TIME_NAME = rf"time|date|data|fecha|datum|hora|heure|zeit|tijd|request|(^|_)(ts|at|day)$|{END_NAME}|{PICKUP_NAME}"
+PLACE_OR_ID_NAME = r"(^|_)(id|zip|postcode|code|zone|tract|area|block)(_|$)"
 TIME_OF_DAY_NAME = r"time|hora|heure|zeit|tijd|hour|hhmm"
 DURATION_NAME = r"durat|durac|dur.e|dauer|duur|elapsed|wait|(trip|travel|ride|total)_?time|fahrzeit|tiempo|tempo"
 OTHER_EVENT_NAME = r"updat|modif|cancel|paid|payment|accept|assign|dispatch|export|load|sync|insert|birth|sign_?up"
@@ -25,8 +28,6 @@ TIME_KEYS = {
     2: ("requested_at", "dropped_off_at"),
     3: ("requested_at", "picked_up_at", "dropped_off_at"),
 }
-END_NAME = r"drop|(^|_)end|complet|finish|final|fim|(^|_)fin($|_)|ende|einde"
-PICKUP_NAME = r"pick|start|begin|inicio"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,9 @@ def seconds_between(start: TimeColumn, end: TimeColumn) -> np.ndarray:
 
 
 def _dated_seconds(name: str, text: pa.Array) -> np.ndarray | None:
-    if _is_mostly_read(smaller_reading(text), text) and not re.search(TIME_NAME, name_words(name)):
+    words = name_words(name)
+    is_named_as_a_time = re.search(TIME_NAME, words) and not re.search(PLACE_OR_ID_NAME, words)
+    if _is_mostly_read(smaller_reading(text), text) and not is_named_as_a_time:
         return None  # an id may look like a count of seconds
     readings = time_readings(text)
     month_first, day_first = readings.clock_seconds.values()

@@ -108,7 +108,7 @@ def test_workbooks_that_are_damaged_or_too_large_are_refused(tmp_path, read, mon
 @pytest.mark.parametrize(
     "content",
     [
-        LINES.encode(),
+        f"# exported in May\n{LINES}".encode(),
         LINES.replace("\n", "\r\n\r\n").encode("utf-16"),
         gzip.compress(LINES.encode("utf-8-sig")),
         json.dumps(RECORDS, indent=2).encode(),
@@ -137,6 +137,12 @@ def test_json_past_a_limit_is_refused(tmp_path, read, monkeypatch, limit):
     monkeypatch.setattr(json_records, limit, 5)
     (tmp_path / "ritten.json").write_text(json.dumps(RECORDS))
     with pytest.raises(InputError, match="limit of 5"):
+        read(tmp_path / "ritten.json")
+
+
+def test_json_by_columns_is_refused_with_the_way_to_save_it(tmp_path, read):
+    TRIPS.to_json(tmp_path / "ritten.json", date_format="iso")
+    with pytest.raises(InputError, match=r"no list of records.*orient='records'"):
         read(tmp_path / "ritten.json")
 
 
