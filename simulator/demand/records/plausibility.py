@@ -67,7 +67,8 @@ def check_plausibility(sample: RowSample, spelling: Spelling, rounding: Rounding
         return []
     figures = Figures(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Figures)))
     source = spelling.source
-    of_trips = _judge_trips(figures, source)
+    with np.errstate(over="ignore"):  # an absurd value in a few rows moves no median
+        of_trips = _judge_trips(figures, source)
     if of_trips and of_trips.is_certain and source.layout.service == MAPPED:
         raise InputError(f"{source.path}: {of_trips.message}")
     return [f"{source.path.name}: {each.message}" for each in (of_trips, _judge_fares(figures, spelling)) if each]
