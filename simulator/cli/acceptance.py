@@ -7,11 +7,11 @@ from typing import Annotated, Any
 import typer
 
 from simulator.cli.options import OutOption, output_folder
-from simulator.cli.records import DecimalOption, EncodingOption
+from simulator.cli.records import DecimalOption, EncodingOption, SheetOption
 
 
 def fit_acceptance(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A log of quotes, as delimited text or Parquet.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A log of quotes, as text, Parquet or a workbook.")],
     price: Annotated[
         str | None, typer.Option("--price", metavar="COL", help="The quoted prices. Default: price.")
     ] = None,
@@ -33,13 +33,21 @@ def fit_acceptance(
     out: OutOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
+    sheet: SheetOption = None,
 ) -> None:
     """Fit a scenario's acceptance curve to a log of quotes."""
     import simulator
 
     with output_folder(out, "acceptance") as folder:
         summary = simulator.fit_acceptance(
-            file, price=price, reference=reference, accepted=accepted, decimal=decimal, encoding=encoding, out=folder
+            file,
+            price=price,
+            reference=reference,
+            accepted=accepted,
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            out=folder,
         )
     if as_json:
         typer.echo(json.dumps(summary | {"folder": str(folder)}, indent=2))

@@ -31,11 +31,12 @@ def fit_acceptance(
     decimal: Any = None,
     encoding: str | None = None,
     out: str | Path | None = None,
+    sheet: str | None = None,
 ) -> dict[str, Any]:
     """Fit the three acceptance curves to a log of quotes.
 
     Args:
-        file: Delimited text or Parquet, with a row for each quote.
+        file: Delimited text, Parquet, JSON Lines or an Excel workbook, with a row for each quote.
         price: The column of quoted prices, if it has no usual name.
         reference: The column of reference fares, or one number for every quote: 1 if the prices are multipliers.
             With none given or found, the median price is used.
@@ -43,11 +44,12 @@ def fit_acceptance(
         decimal: "point" or "comma", if the numbers do not show their decimal mark.
         encoding: A codec's name, if the text is neither Unicode nor Windows-1252.
         out: A new or empty folder for the results. Without it, nothing is written.
+        sheet: The sheet that holds the quotes, in a workbook that has several.
 
     Returns:
         What summary.json holds. Its `acceptance` is ready to be a scenario's, in multiples of the reference fare.
     """
-    options = ReadOptions(decimal=decimal, encoding=encoding)
+    options = ReadOptions(decimal=decimal, encoding=encoding, sheet=sheet)
     if out is not None:
         check_new_folder(Path(out))
     quotes = read_quotes(Path(file), price, None if reference is None else str(reference), accepted, options)

@@ -77,7 +77,8 @@ def read_quotes(
     answer, has_value, value = (part.strip() for part in (accepted or "").partition("="))
     if has_value and not (answer and value):
         raise InputError(f"--accepted takes COL=VALUE, such as status=won, not {accepted!r}.")
-    source = open_quotes(path, {"price": price, "reference": reference, "answer": answer or None}, options.encoding)
+    named = {"price": price, "reference": reference, "answer": answer or None}
+    source = open_quotes(path, named, options.encoding, options.sheet)
     prices, references, answers, malformed = _columns(source, Amounts(source, options.decimal))
     counts = _tally(answers)
     meaning = meanings(source, counts, value or None)

@@ -1,4 +1,4 @@
-"""Finding a log's price, reference and answer columns, in Parquet or delimited text."""
+"""Finding a log's price, reference and answer columns, in Parquet, delimited text, JSON or a workbook."""
 
 import math
 import re
@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from simulator.errors import InputError, suggestion
-from simulator.files.delimited import BLOCK_CHARACTERS, Block, read_blocks
-from simulator.files.header import column_key, column_position, find_header
+from simulator.files.blocks import Block
+from simulator.files.delimited import BLOCK_CHARACTERS, read_blocks
+from simulator.files.header import Header, column_key, column_position, find_header
 from simulator.files.opening import open_text
 from simulator.files.parquet import parquet_blocks, parquet_names, parquet_row_count
 
@@ -42,7 +43,7 @@ class QuoteSource:
     constant_reference: float | None
 
 
-def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | None) -> QuoteSource:
+def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | None, sheet: str | None) -> QuoteSource:
     """`named` maps each role to the user's name for its column, or to None for the usual names.
 
     The reference may also be a number, written as text.
@@ -53,7 +54,7 @@ def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | Non
         # A row whose answer is "accepted" must not pass for the header.
         keys = {column_key(name) for name in wanted} - {"", "accepted", "accept", "booked", "converted"}
         expected = f"a column {named['price']!r}" if named["price"] else "a column `price` (or name one with --price)"
-        header = find_header(path, keys, expected, encoding)
+        header = find_header(path, keys, expected, encoding, sheet)
         names = list(header.names)
     constant_reference = _constant_reference(path, names, named)
     if constant_reference is not None:
@@ -64,7 +65,7 @@ def open_quotes(path: Path, named: Mapping[str, str | None], encoding: str | Non
     if len(set(positions.values())) < len(positions):
         roles = ", ".join(f"{name!r} as the {role}" for role, name in columns.items())
         raise InputError(f"{path}: one column cannot serve twice ({roles}). Name a different column for each.")
-    if parquet_row_count(path) > MAX_ROWS if header is None else _is_too_long(path, encoding, header.line):
+    if parquet_row_count(path) > MAX_ROWS if header is None else _is_too_long(header):
         raise InputError(
             f"{path}: over the limit of {MAX_ROWS:,} rows or {MAX_TEXT_BYTES / 1e9:g} GB of text. "
             "Fit a random sample of the rows."
@@ -110,14 +111,18 @@ def _position(path: Path, names: Sequence[str], role: str, own: str | None) -> i
     raise InputError(f"{path}: {problem} The file has {', '.join(names)[:400]}. Name one with {FLAGS[role]}.")
 
 
-def _is_too_long(path: Path, encoding: str | None, header_lines: int) -> bool:
+def _is_too_long(header: Header) -> bool:
     """Counting lines is far quicker than parsing them."""
-    if path.stat().st_size > MAX_TEXT_BYTES:
+    if header.format == "workbook":
+        return False  # a sheet holds fewer rows than the limit, and the reader of workbooks limits their size
+    if header.path.stat().st_size > MAX_TEXT_BYTES:
         return True
-    rows, characters = -header_lines, 0
-    with open_text(path, encoding) as stream:
+    rows = -header.line
+    characters = 0
+    with open_text(header.path, header.encoding) as stream:
         while text := stream.read(BLOCK_CHARACTERS):
-            rows, characters = rows + text.count("\n"), characters + len(text)
+            rows += text.count("\n")
+            characters += len(text)
             if rows > MAX_ROWS or characters > MAX_TEXT_BYTES:
                 return True
     return False

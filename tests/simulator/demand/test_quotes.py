@@ -2,6 +2,7 @@ import gzip
 from decimal import Decimal
 
 import numpy as np
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -59,6 +60,24 @@ def test_logs_as_saved(read, content):
 def test_the_value_matches_tolerantly(read, answers, value, expected):
     content = "amt,ref,End State\n" + "".join(f"3,2,{answer}\n" for answer in answers)
     assert read(content, price="AMT", reference="ref", accepted=f"end_state={value}").accepted.tolist() == expected
+
+
+def test_a_log_in_json_lines(read):
+    quotes = read('{"multiplier": 1, "accepted": true}\n{"multiplier": 1.5, "accepted": false}\n')
+    assert (quotes.multiples.tolist(), quotes.accepted.tolist()) == ([1, 1.5], [True, False])
+
+
+def test_a_log_in_one_of_a_workbooks_sheets(tmp_path):
+    workbook = openpyxl.Workbook()
+    for name, price in (("March", 12.5), ("April", 15)):
+        sheet = workbook.create_sheet(name)
+        for row in (["Quotes"], ["Price", "Reference fare", "Accepted"], [price, 10, True], ["20", 10, False]):
+            sheet.append(row)
+    workbook.save(tmp_path / "quotes.xlsx")
+    with pytest.raises(InputError, match=r"'March', 'April'.*--sheet"):
+        read_quotes(tmp_path / "quotes.xlsx")
+    quotes = read_quotes(tmp_path / "quotes.xlsx", options=ReadOptions(sheet="April"))
+    assert (quotes.multiples.tolist(), quotes.accepted.tolist()) == ([1.5, 2], [True, False])
 
 
 def test_every_outcome_of_a_run_but_declined_accepts(read):
