@@ -15,7 +15,7 @@ drivers:
   reservation_wage: 20       # the median, net of driving costs: a guess
   declines: true             # how often is a guess
 fleet:
-  supply_ratio: 1.35         # what `target_wait_seconds: 270` finds from 12:00 to 20:00; TLC's records show 260 to 350 s
+  supply_ratio: 1.35         # a median wait of 235 s under `meter` from 12:00 to 20:00; TLC's records show 260 to 350 s
   reposition: drivers
 policy: mcf
 seed: 1
