@@ -1,4 +1,4 @@
-"""The main command beside the last release, turn by turn, and beside `ridehail`."""
+"""The main command beside the first release, turn by turn, and beside `ridehail`."""
 
 import importlib.util
 import io

@@ -1,4 +1,4 @@
-"""Tuning `surge` for a tight day with the last release and with this tree, and what each choice then earns here."""
+"""Tuning `surge` for a tight day with the first release and with this tree, and what each choice then earns here."""
 
 from collections.abc import Iterator
 
