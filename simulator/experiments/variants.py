@@ -10,6 +10,7 @@ from simulator.experiments.fleet_sizing import with_fleet_sized, with_found_flee
 from simulator.progress import Progress
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import SIZING_KEYS
+from simulator.world.fleet_plan import STEP_SECONDS
 from simulator.world.loading import load_world
 from simulator.world.world import World
 
@@ -51,7 +52,7 @@ def _fleet_warnings(worlds: list[World]) -> Iterator[str]:
     for world in worlds:
         if world.scenario.fleet.size is None:
             sizing = tuple(getattr(world.scenario.fleet, key) for key in SIZING_KEYS)
-            sizes_by_sizing.setdefault(sizing, []).append(float(np.mean(world.fleet_plan.sizes)))
+            sizes_by_sizing.setdefault(sizing, []).append(_mean_scored_fleet(world))
     for sizes in sizes_by_sizing.values():
         if max(sizes) > (1 + NOTABLE_FLEET_DIFFERENCE) * min(sizes):
             yield (
@@ -59,6 +60,11 @@ def _fleet_warnings(worlds: list[World]) -> Iterator[str]:
                 f"{max(sizes):,.0f} taxis on average. Set `fleet.size` to give them the same fleet."
             )
             return
+
+
+def _mean_scored_fleet(world: World) -> float:
+    scored_seconds = np.arange(world.timeline.start, world.timeline.end, STEP_SECONDS)
+    return float(np.mean(world.fleet_plan.sizes_at(scored_seconds)))
 
 
 def _welfare_warnings(scenarios: list[Scenario]) -> Iterator[str]:

@@ -121,6 +121,12 @@ def test_a_warning_says_when_the_fleet_follows_varied_demand():
     assert not warnings(90)
 
 
+def test_a_longer_warm_up_is_not_called_another_fleet():
+    scenario = TINY | {"fleet": {"supply_ratio": 1.5}}
+    comparison = simulator.compare(scenario, "meter", vary={"warm_up_minutes": [0, 240]}, **OPTIONS)
+    assert not comparison.lineups[0].demand["warnings"]
+
+
 @pytest.mark.parametrize("metric", METRICS)
 def test_the_levers_and_the_picture_follow_the_metric(metric, marketplace):
     lineup = replace(marketplace.lineups[0], metric=metric)
