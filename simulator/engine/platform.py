@@ -7,7 +7,7 @@ from pricing.policies.taxi_values import ValueTable
 from simulator.engine.guard import blame
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.guarded_rules import GuardedDispatch, GuardedRepositioning
-from simulator.operations import OwnDispatch
+from simulator.operations import NearestDispatch, OwnDispatch
 from simulator.scenario.schema import Scenario
 
 
@@ -26,9 +26,11 @@ class Platform:
             lever.learn(outcome, window)
 
     def has_duty_to_serve(self, scenario: Scenario) -> bool:
-        """Whether it serves riders at a loss because it must. By default the `own` dispatch decides that."""
+        """Whether it serves riders at a loss because it must. By default the dispatch rule decides that."""
         if scenario.duty_to_serve is not None:
             return scenario.duty_to_serve
+        if isinstance(self.dispatch.plugin, NearestDispatch):
+            return True
         is_own_dispatch = isinstance(self.dispatch.plugin, OwnDispatch)
         return bool(scenario.drivers.pay) and is_own_dispatch and not self.policy.has_continuation
 

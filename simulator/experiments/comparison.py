@@ -179,9 +179,7 @@ class Comparison(Shown):
         self._write_report(folder)
 
     def _joined(self, table_of: Callable[[Lineup], pd.DataFrame]) -> pd.DataFrame:
-        tables = [
-            each.with_varied(table_of(each)).assign(**each.sweep, demand=each.demand["source"]) for each in self.lineups
-        ]
+        tables = [each.with_settings(table_of(each)).assign(demand=each.demand["source"]) for each in self.lineups]
         joined = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
         swept = list(self.lineups[0].sweep)
         return joined[swept + [name for name in joined if name not in swept]]

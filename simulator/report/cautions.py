@@ -40,7 +40,7 @@ def _unsettled_supply(lineup: Lineup) -> Iterator[str]:
             changes.append(f"from {first:.0%} to {later:.0%} under {policy}")
     if changes:
         yield (
-            "The supply of drivers has not settled by `start`. In the first scored hour, the share of drivers at work "
+            "The supply of drivers has not settled by `start`. Within an hour, the share of drivers at work "
             f"goes {listed(changes)}. {remedy}"
         )
 
@@ -56,9 +56,14 @@ def _losses_from_duty(lineup: Lineup) -> Iterator[str]:
             losses.append(f"{policy} lost {loss} on {means['rides_at_a_loss']:,.0f} rides")
     if not losses:
         return
-    text = f"The duty to serve everyone who accepts caused losses: {listed(losses)}."
-    if free := [policy for policy in lineup.profiles if policy not in bound]:
-        text += f" It does not bind {listed(free)}. Set `duty_to_serve` to true or false to treat all alike."
-    else:
+    text = (
+        f"The duty to serve everyone who accepts caused losses: {listed(losses)}. "
+        "Those rides also held taxis, so the whole cost can be larger."
+    )
+    free = [policy for policy in lineup.profiles if policy not in bound]
+    is_varied = any("duty_to_serve" in settings for settings in lineup.settings.values())
+    if not free:
         text += " With `duty_to_serve: false`, those riders get no offer."
+    elif not is_varied:
+        text += f" It does not bind {listed(free)}. Set `duty_to_serve` to true or false to treat all alike."
     yield text

@@ -1,5 +1,6 @@
 """A comparison's answer in words: which contender is best, or what a varied setting does."""
 
+from collections import Counter
 from typing import Any
 
 from simulator.report.wording import Wording, listed
@@ -9,7 +10,7 @@ from simulator.results.metrics import METRICS
 from simulator.results.standing import Standing, stress_table
 from simulator.results.statistics import Interval
 
-NOTABLE_STRANDING = 0.01  # of the riders who accepted
+NOTABLE_SHARE_OF_RIDERS = 0.01
 MOST_EFFECTS_WORDED = 3
 NO_CLEAR_BEST = "none is clearly best"
 FLEET_SIZE_KEYS = {"fleet", "fleet.size", "fleet.supply_ratio", "fleet.target_wait_seconds"}
@@ -25,9 +26,11 @@ def verdict(lineup: Lineup) -> str:
 
 
 def stress_verdict(lineup: Lineup) -> str:
-    """Whether the leader stays the leader when the assumptions are wrong."""
+    """Whether the leader stays the leader, or a setting keeps its effect, when the assumptions are wrong."""
     if not lineup.stresses or len(lineup.profiles) < 2:
         return ""
+    if changes := setting_changes(lineup):
+        return _effect_under_stress(lineup, changes)
     leader = Standing.of(lineup).leader
     table = stress_table(lineup)
     counts = table["outcome"].value_counts()
@@ -60,31 +63,56 @@ def _contest(lineup: Lineup) -> str:
     if standing.unsettled:
         return f"Cannot tell yet: {lead} ({_interval(lineup, gap)}). {_remedy(lineup)}"
     if standing.equals:
-        rest = f", and ahead of {listed(standing.beaten)}" if standing.beaten else ""
-        equals = f"{listed(best + standing.equals)} are equal within {_margin(lineup)}"
-        return f"{equals}{rest}: {lead} ({_interval(lineup, gap)})."
+        return f"{_equality(lineup, standing)}: {lead} ({_interval(lineup, gap)})."
     winners = f"{listed(best)} tie to win" if standing.twins else f"{standing.leader} wins"
     margin = f"{'with' if on else 'earning'} {_amount(lineup, gap.mean)} {'more' if metric.sign > 0 else 'less'}"
     runner_up = f"{rival}, the next best" if len(standing.rivals) > 1 else rival
     evidence = _share_and_interval(lineup, gap, standing.leader, rival)
-    return f"{winners}{on}, {margin} than {runner_up} ({evidence}){_stranding(lineup, standing)}."
+    drawback = _lost_service(lineup, standing) or _stranding(lineup, standing)
+    return f"{winners}{on}, {margin} than {runner_up} ({evidence}){drawback}."
+
+
+def _equality(lineup: Lineup, standing: Standing) -> str:
+    """Only the leader is tested against the others, so each claim names it."""
+    if len(standing.equals) == 1:
+        text = f"{listed([standing.leader, *standing.twins, *standing.equals])} are equal within {_margin(lineup)}"
+    else:
+        text = f"{listed(standing.twins + standing.equals)} are equal within {_margin(lineup)} to {standing.leader}"
+    if standing.beaten:
+        text += f", and {standing.leader} is ahead of {listed(standing.beaten)}"
+    return text
+
+
+def _lost_service(lineup: Lineup, standing: Standing) -> str:
+    """Where less is better, as with waits, the easiest way to win is to serve few riders."""
+    if METRICS[lineup.metric].sign > 0 or "service_rate" not in lineup.metrics:
+        return ""
+    for rival in standing.beaten:
+        if _is_clearly_higher(lineup, rival, standing.leader, "service_rate"):
+            ours, theirs = lineup.paired(standing.leader, rival, "service_rate").mean()
+            return f", but it serves fewer riders: {ours:.1%} of them, against {theirs:.1%} under {rival}"
+    return ""
 
 
 def _stranding(lineup: Lineup, standing: Standing) -> str:
     """Against the best rival that strands clearly fewer."""
     for rival in standing.beaten if "abandonment_rate" in lineup.metrics else ():
-        mean, low, _ = lineup.joint_interval(lineup.gaps(standing.leader, rival, "abandonment_rate"))
-        if low > 0 and mean >= NOTABLE_STRANDING:
+        if _is_clearly_higher(lineup, standing.leader, rival, "abandonment_rate"):
             ours, theirs = lineup.paired(standing.leader, rival, "abandonment_rate").mean()
             abandoning = f"abandonment is {ours:.1%} of those who accept, against {theirs:.1%} under {rival}"
             return f", but it strands more riders: {abandoning}"
     return ""
 
 
+def _is_clearly_higher(lineup: Lineup, contender: str, rival: str, share_metric: str) -> bool:
+    gap = lineup.joint_interval(lineup.gaps(contender, rival, share_metric))
+    return bool(gap.low > 0 and gap.mean >= NOTABLE_SHARE_OF_RIDERS)
+
+
 def _effects(lineup: Lineup, changes: list[SettingChange]) -> str:
     """No value of a setting wins, since the simulation does not know all that the value costs."""
     worded = changes[:MOST_EFFECTS_WORDED]
-    names_levers = any(change.levers != changes[0].levers for change in changes)
+    names_levers = _do_levers_vary(changes)
     sentences = [_effect(lineup, change, names_levers) for change in worded]
     if len(changes) > len(worded):
         sentences.append(f"These are the largest of {len(changes)} effects, and the tables give the others.")
@@ -100,8 +128,7 @@ def _effects(lineup: Lineup, changes: list[SettingChange]) -> str:
 def _effect(lineup: Lineup, change: SettingChange, names_levers: bool) -> str:
     standing = Standing.of(lineup, [change.before, change.after])
     metric = METRICS[lineup.metric].noun
-    steps = listed([f"{key} from {before} to {after}" for key, (before, after) in change.values.items()])
-    action = f"changing {steps}" + (f" under {_described(change.levers)}" if names_levers else "")
+    action = _action(change, names_levers)
     subject = action[0].upper() + action[1:]
     gaps = lineup.gaps(change.after, change.before, lineup.metric)
     gap = lineup.joint_interval(gaps)
@@ -120,6 +147,44 @@ def _effect(lineup: Lineup, change: SettingChange, names_levers: bool) -> str:
         gap = lineup.joint_interval(-gaps)
     evidence = _share_and_interval(lineup, gap, change.after, change.before)
     return f"{subject} {direction} {metric} by {_amount(lineup, gap.mean)} ({evidence})."
+
+
+def _effect_under_stress(lineup: Lineup, changes: list[SettingChange]) -> str:
+    """In how many cases the largest effect goes each way."""
+    change = changes[0]
+    action = _action(change, _do_levers_vary(changes))
+    metric = METRICS[lineup.metric].noun
+    counts = Counter(_direction(stressed, change) for stressed in lineup.stresses.values())
+    case_count = counts.total()
+    unclear_count = counts.pop(None, 0)
+    if not counts:
+        return f"Under stress, the intervals cannot tell what {action} does in any of the {case_count} cases."
+    findings = [f"{direction} {metric} in {count}" for direction, count in counts.most_common()]
+    text = f"Under stress, {action} {listed(findings)} of the {case_count} cases."
+    if unclear_count:
+        text += f" In the other {unclear_count} the intervals cannot tell."
+    return text
+
+
+def _direction(lineup: Lineup, change: SettingChange) -> str | None:
+    """What the change does to the metric, or None if the intervals cannot tell."""
+    if not lineup.shared(change.before, change.after):  # their runs failed
+        return None
+    standing = Standing.of(lineup, [change.before, change.after])
+    if standing.unsettled:
+        return None
+    if not standing.is_clear_win:
+        return "hardly changes" if standing.equals else "does not change"
+    return "raises" if lineup.gaps(change.after, change.before, lineup.metric).mean() > 0 else "lowers"
+
+
+def _do_levers_vary(changes: list[SettingChange]) -> bool:
+    return any(change.levers != changes[0].levers for change in changes)
+
+
+def _action(change: SettingChange, names_levers: bool) -> str:
+    steps = listed([f"{key} from {before} to {after}" for key, (before, after) in change.values.items()])
+    return f"changing {steps}" + (f" under {_described(change.levers)}" if names_levers else "")
 
 
 def _contests_by_setting(lineup: Lineup) -> str:

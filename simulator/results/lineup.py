@@ -23,6 +23,7 @@ DIFFERENCE_COLUMNS = ("policy", "metric", "difference", "low", "high", "baseline
 # Saved comparisons are read as they were judged. Version 1 allowed for neither several cases nor several looks, and
 # split only profit between the levers.
 VERDICT_VERSION = 2
+ROUNDING_ERROR = 1e-11  # relative; the same money, added up in another order, differs by less
 TIME_KEYS = ("date", "start", "end", "days", "window_seconds")
 
 
@@ -80,9 +81,11 @@ class Lineup:
         """Times that all of a policy's runs have in common."""
         return self.stack(policy, name)[0]
 
-    def with_varied(self, table: pd.DataFrame) -> pd.DataFrame:
+    def with_settings(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The table with a column for each varied or swept key. A total with a key's name gets the prefix `total_`."""
         keys = [key for key in next(iter(self.settings.values()), {}) if key != "policy" and "policy" in table]
-        return table.assign(**{key: [self.settings[name][key] for name in table["policy"]] for key in keys})
+        columns = {key: [self.settings[name][key] for name in table["policy"]] for key in keys} | self.sweep
+        return table.rename(columns={key: f"total_{key}" for key in columns}).assign(**columns)
 
     def stack(self, policy: str, name: str, replications: list[int] | None = None) -> np.ndarray:
         runs = self.profiles[policy]
@@ -131,6 +134,8 @@ class Lineup:
         shared = self.shared(policy, other)
         values = [[self.entered[name][number]["totals"].get(metric) for name in (policy, other)] for number in shared]
         pairs = np.array(values, np.float64).reshape(-1, 2)
+        is_same = np.isclose(pairs[:, 0], pairs[:, 1], rtol=ROUNDING_ERROR, atol=0.0)
+        pairs[is_same, 1] = pairs[is_same, 0]
         is_known = ~np.isnan(pairs).any(axis=1)
         return pd.DataFrame(pairs[is_known], np.array(shared, np.int64)[is_known], ["policy", "other"])
 

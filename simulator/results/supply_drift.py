@@ -8,10 +8,14 @@ from simulator.results.spells import seconds_within
 
 
 def opening_supply(ledger: Ledger) -> dict[str, float]:
-    """The share of the rostered drivers who work, in the first and in the last third of the first scored hour."""
+    """The share of the rostered drivers who work, in the first and in the last third of the first scored hour.
+
+    A shorter run would hide a drift, so its hour reaches back into the warm-up.
+    """
     timeline = ledger.world.timeline
     roster = ledger.day.roster
-    edges = np.linspace(timeline.start, min(timeline.start + HOUR_SECONDS, timeline.end), 4)
+    hour_end = min(timeline.start + HOUR_SECONDS, timeline.end)
+    edges = np.linspace(max(hour_end - HOUR_SECONDS, timeline.opens), hour_end, 4)
     working_seconds = np.sum(list(ledger.taxi_seconds(edges).values()), axis=0)
     rostered_seconds = seconds_within(edges, roster.start, np.minimum(roster.end, timeline.closes))
     shares = working_seconds / np.maximum(rostered_seconds, 1.0)

@@ -119,6 +119,15 @@ def test_by_default_quotes_are_honoured_and_the_output_gives_the_loss():
     assert "does not bind lookahead" in warnings_of(simulator.compare(CAPPED, ["mcf", "lookahead"], **QUICK))
 
 
+def test_the_warning_of_losses_fits_what_is_varied():
+    by_dispatch = warnings_of(simulator.compare(CAPPED, "mcf", vary={"dispatch": ["profit", "nearest"]}, **QUICK))
+    assert "mcf, dispatch=nearest lost" in by_dispatch
+    assert "does not bind mcf, dispatch=profit." in by_dispatch
+    by_duty = warnings_of(simulator.compare(CAPPED, "mcf", vary={"duty_to_serve": [False, True]}, **QUICK))
+    assert "caused losses" in by_duty
+    assert "treat all alike" not in by_duty
+
+
 @pytest.mark.parametrize("drivers", [{}, {"pay": RATES}])
 def test_the_outcomes_that_a_policy_learns_from_add_up_to_its_profit(drivers):
     profits = []

@@ -121,6 +121,18 @@ def test_a_warning_says_when_the_fleet_follows_varied_demand():
     assert not warnings(90)
 
 
+@pytest.mark.parametrize("how", ["vary", "sweep"])
+def test_the_key_fees_does_not_hide_the_total_of_that_name(how):
+    runs = simulator.compare(TINY, "meter", **{how: {"fees": [[{"amount": 1}], [{"amount": 2}]]}}, **OPTIONS).runs
+    assert runs["fees"].nunique() == 2
+    assert (runs["total_fees"] / runs["served"]).tolist() == [1, 1, 1, 2, 2, 2]
+
+
+def test_a_pure_transfer_is_called_no_change_in_welfare():
+    options = {"vary": {"drivers.pay.share": [0.53, 0.81]}, "metric": "welfare"}
+    assert "leaves welfare exactly the same" in simulator.compare(TINY, "meter", **options, **OPTIONS).verdict
+
+
 def test_a_longer_warm_up_is_not_called_another_fleet():
     scenario = TINY | {"fleet": {"supply_ratio": 1.5}}
     comparison = simulator.compare(scenario, "meter", vary={"warm_up_minutes": [0, 240]}, **OPTIONS)

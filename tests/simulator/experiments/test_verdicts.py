@@ -102,7 +102,42 @@ def test_a_lead_that_holds_alone_need_not_hold_jointly():
     close = [100 + np.array([1.0, 3, 2, 4, 1.2]), np.full(5, 100.0)]
     assert "p0 wins" in verdict(lineup_of(close))
     assert "Cannot tell yet" in verdict(lineup_of([*close, *np.zeros((3, 5))]))
-    assert "p0 and p1 are equal within 10%, and ahead of p2" in verdict(lineup_of([*close, np.zeros(5)], margin=0.1))
+
+
+def test_the_leaders_equals_are_not_credited_with_its_wins():
+    noise = np.array([1.0, -1, 2, -2, 0])
+    leader = 100 + 0.1 * noise
+    equal = 96 + noise
+    beaten = 91 - noise
+    assert "p1" in Standing.of(lineup_of([equal, beaten], case_count=3)).unsettled
+    assert verdict(lineup_of([leader, equal, beaten], margin=0.1)).startswith(
+        "p0 and p1 are equal within 10%, and p0 is ahead of p2:"
+    )
+    assert verdict(lineup_of([leader, equal, equal - 1], margin=0.1)).startswith(
+        "p1 and p2 are equal within 10% to p0:"
+    )
+
+
+def test_stress_words_a_varied_setting_as_an_effect():
+    settings = {f"p{at}": {"policy": "mcf", "fleet.size": size} for at, size in enumerate((250, 350))}
+    rising = [np.full(4, 100.0), 100 + np.array([5.0, 5.1, 4.9, 5])]
+    noisy = [np.full(4, 100.0), 100 + np.array([5.0, -4, 3, -2])]
+
+    def sentence(*cases):
+        stresses = {str(at): lineup_of(each) for at, each in enumerate(cases)}
+        return stress_verdict(lineup_of(rising, settings=settings, stresses=stresses))
+
+    assert sentence(rising[::-1], rising, rising, noisy, [rising[0], []]) == (
+        "Under stress, changing fleet.size from 250 to 350 raises profit in 2 and lowers profit in 1 of the 5 cases. "
+        "In the other 2 the intervals cannot tell."
+    )
+    assert "cannot tell what changing fleet.size from 250 to 350 does in any of the 2 cases" in sentence(noisy, noisy)
+
+
+def test_a_win_on_waits_says_how_few_were_served():
+    sentence = compare(["meter", "flat:multiplier=1.8"], metric="mean_wait_seconds").verdict
+    assert sentence.startswith("flat:multiplier=1.8 wins on mean wait")
+    assert "but it serves fewer riders" in sentence
 
 
 def test_precision_adds_replications_and_resumes(tmp_path):
