@@ -11,9 +11,8 @@ from simulator.demand.quotes.source import QuoteSource
 from simulator.errors import InputError
 from simulator.files.column_types import as_floats, as_text
 from simulator.files.conventions import settle_convention
-from simulator.files.numbers import SYMBOLS, DecimalMark, decimal_readings, parse_numbers
+from simulator.files.numbers import SYMBOLS, DecimalMark, decimal_readings, parse_numbers, without_currency
 
-CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}|R[sp]\.?|RM|kr\.?|zł|Kč|Ft|元|円)"
 TIMES = r"[xX\x{00D7}]"  # as in a multiplier of 1.5x
 INFINITY = r"^\+?(inf|infinity|∞)$"
 
@@ -48,4 +47,4 @@ class Amounts:
 
 
 def _without_unit(text: pa.Array) -> pa.Array:
-    return pc.replace_substring_regex(text, f"^{CURRENCY}|{CURRENCY}$|^{TIMES}|{TIMES}$", "")
+    return pc.replace_substring_regex(without_currency(text, ""), f"^{TIMES}|{TIMES}$", "")

@@ -17,6 +17,7 @@ from simulator.errors import InputError
 from simulator.files.column_types import as_any_text, as_floats, as_text
 from simulator.files.conventions import STRAY_SHARE
 from simulator.files.dates import Times, counted_times, parse_times
+from simulator.files.distances import spelled_km
 from simulator.files.durations import TICKS_PER_SECOND, as_clock_text, spelled_seconds
 from simulator.files.numbers import BLANK_WORDS, parse_numbers, smaller_reading
 from simulator.files.times_of_day import parse_times_of_day
@@ -60,6 +61,14 @@ class Columns:
         encoded = (column if (text := as_text(column)) is None else text).dictionary_encode(null_encoding="encode")
         keys = [label_key(value) for value in encoded.dictionary.to_pylist()]
         return ["" if key.lower() in BLANK_WORDS else key for key in keys], encoded.indices.to_numpy()
+
+    def distance_km(self) -> np.ndarray:
+        """From plain numbers in the layout's unit, or from text such as 850 m."""
+        km = self.numbers("distance") * self.spelling.source.layout.km_per_distance
+        unread = np.isnan(km)
+        if unread.any() and (text := self.text("distance")) is not None:
+            km[unread] = spelled_km(text.filter(unread))
+        return km
 
     def duration_seconds(self) -> np.ndarray:
         """From plain numbers in the layout's unit, or from text such as 00:09:00."""

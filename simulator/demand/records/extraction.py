@@ -97,7 +97,7 @@ def straight_lines(columns: Columns, origin: np.ndarray, destination: np.ndarray
 
 def _distance_km(columns: Columns, origin: np.ndarray, destination: np.ndarray) -> np.ndarray:
     if "distance" in columns:
-        return columns.numbers("distance") * columns.spelling.source.layout.km_per_distance
+        return columns.distance_km()
     return USUAL_DETOUR * straight_lines(columns, origin, destination)[0]
 
 

@@ -26,10 +26,13 @@ from simulator.files.conventions import (
     settle_convention,
 )
 from simulator.files.dates import DATE_ORDERS, DateOrder, time_readings
-from simulator.files.numbers import DecimalMark, decimal_readings, without_currency
+from simulator.files.numbers import DecimalMark, decimal_readings, mark_beside_thousands, without_currency
 from simulator.files.times_of_day import digits_as_seconds, whole_numbers
 
 DECIMAL_REMEDY = f"Set {setting('decimal', *CHOICES['decimal'])}."
+# Guesses. No usual trip is shorter, so below these the mark in 1.250 separates thousands.
+LEAST_MEDIAN_METRES = 100
+LEAST_MEDIAN_SECONDS = 3
 MOST_IMPOSSIBLE_TIMES = 0.1  # as a share; of counts of seconds or minutes, 40% or more are no HHMMSS or HHMM
 
 
@@ -51,7 +54,8 @@ class Spelling:
         if self.source.layout.service != MAPPED:
             return self._mark_of_the_file
         if role not in MONEY_ROLES:
-            return self._own_mark(self._measure_evidence) or self._mark_of_the_file
+            by_size = self._marks_by_size.get(role)
+            return by_size or self._own_mark(self._measure_evidence) or self._mark_of_the_file
         self._has_marked_money = True
         if mark := self._own_mark(self._money_evidence) or self.options.decimal:
             return mark
@@ -132,6 +136,27 @@ class Spelling:
     @cached_property
     def _measure_evidence(self) -> Evidence:
         return self._gather_marks([role for role in self._number_roles if role not in MONEY_ROLES])
+
+    @cached_property
+    def _marks_by_size(self) -> dict[str, DecimalMark | None]:
+        """For metres and seconds, which pass a thousand in many trips, whatever mark the other columns have."""
+        layout = self.source.layout
+        least_medians = {}
+        if layout.km_per_distance < 1:
+            least_medians["distance"] = LEAST_MEDIAN_METRES
+        if layout.seconds_per_duration == 1 and "duration" in layout.columns:
+            least_medians["duration"] = LEAST_MEDIAN_SECONDS
+        return {role: self._mark_by_size(role, least) for role, least in least_medians.items()}
+
+    def _mark_by_size(self, role: str, least_median: float) -> DecimalMark | None:
+        """The first block that has a point or a comma in this column decides."""
+        for block in self.source.blocks():
+            text = as_text(block.rows[role].combine_chunks())
+            if text is None:
+                return None
+            if pc.any(pc.match_substring_regex(text, r"\d[.,]\d")).as_py():
+                return mark_beside_thousands(text, least_median)
+        return None
 
     def _gather_marks(self, roles: list[str]) -> Evidence:
         return gather_evidence(self.source.blocks(), roles, CHOICES["decimal"], self._number_readings)

@@ -210,3 +210,8 @@ def test_the_limit_on_rows(read, monkeypatch, content):
     monkeypatch.setattr(source, "MAX_ROWS", 1)
     with pytest.raises(InputError, match="over the limit of 1 rows"):
         read(content)
+
+
+def test_amounts_are_spelled_as_in_trip_files(read):
+    quotes = read("price;reference_fare;accepted\n1500원;1.000E+03;yes\nRs. 3000/-;Rs. 1500/-;no\n")
+    assert quotes.multiples.tolist() == [1.5, 2]

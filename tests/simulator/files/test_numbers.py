@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simulator.files.numbers import parse_numbers
+from simulator.files.numbers import parse_numbers, without_currency
 
 
 def parse(text, mark="point", **options):
@@ -34,3 +34,16 @@ def test_what_is_not_a_number_is_never_read_as_one(text):
 @pytest.mark.parametrize("text", [None, "", "NA", "null", "\\N"])
 def test_blanks_take_the_given_value(text):
     assert parse(text, blank=0) == 0
+
+
+@pytest.mark.parametrize(("text", "mark"), [("2.300E+03", "point"), ("2,300E+03", "comma"), ("2.300e+003", "point")])
+def test_the_mark_before_an_exponent_is_the_decimal_one(text, mark):
+    assert parse(text, mark) == 2300
+    assert np.isnan(parse(text, "comma" if mark == "point" else "point"))
+
+
+@pytest.mark.parametrize(
+    "text", ["€ 120,-", "Fr. 120.-", "120,- kr", "Rs. 120/-", "S/ 120", "R120", "KSh 120", "120 TL", "120 lei"]
+)
+def test_local_spellings_of_money(text):
+    assert parse_numbers(without_currency(pa.array([text]), "XXX"), lambda: "point")[0] == 120

@@ -175,3 +175,32 @@ def test_real_miles_are_noticed_in_brasilia(real_data, tmp_path):
     table = pd.read_csv(path)
     table.assign(km_total=table["km_total"] / 1.609344).to_parquet(tmp_path / "miles.parquet")
     assert "in miles" in mapped.warning(scenario | {"trips": str(tmp_path / "miles.parquet")})
+
+
+@pytest.mark.parametrize("separator", [".", ","])
+def test_thousands_of_seconds_and_metres_are_read_beside_fares_with_a_decimal_point(tmp_path, separator):
+    def grouped(values):
+        return values.map("{:,.0f}".format).str.replace(",", separator)
+
+    slow = TRIPS.assign(einde=TRIPS["begin"] + pd.to_timedelta(3 * SECONDS, "s"))
+    table = slow.assign(duur=grouped(3 * SECONDS), meters=grouped(1000 * KM))
+    columns = mapped.columns("dropped_off_at", "distance_km", duration_seconds="duur", distance_metres="meters")
+    mapped.assert_same_trips(mapped.read(town.scenario(tmp_path, table, columns=columns)).frame, slow)
+
+
+def test_seconds_with_three_decimals_are_no_thousands(tmp_path):
+    scenario = with_duration(tmp_path, SECONDS.map("{:.3f}".format), "duration_seconds", "dropped_off_at")
+    mapped.assert_same_trips(mapped.read(scenario).frame, TRIPS)
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda km: f"{km:.3f} km" if km >= 1 else f"{1000 * km:.0f} m",
+        lambda km: f"{km}KM".replace(".", ","),
+        lambda km: f"{1000 * km:,.0f} metres",
+        lambda km: f"{km / 1.609344:.8f} mi",
+    ],
+)
+def test_a_distance_may_carry_its_own_unit(tmp_path, spell):
+    mapped.assert_same_trips(mapped.read(with_distance(tmp_path, KM.map(spell), "distance_km")).frame, TRIPS)
