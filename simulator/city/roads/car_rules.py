@@ -35,7 +35,10 @@ PATH_CLASSES = {
     *("footway", "pedestrian", "path", "cycleway", "bridleway", "platform", "corridor", "crossing", "trail"),
     *("sidewalk", "crosswalk", "bikeway", "busway", "bus_guideway", "bus_stop", "railway"),
 }
-TRACK_CLASSES = {"track", "raceway", "escape", "services", "rest_area", "emergency_bay"}
+TRACK_CLASSES = {
+    *("track", "raceway", "escape", "services", "rest_area", "emergency_bay"),
+    *(f"track_grade{grade}" for grade in range(1, 6)),  # in Geofabrik's shapefiles
+}
 NEVER_OPEN_CLASSES = {
     *("steps", "elevator", "escalator", "ladder", "via_ferrata"),
     *("construction", "proposed", "planned", "abandoned", "disused", "razed", "no"),
@@ -149,7 +152,8 @@ def _find_class_closure(tags: Tags, access_key: str | None, is_raw_map: bool) ->
         return None
     is_admitted = access_key is not None and all(_split_choices(value) & ADMITTING_ACCESS for value in tags[access_key])
     is_vehicle_admitted = is_admitted and not str(access_key).startswith("access")
-    for road_class in tags.get("highway", ()):
+    # Some tools join the classes of merged ways as in `footway;steps`.
+    for road_class in sorted(part for value in tags.get("highway", ()) for part in _split_choices(value)):
         if road_class in CLASS_SPEEDS_KMH:
             is_open = True
         elif road_class in NEVER_OPEN_CLASSES:
@@ -176,7 +180,7 @@ def _find_access_closure(tags: Tags, access_key: str | None) -> str | None:
 
 def _split_choices(value: str) -> set[str]:
     """`delivery;taxi` admits both."""
-    return {choice.strip() for choice in value.split(";")}
+    return {choice.strip() for choice in re.split("[;,]", value)}
 
 
 def _find_obstruction(tags: Tags) -> str | None:
@@ -200,7 +204,7 @@ def _find_size_closure(tags: Tags) -> str | None:
 
 def _parse_metres(text: str) -> float:
     """Metres, or feet and inches such as 6'2". A word such as `default` gives 0."""
-    if metres := re.fullmatch(r"(\d+(?:\.\d+)?) ?m?", text):
+    if metres := re.fullmatch(r"(\d+(?:\.\d+)?) ?m?", text.replace(",", ".")):
         return float(metres[1])
     if imperial := re.fullmatch(r"(\d+) ?(?:'|ft) ?(?:(\d+)\"?)?", text):
         return (int(imperial[1]) + int(imperial[2] or 0) / 12) * METRES_PER_FOOT

@@ -14,6 +14,7 @@ from simulator.city.roads.network import measure_straight_metres
 from simulator.city.roads.road_file import EDGE_TAG_KEYS, Layout, RoadFile
 from simulator.city.roads.table_files import read_columns, read_nodes
 from simulator.city.roads.tags import BLANKS, NO, YES, collect_tags, freeze_tags
+from simulator.city.zones import label_key
 from simulator.errors import InputError
 from simulator.files.header import column_key
 
@@ -23,10 +24,13 @@ LINK_COLUMNS = {
     "length": ("length",),
     "free_speed": ("free_speed",),
     "directed": ("directed",),
+    "dir_flag": ("dir_flag",),
     "allowed_uses": ("allowed_uses",),
     **{key: (key,) for key in EDGE_TAG_KEYS if key != "oneway"},
-    "highway": ("highway", "facility_type", "link_type_name"),
+    "facility_type": ("facility_type",),
+    "link_type_name": ("link_type_name",),
 }
+CLASS_COLUMNS = ("highway", "facility_type", "link_type_name")  # a link has the first that is not blank
 CONFIG_COLUMNS = ("dataset_name", "long_length", "speed", "crs")  # the name helps to find the header
 TAXI_USES = {"all", "auto", "automobile", "car", "sov", "taxi", "tnc", "drive", "vehicle", "motor_vehicle"}
 METRES_PER_UNIT = {
@@ -48,8 +52,12 @@ MOST_DETOUR = 3.0
 def read_gmns(files: dict[str, Path], roads_crs: str | None) -> RoadFile:
     config = _read_config(files.get("config"))
     nodes = locate_nodes(read_nodes(files["node"]), config.get("crs"), roads_crs, files["node"])
-    links = read_columns(files["link"], LINK_COLUMNS, required=("u", "v"), numbers=("length", "free_speed"))
-    links = links.reindex(columns=links.columns.union(["length", "free_speed", "directed", "allowed_uses"]))
+    numbers = ("length", "free_speed")
+    links = read_columns(files["link"], LINK_COLUMNS, required=("u", "v"), numbers=numbers, nodes_path=files["node"])
+    if "directed" not in links and "dir_flag" in links:
+        links["directed"] = _read_direction_flags(links["dir_flag"])
+    links = links.reindex(columns=links.columns.union([*numbers, *CLASS_COLUMNS, "directed", "allowed_uses"]))
+    links["highway"] = _choose_classes(links)
     links["length_m"] = links["length"] * _read_unit(config, "long_length", METRES_PER_UNIT, files)
     links["speed_kmh"] = links["free_speed"] * _read_unit(config, "speed", KMH_PER_UNIT, files)
     links["oneway"] = _read_directed(links["directed"], files["link"])
@@ -97,6 +105,18 @@ def _read_directed(directed: pd.Series, path: Path) -> pd.Series:
             raise InputError(f"{path}: `directed` is {text[:40]!r} for a link. Write true or false.")
         one_way[text] = word
     return directed.map(lambda value: one_way[str(value)])
+
+
+def _read_direction_flags(flags: pd.Series) -> list[str]:
+    """Older networks mark an undirected link with 0. If every link has 0, it may only mean that there are no shapes."""
+    is_zero = [label_key(flag) == "0" for flag in flags]
+    has_directed_links = not all(is_zero)
+    return ["no" if zero and has_directed_links else "yes" for zero in is_zero]
+
+
+def _choose_classes(links: pd.DataFrame) -> list[str]:
+    rows = zip(*(map(str, links[name].tolist()) for name in CLASS_COLUMNS), strict=True)
+    return [next((text for text in row if text not in BLANKS), "") for row in rows]
 
 
 def _split_uses(uses: object) -> frozenset[str]:

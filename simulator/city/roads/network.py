@@ -16,6 +16,9 @@ from simulator.errors import InputError
 MAX_NODES, MAX_EDGES = 500_000, 2_000_000
 LEAST_CONNECTED_SHARE = 0.5
 REASONS_IN_AN_ERROR = 5
+# A metre is 3.28 feet. Most streets are nearly straight, so lengths in feet show this ratio to their straight lines.
+FEET_PER_STRAIGHT_METRE = (3.2, 3.6)
+FEWEST_TO_SHOW_FEET = 20
 SHORTEST_KM = 1e-9  # a sparse matrix takes 0 for no street
 
 
@@ -138,7 +141,18 @@ def _lengths_km(metres: np.ndarray, start_degrees: np.ndarray, end_degrees: np.n
     metres = np.where(np.isnan(metres), straight, metres)
     if metres.sum() < 0.02 * straight.sum():
         raise InputError(f"{path}: the edges are far shorter than the straight lines between their ends. Give metres.")
+    if _seem_to_be_feet(metres, straight):
+        raise InputError(
+            f"{path}: most edges are about 3.3 times as long as the straight lines between their ends, so their "
+            "lengths seem to be in feet. Give metres."
+        )
     return np.maximum(metres / 1000, SHORTEST_KM)
+
+
+def _seem_to_be_feet(lengths: np.ndarray, straight_m: np.ndarray) -> bool:
+    ratios = lengths[straight_m > 0] / straight_m[straight_m > 0]
+    least, most = FEET_PER_STRAIGHT_METRE
+    return len(ratios) >= FEWEST_TO_SHOW_FEET and bool(((ratios > least) & (ratios < most)).mean() > 0.5)
 
 
 def _slowness(speed_kmh: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from simulator.city.roads.car_rules import CLASS_SPEEDS_KMH, CLOSED_CLASSES, ROU
 from simulator.city.roads.tags import Tags, add_direction
 
 SPEED_NAMES = ("speed_kmh", "speed_kph", "speed_kmph")
-STATED_SPEED_COLUMNS = (*SPEED_NAMES, "travel_time")
+STATED_SPEED_COLUMNS = (*SPEED_NAMES, "speed_mph", "travel_time")
 PLAIN_LIMIT_KEYS = ("maxspeed:advisory", "maxspeed", "maxspeed:type", "source:maxspeed")
 LIMIT_KEYS = tuple(
     dict.fromkeys(add_direction(PLAIN_LIMIT_KEYS, "forward") + add_direction(PLAIN_LIMIT_KEYS, "backward"))
@@ -64,6 +64,7 @@ def read_stated_kmh(edges: pd.DataFrame) -> np.ndarray:
     """Each edge's speed from a column of speeds, or else from its travel time. It is NaN without either."""
     numbers = edges.reindex(columns=["length_m", *STATED_SPEED_COLUMNS])
     numbers = numbers.apply(pd.to_numeric, errors="coerce").astype(float)
+    numbers["speed_mph"] *= KM_PER_MILE
     numbers["travel_time"] = 3.6 * numbers["length_m"] / numbers["travel_time"]
     speeds = np.full(len(edges), np.nan)
     for column in reversed(STATED_SPEED_COLUMNS):

@@ -1,6 +1,6 @@
 """A folder with a table of nodes and a table of edges: plain ones, OSMnx's or FleetPy's."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -18,11 +18,11 @@ from simulator.city.roads.tags import collect_flags, collect_tags
 from simulator.city.zones import label_key
 from simulator.errors import InputError
 from simulator.files.column_types import as_floats, as_text
-from simulator.files.conventions import settle_convention
+from simulator.files.conventions import gather_evidence, judge_evidence
 from simulator.files.decoding import read_text
 from simulator.files.delimited import Block, read_blocks
 from simulator.files.header import column_key, column_position, find_header
-from simulator.files.numbers import SYMBOLS, decimal_readings, parse_numbers
+from simulator.files.numbers import SYMBOLS, DecimalMark, decimal_readings, parse_numbers
 from simulator.files.parquet import parquet_blocks, parquet_names
 
 Spellings = Mapping[str, tuple[str, ...]]  # for each role, the names that its column may have
@@ -37,6 +37,8 @@ EDGE_COLUMNS = {
     "v": ("v", "target", "to", "to_node", "to_node_id"),
     "length_m": LENGTH_NAMES,
     **{name: (name,) for name in (*STATED_SPEED_COLUMNS, *ORIENTATION_COLUMNS, *EDGE_TAG_KEYS)},
+    "highway": ("highway", "fclass"),  # the second is Geofabrik's
+    "oneway": ("oneway", "is_oneway"),
 }
 ID_ROLES = ("id", "u", "v")
 MAX_CRS_BYTES = 100_000
@@ -49,7 +51,8 @@ def read_tables(files: dict[str, Path], roads_crs: str | None) -> RoadFile:
     # FleetPy's `distance` is in metres. In other tables, a column of that name may have any unit.
     if "is_stop_only" in nodes or "crs" in files:
         columns = columns | {"length_m": (*LENGTH_NAMES, "distance")}
-    edges = read_columns(files["edges"], columns, required=("u", "v"), numbers=("length_m", *STATED_SPEED_COLUMNS))
+    numbers = ("length_m", *STATED_SPEED_COLUMNS)
+    edges = read_columns(files["edges"], columns, required=("u", "v"), numbers=numbers, nodes_path=files["nodes"])
     edges["tags"] = collect_tags(edges, EDGE_TAG_KEYS)
     if "length_m" not in edges:
         edges["length_m"] = np.nan
@@ -68,20 +71,20 @@ def read_nodes(path: Path) -> pd.DataFrame:
 
 
 def read_columns(
-    path: Path, wanted: Spellings, *, required: Collection[str] = (), numbers: Collection[str] = ()
+    path: Path,
+    wanted: Spellings,
+    *,
+    required: Collection[str] = (),
+    numbers: Collection[str] = (),
+    nodes_path: Path | None = None,
 ) -> pd.DataFrame:
-    """Those of the wanted columns that a CSV or Parquet file has, each under the name of its role."""
-    if (names := parquet_names(path)) is not None:
-        positions = _find_positions(names, wanted, required, path)
-        blocks: Any = partial(parquet_blocks, path, {role: names[at] for role, at in positions.items()})
-    else:
-        known = {column_key(name) for each in wanted.values() for name in each}
-        header = find_header(path, known, f"the columns {', '.join(wanted[role][0] for role in required or wanted)}")
-        positions = _find_positions(list(header.names), wanted, required, path)
-        blocks = partial(read_blocks, header, positions)
+    """Those of the wanted columns that a CSV or Parquet file has, each under the name of its role.
+
+    If no value shows the decimal mark, as with lengths such as 125.250, the coordinates in `nodes_path` show it.
+    """
+    positions, blocks = _open_table(path, wanted, required)
     numeric = [role for role in positions if role in numbers]
-    remedy = "Save it with decimal points and no separators."
-    mark = cache(lambda: settle_convention(path, blocks(), numeric, list(SYMBOLS), decimal_readings, remedy))
+    mark = cache(lambda: _find_decimal_mark(path, blocks(), numeric, nodes_path))
     parts = []
     for block in _refuse_malformed(blocks(), path):
         columns = {
@@ -91,6 +94,30 @@ def read_columns(
         parts.append(pd.DataFrame(columns))
         check_size(0, sum(map(len, parts)), path)
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=list(positions))
+
+
+def _open_table(
+    path: Path, wanted: Spellings, required: Collection[str]
+) -> tuple[dict[str, int], Callable[[], Iterator[Block]]]:
+    """Each role's column, and a function that starts a pass over the rows."""
+    if (names := parquet_names(path)) is not None:
+        positions = _find_positions(names, wanted, required, path)
+        return positions, partial(parquet_blocks, path, {role: names[at] for role, at in positions.items()})
+    known = {column_key(name) for each in wanted.values() for name in each}
+    header = find_header(path, known, f"the columns {', '.join(wanted[role][0] for role in required or wanted)}")
+    positions = _find_positions(list(header.names), wanted, required, path)
+    return positions, partial(read_blocks, header, positions)
+
+
+def _find_decimal_mark(path: Path, blocks: Iterator[Block], roles: list[str], nodes_path: Path | None) -> DecimalMark:
+    marks = list(SYMBOLS)
+    evidence = gather_evidence(blocks, roles, marks, decimal_readings)
+    if not evidence.votes and nodes_path is not None:
+        coordinates, node_blocks = _open_table(nodes_path, COORDINATE_NAMES, required=())
+        of_nodes = gather_evidence(node_blocks(), list(coordinates), marks, decimal_readings)
+        if len(of_nodes.votes) == 1:
+            evidence = of_nodes
+    return judge_evidence(path, evidence, marks, "Save it with decimal points and no separators.")
 
 
 def _find_positions(names: list[str], wanted: Spellings, required: Collection[str], path: Path) -> dict[str, int]:

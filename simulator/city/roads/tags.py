@@ -13,9 +13,11 @@ Tags = dict[str, tuple[str, ...]]
 FrozenTags = tuple[tuple[str, tuple[str, ...]], ...]
 
 BLANKS = ("", "nan", "NaN", "None", "NA", "<NA>", "null", "NULL")  # `none` in lower case is a real speed limit
-SYNONYMS = {"true": "yes", "false": "no", "1.0": "1", "0.0": "0", "-1.0": "-1"}
+SYNONYMS = {"true": "yes", "false": "no", "t": "yes", "f": "no", "1.0": "1", "0.0": "0", "-1.0": "-1"}
 YES = ("yes", "y", "1")
 NO = ("no", "n", "0")
+DIRECTION_CODES = {"ft": "yes", "tf": "-1", "b": "no", "both": "no"}  # from-to and to-from, as in ArcGIS
+GEOFABRIK_CODES = {"f": "yes", "t": "-1"}
 LONGEST_VALUE = 255  # characters; OpenStreetMap's own limit
 
 
@@ -30,6 +32,8 @@ def collect_tags(table: pd.DataFrame, keys: Collection[str]) -> list[FrozenTags]
     present = [key for key in table.columns if key in keys]
     if not present:
         return [()] * len(table)
+    if "oneway" in present:
+        table = table.assign(oneway=_translate_directions(table["oneway"]))
     rows = list(zip(*(map(str, table[key].tolist()) for key in present), strict=True))
     frozen = {row: freeze_tags(zip(present, row, strict=True)) for row in set(rows)}
     return [frozen[row] for row in rows]
@@ -49,6 +53,14 @@ def find_first_key(tags: Tags, keys: Iterable[str]) -> str | None:
 def add_direction(keys: Iterable[str], direction: str) -> list[str]:
     """The keys, each after its own form for `forward` or `backward`, which outranks it."""
     return [name for key in keys for name in (f"{key}:{direction}", key)]
+
+
+def _translate_directions(column: pd.Series) -> list[str]:
+    """A column of `oneway` in OpenStreetMap's words. F means false, unless B for both shows that it means forward."""
+    texts = list(map(str, column.tolist()))
+    words = {text: text.strip().lower() for text in set(texts)}
+    codes = DIRECTION_CODES | (GEOFABRIK_CODES if "b" in words.values() else {})
+    return [codes.get(words[text], text) for text in texts]
 
 
 @lru_cache(maxsize=10_000)

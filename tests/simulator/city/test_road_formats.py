@@ -11,6 +11,7 @@ from pyproj import Transformer
 
 from simulator import InputError
 from simulator.city.roads.reading import read_network
+from tests import town
 from tests.road_square import CORNERS, LONG_SIDES, route_km, short_way_kmh, write_graph
 
 LONG_LINKS = [ends for side in LONG_SIDES for ends in (side, side[::-1])]
@@ -273,3 +274,49 @@ def test_a_cached_network_is_used_only_for_the_same_files_projection_and_rules(t
     (base / "crs.info").unlink()
     assert read_network(base, "32631").degrees[0, 0] == pytest.approx(longitude - 6)
     assert read_network(base, "32632").degrees[0, 0] == pytest.approx(longitude)
+
+
+def write_street_table(folder, names, long_side, short_way):
+    """Each street is listed once."""
+    nodes = ["node,lon,lat", *(f"{node},{lon},{lat}" for node, (lon, lat) in CORNERS.items())]
+    edges = [f"u,v,{names}", *(f"{u},{v},{long_side}" for u, v in LONG_SIDES), f"1,2,{short_way}"]
+    return write_files(folder, nodes=nodes, edges=edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "long_side", "short_way", "km"),
+    [
+        ("oneway", "f", "t", (1, 3)),
+        ("oneway", "B", "F", (1, 3)),
+        ("oneway", "B", "T", (3, 1)),
+        ("oneway", "both", "FT", (1, 3)),
+        ("oneway", "B", "TF", (3, 1)),
+        ("is_oneway", "0", "1", (1, 3)),
+        ("oneway,fclass", "B,primary", "B,footway", (3, 3)),
+        ("oneway,fclass", "B,primary", "B,track_grade2", (3, 3)),
+        ("oneway,length", "no,999.125", "no,998.250", (1, 1)),
+        ("oneway,length", "no,1.000E+03", "no,1.000E+03", (1, 1)),
+    ],
+)
+def test_tables_from_databases_and_map_programs(tmp_path, name, long_side, short_way, km):
+    assert route_km(read_network(write_street_table(tmp_path, name, long_side, short_way))) == km
+
+
+def test_speeds_may_be_in_miles_an_hour(tmp_path):
+    folder = write_street_table(tmp_path, "oneway,speed_kph,speed_mph", "no,30,", "no,,50")
+    assert short_way_kmh(read_network(folder)) == pytest.approx((80.47, 80.47), abs=0.01)
+
+
+def test_lengths_in_feet_are_refused(tmp_path):
+    edges = town.streets()[1]
+    town.write_roads(tmp_path, edges=edges.assign(length_m=edges["length_m"] / 0.3048))
+    with pytest.raises(InputError, match="seem to be in feet"):
+        read_network(tmp_path)
+
+
+@pytest.mark.parametrize(("short_link", "km"), [("1,,primary", (1, 3)), ("1,,footway", (3, 3))])
+def test_gmns_falls_back_on_its_older_columns(tmp_path, short_link, km):
+    nodes = ["node_id,x_coord,y_coord", *(f"{node},{lon},{lat}" for node, (lon, lat) in CORNERS.items())]
+    header = "from_node_id,to_node_id,dir_flag,facility_type,link_type_name"
+    links = [header, *(f"{u},{v},0,,primary" for u, v in LONG_SIDES), f"1,2,{short_link}"]
+    assert route_km(read_network(write_files(tmp_path, node=nodes, link=links))) == km
