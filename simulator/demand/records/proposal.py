@@ -10,6 +10,7 @@ import yaml
 from simulator.city.time_zones import guess_time_zone, km_apart
 from simulator.clock import HOUR_SECONDS
 from simulator.demand.records.extraction import SHORTEST_CLEAR_LINE_KM
+from simulator.demand.records.place_proposal import propose_places
 from simulator.demand.records.plausibility import (
     FEWEST_FOR_DETOURS,
     POSSIBLE_DETOURS,
@@ -28,7 +29,7 @@ from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
 # Parts of names, in a few languages. The first key that a name fits takes it.
 HINTS = {
     "rate": r"(^|_)(per|por|pro|rate|speed|kmh|km_h|mph|surge|multiplier|wait(ing)?|eta)(_|$)",  # of no use
-    "lat": r"lat|breite|(^|_)y$|coordinates_1$",
+    "lat": r"lat(?!e|form|ion)|breite|(^|_)y$|coordinates_1$",
     "lon": r"lon|lng|l.nge|(^|_)x$|coordinates_0$",
     "zone": r"zon[ea]|area|district|tract|location_?id|neighbo|borough|ward|bairro|barrio|quartier|bezirk|region",
     "distance_miles": r"mile|(^|_)mi$",
@@ -38,10 +39,10 @@ HINTS = {
     "duration_seconds": r"second|(^|_)(s|secs?)$|durat|durac|dur.e|dauer|elapsed|(trip|travel|ride)_?time",
     "tips": r"(^|_)tips?(_|$)|gorjeta|propina",
     "driver_pay": r"driver_?(pay|earn)",
-    "fare": r"total|fare|price|amount|paid|cost|valor|pre[cç]o|precio|tarif|prix|preis|importe|betrag|montant",
+    "fare": r"total|fare|price|amount|paid|cost|valor|pre[cç]o|precio|tarif|prix|preis|prijs|importe|betrag|montant",
 }
-DESTINATION = r"dest|drop|(^|_)(to|end|do|bis)(_|$)|final|arriv|ziel|fim"
 MONEY_NAME = r"fare|price|cost|charge|fee|amount"
+NOT_THE_FARE = r"toll|tax(es)?(_|$)|discount|surcharge|passengers|riders|stops|(^|_)count"
 NOT_FOUND = "# not found: name its column"
 UNITS = {unit.key: unit for unit in (*DISTANCE_UNITS, *DURATION_UNITS) if unit.key}
 
@@ -63,7 +64,7 @@ def proposal(columns: Mapping[str, pa.Array]) -> str:
             key = "duration_seconds"
         if key == "zone" or _is_mostly_known(numbers[name]):
             found.setdefault(key, []).append(name)
-    places = dict(_places(found))
+    places = propose_places(found)
     ends = _ends_in_degrees(places, numbers)
     distance = _distance(found, numbers, ends)
     distance_km = None if ends is None else USUAL_DETOUR * km_apart(*ends)
@@ -88,13 +89,6 @@ def _hinted_key(name: str) -> str:
 
 def _is_mostly_known(values: np.ndarray) -> bool:
     return bool(np.isfinite(values).sum() > len(values) / 2)
-
-
-def _places(found: Found) -> Iterator[tuple[str, str]]:
-    for kind in ("zone", "lon", "lat"):
-        names = sorted(found.get(kind, []), key=lambda name: bool(re.search(DESTINATION, name_words(name))))
-        if len(names) >= 2:
-            yield from ((f"origin_{kind}", names[0]), (f"destination_{kind}", names[-1]))
 
 
 def _ends_in_degrees(places: dict[str, str], numbers: Numbers) -> tuple[np.ndarray, np.ndarray] | None:
@@ -161,9 +155,15 @@ def _money(found: Found) -> Iterator[tuple[str, str]]:
         if key in found:
             yield key, found[key][0]
     if "fare" in found:
-        yield "fare", max(found["fare"], key=lambda name: "total" in name.lower())
+        yield "fare", max(found["fare"], key=_rank_as_fare)
     elif len(found.get("unexplained", ())) == 1:
         yield "fare", found["unexplained"][0]
+
+
+def _rank_as_fare(name: str) -> tuple[bool, bool]:
+    """A total comes first, unless it is the total of something else."""
+    words = name_words(name)
+    return not re.search(NOT_THE_FARE, words), "total" in words
 
 
 def _yaml_value(named: str | list[str]) -> str:

@@ -53,3 +53,27 @@ def test_units_are_chosen_by_the_values(propose, unit_seconds, key):
     table = table.assign(duration=SECONDS / unit_seconds, distance=TRIPS["afstand_km"] * 1000)
     expected = mapped.columns("dropped_off_at", "distance_km", distance_metres="distance", **{key: "duration"})
     assert propose(table) == expected
+
+
+@pytest.mark.parametrize(
+    ("names", "pair"),
+    [
+        (["pickup_tract", "dropoff_tract", "pickup_community_area", "dropoff_community_area"], (0, 1)),
+        (["pickup_tract", "pickup_community_area", "dropoff_community_area"], (1, 2)),
+        (["DOLocationID", "PULocationID", "dropoff_borough"], (1, 0)),
+        (["home_zone", "d_zone", "o_zone"], (2, 1)),
+        (["zone1", "zone2"], (0, 1)),
+    ],
+)
+def test_both_ends_are_zones_of_one_kind(propose, names, pair):
+    columns = propose(TRIPS.assign(**dict.fromkeys(names, 7)))
+    assert (columns["origin_zone"], columns["destination_zone"]) == (names[pair[0]], names[pair[1]])
+
+
+def test_two_names_for_one_end_are_no_pair(propose):
+    assert propose(TRIPS.assign(pickup_zone=7, pickup_borough="noord")) == town.COLUMNS
+
+
+def test_columns_that_only_sound_like_places_or_fares_are_passed_over(propose):
+    table = TRIPS.assign(driver_lon=5.1, driver_lat=52.1, platform_fee=1.5, total_passengers=1, total_tolls=0.5)
+    assert propose(table.iloc[:, ::-1]) == town.COLUMNS
