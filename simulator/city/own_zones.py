@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ USUAL_ID_NAMES = ("zone_id", "locationid", "location_id", "id", "area_numbe")
 ONE_REGION = "City"
 RESOLUTIONS = range(9, 3, -1)  # from cells 0.4 km wide to cells 50 km wide
 MOST_CELLS, FEWEST_CELLS, POINTS_PER_CELL = 400, 12, 20
+LISTED_IDS = 5
 MOST_POINTS = 100_000
 WGS84_RADIUS_METRES = 6_378_137  # at the equator. Modern datums share it, and lie within about 2 m of each other.
 
@@ -32,6 +34,7 @@ class Outlines(NamedTuple):
     names: list[str]
     regions: list[str]
     shapes: np.ndarray
+    warnings: tuple[str, ...] = ()  # about features of the file that became no zone
 
     def on_a_plane(self) -> tuple[ZoneTable, Plane, ZonePolygons]:
         plane = Plane.around(*np.median(shapely.get_coordinates(shapely.centroid(self.shapes)), axis=0))
@@ -57,7 +60,8 @@ def file_outlines(
     texts = _property(frame, id_key, "zone_id", path)
     keys = np.array([label_key(text) for text in texts])
     parts = shapely.make_valid(shapely.force_2d(frame.geometry.to_numpy()), method="structure", keep_collapsed=False)
-    is_zone = (keys != "") & (shapely.area(parts) > 0)
+    has_area = shapely.area(parts) > 0
+    is_zone = (keys != "") & has_area
     rows = sorted({keys[row]: row for row in np.flatnonzero(is_zone)[::-1]}.values(), key=lambda row: _order(keys[row]))
     if not 1 <= len(rows) <= MAX_ZONES:
         raise InputError(
@@ -71,7 +75,32 @@ def file_outlines(
         names=[names[row] for row in rows],
         regions=[regions[row] or ONE_REGION for row in rows],
         shapes=np.array([shapely.union_all(parts[is_zone & (keys == keys[row])]) for row in rows]),
+        warnings=_describe_lost_features(path, frame.geometry.to_numpy(), keys, has_area),
     )
+
+
+def _describe_lost_features(path: Path, shapes: np.ndarray, keys: np.ndarray, has_area: np.ndarray) -> tuple[str, ...]:
+    """Points and lines among the polygons are often labels or borders, so they are no loss."""
+    warnings = []
+    is_point_or_line = np.isin(shapely.get_dimensions(shapes), (0, 1)) & ~shapely.is_empty(shapes)
+    lost_keys = set(keys[~is_point_or_line].tolist()) - set(keys[has_area].tolist()) - {""}
+    if lost_keys:
+        warnings.append(
+            f"{path.name}: zones with no polygon were left out, so their trips are dropped: "
+            f"{list_ids(sorted(lost_keys, key=_order))}. Give each a polygon, or remove it from the file."
+        )
+    if unnamed_count := int(((keys == "") & has_area).sum()):
+        warnings.append(
+            f"{path.name}: polygons with no id were left out ({unnamed_count:,} of {has_area.sum():,}), so the trips "
+            "in them are dropped. Give each an id, or name another property as `city.zone_id`."
+        )
+    return tuple(warnings)
+
+
+def list_ids(ids: Sequence[int | str]) -> str:
+    """Few enough for a message."""
+    listed = ", ".join(str(each)[:40] for each in ids[:LISTED_IDS])
+    return f"{listed} and {len(ids) - LISTED_IDS:,} more" if len(ids) > LISTED_IDS else listed
 
 
 def cells_over(degrees: np.ndarray, resolution: int | None) -> list[str]:

@@ -14,12 +14,13 @@ from pyproj.exceptions import CRSError
 from simulator.city.shape_layers import MAX_BYTES, check_size
 from simulator.errors import InputError
 from simulator.files.header import DELIMITERS
+from simulator.files.numbers import BLANK_WORDS
 from simulator.files.opening import open_text
 
-WRITTEN_SRID = r"(?i)SRID\s*=\s*(-?\d{1,9})\s*;\s*(?=(?:MULTI)?POLYGON)"
+WRITTEN_SRID = r"(?i)SRID\s*=\s*(-?\d{1,9})\s*;\s*(?=(?:MULTI)?POLYGON|GEOMETRYCOLLECTION)"
 SRID_PREFIX = r"SRID=(-?\d{1,9}) "  # as `read_table` respells it
 WKB_POLYGON = r"0[01](?:0[36]0000[02468ACE]0|[02468ACE]000000[36])[0-9A-F]{40}"  # the byte order, then the type
-POLYGON = rf"(?i)\s*(?:(?:{SRID_PREFIX})?(?:MULTI)?POLYGON\b|{WKB_POLYGON})"
+POLYGON = rf"(?i)\s*(?:(?:{SRID_PREFIX})?(?:(?:MULTI)?POLYGON|GEOMETRYCOLLECTION)\b|{WKB_POLYGON})"
 SRID_AUTHORITIES = ("EPSG", "ESRI")  # PostGIS numbers its coordinate systems as these two do
 
 
@@ -54,10 +55,12 @@ def _with_geometry(rows: pd.DataFrame, is_polygon: pd.DataFrame, path: Path) -> 
     if above.empty:
         raise InputError(f"{path}: no header row names the columns. Add one, with a name for the zone's id.")
     names = above.loc[(above != "").sum(axis=1).idxmax()]
-    rows = rows[is_polygon[column]]
+    # A row whose shape is blank is kept, so that its zone can be named as missing.
+    is_below_header = rows.index > above.index[-1]
+    rows = rows[is_polygon[column] | (is_below_header & rows[column].str.lower().isin(BLANK_WORDS))]
     shapes = []
     for row, text in rows[column].items():
-        shape = _parse_polygon(text)
+        shape = shapely.Polygon() if text.lower() in BLANK_WORDS else _parse_polygon(text)
         if shape is None:
             raise InputError(f"{path}, row {row + 1}: the polygon is cut off or not valid WKT. Put it whole in quotes.")
         shapes.append(shape)

@@ -28,3 +28,7 @@ def centre_spacing_km(degrees: np.ndarray) -> float | None:
 def resolution_for_spacing(spacing_km: float) -> int:
     """The H3 resolution whose cells are nearest in area to a square with this side."""
     return min(RESOLUTIONS, key=lambda each: abs(np.log(h3.average_hexagon_area(each, "km^2") / spacing_km**2)))
+
+
+def describe_centres(spacing_km: float) -> str:
+    return f"The trips' coordinates repeat, about {spacing_km:.2g} km apart, so they seem to be centres of areas."

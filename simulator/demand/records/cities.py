@@ -21,10 +21,11 @@ from simulator.city.time_zones import (
 )
 from simulator.city.zone_files import zones_path
 from simulator.demand.records import chicago_layouts
-from simulator.demand.records.centres import centre_spacing_km, resolution_for_spacing
+from simulator.demand.records.centres import centre_spacing_km, describe_centres, resolution_for_spacing
 from simulator.demand.records.layout import CHICAGO_SERVICES
 from simulator.demand.records.options import ReadOptions
 from simulator.demand.records.survey import Survey, survey
+from simulator.demand.records.zone_fit import check_zones_fit
 from simulator.errors import InputError
 from simulator.scenario.places import CityKeys
 
@@ -44,6 +45,7 @@ def own_city(keys: CityKeys, paths: Sequence[Path], options: ReadOptions, of_mod
     known = {"name": "Chicago", "time_zone": chicago_layouts.TIME_ZONE, "currency": chicago_layouts.CURRENCY}
     given = (known if is_chicago else {}) | of_model | keys.model_dump(exclude_none=True)
     outlines = _outlines(keys, seen, of_model, given.get("time_zone"), notes)
+    notes += outlines.warnings
     zones, plane, polygons = outlines.on_a_plane()
     centres = plane.to_degrees(zones.centroid_km[1:])
     if time_zone := given.get("time_zone"):
@@ -60,11 +62,12 @@ def own_city(keys: CityKeys, paths: Sequence[Path], options: ReadOptions, of_mod
         largest_fare=LARGEST_FARE_IN_MEDIANS * seen.median_fare if seen.median_fare else np.inf,
         polygons=polygons,
         catchment_km=0.0 if keys.zones else CELL_CATCHMENT_KM,
-        notes=tuple(notes),
     )
     if len(seen.degrees):
         check_lie_in(city, seen.degrees, seen.files, f"the zones of {keys.zones or 'the model'}")
-    return city
+        if keys.zones and not seen.has_zone_ids:
+            notes += check_zones_fit(city, polygons, seen.degrees)
+    return replace(city, notes=tuple(notes))
 
 
 def check_lie_in(city: City, degrees: np.ndarray, files: str, zones: str) -> None:
@@ -133,7 +136,7 @@ def _cells(degrees: np.ndarray, resolution: int | None, notes: list[str]) -> lis
     spacing_km = centre_spacing_km(degrees)
     if spacing_km is None or (fitting := resolution_for_spacing(spacing_km)) >= h3.get_resolution(cells[0]):
         return cells
-    problem = f"The trips' coordinates repeat, about {spacing_km:.2g} km apart, so they seem to be centres of areas."
+    problem = describe_centres(spacing_km)
     remedy = "For true waits, name the areas' polygons as `city.zones`."
     if resolution is not None:
         notes.append(f"{problem} The cells of `city.h3_resolution` are narrower, which shortens waits. {remedy}")

@@ -22,11 +22,14 @@ class Survey:
     services: set[str]
     degrees: np.ndarray  # a row of longitude and latitude for each end of a trip that has them
     median_fare: float | None
+    has_zone_ids: bool
 
 
 def survey(paths: Sequence[Path], options: ReadOptions) -> Survey:
     degrees, fares, services = [np.zeros((0, 2))], [np.zeros(0)], set()
+    has_zone_ids = False
     for columns in _first_rows(paths, options):
+        has_zone_ids |= "origin" in columns
         services.add(columns.spelling.source.layout.service)
         degrees += [degrees_at(end, columns) for end in ZONE_ROLES if f"{end}_longitude" in columns]
         fares.append(columns.numbers("total" if "total" in columns else "meter"))
@@ -36,6 +39,7 @@ def survey(paths: Sequence[Path], options: ReadOptions) -> Survey:
         services=services,
         degrees=points[np.isfinite(points).all(axis=1) & points.any(axis=1)],  # meters without a fix report (0, 0)
         median_fare=float(np.median(paid[paid > 0])) if (paid > 0).any() else None,
+        has_zone_ids=has_zone_ids,
     )
 
 
