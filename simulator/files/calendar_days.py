@@ -6,9 +6,23 @@ from datetime import date
 
 NAN = float("nan")
 ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b( of\b)?")
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How each month's name begins in English, Spanish, Portuguese, French, Italian, German, Dutch and Indonesian.
+MONTH_BEGINNINGS = (
+    ("jan", "ene", "gen", "jän"),
+    ("feb", "fev", "fév"),
+    ("mar", "mär", "mrz", "mrt", "maa"),
+    ("apr", "abr", "avr"),
+    ("may", "mai", "mag", "mei"),
+    ("jun", "juin", "giu"),
+    ("jul", "juil", "lug"),
+    ("aug", "ago", "aoû", "aou", "agu"),
+    ("sep", "set"),
+    ("oct", "out", "ott", "okt"),
+    ("nov",),
+    ("dec", "dic", "dez", "déc", "des"),
+)
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-DATE = re.compile(r"([a-z]{3,9}|\d{1,4})[-/., ]+([a-z]{3,9}|\d{1,2})[-/., ]+(\d{1,4})\.?")
+DATE = re.compile(r"([a-zäçéû]{3,10}|\d{1,4})[-/., ]+([a-zäçéû]{3,10}|\d{1,2})[-/., ]+(\d{1,4})\.?")
 
 
 def day_starts(text: str) -> tuple[float, float] | None:
@@ -33,7 +47,12 @@ def _day_start(year: str, month: str, day: str) -> float:
     if len(year) not in (2, 4):
         return NAN
     try:
-        month_number = int(month) if month.isdigit() else MONTHS.index(month[:3]) + 1
+        month_number = int(month) if month.isdigit() else _find_month(month)
         return calendar.timegm(date(int(year) + 2000 * (len(year) == 2), month_number, int(day)).timetuple())
     except ValueError:
         return NAN
+
+
+def _find_month(name: str) -> int:
+    """From 1, or 0 if it is no month."""
+    return next((number for number, beginnings in enumerate(MONTH_BEGINNINGS, 1) if name.startswith(beginnings)), 0)

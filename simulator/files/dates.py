@@ -42,12 +42,14 @@ class Times:
     offset_seconds: np.ndarray
     epoch_count: int = 0  # how many were counts since 1970, which do not say what clock they are on
     zone_names: np.ndarray | None = None  # such as "cst" or "", for times with no offset; None if no time has one
+    off_season_count: int = 0  # how many named the city's own clock of another season, such as CST in July
 
     def filled_from(self, other: "Times", where: np.ndarray) -> "Times":
         return Times(
             clock_seconds=np.where(where, other.clock_seconds, self.clock_seconds),
             offset_seconds=np.where(where, other.offset_seconds, self.offset_seconds),
             epoch_count=min(self.epoch_count + other.epoch_count, len(where)),
+            off_season_count=min(self.off_season_count + other.off_season_count, len(where)),
         )
 
 

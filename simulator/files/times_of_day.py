@@ -18,6 +18,8 @@ def parse_times_of_day(text: pa.Array, digit_count: Callable[[], int]) -> Times:
     text = pc.utf8_trim_whitespace(text.fill_null(""))
     # A spreadsheet or a database may have put a date of its own before the time.
     time_alone = pc.replace_substring_regex(text, r"^\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ]+(\d\d?:)", r"\1")
+    # Python writes a database's time as a length, such as 0 days 08:16:12.
+    time_alone = pc.replace_substring_regex(time_alone, r"^0 days ", "")
     readings = time_readings(pc.binary_join_element_wise("1970-01-01", time_alone, " "))
     numbers = smaller_reading(text)
     is_fraction = (numbers >= 0) & (numbers < 1)

@@ -12,7 +12,7 @@ from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.layout import MONEY_ROLES, TIME_OF_DAY_ROLES
 from simulator.demand.records.options import setting
 from simulator.demand.records.spelling import Spelling
-from simulator.demand.records.zone_names import UNSETTLED, named_offsets
+from simulator.demand.records.zone_names import UNSETTLED, is_off_season, named_offsets
 from simulator.errors import InputError
 from simulator.files.column_types import as_any_text, as_floats, as_text
 from simulator.files.conventions import STRAY_SHARE
@@ -97,31 +97,46 @@ class Columns:
             return dates
         text = as_any_text(self._array(TIME_OF_DAY_ROLES[role]))
         of_day = parse_times_of_day(text, lambda: self.spelling.time_of_day_digits)
-        seconds = dates.clock_seconds // DAY_SECONDS * DAY_SECONDS + of_day.clock_seconds
+        seconds = self._day_starts(dates) + of_day.clock_seconds
         positions = self.spelling.source.layout.columns
         first_role = next(other for other in TIME_OF_DAY_ROLES if positions.get(other) == positions[role])
         if first_role != role:  # they share one date, so a trip that passes midnight seems to end a day early
             seconds[seconds < self.written_times(first_role).clock_seconds - DAY_SECONDS / 2] += DAY_SECONDS
         return replace(of_day, clock_seconds=seconds)
 
+    def _day_starts(self, dates: Times) -> np.ndarray:
+        """An export in UTC may write the date 14 May as the city's midnight, which is 13 May at 22:00Z."""
+        in_city = wall_seconds(dates, self.spelling.options.city.time_zone)
+        is_midnight = in_city % DAY_SECONDS == 0
+        # Among whole timestamps, one may fall on midnight by chance.
+        are_midnights = is_midnight[~np.isnan(in_city)].all()
+        return in_city if are_midnights else dates.clock_seconds // DAY_SECONDS * DAY_SECONDS
+
     def _in_named_zones(self, times: Times, names: np.ndarray) -> Times:
         options = self.spelling.options
         offsets = times.offset_seconds.copy()
         is_read = ~np.isnan(times.clock_seconds)
+        off_season = np.zeros(len(offsets), bool)
         for name in set(names[is_read]) - {""}:
             rows = is_read & (names == name)
             offsets[rows] = named_offsets(name, times.clock_seconds[rows], options.city.time_zone)
+            off_season[rows] = is_off_season(name, times.clock_seconds[rows], options.city.time_zone)
         is_unsettled = offsets == UNSETTLED
         offsets[is_unsettled] = np.nan
         if options.times == "local":
-            return replace(times, offset_seconds=offsets)
+            return replace(times, offset_seconds=np.where(off_season, np.nan, offsets))
         if is_unsettled.sum() >= max(FEWEST_TO_REFUSE, STRAY_SHARE * len(offsets)):
             raise InputError(
                 f"{self.spelling.source.path}: times are marked {names[is_unsettled][0].upper()}, and the city's time "
                 f"zone, {options.city.time_zone}, does not settle what that means. If they are on the city's own "
                 f"clock, set {setting('times', 'local')}. Otherwise save them with offsets, as in 08:30:00-06:00."
             )
-        return Times(np.where(is_unsettled, np.nan, times.clock_seconds), offsets, times.epoch_count)
+        return Times(
+            clock_seconds=np.where(is_unsettled, np.nan, times.clock_seconds),
+            offset_seconds=offsets,
+            epoch_count=times.epoch_count,
+            off_season_count=0 if options.times else int(off_season.sum()),
+        )
 
     def _stored_times(self, role: str) -> Times:
         column = self._array(role)

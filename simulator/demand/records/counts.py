@@ -10,6 +10,7 @@ from simulator.demand.records.options import setting
 WARNING_SHARE = 0.2
 IN_UTC, SINCE_1970, UNLOCATED = "in_utc", "since_1970", "unlocated"
 ESTIMATED_DISTANCE = "estimated_distance"
+OFF_SEASON = "off_season"
 MOST_FILE_WARNINGS = 3
 DOUBTS = {
     ESTIMATED_DISTANCE: "The distances of {:,} records are estimated from the straight line, as no column gives them.",
@@ -17,6 +18,8 @@ DOUBTS = {
     f"If an export merely labelled wall-clock times so, set {setting('times', 'local')}; otherwise to utc.",
     SINCE_1970: "The times of {:,} records are counts since 1970, and were read as wall-clock times. "
     f"If they count from midnight UTC, set {setting('times', 'utc')}; otherwise to local.",
+    OFF_SEASON: "The times of {:,} records are marked as winter time in summer, or the reverse, and were converted to "
+    f"the city's clock. If they are on that clock already, set {setting('times', 'local')}; otherwise to utc.",
     UNLOCATED: "{:,} records have coordinates but no zone id, and were dropped. "
     f"To keep them, set {setting('zones', 'the zone polygons')}.",
 }

@@ -10,7 +10,7 @@ import numpy as np
 from simulator.demand.records.cleaning import BAD_FARE, MALFORMED_ROW, Records, apply_rules
 from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.columns import Columns
-from simulator.demand.records.counts import ESTIMATED_DISTANCE, SINCE_1970, UNLOCATED, RowCounts
+from simulator.demand.records.counts import ESTIMATED_DISTANCE, OFF_SEASON, SINCE_1970, UNLOCATED, RowCounts
 from simulator.demand.records.days import count_days
 from simulator.demand.records.extraction import extract, fingerprints, request_times
 from simulator.demand.records.illegible import refuse_dates_alone, refuse_if_elsewhere, refuse_if_illegible
@@ -106,6 +106,7 @@ def _clean(columns: Columns, malformed_count: int, span_seconds: tuple[float, fl
         },
         doubts={
             SINCE_1970: times.epoch_count,
+            OFF_SEASON: times.off_season_count,
             UNLOCATED: int(records.is_unlocated.sum()),
             ESTIMATED_DISTANCE: estimated,
         },

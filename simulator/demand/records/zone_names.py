@@ -11,6 +11,7 @@ from simulator.demand.records.clock import ZONE_RULES_SECONDS, possible_instants
 
 # An abbreviation's meaning is looked for on its own day first, and then in the other seasons.
 NEARBY_DAYS = (0, 1, -1, -91, 91, -182, 182)
+DAYS_OF_A_CHANGE = (-1, 0, 1, 2)  # midnights in UTC that lie around a local day anywhere
 ON_THE_CITYS_CLOCK = np.nan
 UNSETTLED = np.inf
 
@@ -31,6 +32,17 @@ def named_offsets(name: str, clock_seconds: np.ndarray, time_zone: str) -> np.nd
     return clock_seconds - possible_instants(clock_seconds, named_zone)[0]
 
 
+def is_off_season(name: str, clock_seconds: np.ndarray, time_zone: str) -> np.ndarray:
+    """Whether the name is the city's own, but of another season. Many people write CET or EST all year round."""
+    days, day_of_row = np.unique(np.clip(clock_seconds, *ZONE_RULES_SECONDS) // DAY_SECONDS, return_inverse=True)
+    is_of_another_season = [
+        name.upper() in _abbreviations(time_zone, int(day))
+        and name.upper() not in _abbreviations(time_zone, int(day), DAYS_OF_A_CHANGE)
+        for day in days
+    ]
+    return np.array(is_of_another_season, dtype=bool)[day_of_row]
+
+
 def _abbreviation_offset(abbreviation: str, day: int, time_zone: str) -> float:
     own = _abbreviations(time_zone, day)
     if abbreviation in own:
@@ -49,10 +61,10 @@ def _abbreviation_offset(abbreviation: str, day: int, time_zone: str) -> float:
     return next(iter(meanings)) if len(meanings) == 1 else UNSETTLED
 
 
-def _abbreviations(time_zone: str, day: int) -> dict[str, float]:
+def _abbreviations(time_zone: str, day: int, nearby_days: tuple[int, ...] = NEARBY_DAYS) -> dict[str, float]:
     """The offset of each abbreviation that the zone uses around this day, counted from 1970."""
     offsets: dict[str, float] = {}
-    for days_on in NEARBY_DAYS:
+    for days_on in nearby_days:
         utc = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(days=day + days_on)
         local = utc.astimezone(ZoneInfo(time_zone))
         offsets.setdefault(local.tzname() or "", (local.utcoffset() or datetime.timedelta()).total_seconds())

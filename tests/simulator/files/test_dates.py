@@ -97,3 +97,27 @@ def test_a_stated_offset_is_reported(suffix, hours):
 )
 def test_impossible_and_partial_times_are_unreadable(text):
     assert np.isnan(parse(text).clock_seconds[0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2024年8月5日 20时16分12秒",
+        "2024/8/5 下午8:16:12",
+        "2024年8月5日 午後8時16分12秒",
+        "2024. 8. 5. 오후 8:16:12",
+        "5 de agosto de 2024 a las 20:16:12",
+        "5 août 2024 à 20:16:12",
+        "05-AGO-24 20.16.12",
+        "2024_08_05_20_16_12",
+        "2024:08:05 20:16:12",
+        "Aug  5 2024  8:16:12:250PM",
+    ],
+)
+def test_other_languages_and_programs(text):
+    assert parse(text).clock_seconds[0] == seconds(datetime(2024, 8, 5, 20, 16, 12))
+
+
+@pytest.mark.parametrize(("name", "month"), [("juin", 6), ("juil.", 7), ("März", 3), ("out", 10), ("septiembre", 9)])
+def test_months_in_other_languages(name, month):
+    assert parse(f"5 {name} 2024 20:16").clock_seconds[0] == seconds(datetime(2024, month, 5, 20, 16))

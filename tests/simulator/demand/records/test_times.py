@@ -201,3 +201,18 @@ def test_rounded_times_give_no_recorded_waits(tmp_path):
     columns = mapped.columns("dropped_off_at", requested_at="besteld", picked_up_at="begin", duration_seconds="duur")
     trips = mapped.read(town.scenario(tmp_path, table.assign(duur=SECONDS), columns=columns))
     assert (trips.counts.kept, trips.details["wait_seconds"].count()) == (60, 0)
+
+
+def test_winter_time_in_summer_is_named_and_may_be_a_mere_label(tmp_path):
+    scenario = town.scenario(tmp_path, written(TRIPS, "%Y-%m-%d %H:%M:%S CET"))
+    assert "60 records are marked as winter time in summer" in mapped.warning(scenario)
+    mapped.assert_same_trips(mapped.read(scenario | {"times": "local"}).frame, TRIPS)
+    assert mapped.warning(scenario | {"times": "local"}) is None
+    assert mapped.warning(town.scenario(tmp_path, written(TRIPS, "%Y-%m-%d %H:%M:%S CEST"))) is None
+
+
+@pytest.mark.parametrize("date", ["2024-05-13T22:00:00Z", "2024-05-14T00:00:00Z", "2024-05-14T00:00:00+02:00"])
+def test_a_date_stored_as_a_midnight_keeps_its_day(tmp_path, date):
+    table = written(TRIPS, "0 days %H:%M:%S").assign(datum=date)
+    columns = mapped.columns(requested_at=["datum", "begin"], dropped_off_at=["datum", "einde"])
+    mapped.assert_same_trips(mapped.read(town.scenario(tmp_path, table, columns=columns)).frame, TRIPS)
