@@ -16,6 +16,7 @@ MAX_NAMES = 2000
 MAX_DEPTH = 5
 NAMING_RECORDS = 10_000  # many exports leave out a key where its value is missing
 REMARK = re.compile(r"[\s\ufeff\x1a]*(#|//|```|$)")  # a comment, or a blank line
+NEXT_VALUE = re.compile(r"[^\s,]")
 JSON_START = re.compile(r'[\s\ufeff]*(\[\s*)?\{\s*"')
 
 Record = dict[str, Any]
@@ -96,11 +97,26 @@ def _document_records(path: Path, encoding: str | None) -> Iterator[tuple[int, R
             "Save it as JSON Lines, with one record on each line."
         )
     try:
-        document = json.loads(text.lstrip("\ufeff"))
+        document = _parse_document(text.lstrip("\ufeff"))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}). Save one whole object on each line.") from error
     for number, value in enumerate(_list_of_records(document, path), start=1):
         yield number, value if isinstance(value, dict) else None
+
+
+def _parse_document(text: str) -> Any:
+    """Objects that follow one another, each over several lines as jq prints them, count as a list."""
+    decoder = json.JSONDecoder()
+    values: list[Any] = []
+    position = len(text) - len(text.lstrip())
+    while not values or position < len(text):
+        value, end = decoder.raw_decode(text, position)
+        if values and not (isinstance(value, dict) and isinstance(values[0], dict)):
+            raise json.JSONDecodeError("Extra data", text, position)
+        values.append(value)
+        following = NEXT_VALUE.search(text, end)
+        position = following.start() if following else len(text)
+    return values[0] if len(values) == 1 else values
 
 
 def _list_of_records(document: Any, path: Path) -> list[Any]:

@@ -21,6 +21,7 @@ from simulator.demand.records.rounding import Rounding, find_rounding, spread
 from simulator.demand.records.sampling import RowSample
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
+from simulator.demand.records.swapped_dates import check_swapped_dates
 
 ALL_TIME = (-np.inf, np.inf)
 DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds", "utc_offset_seconds")  # NaN if a file lacks one
@@ -71,7 +72,8 @@ def clean_batches(
     if total.doubts.get(UNLOCATED) and not total.kept:
         raise polygons_needed(source.path)
     if rounding and total.rows > total.outside:
-        warnings = filter(None, [rounding.warning(spelling), *check_plausibility(sample, spelling, rounding)])
+        of_times = [rounding.warning(spelling), check_swapped_dates(sample, spelling)]
+        warnings = filter(None, [*of_times, *check_plausibility(sample, spelling, rounding)])
         no_trips = {name: np.empty(0, dtype) for name, dtype in TRIP_TYPES.items()}
         yield Batch(source.path, no_trips, no_trips, RowCounts(file_warnings=tuple(warnings)), Counter())
 

@@ -174,3 +174,12 @@ def test_zones_may_be_a_folder(tmp_path):
         check_names=False,
         check_like=True,
     )
+
+
+@pytest.mark.parametrize(("indent", "between"), [(2, "\n"), (None, ",\n")])
+def test_json_objects_may_follow_one_another(tmp_path, indent, between):
+    table = town.trips(30)
+    records = json.loads(table.to_json(orient="records", date_format="iso"))
+    path = tmp_path / "ritten.json"
+    path.write_text(between.join(json.dumps(record, indent=indent) for record in records))
+    mapped.assert_same_trips(mapped.read(town.scenario(tmp_path, trips=str(path))).frame, table)

@@ -216,3 +216,20 @@ def test_a_date_stored_as_a_midnight_keeps_its_day(tmp_path, date):
     table = written(TRIPS, "0 days %H:%M:%S").assign(datum=date)
     columns = mapped.columns(requested_at=["datum", "begin"], dropped_off_at=["datum", "einde"])
     mapped.assert_same_trips(mapped.read(town.scenario(tmp_path, table, columns=columns)).frame, TRIPS)
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_named(tmp_path):
+    days = pd.to_timedelta(np.arange(len(TRIPS)) % 10 - 5, "D")
+    table = TRIPS.assign(begin=TRIPS["begin"] + days, duur=SECONDS)
+    scenario = town.scenario(tmp_path, columns=mapped.columns("dropped_off_at", duration_seconds="duur"))
+    scenario["trips"] = str(tmp_path / "ritten.xlsx")
+
+    def warning_with(spell):
+        table.assign(begin=table["begin"].map(spell)).to_excel(scenario["trips"], index=False)
+        return mapped.warning(scenario)
+
+    def half_converted(time):
+        return time.replace(month=time.day, day=time.month) if time.day <= 12 else f"{time:%d/%m/%Y %H:%M:%S}"
+
+    assert "exchanged the day and the month" in warning_with(half_converted)
+    assert warning_with(lambda time: time if time.second % 2 else f"{time:%d/%m/%Y %H:%M:%S}") is None
