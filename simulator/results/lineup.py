@@ -134,14 +134,13 @@ class Lineup:
         shared = self.shared(policy, other)
         values = [[self.entered[name][number]["totals"].get(metric) for name in (policy, other)] for number in shared]
         pairs = np.array(values, np.float64).reshape(-1, 2)
-        is_same = np.isclose(pairs[:, 0], pairs[:, 1], rtol=ROUNDING_ERROR, atol=0.0)
-        pairs[is_same, 1] = pairs[is_same, 0]
         is_known = ~np.isnan(pairs).any(axis=1)
         return pd.DataFrame(pairs[is_known], np.array(shared, np.int64)[is_known], ["policy", "other"])
 
     def gaps(self, policy: str, other: str, metric: str = "profit") -> pd.Series:
         pairs = self.paired(policy, other, metric)
-        return pairs["policy"] - pairs["other"]
+        is_same = np.isclose(pairs["policy"], pairs["other"], rtol=ROUNDING_ERROR, atol=0.0)
+        return (pairs["policy"] - pairs["other"]).mask(is_same, 0.0)
 
     @cached_property
     def metric_means(self) -> pd.Series:

@@ -13,10 +13,11 @@ RELEASE = Path(__file__).with_name("v1")
 LATER_RELEASE = Path(__file__).with_name("fa44ce4")
 RELEASED = {each.name: json.loads((each / "interface.json").read_text()) for each in (RELEASE, LATER_RELEASE)}
 NOW = interface()
+INHERITED = {"simulator.gym.PricingEnv.set_wrapper_attr"}  # its arguments follow the installed version of Gymnasium
 
 
 def released(part):
-    return [(release, name) for release, parts in RELEASED.items() for name in parts[part]]
+    return [(release, name) for release, parts in RELEASED.items() for name in parts[part] if name not in INHERITED]
 
 
 @pytest.mark.parametrize(("release", "name"), released("calls"))
