@@ -38,11 +38,13 @@ def test_no_policy_beats_it_even_without_pickups(tmp_path, policy, fleet):
 
 
 @settings(max_examples=20)
-@given(st.integers(0, 11), st.integers(0, 99), st.sampled_from([0, 300, 1200]))
-def test_rides_are_never_charged_for_more_than_the_fleet_is_paid(step, seed, grace):
+@given(st.integers(0, 99), st.sampled_from([0, 300, 1200]))
+def test_rides_are_never_charged_for_more_than_the_fleet_is_paid(seed, grace):
     """The step that makes it a bound, at its weakest: rides that outlast a cut in the fleet."""
     world = world_of(start="17:30", end="18:30", fleet={"size": {17: 80, 18: 6}}, seed=seed, demand_scale=0.1)
     ledger = play(world, "meter")
-    relaxation, rides, rents = _Relaxation(ledger.day, grace), ledger.rides, np.eye(12)[step]
+    relaxation, rides = _Relaxation(ledger.day, grace), ledger.rides
     until = relaxation.charged_until(rides.dispatched_at, rides.dropped_off_at - rides.dispatched_at)
-    assert 0 < relaxation.rent(rents, rides.dispatched_at, until).sum() <= relaxation.taxi_seconds[step] + 1e-6
+    charged_by_step = np.array([relaxation.rent(rents, rides.dispatched_at, until).sum() for rents in np.eye(12)])
+    assert np.count_nonzero(charged_by_step) >= 9  # just after the cut, up to three steps may have no ride to charge
+    assert np.all(charged_by_step <= relaxation.taxi_seconds + 1e-6)

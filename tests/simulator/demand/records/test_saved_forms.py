@@ -86,7 +86,8 @@ def test_damaged_rows_are_counted_and_spoil_no_others(tmp_path, damage):
     path.write_text("\n".join([header, *rows, ""]), encoding="utf-8")
     result = read(path, decimal="point", date_order="month-first")
     assert result.counts.rows == len(rows)
-    assert (result.frame.fare == 28.56).sum() >= len(damage)
+    refunded = result.counts.dropped.get("reversed", 0) // 2  # a stray minus sign makes a row the refund of its twin
+    assert (result.frame.fare == 28.56).sum() + refunded >= len(damage)
 
 
 @pytest.mark.parametrize("name", ["trips.parquet", "trips.csv", "trips.csv.gz", "trips.zip"])
