@@ -1,9 +1,9 @@
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
@@ -12,7 +12,10 @@ settings.load_profile("seeded")
 
 # Hypothesis also draws the constants that it finds in the modules imported so far. A seeded test's examples would then
 # depend on which tests ran before it. There is no setting for this, so we tell it that no module is ours.
-providers.is_local_module_file = lambda path: False
+with suppress(ImportError):  # older versions have neither this module nor the habit
+    from hypothesis.internal.conjecture import providers
+
+    providers.is_local_module_file = lambda path: False
 
 
 @pytest.fixture(scope="session")
