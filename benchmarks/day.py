@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from benchmarks.timing import TIGHT, Row, timed_command
-from simulator.engine.warm_up import warm_up
+from simulator.engine.solver_loading import load_solver
 
 BESIDE_AMPLE = {
     "`lookahead`": "oct10 --policy lookahead",
@@ -21,7 +21,7 @@ BESIDE_TIGHT = {
 
 def measure() -> Iterator[Row]:
     """Each is set beside the mean of the plain days just before and after it."""
-    warm_up()
+    load_solver()
     for plain, kind, others in (("oct10", "oct10", BESIDE_AMPLE), (f"oct10 {TIGHT}", "the tight day", BESIDE_TIGHT)):
         after = timed_command(f"run {plain}", one_core=True)
         for name, arguments in others.items():

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.timing import Row, timed_process
-from simulator.engine.warm_up import warm_up
+from simulator.engine.solver_loading import load_solver
 
 
 def measure() -> Iterator[Row]:
-    warm_up()
+    load_solver()
     yield _reproduce("rides")
     judgments = Path(os.environ.get("FAREFLOW_TEST_DATA", ""), "crowd", "trec-rf10-data.txt").absolute()
     if judgments.is_file():

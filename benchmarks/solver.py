@@ -13,10 +13,10 @@ from scipy.optimize import linear_sum_assignment
 from benchmarks.timing import Row, fastest_in_turn
 from pricing import Market, expected_profit, optimal_prices
 from simulator.city.new_york import NEW_YORK
-from simulator.city.placement import AsInThePaper, place
-from simulator.city.timeline import WallClock
+from simulator.city.placement import AsInThePaper, draw_positions
 from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import built_in_model
+from simulator.time.timeline import WallClock
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
 DOLLARS_PER_KM = 18 / 25
@@ -28,7 +28,7 @@ def manhattan_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np
     clock = WallClock.of(datetime.date(2019, 10, 10), NEW_YORK.time_zone, 0, 86_400)
     trips = built_in_model().draw(clock, half_hours(10 * 3600, 20 * 3600), manhattan * 0.1, rng)
     ending, starting = (trips[rng.choice(len(trips), count, replace=False)] for count in (taxis, riders))
-    apart = place(AsInThePaper(NEW_YORK.zones), ending.destination_zone, rng)[:, None] - place(
+    apart = draw_positions(AsInThePaper(NEW_YORK.zones), ending.destination_zone, rng)[:, None] - draw_positions(
         AsInThePaper(NEW_YORK.zones), starting.origin_zone, rng
     )
     return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + starting.distance_km), starting.fare

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 import simulator
+from simulator.analysis.ranking import Ranking, replications_needed
+from simulator.analysis.run_set import RunSet
 from simulator.report.headline import WHOSE, headline
-from simulator.results.lineup import Lineup
-from simulator.results.standing import Standing, replications_needed
 
 SCENARIO = {
     "date": "2019-10-10",
@@ -53,41 +53,41 @@ def gap_deviation(pool: np.ndarray) -> float:
     return float(np.std(pool[:, 0, 0] - pool[:, 1, 0]))
 
 
-def lineup_of(days: np.ndarray) -> Lineup:
+def run_set_of(days: np.ndarray) -> RunSet:
     entered = {
         name: {number: {"totals": dict(zip(METRICS, day[at], strict=True))} for number, day in enumerate(days.tolist())}
         for at, name in enumerate(POLICIES)
     }
-    return Lineup(scenario={}, demand={}, entered=entered)
+    return RunSet(scenario={}, demand={}, entered=entered)
 
 
 def looks_once(pool: np.ndarray, rng: np.random.Generator) -> bool:
-    return Standing.of(lineup_of(rng.choice(pool, FIRST_DAYS))).is_clear_win
+    return Ranking.of(run_set_of(rng.choice(pool, FIRST_DAYS))).is_clear_win
 
 
 def refines_four_times(pool: np.ndarray, rng: np.random.Generator) -> bool:
     """Looks at ten days, and follows the verdict's advice to ask for a finer precision until somebody wins."""
     days = rng.choice(pool, MOST_DAYS)
-    lineup = lineup_of(days[:FIRST_DAYS])
+    run_set = run_set_of(days[:FIRST_DAYS])
     count = FIRST_DAYS
     for deviations in PRECISIONS_IN_DEVIATIONS:
-        if Standing.of(lineup).is_clear_win:
+        if Ranking.of(run_set).is_clear_win:
             return True
         precision = deviations * gap_deviation(pool) / pool[:, 0, 0].mean()
-        lineup = replace(lineup, first_stage=FIRST_DAYS)
-        while (needed := min(replications_needed(lineup, precision), MOST_DAYS)) > count:
+        run_set = replace(run_set, first_stage=FIRST_DAYS)
+        while (needed := min(replications_needed(run_set, precision), MOST_DAYS)) > count:
             count = needed
-            lineup = replace(lineup_of(days[:count]), first_stage=FIRST_DAYS)
-    return Standing.of(lineup).is_clear_win
+            run_set = replace(run_set_of(days[:count]), first_stage=FIRST_DAYS)
+    return Ranking.of(run_set).is_clear_win
 
 
 def sweeps(pool: np.ndarray, rng: np.random.Generator) -> bool:
-    cases = (replace(lineup_of(rng.choice(pool, FIRST_DAYS)), case_count=SWEPT_CASES) for _ in range(SWEPT_CASES))
-    return any(Standing.of(case).is_clear_win for case in cases)
+    cases = (replace(run_set_of(rng.choice(pool, FIRST_DAYS)), case_count=SWEPT_CASES) for _ in range(SWEPT_CASES))
+    return any(Ranking.of(case).is_clear_win for case in cases)
 
 
 def reads_the_tiles(pool: np.ndarray, rng: np.random.Generator) -> bool:
-    _, tiles = headline(lineup_of(rng.choice(pool, FIRST_DAYS)))
+    _, tiles = headline(run_set_of(rng.choice(pool, FIRST_DAYS)))
     return any(tile.judgement for tile in tiles)
 
 

@@ -18,14 +18,14 @@ class NoTripsError(InputError):
         return f"{problem} {remedy}"
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggest_closest(word: str, known: Iterable[str]) -> str:
     """A sentence offering the closest known word, or nothing if none is close."""
     known = list(known)
     close = difflib.get_close_matches(word.lower(), known, n=1) or [name for name in known if name.startswith(word)]
     return f" Did you mean `{close[0]}`?" if close else ""
 
 
-def extra(module: str, name: str, purpose: str) -> Any:
+def import_extra(module: str, name: str, purpose: str) -> Any:
     """A library that only the extra of this name installs."""
     try:
         return importlib.import_module(module)

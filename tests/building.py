@@ -8,11 +8,11 @@ import pandas as pd
 
 from pricing import Linear
 from pricing.policies import Window
-from pricing.policies.parties import Riders, Taxis
+from pricing.policies.riders_and_taxis import Riders, Taxis
 from simulator.engine.simulation import simulate
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
-from simulator.plugins.training import trained
+from simulator.plugins.training import load_or_train
 from simulator.results.ledger import Ledger
 from simulator.scenario.loading import load_scenario
 from simulator.world.day import Day
@@ -36,7 +36,7 @@ def world_of(scenario=TINY, **overrides):
 
 
 def play(world, policy="mcf", replication=0, with_bounds=False):
-    contender, day = trained(Contender.of(load_plugin(policy), world.scenario), world), day_of(world, replication)
+    contender, day = load_or_train(Contender.of(load_plugin(policy), world.scenario), world), day_of(world, replication)
     return Ledger(day, simulate(day, contender.platform(), with_bounds=with_bounds))
 
 

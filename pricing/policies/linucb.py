@@ -10,8 +10,8 @@ import scipy  # loads `sparse` on first use, which other policies are spared
 
 from pricing.policies.bandit import LinearBandit
 from pricing.policies.parameters import check_range
-from pricing.policies.parties import Riders
 from pricing.policies.protocol import History, Outcome
+from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.window import Window
 
 ARMS = np.array([0.6, 0.8, 1.0, 1.2, 1.4])

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.policies.parties import Riders
+from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.window import Window
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing.policies.parties import Riders
+from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.taxi_values import FADE_SECONDS, TaxiValues, ValueTable
 from pricing.policies.value_learning import ValueLearner
 from pricing.policies.window import Continuation, Window

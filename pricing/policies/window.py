@@ -11,7 +11,7 @@ from pricing.curves import Curve
 from pricing.edges import EdgeMatrix, NearbyEdges
 from pricing.market import Arrivals, Market
 from pricing.optimum import optimal_prices
-from pricing.policies.parties import Riders, Taxis
+from pricing.policies.riders_and_taxis import Riders, Taxis
 from pricing.searching import Search
 from pricing.solution import Solution
 from pricing.space import STRAIGHT_LINES, Space

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
-from simulator.demand.events import Shocks
+from simulator.demand.events import Events
+from simulator.time.clock import HOUR_SECONDS
 
 # These are guesses.
 WAGE_SPREAD = 0.35  # of the logarithm
@@ -30,14 +30,14 @@ class Attendance(Protocol):
 class SittingOutEvents:
     """Where an event cuts supply, that share of the drivers who stand there stop until it is over."""
 
-    shocks: Shocks
+    events: Events
     draws: np.ndarray  # one uniform for each driver
 
     def review(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
         pass
 
     def works(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
-        return self.draws[drivers] < self.shocks.factor("supply", now, zones)
+        return self.draws[drivers] < self.events.factor("supply", now, zones)
 
 
 def reservation_wages(median: float, normal_draws: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from simulator.clock import MINUTE_SECONDS
+from simulator.time.clock import MINUTE_SECONDS
 
 Dollars = Any  # an array, or one amount
 

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pricing.policies.parties import Riders, Taxis
+from pricing.policies.riders_and_taxis import Riders, Taxis
 from pricing.space import Space
 
 MEMORY_SECONDS = 600.0
@@ -58,6 +58,6 @@ class NearestTaxi:
         self._correction_seconds = (self._missed_seconds + PRIOR_RIDERS * usual) / (self._riders + PRIOR_RIDERS)
 
 
-def wait_figures(seconds: np.ndarray) -> dict[str, Any]:
+def wait_quantiles(seconds: np.ndarray) -> dict[str, Any]:
     names = ("p10_wait_seconds", "median_wait_seconds", "p90_wait_seconds")
     return dict(zip(names, np.quantile(seconds, (0.1, 0.5, 0.9)).tolist() if len(seconds) else [None] * 3, strict=True))

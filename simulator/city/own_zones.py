@@ -15,7 +15,7 @@ from simulator.city.plane import LONGITUDE_LATITUDE, Plane, proj_offline
 from simulator.city.polygons import ZonePolygons
 from simulator.city.shape_files import add_feature_ids, read_shapes
 from simulator.city.zones import ZoneTable, label_key
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 
 MAX_ZONES, MAX_SPAN_DEGREES = 2000, 10
 USUAL_ID_NAMES = ("zone_id", "locationid", "location_id", "id", "area_numbe")
@@ -137,7 +137,9 @@ def _property(frame: gpd.GeoDataFrame, name: str | None, key: str, path: Path) -
     known = [each for each in frame if each != frame.geometry.name]
     if name is None or name.strip().lower() not in known:
         problem = (
-            f"has no property {name!r}.{suggestion(name, known)}" if name else "does not say which property is the id."
+            f"has no property {name!r}.{suggest_closest(name, known)}"
+            if name
+            else "does not say which property is the id."
         )
         raise InputError(f"{path}: {problem} Set `city.{key}` to one of {', '.join(known)[:400] or 'its properties'}.")
     values = frame[name.strip().lower()].tolist()

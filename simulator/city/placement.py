@@ -19,7 +19,7 @@ class Placement(Protocol):
     def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray: ...
 
 
-def place(placement: Placement, zones: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def draw_positions(placement: Placement, zones: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return placement(zones, rng.random((len(zones), 3)))
 
 

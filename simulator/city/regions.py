@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from simulator.errors import suggestion
+from simulator.errors import suggest_closest
 
 NEW_YORK_REGIONS = ("Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island", "EWR")
 
@@ -14,5 +14,5 @@ def named_regions(names: Iterable[object], known: tuple[str, ...]) -> tuple[str,
     if not given:
         raise ValueError(f"list some of {', '.join(known)}")
     for name in sorted(given.difference(spellings)):
-        raise ValueError(f"{name!r} is not one of {', '.join(known)}.{suggestion(name, spellings)}")
+        raise ValueError(f"{name!r} is not one of {', '.join(known)}.{suggest_closest(name, spellings)}")
     return tuple(name for name, spelling in zip(known, spellings, strict=True) if spelling in given)

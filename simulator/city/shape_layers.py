@@ -17,7 +17,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 
 MAX_BYTES = 500_000_000
 MAX_LAYERS = 1000
@@ -177,7 +177,7 @@ def _find_named(layers: list[Layer], wanted: str, path: Path) -> Layer:
     if not found:
         found = [layer for layer in layers if layer.name.casefold() in loose_names]
     if len(found) != 1:
-        hint = suggestion(wanted, (layer.name for layer in layers))
+        hint = suggest_closest(wanted, (layer.name for layer in layers))
         raise InputError(f"{path}: it has no layer {wanted!r}.{hint} Set `city.layer` to one of {_list_names(layers)}.")
     if not found[0].may_hold_polygons:
         raise InputError(f"{path}: the layer {wanted!r} holds no polygons. Set `city.layer` to one that does.")

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
+from simulator.time.clock import HOUR_SECONDS
 
 Index = np.ndarray | int
 Time = np.ndarray | float  # on the simulation's clock

@@ -109,19 +109,19 @@ def _listed_values(texts: list[str] | None, flag: str) -> dict[str, list[Any]]:
 
 def _show(comparison: Any) -> None:
     from simulator.cli.terminal import say, show_demand, show_table
-    from simulator.report.tables import lineup_tables
+    from simulator.report.tables import build_tables
 
     previous_demand = None
-    for lineup, cell in zip(comparison.lineups, comparison.summary["cells"], strict=True):
-        if lineup.sweep:
-            say(f"\n== {lineup.label} ==", style="bold")
-        if lineup.demand != previous_demand:
-            show_demand(previous_demand := lineup.demand)
+    for run_set, cell in zip(comparison.run_sets, comparison.summary["cells"], strict=True):
+        if run_set.sweep:
+            say(f"\n== {run_set.label} ==", style="bold")
+        if run_set.demand != previous_demand:
+            show_demand(previous_demand := run_set.demand)
         for policy, notes in cell["training"].items():
             if "tuned" in notes:
                 chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
-                say(f"{policy} chose {chosen}" + ("" if lineup.metric == "profit" else f" for {lineup.metric}"))
-        for table in lineup_tables(lineup, comparison.summary["design"]):
+                say(f"{policy} chose {chosen}" + ("" if run_set.metric == "profit" else f" for {run_set.metric}"))
+        for table in build_tables(run_set, comparison.summary["design"]):
             show_table(table)
     say(f"\n{comparison.verdict}", style="bold")
 

@@ -26,7 +26,7 @@ def run(
         raise InputError("`run` takes one --policy. Use `compare` for several.")
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.tables import lineup_tables
+    from simulator.report.tables import build_tables
     from simulator.report.wording import Wording
 
     with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
@@ -42,7 +42,7 @@ def run(
     summary, taxis = result.summary, result.summary["mean_taxis"]
     words = Wording.of(summary["demand"])
     show_demand(summary["demand"])
-    for table in lineup_tables(result.lineups[0]):
+    for table in build_tables(result.run_sets[0]):
         show_table(table)
     say(
         f"\n{summary['requests']:,} requests: "

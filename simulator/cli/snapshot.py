@@ -28,7 +28,7 @@ def snapshot(
     import simulator
     from simulator.cli.terminal import progress_bar, say, show_demand, show_table
     from simulator.report.tables import Table
-    from simulator.report.wording import Wording, number
+    from simulator.report.wording import Wording, format_number
 
     with output_folder(out, f"{Path(scenario).stem}-snapshot") as folder, progress_bar() as progress:
         table = simulator.snapshot(
@@ -47,7 +47,7 @@ def snapshot(
             f"{row.policy} ({row.tuned})" if row.tuned else row.policy,
             words.money(row.profit, cents=True),
             words.money(row.standard_error, cents=True),
-            number(row.share_of_bound, "{:.1%}"),
+            format_number(row.share_of_bound, "{:.1%}"),
             f"{1000 * row.seconds:.2f} ms",
         ]
         for row in table.itertuples()

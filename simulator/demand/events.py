@@ -5,11 +5,16 @@ from typing import Literal
 
 import numpy as np
 
+from simulator.city.city import City
+from simulator.scenario.schema import Scenario
+from simulator.time.clock import clock_text
+from simulator.time.timeline import WallClock
+
 Factor = Literal["demand", "speed", "supply"]
 
 
 @dataclass(frozen=True, eq=False)
-class Shock:
+class Event:
     """A scenario's event, on the simulation's clock."""
 
     start: float
@@ -19,11 +24,11 @@ class Shock:
 
 
 @dataclass(frozen=True, eq=False)
-class Shocks:
-    shocks: tuple[Shock, ...]
+class Events:
+    events: tuple[Event, ...]
 
-    def changing(self, factor: Factor) -> list[Shock]:
-        return [shock for shock in self.shocks if shock.factors[factor] != 1]
+    def changing(self, factor: Factor) -> list[Event]:
+        return [shock for shock in self.events if shock.factors[factor] != 1]
 
     def factor(self, factor: Factor, seconds: np.ndarray | float, zones: np.ndarray) -> np.ndarray:
         product = np.ones(np.broadcast_shapes(np.shape(seconds), zones.shape))
@@ -35,3 +40,17 @@ class Shocks:
         """The edges, with those of the events added, so that the factor is steady between any two."""
         moments = [moment for shock in self.changing(factor) for moment in (shock.start, shock.end)]
         return np.union1d(edges, np.clip(moments, edges[0], edges[-1]))
+
+
+def build_events(scenario: Scenario, city: City, clock: WallClock) -> Events:
+    """Put the scenario's events on the simulation's clock and in the city's zones."""
+    events = [
+        Event(
+            start=clock.seconds_reaching(keys.start),
+            end=clock.seconds_reaching(keys.end),
+            in_zone=city.zones.named(keys.zones, f"`events`, the one at {clock_text(keys.start)}"),
+            factors={"demand": keys.demand, "speed": keys.speed, "supply": keys.supply},
+        )
+        for keys in scenario.events
+    ]
+    return Events(tuple(events))

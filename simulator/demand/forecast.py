@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from simulator.city.timeline import WallClock
-from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.model import DemandModel
 from simulator.demand.trip_table import TripTable
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.timeline import WallClock
 
 MEMORY_SECONDS, LONG_MEMORY_SECONDS = 1800, 3 * HOUR_SECONDS
 PRIOR_REQUESTS = 10  # the model counts for this many observed requests in the city's split, and in each zone's mix
@@ -86,11 +86,11 @@ class Forecast:
 
     def _sums(self, trips: TripTable, band_edges_km: tuple[float, ...]) -> np.ndarray:
         shape = (self.model.zone_slots, len(band_edges_km) + 1)
-        cells = cell_of(trips.origin_zone, trips.distance_km, band_edges_km)
+        cells = group_of(trips.origin_zone, trips.distance_km, band_edges_km)
         columns = (None, trips.distance_km, trips.duration_seconds, trips.fare)
         return np.array([np.bincount(cells, column, shape[0] * shape[1]).reshape(shape) for column in columns])
 
 
-def cell_of(zones: np.ndarray, distance_km: np.ndarray, band_edges_km: tuple[float, ...]) -> np.ndarray:
+def group_of(zones: np.ndarray, distance_km: np.ndarray, band_edges_km: tuple[float, ...]) -> np.ndarray:
     """The position of each (zone, distance band) in a flattened table of them."""
     return zones * (len(band_edges_km) + 1) + np.searchsorted(band_edges_km, distance_km, side="right")

@@ -8,7 +8,7 @@ import numpy as np
 import simpy
 
 from pricing.policies import Outcome, Window
-from pricing.policies.parties import Taxis
+from pricing.policies.riders_and_taxis import Taxis
 from simulator.behaviour.money import profit
 from simulator.engine.events import Assigned, EventLog, Quoted, WindowClosed, chosen
 from simulator.engine.fleet import Fleet

@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pricing.policies.parties import Taxis
-from simulator.behaviour.willingness import Willingness
+from pricing.policies.riders_and_taxis import Taxis
+from simulator.acceptance.willingness import Willingness
 
 
 class Quoted(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from pricing.flow.boxes import compact_order
 from pricing.flow.jit import standalone
-from pricing.policies.parties import Taxis
+from pricing.policies.riders_and_taxis import Taxis
 
 
 class Fleet:

@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pricing.policies import Outcome, Window
-from simulator.clock import clock_text
 from simulator.errors import InputError
 from simulator.operations import Outlook
 from simulator.scenario.levers import Lever
+from simulator.time.clock import clock_text
 
 Moment = Window | Outlook
 
@@ -35,7 +35,7 @@ class Guard:
             self._call("learn", outcome, window)
 
     def _has(self, hook: str) -> bool:
-        with blame(f"{self.title}: looking up its hooks"):
+        with report_plugin_errors(f"{self.title}: looking up its hooks"):
             return hasattr(self.plugin, hook)
 
     def _call(self, hook: str, argument: object, when: Moment) -> Any:
@@ -60,7 +60,7 @@ def as_numbers(values: Any) -> np.ndarray | None:
 
 
 @contextmanager
-def blame(action: str, remedy: str = "") -> Iterator[None]:
+def report_plugin_errors(action: str, remedy: str = "") -> Iterator[None]:
     """Wraps whatever may run a user's code, so that even its sys.exit() is reported as a mistake in `action`."""
     try:
         yield

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pricing.policies import Outcome, Window
 from pricing.policies.taxi_values import ValueTable
-from simulator.engine.guard import blame
+from simulator.engine.guard import report_plugin_errors
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.engine.guarded_rules import GuardedDispatch, GuardedRepositioning
 from simulator.operations import NearestDispatch, OwnDispatch
@@ -37,7 +37,7 @@ class Platform:
     def value_table(self) -> ValueTable | None:
         """The taxi values that its prices used or, failing that, its dispatch."""
         for lever in (self.policy, self.dispatch):
-            with blame(f"{lever.title}: reading its value_table"):
+            with report_plugin_errors(f"{lever.title}: reading its value_table"):
                 if isinstance(table := getattr(lever.plugin, "value_table", None), ValueTable):
                     return table
         return None

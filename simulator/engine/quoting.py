@@ -7,10 +7,10 @@ import numpy as np
 
 from pricing.curves import Curve
 from pricing.policies import Window
-from pricing.policies.parties import MarketRiders, Riders, Taxis
-from simulator.behaviour.willingness import Willingness
+from pricing.policies.riders_and_taxis import MarketRiders, Riders, Taxis
+from simulator.acceptance.willingness import Willingness
 from simulator.city.travel import pickup_seconds_per_km
-from simulator.demand.forecast import cell_of
+from simulator.demand.forecast import group_of
 from simulator.engine.guarded_pricing import GuardedPolicy
 from simulator.world.day import Day
 from simulator.world.people import People
@@ -88,7 +88,7 @@ def quote(day: Day, window: Window, policy: GuardedPolicy, people: People) -> Qu
     if world.scenario.quoting == "individual":
         prices, rows = policy.prices(window), np.arange(len(riders))
     else:
-        cells = cell_of(riders.origin_zone, riders.distance_km, world.scenario.distance_bands_km)
+        cells = group_of(riders.origin_zone, riders.distance_km, world.scenario.distance_bands_km)
         if world.scenario.quoting == "grouped":
             shown = replace(window, riders=_counted_groups(riders, cells))
         else:
@@ -98,7 +98,7 @@ def quote(day: Day, window: Window, policy: GuardedPolicy, people: People) -> Qu
         rows = shown.riders.id.searchsorted(cells)
         prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
     if isinstance(window.curve_of, _Curves) and window.curve_of.were_used:
-        prices = people.belief.explored(prices, riders)
+        prices = people.belief.add_exploration(prices, riders)
     prices = world.duty.offers(window, window.within_limits(prices))
     truth = window.curve if world.is_truth_known else world.willingness.of(riders)
     return Quotes(prices=prices, acceptance=truth.acceptance(prices), rows=rows)

@@ -6,14 +6,14 @@ import numpy as np
 import simpy
 
 from simulator.behaviour.money import earnings
-from simulator.city.placement import place
-from simulator.clock import HOUR_SECONDS
+from simulator.city.placement import draw_positions
 from simulator.engine.events import EventLog, Repositioned
 from simulator.engine.fleet import Fleet
 from simulator.engine.guarded_rules import GuardedRepositioning
 from simulator.engine.riders import RiderQueue
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
+from simulator.time.clock import HOUR_SECONDS
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
 from simulator.world.world import UsualTrips, World
@@ -87,9 +87,9 @@ class Repositioning:
 
     def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
         world, from_zone = self.world, self.fleet.zone[taxis]
-        from_km, to_km = self.fleet.position_km[taxis], place(world.placement, zones, self.rng)
+        from_km, to_km = self.fleet.position_km[taxis], draw_positions(world.placement, zones, self.rng)
         seconds = world.travel.empty_seconds(now, from_zone, zones, world.space.distance_km(from_km, to_km))
-        seconds = seconds / world.shocks.factor("speed", now, from_zone)
+        seconds = seconds / world.events.factor("speed", now, from_zone)
         self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
         moved = Repositioned(
             taxi=taxis,

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.behaviour.money import earnings
-from simulator.clock import HOUR_SECONDS
 from simulator.engine.events import Assigned, Cancelled, EventLog, chosen
 from simulator.engine.fleet import Fleet
 from simulator.operations import DispatchWindow
+from simulator.time.clock import HOUR_SECONDS
 from simulator.world.day import Day
 from simulator.world.people import People
 

@@ -6,7 +6,7 @@ import numpy as np
 import simpy
 
 from simulator.behaviour.attendance import Attendance
-from simulator.city.placement import place
+from simulator.city.placement import draw_positions
 from simulator.engine.events import EventLog, ShiftChanged
 from simulator.engine.fleet import Fleet
 from simulator.engine.ticks import Phase, Process, Ticks
@@ -64,7 +64,7 @@ class Shifts:
         rates = self.day.forecast.requests_per_second(now) + 1e-15 * (world.zone_scale > 0)
         expected = self.rng.choice(len(rates), len(first), p=rates / rates.sum())
         self.fleet.zone[first] = np.where(roster.start_zone[first] > 0, roster.start_zone[first], expected)
-        self.fleet.position_km[first] = place(world.placement, self.fleet.zone[first], self.rng)
+        self.fleet.position_km[first] = draw_positions(world.placement, self.fleet.zone[first], self.rng)
         self.last_driver[roster.cab[first]] = first
 
     def _start(self, now: float) -> None:

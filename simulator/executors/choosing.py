@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import loky
 
-from simulator.engine.warm_up import warm_up
+from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.executors.cluster import Cluster
 from simulator.executors.dask_client import connect
@@ -27,7 +27,7 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
         with connect(scheduler) as client:
             yield Cluster(client)
         return
-    warm_up()  # once here, instead of once in every worker
+    load_solver()  # once here, instead of once in every worker
     count = workers or loky.cpu_count()
     if count == 1:
         yield Here()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from simulator.errors import InputError, extra
+from simulator.errors import InputError, import_extra
 from simulator.results.versions import code_digest
 
 CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
@@ -14,7 +14,7 @@ CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    distributed = extra("distributed", "cluster", "--scheduler")
+    distributed = import_extra("distributed", "cluster", "--scheduler")
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from simulator.engine.guard import blame, describe_exception
-from simulator.engine.warm_up import warm_up
+from simulator.engine.guard import describe_exception, report_plugin_errors
+from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.results.versions import code_digest
 
@@ -26,7 +26,7 @@ class Failure:
 def packed(job: Job) -> bytes | Failure:
     remedy = "Keep open files, locks and connections out of its module and its attributes."
     try:
-        with blame("the policy cannot be sent to a worker: pickling it", remedy):
+        with report_plugin_errors("the policy cannot be sent to a worker: pickling it", remedy):
             return cloudpickle.dumps(job)
     except InputError as error:
         return Failure(str(error), is_bad_input=True)
@@ -45,7 +45,7 @@ def do(payload: bytes, client_digest: str) -> bytes | Failure:
     try:
         job = _unpickled(payload)
         threadpool_limits(1)  # runs are the unit of parallelism, and results must not depend on a thread count
-        warm_up()
+        load_solver()
         return packed(job())
     except InputError as error:
         return Failure(str(error), is_bad_input=True)
@@ -56,5 +56,5 @@ def do(payload: bytes, client_digest: str) -> bytes | Failure:
 
 
 def _unpickled(content: bytes) -> Any:
-    with blame("unpickling the policy"):
+    with report_plugin_errors("unpickling the policy"):
         return pickle.loads(content)

@@ -6,18 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.behaviour.estimation.calibration import calibration_table
-from simulator.behaviour.estimation.doubts import DEMAND_BIAS, doubts
-from simulator.behaviour.estimation.estimate import Estimate
-from simulator.behaviour.estimation.families import fit_families, obstacle
-from simulator.behaviour.estimation.scenario_keys import as_yaml, best_allowed, bounded_sigmoid
-from simulator.demand.quotes.reading import Quotes, read_quotes
+from simulator.acceptance.estimation.diagnostics import DEMAND_BIAS, diagnose_fit
+from simulator.acceptance.estimation.estimate import Estimate
+from simulator.acceptance.estimation.families import find_obstacle_to_fitting, fit_families
+from simulator.acceptance.estimation.price_bands import price_band_table
+from simulator.acceptance.estimation.scenario_keys import as_yaml, best_allowed, bounded_sigmoid
+from simulator.acceptance.quote_logs.reading import QuoteLog, read_quotes
 from simulator.demand.records.options import ReadOptions
 from simulator.errors import InputError
 from simulator.files.storage import check_new_folder, claim_folder, write_json, write_text
-from simulator.report.plots.acceptance_fit import calibration_plot
+from simulator.report.plots.acceptance_fit import acceptance_fit_plot
 from simulator.report.plots.style import save_figure
-from simulator.results.folders import SUMMARY, header, write_csv
+from simulator.results.folders import SUMMARY, summary_with_versions, write_csv
 
 KIND = "acceptance"
 
@@ -53,12 +53,12 @@ def fit_acceptance(
     if out is not None:
         check_new_folder(Path(out))
     quotes = read_quotes(Path(file), price, None if reference is None else str(reference), accepted, options)
-    if problem := obstacle(quotes.multiples, quotes.accepted):
+    if problem := find_obstacle_to_fitting(quotes.multiples, quotes.accepted):
         raise InputError(f"{file}: {problem}")
     estimates = fit_families(quotes.multiples, quotes.accepted)
-    calibration = calibration_table(quotes.multiples, quotes.accepted, estimates.values())
+    calibration = price_band_table(quotes.multiples, quotes.accepted, estimates.values())
     keys, range_warnings = _scenario_keys(quotes, estimates)
-    fit_warnings = doubts(quotes.multiples, quotes.accepted, estimates, calibration)
+    fit_warnings = diagnose_fit(quotes.multiples, quotes.accepted, estimates, calibration)
     families = _families(estimates)
     content = {
         **estimates["sigmoid"].parameters,
@@ -78,13 +78,13 @@ def fit_acceptance(
         "dropped": quotes.dropped,
         "answers": quotes.answers,
     }
-    summary = header(KIND, content)
+    summary = summary_with_versions(KIND, content)
     if out is not None:
         _save(claim_folder(Path(out)), summary, estimates, calibration)
     return summary
 
 
-def _scenario_keys(quotes: Quotes, estimates: Mapping[str, Estimate]) -> tuple[dict[str, Any] | None, list[str]]:
+def _scenario_keys(quotes: QuoteLog, estimates: Mapping[str, Estimate]) -> tuple[dict[str, Any] | None, list[str]]:
     if estimates["sigmoid"].parameters["scale"] < 0:
         return None, []
     best, keys = next(iter(estimates)), best_allowed(estimates.values())
@@ -122,7 +122,7 @@ def _save(folder: Path, summary: dict[str, Any], estimates: Mapping[str, Estimat
     )
     write_csv(parameters, folder / f"{KIND}.csv")
     write_csv(calibration, folder / "calibration.csv")
-    save_figure(calibration_plot(calibration, estimates, _axis_label(summary)), folder / "calibration.png")
+    save_figure(acceptance_fit_plot(calibration, estimates, _axis_label(summary)), folder / "calibration.png")
     if summary["yaml"]:
         write_text(folder / f"{KIND}.yaml", summary["yaml"])
     write_json(folder / SUMMARY, summary)  # last, so that it marks a whole folder

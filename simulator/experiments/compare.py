@@ -5,10 +5,13 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
+from simulator.analysis.metrics import checked_metric
+from simulator.analysis.ranking import replications_needed
+from simulator.analysis.run_set import VERDICT_VERSION
 from simulator.errors import InputError
 from simulator.executors.choosing import check_workers, open_executor
 from simulator.experiments.comparison import Comparison
-from simulator.experiments.conducting import Conductor
+from simulator.experiments.comparison_runner import ComparisonRunner
 from simulator.experiments.designs import Design
 from simulator.experiments.entries import Case, check_run_count, combinations, shown
 from simulator.experiments.stress import STRESS_CASE_COUNT
@@ -17,13 +20,10 @@ from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
 from simulator.progress import Progress
-from simulator.report.cautions import with_result_warnings
 from simulator.report.notebook import notebook_bar
-from simulator.results.folders import header
-from simulator.results.lineup import VERDICT_VERSION
-from simulator.results.metrics import checked_metric
+from simulator.report.result_warnings import with_result_warnings
+from simulator.results.folders import summary_with_versions
 from simulator.results.run_store import RunStore
-from simulator.results.standing import replications_needed
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS, MAX_SHARPENING_REPLICATIONS
 from simulator.scenario.loading import ScenarioSource, load_scenario
@@ -122,7 +122,7 @@ def compare(
     with open_executor(workers, scheduler) as executor:
         store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
         summary = store.summary
-        conductor = Conductor(cases, experiment, snapshots, store, executor, progress)
+        conductor = ComparisonRunner(cases, experiment, snapshots, store, executor, progress)
         conductor.train()
         for (cell, _), contender in conductor.ready.items():
             if isinstance(contender, Contender) and contender.notes:
@@ -130,8 +130,8 @@ def compare(
         conductor.run_up_to(summary["replications"])
         if precision:
             _sharpen(conductor, summary, precision, min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication))
-    for cell, lineup in zip(summary["cells"], Comparison(summary, store.results).lineups, strict=True):
-        cell["demand"] = with_result_warnings(lineup)
+    for cell, run_set in zip(summary["cells"], Comparison(summary, store.results).run_sets, strict=True):
+        cell["demand"] = with_result_warnings(run_set)
     comparison = Comparison(
         summary | {"failures": conductor.failures()},
         store.results,
@@ -142,11 +142,11 @@ def compare(
     return comparison
 
 
-def _sharpen(conductor: Conductor, summary: dict[str, Any], precision_percent: float, most: int) -> None:
+def _sharpen(conductor: ComparisonRunner, summary: dict[str, Any], precision_percent: float, most: int) -> None:
     """Adds replications by how wide the intervals are, and never by what they say, so stopping favours no verdict."""
     while True:
-        lineups = Comparison(summary, conductor.store.results).lineups
-        needed = max(replications_needed(each, precision_percent / 100) for each in lineups)
+        run_sets = Comparison(summary, conductor.store.results).run_sets
+        needed = max(replications_needed(each, precision_percent / 100) for each in run_sets)
         if min(needed, most) <= summary["replications"]:
             break
         summary["replications"] = min(needed, most)
@@ -200,4 +200,4 @@ def _summary(cases: list[Case], replications: int, design: Design | None, snapsh
         "design": design.kind if design else None,
         "cells": [case.described() for case in cases],
     }
-    return header("comparison", about | {"failures": [], "identity": identity})
+    return summary_with_versions("comparison", about | {"failures": [], "identity": identity})

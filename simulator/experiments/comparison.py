@@ -8,23 +8,23 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.experiments.shown import Shown
+from simulator.analysis.attribution import gains_by_lever
+from simulator.analysis.effects import effects_by_policy
+from simulator.analysis.experiment_bias import experiment_bias
+from simulator.analysis.ranking import stress_table
+from simulator.analysis.regions import by_region
+from simulator.analysis.run_set import RunSet
+from simulator.analysis.snapshot_gap import per_request_by_time, snapshot_vs_rolling
+from simulator.experiments.reported_result import ReportedResult
 from simulator.files.storage import write_json
 from simulator.report.verdict import stress_verdict, verdict
-from simulator.results.attribution import gains_by_lever
-from simulator.results.effects import effects_by_policy
-from simulator.results.experiment_bias import experiment_bias
 from simulator.results.folders import SUMMARY, write_csv
-from simulator.results.lineup import Lineup
-from simulator.results.regions import by_region
 from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part, stress_part
-from simulator.results.snapshot_gap import per_request_by_time, snapshot_vs_rolling
-from simulator.results.standing import stress_table
 from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Shown):
+class Comparison(ReportedResult):
     """A verdict and its tables. Intervals are 95%, and money is in the city's currency.
 
     Every table has a column for each swept or varied key, and `demand`, which is "model" or "records".
@@ -41,17 +41,17 @@ class Comparison(Shown):
     @property
     def runs(self) -> pd.DataFrame:
         """The totals of each policy on each replication."""
-        return self._joined(lambda lineup: lineup.runs)
+        return self._joined(lambda run_set: run_set.runs)
 
     @property
     def means(self) -> pd.DataFrame:
         """Each policy's means over the replications."""
-        return self._joined(Lineup.means)
+        return self._joined(RunSet.means)
 
     @property
     def differences(self) -> pd.DataFrame:
         """Each policy's paired difference from the first in each metric, with `low` and `high`."""
-        return self._joined(Lineup.differences)
+        return self._joined(RunSet.differences)
 
     @property
     def effects(self) -> pd.DataFrame:
@@ -67,9 +67,9 @@ class Comparison(Shown):
     def snapshot_vs_rolling_by_time(self) -> pd.DataFrame:
         """The same through the day."""
 
-        def by_time(lineup: Lineup) -> pd.DataFrame:
+        def by_time(run_set: RunSet) -> pd.DataFrame:
             return pd.concat(
-                [per_request_by_time(lineup, name) for name in lineup.having("snapshot_profit")] or [pd.DataFrame()]
+                [per_request_by_time(run_set, name) for name in run_set.having("snapshot_profit")] or [pd.DataFrame()]
             )
 
         return self._joined(by_time)
@@ -77,7 +77,7 @@ class Comparison(Shown):
     @property
     def experiment(self) -> pd.DataFrame:
         """With `design`: the field experiment's estimate and bias, beside the true effect."""
-        return self._joined(lambda lineup: experiment_bias(lineup).assign(design=self.summary["design"]))
+        return self._joined(lambda run_set: experiment_bias(run_set).assign(design=self.summary["design"]))
 
     @property
     def levers(self) -> pd.DataFrame:
@@ -104,9 +104,9 @@ class Comparison(Shown):
         """The answer in words, with a line for each swept scenario, and a word on any runs that failed."""
         if "verdict" in self.summary:  # as it was given when the results were saved
             return self.summary["verdict"]
-        sentences = (f"{verdict(each)} {stress_verdict(each)}".strip() for each in self.lineups)
+        sentences = (f"{verdict(each)} {stress_verdict(each)}".strip() for each in self.run_sets)
         lines = [
-            f"{each.label}: {text}" if each.sweep else text for each, text in zip(self.lineups, sentences, strict=True)
+            f"{each.label}: {text}" if each.sweep else text for each, text in zip(self.run_sets, sentences, strict=True)
         ]
         lines += filter(None, [self.summary.get("precision_note")])
         failed = self.failures["policy"]
@@ -115,21 +115,21 @@ class Comparison(Shown):
 
     def __repr__(self) -> str:
         failed = " See .failures." if len(self.failures) else ""
-        return f"{self.lineups[0].demand['description']}\n{self.verdict}{failed}"
+        return f"{self.run_sets[0].demand['description']}\n{self.verdict}{failed}"
 
     @cached_property
-    def lineups(self) -> list[Lineup]:
+    def run_sets(self) -> list[RunSet]:
         """What the tables and pictures are made from, for each swept case."""
         parts: dict[int, dict[str, dict[int, Any]]] = {}
         for key in sorted(self._results):
             parts.setdefault(key.cell, {}).setdefault(key.part, {})[key.replication] = self._results[key]
-        return [self._lineup(number, parts.get(number, {})) for number in range(len(self.summary["cells"]))]
+        return [self._build_run_set(number, parts.get(number, {})) for number in range(len(self.summary["cells"]))]
 
-    def _lineup(self, case: int, parts: dict[str, dict[int, Any]]) -> Lineup:
+    def _build_run_set(self, case: int, parts: dict[str, dict[int, Any]]) -> RunSet:
         summary, names, cell = self.summary, self.summary["policies"], self.summary["cells"][case]
         plain = [{"policy": name, "varied": {}, "variant": 0} for name in names]
         contenders = dict(zip(names, summary.get("contenders", plain), strict=True))
-        lineup = Lineup(
+        run_set = RunSet(
             scenario=cell["scenario"],
             demand=cell["demand"],
             entered={name: parts.get(str(at), {}) for at, name in enumerate(names)},
@@ -150,13 +150,13 @@ class Comparison(Shown):
         )
         stresses = {
             name_of_case: replace(
-                lineup,
+                run_set,
                 entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)},
-                case_count=lineup.case_count * len(cell["stress"]),
+                case_count=run_set.case_count * len(cell["stress"]),
             )
             for number, name_of_case in enumerate(cell.get("stress", ()))
         }
-        return replace(lineup, stresses=stresses)
+        return replace(run_set, stresses=stresses)
 
     def write_into(self, folder: Path) -> None:
         """Write the tables and pictures to the `folder` that holds the runs."""
@@ -178,8 +178,8 @@ class Comparison(Shown):
         write_json(folder / SUMMARY, self.summary | {"verdict": self.verdict})
         self._write_report(folder)
 
-    def _joined(self, table_of: Callable[[Lineup], pd.DataFrame]) -> pd.DataFrame:
-        tables = [each.with_settings(table_of(each)).assign(demand=each.demand["source"]) for each in self.lineups]
+    def _joined(self, table_of: Callable[[RunSet], pd.DataFrame]) -> pd.DataFrame:
+        tables = [each.with_settings(table_of(each)).assign(demand=each.demand["source"]) for each in self.run_sets]
         joined = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-        swept = list(self.lineups[0].sweep)
+        swept = list(self.run_sets[0].sweep)
         return joined[swept + [name for name in joined if name not in swept]]

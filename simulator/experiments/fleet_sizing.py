@@ -9,7 +9,7 @@ from simulator.engine.simulation import simulate
 from simulator.errors import InputError
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
-from simulator.plugins.training import trained
+from simulator.plugins.training import load_or_train
 from simulator.progress import Progress
 from simulator.results.ledger import Ledger
 from simulator.scenario.limits import MAX_FLEET_SIZE, MAX_SUPPLY_RATIO
@@ -74,7 +74,7 @@ def _next_ratio(waits: dict[float, float], target: float, first: float, most: fl
 
 
 def _median_wait_seconds(world: World) -> float:
-    contender, waits = trained(Contender.of(load_plugin("meter"), world.scenario), world), list[np.ndarray]()
+    contender, waits = load_or_train(Contender.of(load_plugin("meter"), world.scenario), world), list[np.ndarray]()
     most_days = min(math.ceil(TRAINING_WINDOWS / world.timeline.window_count), MOST_DAYS)
     while len(waits) < most_days and sum(map(len, waits)) < TRAINING_REQUESTS:
         day = Day.draw(world, Seeds(0, len(waits), Purpose.TUNING))

@@ -9,8 +9,9 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from simulator.analysis.run_set import RunSet
 from simulator.engine.simulation import simulate
-from simulator.engine.warm_up import warm_up
+from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.experiments.fleet_sizing import with_fleet_sized
 from simulator.experiments.run_result import RunResult
@@ -18,16 +19,15 @@ from simulator.experiments.scoring import BESIDE_ROLLING, snapshot_estimate
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
-from simulator.plugins.training import trained
+from simulator.plugins.training import load_or_train
 from simulator.progress import Progress
-from simulator.report.cautions import with_result_warnings
 from simulator.report.notebook import notebook_bar
+from simulator.report.result_warnings import with_result_warnings
 from simulator.results.accounts import Accounts
-from simulator.results.folders import header
+from simulator.results.animation import Animation
+from simulator.results.folders import summary_with_versions
 from simulator.results.ledger import Ledger
-from simulator.results.lineup import Lineup
-from simulator.results.profile import profile_of
-from simulator.results.replay import Replay
+from simulator.results.profile import build_profile
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS
@@ -72,12 +72,12 @@ def run(
         load_world(checked, for_snapshots=snapshots, progress=progress),
         Seeds(checked.seed, int(replication)),
     )
-    warm_up()
+    load_solver()
     with threadpool_limits(1), seeds.for_policies():
         world = with_fleet_sized(world, progress)
         if contender.needs_training:
             progress(f"Training {contender.name}", 0, 1)
-            contender = trained(contender, world)
+            contender = load_or_train(contender, world)
             progress(f"Training {contender.name}", 1, 1)
         began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
         windows, kept = world.timeline.window_count, BESIDE_ROLLING.window_indices(world) if snapshots else ()
@@ -89,22 +89,22 @@ def run(
             after_window=lambda done: progress("Simulating", done, windows),
         )
         accounts, values = Accounts(Ledger(day, log)), platform.value_table()
-        profile = profile_of(accounts, platform)
+        profile = build_profile(accounts, platform)
         seconds = time.perf_counter() - began
         if snapshots:
             profile |= snapshot_estimate(day, contender, log)
     about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
     about |= {"simulation_seconds": round(seconds, 2), "scenario": world.scenario.resolved()}
-    about["demand"] = with_result_warnings(Lineup(about["scenario"], world.source, {contender.name: {0: profile}}))
+    about["demand"] = with_result_warnings(RunSet(about["scenario"], world.source, {contender.name: {0: profile}}))
     result = RunResult(
-        summary=header("run", about),
+        summary=summary_with_versions("run", about),
         requests=request_table(accounts),
         windows=window_table(accounts),
         legs=leg_table(accounts.ledger),
         drivers=driver_table(accounts),
         _profile=profile,
         _values=values,
-        _replay=Replay.of(accounts, profile),
+        _animation=Animation.of(accounts, profile),
         _outlines=outlines_of(world.city),
     )
     if out is not None:

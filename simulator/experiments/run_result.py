@@ -7,19 +7,19 @@ from typing import Any
 import pandas as pd
 
 from pricing.policies.taxi_values import ValueTable
-from simulator.experiments.shown import Shown
+from simulator.analysis.run_set import RunSet
+from simulator.experiments.reported_result import ReportedResult
 from simulator.files.storage import claim_folder, write_json
 from simulator.report.wording import Wording
+from simulator.results.animation import Animation
 from simulator.results.folders import SUMMARY, write_csv, write_parquet
-from simulator.results.lineup import Lineup
 from simulator.results.profile import Profile
-from simulator.results.replay import Replay
 from simulator.results.value_files import save_values
 from simulator.results.zone_outlines import Outlines, save_outlines
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RunResult(Shown):
+class RunResult(ReportedResult):
     """One simulated day. Money is in the city's currency, and times are seconds from midnight.
 
     docs/outputs.md lists every key and column.
@@ -40,13 +40,13 @@ class RunResult(Shown):
     _profile: Profile
     _values: ValueTable | None
     _outlines: Outlines | None = None
-    _replay: Replay | None = None
+    _animation: Animation | None = None
 
     @property
-    def lineups(self) -> list[Lineup]:
+    def run_sets(self) -> list[RunSet]:
         """What the tables and pictures are made from."""
         return [
-            Lineup(
+            RunSet(
                 self.summary["scenario"],
                 self.summary["demand"],
                 {self.summary["policy"]: {0: self._profile}},
@@ -60,8 +60,8 @@ class RunResult(Shown):
         earned = f"{summary['policy']} earned {words.money(summary['profit'])}"
         return f"{summary['demand']['description']}\n{earned}, {served}."
 
-    def _replays(self) -> dict[str, Replay]:
-        return {self.summary["policy"]: self._replay} if self._replay else {}
+    def _animations(self) -> dict[str, Animation]:
+        return {self.summary["policy"]: self._animation} if self._animation else {}
 
     def save(self, folder: str | Path) -> Path:
         """Write everything, the report included, to a new or empty `folder`, and return that."""
@@ -73,8 +73,8 @@ class RunResult(Shown):
         write_json(folder / "profile.json", self._profile, indent=None)
         if self._values:
             save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
-        if self._replay:
-            self._replay.save(folder / "replay.npz")
+        if self._animation:
+            self._animation.save(folder / "replay.npz")
         save_outlines([self._outlines], folder)
         write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
         self._write_report(folder)

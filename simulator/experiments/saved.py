@@ -14,8 +14,8 @@ from simulator.files.storage import check_new_file
 from simulator.report.plots.profit import daily_profit, profit_curves
 from simulator.report.plots.style import save_figure
 from simulator.report.wording import Wording
+from simulator.results.animation import Animation
 from simulator.results.folders import read_json, read_summary
-from simulator.results.replay import Replay
 from simulator.results.run_store import read_runs
 from simulator.results.value_files import load_values
 from simulator.results.zone_outlines import load_outlines
@@ -58,7 +58,7 @@ def load_results(folder: str | Path) -> RunResult | Comparison:
         drivers=drivers,
         _profile=read_json(folder / "profile.json"),
         _values=values,
-        _replay=Replay.load(folder / "replay.npz") if (folder / "replay.npz").exists() else None,
+        _animation=Animation.load(folder / "replay.npz") if (folder / "replay.npz").exists() else None,
         _outlines=load_outlines(folder, [summary["scenario"]])[0],
     )
 
@@ -86,7 +86,7 @@ def plot(
     curves, origins = [], []
     for at, each in enumerate([results] if isinstance(results, str | Path | RunResult | Comparison) else results, 1):
         try:
-            found = profit_curves((load_results(each) if isinstance(each, str | Path) else each).lineups)
+            found = profit_curves((load_results(each) if isinstance(each, str | Path) else each).run_sets)
         except (KeyError, TypeError, IndexError) as error:
             raise InputError(f"{each}: the saved results are damaged ({error!r}). Run them again.") from error
         if not found:

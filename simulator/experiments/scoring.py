@@ -4,28 +4,28 @@ from typing import Any
 
 import numpy as np
 
+from simulator.analysis.ceiling import profit_ceiling
 from simulator.engine.events import EventLog
 from simulator.engine.simulation import simulate
-from simulator.engine.situations import Protocol, own_situations, score_situations
+from simulator.engine.snapshots import SnapshotPlan, score_snapshots, snapshots_of_rolling_day
 from simulator.plugins.contenders import Contender
 from simulator.results.accounts import Accounts
-from simulator.results.ceiling import ceiling
 from simulator.results.ledger import Ledger
-from simulator.results.profile import Profile, interval_edges, profile_of, sums_between
-from simulator.scenario.acceptance import Belief
+from simulator.results.profile import Profile, build_profile, interval_edges, sums_between
+from simulator.scenario.acceptance import BeliefKeys
 from simulator.world.day import Day
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
 # Hundreds of situations and several replications average out what few draws leave.
-BESIDE_ROLLING = Protocol(draws=10, within_fleet=True)
+BESIDE_ROLLING = SnapshotPlan(draws=10, within_fleet=True)
 
 
 def snapshot_estimate(day: Day, contender: Contender, log: EventLog) -> Profile:
     """The paper's situations, and the rolling day's own windows, each scored in isolation."""
     estimate, edges = {}, interval_edges(day.world.timeline)
-    for name, situations in (("snapshot", None), ("isolated", own_situations(day, log))):
-        scores = score_situations(day, contender.guarded("policy"), BESIDE_ROLLING, situations=situations)
+    for name, situations in (("snapshot", None), ("isolated", snapshots_of_rolling_day(day, log))):
+        scores = score_snapshots(day, contender.guarded("policy"), BESIDE_ROLLING, situations=situations)
         times, profits, riders = np.array([(score.time, score.profits.mean(), score.riders) for score in scores]).T
         estimate[f"{name}_profit"] = sums_between(edges, times, profits).tolist()
         estimate[f"{name}_requests"] = sums_between(edges, times, riders).tolist()
@@ -37,11 +37,11 @@ def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshot
     with seeds.for_policies():
         platform = contender.platform()
         log = simulate(day, platform, kept_windows=BESIDE_ROLLING.window_indices(world) if with_snapshots else ())
-        profile = profile_of(Accounts(Ledger(day, log)), platform)
+        profile = build_profile(Accounts(Ledger(day, log)), platform)
         profile |= snapshot_estimate(day, contender, log) if with_snapshots else {}
     if not world.is_truth_known:
         profile["totals"]["profit_knowing_truth"] = score_totals(
-            world.with_settings(belief=Belief()), contender, seeds
+            world.with_settings(belief=BeliefKeys()), contender, seeds
         )["profit"]
     return profile
 
@@ -57,4 +57,4 @@ def score_stress(world: World, contender: Contender, seeds: Seeds) -> Profile:
 
 
 def score_ceiling(world: World, seeds: Seeds) -> dict[str, Any]:
-    return {"ceiling": ceiling(Day.draw(world, seeds))}
+    return {"ceiling": profit_ceiling(Day.draw(world, seeds))}

@@ -9,12 +9,12 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from pricing.evaluation import ProfitEstimate
-from simulator.engine.situations import Protocol, Score, score_situations
-from simulator.engine.warm_up import warm_up
+from simulator.engine.snapshots import SnapshotPlan, SnapshotScore, score_snapshots
+from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
-from simulator.plugins.training import trained
+from simulator.plugins.training import load_or_train
 from simulator.progress import Progress
 from simulator.report.notebook import notebook_bar
 from simulator.results.folders import described_table, save_table
@@ -59,9 +59,9 @@ def snapshot(
     if out is not None:
         check_new_folder(Path(out))
     contenders = [Contender.of(policy) for policy in load_policies(policies) or load_policies(checked.policy)]
-    world, protocol = load_world(checked, for_snapshots=True, progress=progress), Protocol(every_seconds, draws)
+    world, protocol = load_world(checked, for_snapshots=True, progress=progress), SnapshotPlan(every_seconds, draws)
     rows: list[dict[str, Any]] = []
-    warm_up()
+    load_solver()
     for contender in contenders:
         progress("Scoring policies", len(rows), len(contenders))
         with threadpool_limits(1):
@@ -79,12 +79,12 @@ def snapshot(
     return table
 
 
-def snapshot_row(world: World, contender: Contender, protocol: Protocol) -> dict[str, Any]:
-    ready = trained(contender, world, protocol)
+def snapshot_row(world: World, contender: Contender, protocol: SnapshotPlan) -> dict[str, Any]:
+    ready = load_or_train(contender, world, protocol)
     day = Day.draw(world, Seeds(world.scenario.seed))
     with day.seeds.for_policies():
-        scores = score_situations(day, ready.guarded("policy"), protocol, with_bounds=True)
-    means = Score(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
+        scores = score_snapshots(day, ready.guarded("policy"), protocol, with_bounds=True)
+    means = SnapshotScore(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
     estimate = ProfitEstimate.of(means.profits)
     return {
         "policy": ready.name,

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from simulator.behaviour.willingness import centred, own_parameters
-from simulator.scenario.acceptance import CURVE_DEFAULTS, Acceptance, Belief
-from simulator.scenario.sections import Event
+from simulator.acceptance.willingness import to_curve_parameters, to_midpoint_and_deviation
+from simulator.scenario.acceptance import CURVE_DEFAULTS, AcceptanceKeys, BeliefKeys
+from simulator.scenario.sections import EventKeys
 from simulator.world.world import World
 
 WILLINGNESS = (0.8, 0.9, 1.1, 1.2)
@@ -20,7 +20,7 @@ STRESS_CASE_COUNT = len(WILLINGNESS + SPREAD + PATIENCE + FLEET + DEMAND) + len(
 def stressed(world: World) -> dict[str, World]:
     """By the name of each case."""
     told = world.scenario.belief.of(world.scenario.acceptance)
-    belief = Belief(curve=told.curve, segments=told.segments, learn=world.scenario.belief.learn, **told.parameters)
+    belief = BeliefKeys(curve=told.curve, segments=told.segments, learn=world.scenario.belief.learn, **told.parameters)
     return {name: world.with_settings(belief=belief, **settings) for name, settings in _cases(world)}
 
 
@@ -40,14 +40,14 @@ def _cases(world: World) -> Iterator[tuple[str, dict[str, Any]]]:
         for factor in factors:
             yield (
                 f"{name} x{factor:g}",
-                {"events": (*scenario.events, Event.model_construct(None, **always, **{key: factor}))},
+                {"events": (*scenario.events, EventKeys.model_construct(None, **always, **{key: factor}))},
             )
 
 
-def _reshaped(truth: Acceptance, curve: str, midpoint_factor: float, spread_factor: float) -> Acceptance:
+def _reshaped(truth: AcceptanceKeys, curve: str, midpoint_factor: float, spread_factor: float) -> AcceptanceKeys:
     def moved(parameters: dict[str, float]) -> dict[str, Any]:
-        midpoint, deviation = centred(truth.curve, np.array(list(parameters.values())))
-        values = own_parameters(curve, midpoint * midpoint_factor, deviation * spread_factor).tolist()
+        midpoint, deviation = to_midpoint_and_deviation(truth.curve, np.array(list(parameters.values())))
+        values = to_curve_parameters(curve, midpoint * midpoint_factor, deviation * spread_factor).tolist()
         return dict.fromkeys(parameters) | dict(zip(CURVE_DEFAULTS[curve], values, strict=True))
 
     base, *others = map(moved, truth.parameters_by_segment)

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from simulator.analysis.run_set import RunSet, city_of
 from simulator.errors import InputError
 from simulator.experiments.run_result import RunResult
 from simulator.experiments.saved import load_results
 from simulator.files.storage import check_new_file, write_text
 from simulator.report.notebook import Frame
 from simulator.report.page import report_page
-from simulator.results.lineup import Lineup, city_of
 
 MOST_RUNS = 4
 
@@ -34,14 +34,17 @@ def watch(runs: Iterable[str | Path | RunResult], out: str | Path | None = None,
             raise InputError(f"{out}: the page's name must end in .html.")
         check_new_file(Path(out), overwrite=overwrite)
     named = _named(given)
-    lineups = [each.lineups[0] for each in named.values()]
-    _check_same_day(lineups)
-    demand = lineups[0].demand | {
-        "description": " ".join(dict.fromkeys(each.demand["description"] for each in lineups)),
-        "warnings": [*(text for each in lineups for text in each.demand["warnings"]), *_unpaired(list(named.values()))],
+    run_sets = [each.run_sets[0] for each in named.values()]
+    _check_same_day(run_sets)
+    demand = run_sets[0].demand | {
+        "description": " ".join(dict.fromkeys(each.demand["description"] for each in run_sets)),
+        "warnings": [
+            *(text for each in run_sets for text in each.demand["warnings"]),
+            *_unpaired(list(named.values())),
+        ],
     }
-    together = replace(lineups[0], demand=demand, entered={name: {0: run._profile} for name, run in named.items()})
-    replays = {name: run._replay for name, run in named.items() if run._replay}
+    together = replace(run_sets[0], demand=demand, entered={name: {0: run._profile} for name, run in named.items()})
+    replays = {name: run._animation for name, run in named.items() if run._animation}
     page = report_page([together], next(iter(named.values())).summary, replays)
     if out is not None:
         write_text(Path(out), page)
@@ -54,7 +57,7 @@ def _named(given: list[str | Path | RunResult]) -> dict[str, RunResult]:
     for position, each in enumerate(given, 1):
         run = load_results(each) if isinstance(each, str | Path) else each
         origin = Path(each).absolute().name if isinstance(each, str | Path) else f"run {position}"
-        if not isinstance(run, RunResult) or run._replay is None:
+        if not isinstance(run, RunResult) or run._animation is None:
             raise InputError(
                 f"{origin} holds no replay. Make one with `run`; --replication N is day N of a comparison."
             )
@@ -66,15 +69,17 @@ def _named(given: list[str | Path | RunResult]) -> dict[str, RunResult]:
     return named
 
 
-def _check_same_day(lineups: list[Lineup]) -> None:
-    def day(lineup: Lineup) -> dict[str, object]:
+def _check_same_day(run_sets: list[RunSet]) -> None:
+    def day(run_set: RunSet) -> dict[str, object]:
         return {
-            "date": lineup.scenario["date"],
-            "hours": lineup.span_seconds,
-            "city": (city_of(lineup.demand), lineup.outlines and len(lineup.outlines["features"])),
+            "date": run_set.scenario["date"],
+            "hours": run_set.span_seconds,
+            "city": (city_of(run_set.demand), run_set.outlines and len(run_set.outlines["features"])),
         }
 
-    for what in (what for what, first in day(lineups[0]).items() if any(day(each)[what] != first for each in lineups)):
+    for what in (
+        what for what, first in day(run_sets[0]).items() if any(day(each)[what] != first for each in run_sets)
+    ):
         raise InputError(f"These runs differ in their {what}, so they cannot be watched together. Use runs of one day.")
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -12,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.clock import DAY_SECONDS
 from simulator.files.calendar_days import NAN, day_starts
 from simulator.files.time_spellings import respell_times
+from simulator.time.clock import DAY_SECONDS
+from simulator.time.clock_changes import Times
 
 DateOrder = Literal["month-first", "day-first"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("month-first", "day-first")
@@ -32,25 +32,6 @@ UTC_NAMES = ("utc", "gmt", "etc/utc")
 EPOCH_SECONDS = (631_152_000, 4_102_444_800)  # 1990 to 2100: narrow enough that a count's size gives its unit
 SERIAL_DAYS = (30_000, 70_000)
 COMPACT_DATES = (19_900_101, 21_000_101)
-
-
-@dataclass(frozen=True)
-class Times:
-    """Whole seconds from 1970 on the clock as written (NaN if unreadable), and the UTC offset (NaN if unstated)."""
-
-    clock_seconds: np.ndarray
-    offset_seconds: np.ndarray
-    epoch_count: int = 0  # how many were counts since 1970, which do not say what clock they are on
-    zone_names: np.ndarray | None = None  # such as "cst" or "", for times with no offset; None if no time has one
-    off_season_count: int = 0  # how many named the city's own clock of another season, such as CST in July
-
-    def filled_from(self, other: "Times", where: np.ndarray) -> "Times":
-        return Times(
-            clock_seconds=np.where(where, other.clock_seconds, self.clock_seconds),
-            offset_seconds=np.where(where, other.offset_seconds, self.offset_seconds),
-            epoch_count=min(self.epoch_count + other.epoch_count, len(where)),
-            off_season_count=min(self.off_season_count + other.off_season_count, len(where)),
-        )
 
 
 class TimeReadings(NamedTuple):

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 from simulator.files.typed_values import clock_length_text
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 
 TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 NUMBER = r"\d{1,9}(?:[.,]\d+)?"

@@ -6,9 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
-from simulator.files.dates import Times, time_readings
+from simulator.files.dates import time_readings
 from simulator.files.numbers import smaller_reading
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
+from simulator.time.clock_changes import Times
 
 WHOLE_NUMBER = r"^(\d{1,6})(?:\.0+)?$"
 

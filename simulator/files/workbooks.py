@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 from simulator.files.opening import ZIP_SIGNATURE, holds_workbook, open_bytes
 from simulator.files.typed_values import value_text
 
@@ -69,7 +69,7 @@ def _find_sheet(path: Path, wanted: str, names: list[str]) -> str:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
     raise InputError(
-        f"{path}: there is no sheet {wanted!r}.{suggestion(wanted, names)} "
+        f"{path}: there is no sheet {wanted!r}.{suggest_closest(wanted, names)} "
         f"Set `sheet` (--sheet) to one of {', '.join(map(repr, names))[:400]}."
     )
 

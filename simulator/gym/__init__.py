@@ -1,8 +1,8 @@
 """A Gymnasium environment that steps the simulator, and a way to enter a trained agent as a policy."""
 
-from simulator.errors import extra
+from simulator.errors import import_extra
 
-_gymnasium = extra("gymnasium", "gym", "The environment")  # first, so that a missing library is explained
+_gymnasium = import_extra("gymnasium", "gym", "The environment")  # first, so that a missing library is explained
 
 from simulator.gym.environment import PricingEnv  # noqa: E402
 

@@ -8,7 +8,6 @@ from typing import Any
 import gymnasium
 import numpy as np
 
-from simulator.clock import MINUTE_SECONDS, clock_text
 from simulator.engine.simulation import Simulation
 from simulator.errors import InputError
 from simulator.experiments.fleet_sizing import with_fleet_sized
@@ -24,12 +23,13 @@ from simulator.operations.area_pricing import (
 )
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
-from simulator.plugins.training import trained
-from simulator.progress import silent
+from simulator.plugins.training import load_or_train
+from simulator.progress import no_progress
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
-from simulator.results.takings import Takings
+from simulator.results.running_profit import RunningProfit
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.time.clock import MINUTE_SECONDS, clock_text
 from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
@@ -69,8 +69,8 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         checked = load_scenario(scenario, overrides)
         self._windows_per_step = _windows_in(step_minutes, checked.window_seconds)
         self._step_seconds = step_minutes * MINUTE_SECONDS
-        self._world = with_fleet_sized(load_world(checked), silent)
-        self._contender = trained(
+        self._world = with_fleet_sized(load_world(checked), no_progress)
+        self._contender = load_or_train(
             Contender.of(load_plugin("flat"), checked).with_plugin("policy", name="agent"), self._world
         )
         self.areas, self._area_of_zone = _areas(self._world, areas)
@@ -102,7 +102,7 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         day = Day.draw(self._world, Seeds(seed, int((options or {}).get("replication", 0))))
         self._pricing = AreaPricing(self._area_of_zone)
         self._simulation = Simulation(day, self._contender.platform(policy=self._pricing))
-        self._takings = Takings(day, self._simulation.log)
+        self._running_profit = RunningProfit(day, self._simulation.log)
         self._windows_played = 0
         self._clipped_actions = 0
         self._wrapper_names = list_calling_wrappers(self)
@@ -132,7 +132,7 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         info = {name: np.nan if value is None else value for name, value in totals.items()}
         if is_over:
             info["clipped_actions"] = self._clipped_actions
-        return self._pricing.observation(), self._takings.since_last_asked(), is_over, False, info
+        return self._pricing.observation(), self._running_profit.collect_new_profit(), is_over, False, info
 
     def render(self) -> Any:
         """A map of the last action's multipliers, as rows of RGB pixels. Without a `render_mode`, it is None."""

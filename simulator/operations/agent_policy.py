@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from pricing.policies import Window
-from simulator.clock import clock_text
 from simulator.operations.area_pricing import HIGHEST_MULTIPLIER, LOWEST_MULTIPLIER, AreaPricing
+from simulator.time.clock import clock_text
 
 ROUNDING = 1e-5  # an action that was rescaled in single precision can miss the range by a little
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from pricing.policies import Outcome, Window
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.errors import InputError
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 
 LOWEST_MULTIPLIER, HIGHEST_MULTIPLIER, LARGEST_FIGURE = 0.5, 3.0, 20.0
 CITY_FIGURES = 3

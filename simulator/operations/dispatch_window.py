@@ -9,7 +9,7 @@ import numpy as np
 
 from pricing.edges import NearbyEdges
 from pricing.matching import Matching, best_matching
-from pricing.policies.parties import Riders
+from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.window import NO_CONTINUATION, Continuation, Window
 
 Pairs = tuple[np.ndarray, np.ndarray]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
 from simulator.operations.outlook import ROUND_SECONDS, Outlook
+from simulator.time.clock import HOUR_SECONDS
 
 STANDING_SECONDS = 300.0
 HORIZON_SECONDS = 1800.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.policies.parties import Riders, Taxis
-from simulator.clock import HOUR_SECONDS
+from pricing.policies.riders_and_taxis import Riders, Taxis
+from simulator.time.clock import HOUR_SECONDS
 
 ROUND_SECONDS = 300
 STEP_COUNT = 12

@@ -5,10 +5,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.clock import HOUR_SECONDS
 from simulator.operations.outlook import Outlook
 from simulator.operations.projection import Projection, Projector
 from simulator.operations.transfers import Transfers
+from simulator.time.clock import HOUR_SECONDS
 
 Moves = tuple[np.ndarray, np.ndarray]
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from pricing.policies import Lookahead, Policy
-from simulator.engine.guard import PolicyError, blame, describe_exception
-from simulator.errors import InputError, suggestion
+from simulator.engine.guard import PolicyError, describe_exception, report_plugin_errors
+from simulator.errors import InputError, suggest_closest
 from simulator.files.storage import file_digest
 from simulator.operations import ValueDispatch
 from simulator.plugins.source_files import SourceFile
@@ -59,9 +59,9 @@ def load_plugin(source: PolicySource, lever: Lever = PRICING) -> Plugin:
     kind = source if isinstance(source, type) else type(source)
     title = f"{lever.noun.capitalize()} {source if isinstance(source, str) else kind.__name__}"
     if isinstance(source, str):
-        with blame(f"{title}: reading its class"):
+        with report_plugin_errors(f"{title}: reading its class"):
             return _from_text(source, lever, title)
-    with blame(f"{title}: reading its attributes"):
+    with report_plugin_errors(f"{title}: reading its attributes"):
         _check_has_method(kind, lever, title)
         return Plugin(
             name=kind.__name__,
@@ -130,7 +130,7 @@ def _check_parameter_names(kind: type, given: Iterable[str], title: str) -> None
     for name in given:
         if name not in known:
             takes = ", ".join(known) or "none"
-            raise InputError(f"{title}: unknown parameter `{name}`.{suggestion(name, known)} It takes {takes}.")
+            raise InputError(f"{title}: unknown parameter `{name}`.{suggest_closest(name, known)} It takes {takes}.")
 
 
 def _object_identity(source: object, kind: type) -> str:

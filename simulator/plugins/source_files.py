@@ -20,8 +20,8 @@ from typing import Any
 
 import cloudpickle
 
-from simulator.engine.guard import blame
-from simulator.errors import InputError, suggestion
+from simulator.engine.guard import report_plugin_errors
+from simulator.errors import InputError, suggest_closest
 
 MAIN = "<policy>"
 PREFIX = "fareflow_policy."
@@ -54,11 +54,11 @@ class SourceFile:
 
     def load_class(self) -> type:
         path = self.sources[MAIN][0]
-        with blame(f"{path}: importing it"):
+        with report_plugin_errors(f"{path}: importing it"):
             module = _Importer(self.sources).load(MAIN)
         classes = {name: value for name, value in vars(module).items() if isinstance(value, type)}
         if self.class_name not in classes:
-            raise InputError(f"{path}: no class named {self.class_name}.{suggestion(self.class_name, classes)}")
+            raise InputError(f"{path}: no class named {self.class_name}.{suggest_closest(self.class_name, classes)}")
         return classes[self.class_name]
 
     def make(self, **parameters: Any) -> Any:

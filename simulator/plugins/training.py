@@ -11,30 +11,30 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simulator.engine.guard import blame
-from simulator.engine.situations import Protocol
+from simulator.engine.guard import report_plugin_errors
+from simulator.engine.snapshots import SnapshotPlan
 from simulator.files.storage import atomic_path, cache_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import Plugin
-from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.training_days import TrainingDays
 from simulator.plugins.tuning import tune
 from simulator.results.versions import code_digest, package_versions
 from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
 
-def train(contender: Contender, world: World, protocol: Protocol | None) -> Contender:
+def train(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Contender:
     """Tuning sees the scenario, as believed, on training seeds, which favours a baseline. `prepare` sees history."""
     world, began, tuned = world.as_believed(), time.perf_counter(), dict[str, float]()
     with Seeds(0, purpose=Purpose.TUNING).for_policies():
         for lever, plugin in contender.plugins.items():
             if plugin.to_tune:
-                days = Rehearsals(world, Purpose.TUNING, protocol, contender, lever, contender.metric)
+                days = TrainingDays(world, Purpose.TUNING, protocol, contender, lever, contender.metric)
                 best = tune(plugin.fresh, plugin.to_tune, plugin.defaults, days)
                 contender = contender.with_plugin(lever, make=partial(plugin.make, **best), to_tune={})
                 tuned |= {name if lever == "policy" else f"{lever}.{name}": value for name, value in best.items()}
             if plugin.prepares:
-                history = Rehearsals(world.history(), Purpose.HISTORY, protocol, contender, lever)
+                history = TrainingDays(world.history(), Purpose.HISTORY, protocol, contender, lever)
                 contender = contender.with_plugin(
                     lever, make=_prepared(contender.plugins[lever], history), prepares=False
                 )
@@ -42,25 +42,25 @@ def train(contender: Contender, world: World, protocol: Protocol | None) -> Cont
     return replace(contender, notes={"tuned": tuned} | notes if tuned else notes)
 
 
-def _prepared(plugin: Plugin, history: Rehearsals) -> Callable[[], Any]:
+def _prepared(plugin: Plugin, history: TrainingDays) -> Callable[[], Any]:
     instance = plugin.fresh()
-    with blame(f"{plugin.title}, in prepare(),"):
+    with report_plugin_errors(f"{plugin.title}, in prepare(),"):
         instance.prepare(history)
     remedy = "Keep generators, open files and locks out of its attributes."
-    with blame(f"{plugin.title} cannot be copied after prepare(): that", remedy):
+    with report_plugin_errors(f"{plugin.title} cannot be copied after prepare(): that", remedy):
         return plugin.keep(instance)
 
 
-def trained(contender: Contender, world: World, protocol: Protocol | None = None) -> Contender:
+def load_or_train(contender: Contender, world: World, protocol: SnapshotPlan | None = None) -> Contender:
     """The contender, ready to be scored: as it is, from the cache, or trained here and now."""
-    if ready := recall(contender, world, protocol):
+    if ready := load_trained(contender, world, protocol):
         return ready
     ready = train(contender, world, protocol)
-    remember(ready, world, protocol)
+    save_trained(ready, world, protocol)
     return ready
 
 
-def recall(contender: Contender, world: World, protocol: Protocol | None) -> Contender | None:
+def load_trained(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Contender | None:
     if not contender.needs_training:
         return contender
     if contender.is_built_in:
@@ -69,14 +69,14 @@ def recall(contender: Contender, world: World, protocol: Protocol | None) -> Con
     return None
 
 
-def remember(ready: Contender, world: World, protocol: Protocol | None) -> None:
+def save_trained(ready: Contender, world: World, protocol: SnapshotPlan | None) -> None:
     """A user's class is not cached, since it may depend on more than its file."""
     if ready.is_built_in:
         with contextlib.suppress(OSError), atomic_path(_cache_path(ready, world, protocol)) as scratch:
             scratch.write_bytes(pickle.dumps(ready))
 
 
-def _cache_path(contender: Contender, world: World, protocol: Protocol | None) -> Path:
+def _cache_path(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Path:
     settings = world.as_believed().settings() | {"seed": None}  # training has seeds of its own
     key = json.dumps(
         [

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy  # loads `optimize` on first use, which a plain run is spared
 
-from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.training_days import TrainingDays
 
 TRAINING_REQUESTS, MOST_DAYS = 10_000, 10
 SCAN = (0.1, 0.25, 0.32, 0.39, 0.5, 0.75)  # positions in the first parameter's range
@@ -24,7 +24,7 @@ def tune(
     build: Callable[..., Any],
     ranges: Mapping[str, tuple[float, float]],
     defaults: Mapping[str, float],
-    days: Rehearsals,
+    days: TrainingDays,
 ) -> dict[str, float]:
     """A coarse scan and a search. A long run has them on an excerpt, and then a short search on whole days."""
     day_count = min(math.ceil(TRAINING_REQUESTS / max(len(days.riders(0)), 1)), MOST_DAYS)
@@ -32,10 +32,10 @@ def tune(
     tried: dict[tuple[float, ...], float] = {}
 
     @cache
-    def score(played: Rehearsals, values: tuple[float, ...]) -> float:
+    def score(played: TrainingDays, values: tuple[float, ...]) -> float:
         return sum(played.rehearse(build(**dict(zip(ranges, values, strict=True))), day) for day in range(day_count))
 
-    def loss(position: np.ndarray, played: Rehearsals = days) -> float:
+    def loss(position: np.ndarray, played: TrainingDays = days) -> float:
         values = tuple(np.round(low + np.clip(position, 0, 1) * (high - low), 4).tolist())
         if played is days:
             tried[values] = score(days, values)

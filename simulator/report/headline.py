@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
+from simulator.analysis.effects import setting_changes
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.ranking import Ranking
+from simulator.analysis.run_set import RunSet
 from simulator.report.wording import Wording
-from simulator.results.effects import setting_changes
-from simulator.results.lineup import Lineup
-from simulator.results.metrics import METRICS
-from simulator.results.standing import Standing
 
 WHOSE = {
     "profit": "Platform",
@@ -28,41 +28,41 @@ class Tile(NamedTuple):
     judgement: str = ""  # "better" or "worse", if the interval settles it
 
 
-def headline(lineup: Lineup) -> tuple[str, list[Tile]]:
+def headline(run_set: RunSet) -> tuple[str, list[Tile]]:
     """Whose figures they are, and the figures."""
-    if not lineup.profiles:
+    if not run_set.profiles:
         return "", []
-    subject, rival = _compared(lineup)
-    metrics = [name for name in dict.fromkeys([lineup.metric, *WHOSE]) if name in lineup.metrics]
-    tiles = [_tile(lineup, metric, subject, rival, len(metrics)) for metric in metrics]
+    subject, rival = _compared(run_set)
+    metrics = [name for name in dict.fromkeys([run_set.metric, *WHOSE]) if name in run_set.metrics]
+    tiles = [_tile(run_set, metric, subject, rival, len(metrics)) for metric in metrics]
     if rival is None:
         return "", tiles
     whose = f"{subject}, and its difference from {rival}"
     if any(tile.interval for tile in tiles):
         whose += (
-            ", with 95% intervals" if lineup.verdict_version == 1 else ", with 95% intervals that all hold together"
+            ", with 95% intervals" if run_set.verdict_version == 1 else ", with 95% intervals that all hold together"
         )
     return whose, tiles
 
 
-def _compared(lineup: Lineup) -> tuple[str, str | None]:
+def _compared(run_set: RunSet) -> tuple[str, str | None]:
     """The two contenders that the verdict names first."""
-    if changes := setting_changes(lineup):
+    if changes := setting_changes(run_set):
         return changes[0].after, changes[0].before
-    standing = Standing.of(lineup)
+    standing = Ranking.of(run_set)
     return standing.leader, next(iter(standing.rivals or standing.twins), None)
 
 
-def _tile(lineup: Lineup, metric: str, subject: str, rival: str | None, tile_count: int) -> Tile:
-    words = Wording.of(lineup.demand)
+def _tile(run_set: RunSet, metric: str, subject: str, rival: str | None, tile_count: int) -> Tile:
+    words = Wording.of(run_set.demand)
     title = METRICS[metric].title.lower()
     if WHOSE.get(metric) == "Drivers":
         title = title.removeprefix("driver ")
-    value = lineup.runs.loc[lineup.runs["policy"] == subject, metric].mean()
+    value = run_set.runs.loc[run_set.runs["policy"] == subject, metric].mean()
     tile = Tile(WHOSE.get(metric, "Judged by"), title, words.metric(metric, value))
     if rival is None:
         return tile
-    gap = lineup.joint_interval(lineup.gaps(subject, rival, metric), tile_count)
+    gap = run_set.joint_interval(run_set.gaps(subject, rival, metric), tile_count)
     mean, low, high = (words.metric(metric, float(each), signed=True) for each in gap)
     judgement = ""
     if gap.low > 0 or gap.high < 0:

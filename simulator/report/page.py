@@ -16,25 +16,25 @@ import numpy as np
 import yaml
 from markupsafe import Markup, escape
 
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.run_set import RunSet, city_of
 from simulator.report.charts import chart_groups, contrasts, day
 from simulator.report.charts.chart import Chart
 from simulator.report.charts.maps import outlines_and_note, zone_maps
 from simulator.report.colours import policy_colours
 from simulator.report.headline import headline
-from simulator.report.tables import lineup_tables
+from simulator.report.tables import build_tables
 from simulator.report.tables.levels import metrics_in_play
 from simulator.report.verdict import stress_verdict, verdict
 from simulator.report.wording import Wording, demand_notes
-from simulator.results.lineup import Lineup, city_of
-from simulator.results.metrics import METRICS
-from simulator.results.replay import Replay
+from simulator.results.animation import Animation
 
 MOST_ILLUSTRATED = 12  # swept cases; the rest get their tables
 ASSETS = Path(__file__).with_name("assets")
 SCRIPTS = ("text", "charts", "zones", "maps", "replay", "page")
 
 
-def report_page(lineups: list[Lineup], summary: dict[str, Any], replays: Mapping[str, Replay] | None = None) -> str:
+def report_page(run_sets: list[RunSet], summary: dict[str, Any], replays: Mapping[str, Animation] | None = None) -> str:
     charts, outlines = list[Chart](), list[Any]()
 
     def placed(more: Iterable[Chart]) -> list[int]:
@@ -43,18 +43,18 @@ def report_page(lineups: list[Lineup], summary: dict[str, Any], replays: Mapping
         charts.extend(more)
         return list(range(first, len(charts)))
 
-    cases, drawn = [_case(lineup, summary) for lineup in lineups], [_timing(lineup) for lineup in lineups]
-    for lineup, case, data in zip(lineups[:MOST_ILLUSTRATED], cases, drawn, strict=False):
-        if lineup.profiles:
-            first = contrasts.standings(lineup) if len(lineup.profiles) > 1 else day.cumulative_profit(lineup)
-            case["first_charts"] = placed([first, day.course(lineup)])
-            case["groups"] = [vars(group) | {"charts": placed(group.charts)} for group in chart_groups(lineup)]
-            shapes, case["map_note"] = outlines_and_note(lineup)
+    cases, drawn = [_case(run_set, summary) for run_set in run_sets], [_timing(run_set) for run_set in run_sets]
+    for run_set, case, data in zip(run_sets[:MOST_ILLUSTRATED], cases, drawn, strict=False):
+        if run_set.profiles:
+            first = contrasts.standings(run_set) if len(run_set.profiles) > 1 else day.cumulative_profit(run_set)
+            case["first_charts"] = placed([first, day.course(run_set)])
+            case["groups"] = [vars(group) | {"charts": placed(group.charts)} for group in chart_groups(run_set)]
+            shapes, case["map_note"] = outlines_and_note(run_set)
             if shapes:
                 outlines += [shapes] * (shapes not in outlines)
-                data["maps"], case["has_maps"] = zone_maps(lineup) | {"outlines": outlines.index(shapes)}, True
-    overview = placed(contrasts.sweep(lineups)) if len(lineups) > 1 else []
-    colours = policy_colours(lineups[0].entered)
+                data["maps"], case["has_maps"] = zone_maps(run_set) | {"outlines": outlines.index(shapes)}, True
+    overview = placed(contrasts.sweep(run_sets)) if len(run_sets) > 1 else []
+    colours = policy_colours(run_sets[0].entered)
     watched = [replay.for_the_page() | {"policy": name} for name, replay in (replays or {}).items() if outlines]
     data = {
         "colours": list(colours.items()),
@@ -63,15 +63,15 @@ def report_page(lineups: list[Lineup], summary: dict[str, Any], replays: Mapping
         "outlines": outlines,
         "replays": watched,
     }
-    metrics = {name: METRICS[name].title for each in lineups for name in (*metrics_in_play(each), each.metric)}
-    if len(colours) == len(lineups) == 1:  # only a metric's course could change
+    metrics = {name: METRICS[name].title for each in run_sets for name in (*metrics_in_play(each), each.metric)}
+    if len(colours) == len(run_sets) == 1:  # only a metric's course could change
         metrics = {name: title for name, title in metrics.items() if name in charts[1].by_metric} if charts else {}
     return _template("report.html.jinja").render(
-        **_overall(lineups, summary),
+        **_overall(run_sets, summary),
         cases=cases,
         overview=overview,
         metrics=metrics,
-        metric=lineups[0].metric,
+        metric=run_sets[0].metric,
         replays=watched,
         style=(ASSETS / "page.css").read_text(encoding="utf-8"),
         script="\n".join((ASSETS / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS),
@@ -80,21 +80,21 @@ def report_page(lineups: list[Lineup], summary: dict[str, Any], replays: Mapping
     )
 
 
-def summary_html(lineups: list[Lineup], summary: dict[str, Any]) -> str:
+def summary_html(run_sets: list[RunSet], summary: dict[str, Any]) -> str:
     """The words and the main tables, with no script, as a notebook shows a result."""
-    cases = [_case(lineup, summary) for lineup in lineups]
-    return _template("summary.html.jinja").render(**_overall(lineups, summary), cases=cases)
+    cases = [_case(run_set, summary) for run_set in run_sets]
+    return _template("summary.html.jinja").render(**_overall(run_sets, summary), cases=cases)
 
 
-def _overall(lineups: list[Lineup], summary: dict[str, Any]) -> dict[str, Any]:
-    warnings = [*(text for each in lineups for text in each.demand["warnings"]), summary.get("precision_note")]
+def _overall(run_sets: list[RunSet], summary: dict[str, Any]) -> dict[str, Any]:
+    warnings = [*(text for each in run_sets for text in each.demand["warnings"]), summary.get("precision_note")]
     return {
-        "colours": policy_colours(lineups[0].entered),
-        "demands": dict.fromkeys(lineup.demand["description"] for lineup in lineups),
+        "colours": policy_colours(run_sets[0].entered),
+        "demands": dict.fromkeys(run_set.demand["description"] for run_set in run_sets),
         "warnings": dict.fromkeys(filter(None, warnings)),
         "failures": summary.get("failures", []),
         "versions": summary["versions"],
-        "is_new_york": any(not lineup.scenario.get("city") for lineup in lineups),
+        "is_new_york": any(not run_set.scenario.get("city") for run_set in run_sets),
     }
 
 
@@ -104,44 +104,44 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def _case(lineup: Lineup, summary: dict[str, Any]) -> dict[str, Any]:
-    whose, tiles = headline(lineup)
+def _case(run_set: RunSet, summary: dict[str, Any]) -> dict[str, Any]:
+    whose, tiles = headline(run_set)
     return {
-        "label": lineup.label,
-        "setting": _setting(lineup),
-        "verdict": f"{verdict(lineup)} {stress_verdict(lineup)}".strip() if len(lineup.entered) > 1 else "",
+        "label": run_set.label,
+        "setting": _setting(run_set),
+        "verdict": f"{verdict(run_set)} {stress_verdict(run_set)}".strip() if len(run_set.entered) > 1 else "",
         "whose": whose,
         "tiles": tiles,
-        "tables": lineup_tables(lineup, summary.get("design")),
-        "notes": list(demand_notes(lineup.demand)),
-        "scenario": yaml.safe_dump(lineup.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        "tables": build_tables(run_set, summary.get("design")),
+        "notes": list(demand_notes(run_set.demand)),
+        "scenario": yaml.safe_dump(run_set.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
     }
 
 
-def _setting(lineup: Lineup) -> str:
-    scenario, date = lineup.scenario, datetime.date.fromisoformat(lineup.scenario["date"])
+def _setting(run_set: RunSet) -> str:
+    scenario, date = run_set.scenario, datetime.date.fromisoformat(run_set.scenario["date"])
     name, last_day = (
-        city_of(lineup.demand)["name"],
+        city_of(run_set.demand)["name"],
         f" on day {scenario['days']}" if scenario.get("days", 1) > 1 else "",
     )
     places = [name] * (name != "the city") + [each for each in scenario["boroughs"] if each != "City"]
     parts = [f"{date:%A} {date.day} {date:%B %Y}, {scenario['start']} to {scenario['end']}{last_day}"]
     parts.append(": ".join(filter(None, [*places[:1], ", ".join(places[1:])])))
-    if lineup.profiles:
-        requests, taxis = lineup.runs[["requests", "mean_taxis"]].mean()
+    if run_set.profiles:
+        requests, taxis = run_set.runs[["requests", "mean_taxis"]].mean()
         share = f" ({100 * scenario['demand_scale']:g}% of the demand)" * (scenario["demand_scale"] != 1)
         parts.append(f"{requests:,.0f} requests{share} and {taxis:,.0f} taxis on average")
     return ". ".join(filter(None, parts)) + "."
 
 
-def _timing(lineup: Lineup) -> dict[str, Any]:
-    start, end = lineup.span_seconds if lineup.profiles else (0.0, 0.0)
+def _timing(run_set: RunSet) -> dict[str, Any]:
+    start, end = run_set.span_seconds if run_set.profiles else (0.0, 0.0)
     return {
-        "date": lineup.scenario["date"],
-        "sign": Wording.of(lineup.demand).sign,
+        "date": run_set.scenario["date"],
+        "sign": Wording.of(run_set.demand).sign,
         "span": [float(start), float(end)],
-        "clock_changes": np.column_stack([lineup.clock.changes_at, lineup.clock.offsets_seconds[1:]]).tolist(),
-        "first_offset": float(lineup.clock.offsets_seconds[0]),
+        "clock_changes": np.column_stack([run_set.clock.changes_at, run_set.clock.offsets_seconds[1:]]).tolist(),
+        "first_offset": float(run_set.clock.offsets_seconds[0]),
     }
 
 

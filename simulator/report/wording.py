@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from simulator.city.timeline import WallClock
-from simulator.clock import DAY_SECONDS
-from simulator.results.lineup import city_of
-from simulator.results.metrics import METRICS
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.run_set import city_of
+from simulator.time.clock import DAY_SECONDS
+from simulator.time.timeline import WallClock
 
 NONE = "n/a"
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "": ""}
 
 
-def number(value: Any, pattern: str) -> str:
+def format_number(value: Any, pattern: str) -> str:
     return NONE if value is None or not math.isfinite(value) else pattern.format(value)
 
 
@@ -50,9 +50,9 @@ class Wording:
         if unit == "money":
             return self.money(value, signed=signed)
         if unit == "share":
-            return number(value and 100 * value, f"{{:{sign}.1f}}" + (" pt" if signed or is_gap else "%"))
+            return format_number(value and 100 * value, f"{{:{sign}.1f}}" + (" pt" if signed or is_gap else "%"))
         patterns = {"seconds": f"{{:{sign}.1f}} s", "multiple": f"{{:{sign}.3f}}x", "count": f"{{:{sign},.0f}}"}
-        return number(value, patterns[unit])
+        return format_number(value, patterns[unit])
 
     def metric(self, metric: str, value: Any, *, signed: bool = False, is_gap: bool = False) -> str:
         return self.amount(METRICS[metric].unit, value, signed=signed, is_gap=is_gap)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from simulator.behaviour.money import earnings, profit
-from simulator.behaviour.waits import wait_figures
-from simulator.clock import HOUR_SECONDS
+from simulator.behaviour.waits import wait_quantiles
 from simulator.results.ledger import Ledger
-from simulator.results.spells import time_since
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.spans import time_since
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class Accounts:
         therefore part of the ride's worth as well as of its cost, and cancel here.
         """
         ledger, willingness = self.ledger, self.ledger.world.willingness
-        worth = willingness.to_pay(
+        worth = willingness.highest_payment(
             ledger.day.riders.take(ledger.rides.request), ledger.day.acceptance_draw[ledger.rides.request]
         )
         waiting = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
@@ -167,7 +167,7 @@ class Accounts:
             "service_rate": _ratio(served, requests),
             "abandonment_rate": _ratio(accepted - served, accepted),
             "mean_wait_seconds": _ratio(ledger.waits_seconds.sum(), served),
-            **wait_figures(ledger.waits_seconds),
+            **wait_quantiles(ledger.waits_seconds),
             "mean_price": _ratio(revenue, served),
             "price_level": _ratio(revenue, ledger.trips.fare[ledger.served].sum()),
         }

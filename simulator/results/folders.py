@@ -15,7 +15,7 @@ SUMMARY = "summary.json"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def header(kind: str, content: dict[str, Any]) -> dict[str, Any]:
+def summary_with_versions(kind: str, content: dict[str, Any]) -> dict[str, Any]:
     return {"format_version": FORMAT_VERSION, "kind": kind, **content, "versions": package_versions()}
 
 
@@ -63,7 +63,7 @@ def write_parquet(table: pd.DataFrame, path: Path) -> None:
 def described_table(rows: list[dict[str, Any]], kind: str, about: dict[str, Any]) -> pd.DataFrame:
     """A table that carries its summary in `attrs`."""
     table = pd.DataFrame(rows)
-    table.attrs = header(kind, about)
+    table.attrs = summary_with_versions(kind, about)
     return table
 
 

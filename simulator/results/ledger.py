@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.demand.trip_table import TripTable
 from simulator.engine.events import Assigned, Batch, Cancelled, EventLog, OpenedBusy, Quoted, Repositioned, chosen
-from simulator.results.spells import seconds_within, time_since
+from simulator.time.spans import seconds_within, time_since
 from simulator.world.day import Day
 from simulator.world.world import World
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
-from simulator.city.timeline import Timeline
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.engine.platform import Platform
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
-from simulator.results.supply_drift import opening_supply
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
+from simulator.time.spans import seconds_within
+from simulator.time.timeline import Timeline
 
 Profile = dict[str, Any]
 
@@ -37,7 +37,7 @@ def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None
     return np.bincount(_interval(edges, times), values, len(edges) - 1)
 
 
-def profile_of(accounts: Accounts, platform: Platform) -> Profile:
+def build_profile(accounts: Accounts, platform: Platform) -> Profile:
     ledger = accounts.ledger
     scenario = ledger.world.scenario
     values = platform.value_table()
@@ -167,10 +167,10 @@ def _beliefs(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
     riders = [day.riders.take(np.arange(*day.trips.requested_at.searchsorted(span))) for span in pairwise(edges)]
     return {
         "believed_sums": np.array(
-            [windows[at].believed.summed_shape(each) for at, each in zip(last, riders, strict=True)]
+            [windows[at].believed.sum_midpoints_and_deviations(each) for at, each in zip(last, riders, strict=True)]
         ),
-        "told_sums": day.world.told.summed_shape(riders[0]),
-        "true_sums": np.array([day.world.willingness.summed_shape(each) for each in riders]),
+        "told_sums": day.world.told.sum_midpoints_and_deviations(riders[0]),
+        "true_sums": np.array([day.world.willingness.sum_midpoints_and_deviations(each) for each in riders]),
     }
 
 
@@ -181,4 +181,23 @@ def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict
             3
         ),
         "time_value_per_hour": np.array([values.at(time).dollars_per_second * HOUR_SECONDS for time in edges[:-1]]),
+    }
+
+
+def opening_supply(ledger: Ledger) -> dict[str, float]:
+    """The share of the rostered drivers who work, in the first and in the last third of the first scored hour.
+
+    A shorter run would hide a drift, so its hour reaches back into the warm-up.
+    """
+    timeline = ledger.world.timeline
+    roster = ledger.day.roster
+    hour_end = min(timeline.start + HOUR_SECONDS, timeline.end)
+    edges = np.linspace(max(hour_end - HOUR_SECONDS, timeline.opens), hour_end, 4)
+    working_seconds = np.sum(list(ledger.taxi_seconds(edges).values()), axis=0)
+    rostered_seconds = seconds_within(edges, roster.start, np.minimum(roster.end, timeline.closes))
+    shares = working_seconds / np.maximum(rostered_seconds, 1.0)
+    return {
+        "warm_up_minutes": (timeline.start - timeline.opens) / MINUTE_SECONDS,
+        "share_at_first": float(shares[0]),
+        "share_later": float(shares[-1]),
     }

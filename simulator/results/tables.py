@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from simulator.clock import clock_text
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
+from simulator.time.clock import clock_text
 
 OUTCOMES = ("declined", "abandoned", "served", "cancelled")
 LEG_KINDS = ("pickup", "trip", "reposition")

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.clock import DAY_SECONDS
 from simulator.scenario.limits import MAX_SEGMENTS
 from simulator.scenario.sections import Multiple, Section
 from simulator.scenario.values import AnyCase, ClockTime, Zones
+from simulator.time.clock import DAY_SECONDS
 
 CURVE_DEFAULTS = {
     "linear": {"low": 1.0, "high": 1.5},
@@ -62,7 +62,7 @@ class _Curve(_Parameters):
         return {"curve": value} if isinstance(value, str) else value
 
 
-class Acceptance(_Curve):
+class AcceptanceKeys(_Curve):
     """How riders truly answer.
 
     Attributes:
@@ -97,7 +97,7 @@ class Acceptance(_Curve):
         return self
 
 
-class Belief(_Curve):
+class BeliefKeys(_Curve):
     """What policies are told.
 
     Attributes:
@@ -110,11 +110,11 @@ class Belief(_Curve):
     segments: Segments | None = None
     learn: bool = False
 
-    def of(self, truth: Acceptance) -> Acceptance:
+    def of(self, truth: AcceptanceKeys) -> AcceptanceKeys:
         """A key left out is the truth's. But a belief with a curve of its own knows only where the segments are."""
         curve, segments = self.curve or truth.curve, self.segments
         if segments is None:
             unknown = dict.fromkeys(_Parameters.model_fields) if self.curve or self.given else {}
             segments = tuple(segment.model_copy(update=unknown) for segment in truth.segments)
         parameters = (truth.given if curve == truth.curve else {}) | self.given
-        return Acceptance(curve=curve, segments=segments, **parameters)
+        return AcceptanceKeys(curve=curve, segments=segments, **parameters)

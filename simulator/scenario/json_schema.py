@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from simulator.clock import clock_text
 from simulator.scenario.levers import DISPATCH, PRICING, REPOSITIONING
 from simulator.scenario.loading import SHORTHANDS
 from simulator.scenario.schema import Scenario
+from simulator.time.clock import clock_text
 
 Schema = dict[str, Any]
 LEVERS = {"policy": PRICING, "dispatch": DISPATCH, "reposition": REPOSITIONING}
@@ -20,7 +20,9 @@ def json_schema() -> Schema:
     """It describes the usual spellings. Loading forgives a few more, and also checks that keys agree."""
     schema = Scenario.model_json_schema(schema_generator=_Described)
     for section, key in SHORTHANDS.items():
-        entry, inner = schema["properties"][section], schema["$defs"][name := section.capitalize()]["properties"][key]
+        name = f"{section.capitalize()}Keys"
+        entry = schema["properties"][section]
+        inner = schema["$defs"][name]["properties"][key]
         choices = [{"$ref": f"#/$defs/{name}"}, *inner.get("anyOf", [{"enum": inner.get("enum")}])]
         schema["properties"][section] = {"description": entry["description"], "anyOf": choices}
     return {"$schema": _Described.schema_dialect, **schema, "title": "fareflow scenario"}

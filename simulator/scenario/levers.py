@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ def parse_choice(text: str, lever: Lever = PRICING) -> Choice:
             raise InputError(f"{lever.noun} {text!r} names no class. Write it as {found[0]}:ClassName.")
         if name not in lever.built_in:
             raise InputError(
-                f"unknown {lever.noun} {name!r}.{suggestion(name, lever.built_in)} "
+                f"unknown {lever.noun} {name!r}.{suggest_closest(name, lever.built_in)} "
                 f"Choose {', '.join(lever.built_in)}, or your own as mine.py:ClassName."
             )
     tune_all = listed.strip() == TUNED

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 from simulator.files.decoding import read_text
 from simulator.files.storage import CACHE_PREFIX
 from simulator.scenario.acceptance import CURVE_DEFAULTS
@@ -96,7 +96,7 @@ def _find(path: Path) -> Path:
     if name in bundled:
         return bundled[name]
     raise InputError(
-        f"{path}: no such scenario file.{suggestion(path.stem, bundled)} Bundled ones are {', '.join(bundled)}."
+        f"{path}: no such scenario file.{suggest_closest(path.stem, bundled)} Bundled ones are {', '.join(bundled)}."
     )
 
 

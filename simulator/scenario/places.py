@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from simulator.errors import suggestion
+from simulator.errors import suggest_closest
 from simulator.scenario.sections import Section
 from simulator.scenario.values import Whole
 
@@ -49,7 +49,7 @@ class CityKeys(Section):
         if name is None or (key := name.strip().lower().replace(" ", "_")) in known:
             return name and known[key]
         towns = [each for spelling, each in known.items() if spelling.endswith(f"/{key}")]
-        hint = f" Did you mean `{towns[0]}`?" if towns else suggestion(key, known.values())
+        hint = f" Did you mean `{towns[0]}`?" if towns else suggest_closest(key, known.values())
         raise ValueError(f"write a name from the tz database, such as America/Chicago.{hint}")
 
     @field_validator("currency")

@@ -7,14 +7,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from simulator.city.regions import NEW_YORK_REGIONS, named_regions
-from simulator.clock import DAY_SECONDS, clock_text
-from simulator.scenario.acceptance import Acceptance, Belief
+from simulator.scenario.acceptance import AcceptanceKeys, BeliefKeys
 from simulator.scenario.columns import ColumnKeys
 from simulator.scenario.levers import DISPATCH, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
 from simulator.scenario.places import CityKeys, Name
-from simulator.scenario.sections import Drivers, Event, Fee, Fleet, PriceLimits, Riders, Section
+from simulator.scenario.sections import DriverKeys, EventKeys, FeeKeys, FleetKeys, PriceLimitKeys, RiderKeys, Section
 from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
+from simulator.time.clock import DAY_SECONDS, clock_text
 
 FORMAT_VERSION = 1
 
@@ -76,7 +76,7 @@ class Scenario(Section):
     days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] = 1
     warm_up_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
     cool_down_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
-    events: Annotated[tuple[Event, ...], Field(max_length=MAX_EVENTS)] = ()
+    events: Annotated[tuple[EventKeys, ...], Field(max_length=MAX_EVENTS)] = ()
     city: CityKeys | None = None
     roads: str | None = None
     roads_crs: Name | None = None
@@ -96,8 +96,8 @@ class Scenario(Section):
     times: Annotated[Literal["local", "utc"] | None, AnyCase] = None
 
     window_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] = 30.0
-    acceptance: Acceptance = Acceptance()
-    belief: Belief = Belief()
+    acceptance: AcceptanceKeys = AcceptanceKeys()
+    belief: BeliefKeys = BeliefKeys()
     quoting: Annotated[Literal["individual", "grouped", "posted"], AnyCase] = "individual"
     distance_bands_km: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(max_length=20)] = (1.5, 3, 6, 12)
     cost_per_hour: Annotated[float, Field(ge=0, le=1e9)] = 18.0
@@ -106,12 +106,12 @@ class Scenario(Section):
     travel: Annotated[Literal["fitted", "straight"], AnyCase] = "fitted"
     speed_kmh: Annotated[float, Field(ge=1, le=1e6)] = 25.0
     positions: Annotated[Literal["zone", "paper", "centroid"], AnyCase] = "zone"
-    fleet: Fleet = Fleet()
-    riders: Riders = Riders()
-    drivers: Drivers = Drivers()
-    price_limits: PriceLimits = PriceLimits()
+    fleet: FleetKeys = FleetKeys()
+    riders: RiderKeys = RiderKeys()
+    drivers: DriverKeys = DriverKeys()
+    price_limits: PriceLimitKeys = PriceLimitKeys()
     duty_to_serve: bool | None = None
-    fees: Annotated[tuple[Fee, ...], Field(max_length=MAX_FEES)] = ()
+    fees: Annotated[tuple[FeeKeys, ...], Field(max_length=MAX_FEES)] = ()
     policy: str = "mcf"
     dispatch: Annotated[str, choice_of(DISPATCH)] = "own"
     seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1

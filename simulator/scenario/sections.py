@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, field_validator, model_validator
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 from simulator.scenario.levers import REPOSITIONING
 from simulator.scenario.limits import MAX_SUPPLY_RATIO
 from simulator.scenario.values import HourlySizes, TimeInRun, Zones, choice_of
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 
 SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")
 Money = Annotated[float, Field(ge=0, le=1e9)]
@@ -19,7 +19,7 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class Fleet(Section):
+class FleetKeys(Section):
     """The taxis. At most one of the first three sizes it.
 
     Attributes:
@@ -38,7 +38,7 @@ class Fleet(Section):
     @classmethod
     def _from_size(cls, value: Any) -> Any:
         is_by_hour = isinstance(value, dict) and value and all(str(key)[:1].isdigit() for key in value)
-        return {"size": value} if is_by_hour or not isinstance(value, dict | Fleet) else value
+        return {"size": value} if is_by_hour or not isinstance(value, dict | FleetKeys) else value
 
     @field_validator("reposition", mode="before")
     @classmethod
@@ -52,7 +52,7 @@ class Fleet(Section):
         return self
 
 
-class Event(Section):
+class EventKeys(Section):
     """A shock. Its factors apply where a trip or a taxi begins.
 
     Attributes:
@@ -81,7 +81,7 @@ class Event(Section):
         return self
 
 
-class Riders(Section):
+class RiderKeys(Section):
     """What riders mind besides the price.
 
     Attributes:
@@ -99,7 +99,7 @@ class Riders(Section):
     abandonment_cost: Money = 0.0
 
 
-class PayRates(Section):
+class PayKeys(Section):
     """The parts of a driver's pay, which add up.
 
     Attributes:
@@ -113,7 +113,7 @@ class PayRates(Section):
     share: Annotated[float, Field(ge=0, le=0.99)] = 0.0
 
 
-class Drivers(Section):
+class DriverKeys(Section):
     """By default the platform owns the taxis.
 
     Attributes:
@@ -122,7 +122,7 @@ class Drivers(Section):
         declines: Whether drivers may decline poor offers.
     """
 
-    pay: PayRates | Literal["recorded"] | None = None
+    pay: PayKeys | Literal["recorded"] | None = None
     reservation_wage: Annotated[Money, Field(gt=0)] | None = None
     declines: bool = False
 
@@ -131,12 +131,12 @@ class Drivers(Section):
     def _rates_or_recorded(cls, value: Any) -> Any:
         if value is None or str(value).strip().lower() == "recorded":
             return value and "recorded"
-        if not isinstance(value, dict | PayRates) or not value:
+        if not isinstance(value, dict | PayKeys) or not value:
             raise ValueError("write {per_km: 0.676, per_minute: 0.495}, {share: 0.75} or recorded")
-        return PayRates.model_validate(value)
+        return PayKeys.model_validate(value)
 
 
-class PriceLimits(Section):
+class PriceLimitKeys(Section):
     """They bind every policy.
 
     Attributes:
@@ -158,7 +158,7 @@ class PriceLimits(Section):
         return self
 
 
-class Fee(Section):
+class FeeKeys(Section):
     """A charge on top of the price.
 
     Attributes:

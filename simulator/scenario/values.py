@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
-from simulator.clock import DAY_SECONDS, clock_text
 from simulator.files.calendar_days import day_starts
 from simulator.scenario.levers import Lever, parse_choice
 from simulator.scenario.limits import MAX_DAYS, MAX_FLEET_SIZE
+from simulator.time.clock import DAY_SECONDS, clock_text
 
 
 def _date(value: Any) -> datetime.date:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pricing.policies.parties import Riders
+from pricing.policies.riders_and_taxis import Riders
 from simulator.behaviour.attendance import reservation_wages
 from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import Forecast
@@ -37,7 +37,7 @@ class Day:
         parts = dict(_parts(world, seeds))
         trips = reduce(TripTable.followed_by, parts.values())
         drawn = cls(world, seeds, trips, {part: len(each) for part, each in parts.items()}, np.arange(len(trips)))
-        comes = drawn.uniforms(Stream.STAYING_HOME) < world.shocks.factor(
+        comes = drawn.uniforms(Stream.STAYING_HOME) < world.events.factor(
             "demand", trips.requested_at, trips.origin_zone
         )
         rows = np.flatnonzero(comes)[np.argsort(trips.requested_at[comes], kind="stable")]
@@ -55,7 +55,7 @@ class Day:
     @cached_property
     def riders(self) -> Riders:
         world, trips = self.world, self.trips
-        speed = world.shocks.factor("speed", trips.requested_at, trips.origin_zone)
+        speed = world.events.factor("speed", trips.requested_at, trips.origin_zone)
         riders = Riders(
             id=np.arange(len(trips)),
             count=np.ones(len(trips)),
@@ -117,9 +117,9 @@ class Day:
         """Those whom events bring out. A zone's usual supply is the fleet times its share of the demand."""
         world, zones = self.world, np.arange(self.world.city.zones.slots)
         rng, edges = self.seeds.rng(Stream.ROSTER, 1), np.array([world.timeline.opens, world.timeline.closes])
-        for start, end in pairwise(world.shocks.cut("supply", edges)):
+        for start, end in pairwise(world.events.cut("supply", edges)):
             rates = self.forecast.requests_per_second(start) + 1e-15 * world.zone_scale
-            extra = np.maximum(world.shocks.factor("supply", start, zones) - 1, 0) * rates / rates.sum()
+            extra = np.maximum(world.events.factor("supply", start, zones) - 1, 0) * rates / rates.sum()
             check_fleet_size(world.fleet_plan.at(start) * (1 + extra.sum()))
             if count := round(world.fleet_plan.at(start) * extra.sum()):
                 start_zone = rng.choice(zones, count, p=extra / extra.sum())
@@ -136,7 +136,7 @@ def _parts(world: World, seeds: Seeds) -> Iterator[tuple[int, TripTable]]:
     for part, (start, end) in spans.items():
         if start < end:
             yield part, _trips(world, start, end, seeds.rng(Stream.TRIPS, part))
-            if world.shocks.changing("demand"):
+            if world.events.changing("demand"):
                 yield CROWDS + part, _crowds(world, start, end, seeds.rng(Stream.TRIPS, CROWDS + part))
 
 
@@ -149,8 +149,8 @@ def _trips(world: World, start: float, end: float, rng: np.random.Generator) -> 
 
 def _crowds(world: World, start: float, end: float, rng: np.random.Generator) -> TripTable:
     """The requests that events add. In a replay they are copies of that zone's records, at other moments."""
-    edges = world.shocks.cut("demand", half_hours(start, end))
-    extra = np.maximum(world.shocks.factor("demand", edges[:-1, None], np.arange(world.city.zones.slots)) - 1, 0)
+    edges = world.events.cut("demand", half_hours(start, end))
+    extra = np.maximum(world.events.factor("demand", edges[:-1, None], np.arange(world.city.zones.slots)) - 1, 0)
     if world.records is None:
         return world.model.draw(world.timeline.clock, edges, extra * world.zone_scale, rng)
     records = world.records[world.records.between(start, end)]

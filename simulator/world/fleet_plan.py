@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.city.timeline import Timeline
 from simulator.errors import InputError
 from simulator.scenario.limits import MAX_FLEET_SIZE
-from simulator.scenario.sections import Fleet
+from simulator.scenario.sections import FleetKeys
+from simulator.time.timeline import Timeline
 
 STEP_SECONDS = 300
 DEFAULT_RATIO = 1.4  # room for pickups and repositioning
@@ -31,7 +31,7 @@ class FleetPlan:
         return self.sizes[self.edges[:-1].searchsorted(seconds, side="right") - 1]
 
 
-def plan_fleet(fleet: Fleet, timeline: Timeline, edges_seconds: np.ndarray, trip_seconds: np.ndarray) -> FleetPlan:
+def plan_fleet(fleet: FleetKeys, timeline: Timeline, edges_seconds: np.ndarray, trip_seconds: np.ndarray) -> FleetPlan:
     """`trip_seconds` is the total length of the trips requested between each two of `edges_seconds`, by zone."""
     steps = np.arange(timeline.opens // STEP_SECONDS, -(-timeline.closes // STEP_SECONDS)) * STEP_SECONDS
     edges = np.append(np.maximum(steps, timeline.opens), timeline.closes)

@@ -11,7 +11,6 @@ from simulator.city import placement
 from simulator.city.city import City
 from simulator.city.regions import named_regions
 from simulator.city.zone_files import named_polygons, zones_path
-from simulator.clock import clock_text
 from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import built_in_model, city_of_model
 from simulator.demand.model.itemisation import Itemisation
@@ -19,17 +18,18 @@ from simulator.demand.model.model import DemandModel
 from simulator.demand.records.settings import read_options, trip_files
 from simulator.errors import InputError
 from simulator.files.storage import file_digest
-from simulator.progress import Progress, silent
+from simulator.progress import Progress, no_progress
 from simulator.scenario.limits import MAX_REQUESTS
 from simulator.scenario.schema import Scenario
-from simulator.world.history import model_for
+from simulator.time.clock import clock_text
+from simulator.world.demand_model import model_for
 from simulator.world.replay import with_records
 from simulator.world.world import World
 
 COST_SHARE = 0.25  # about what the paper's $18 an hour is of the built-in model's fares
 
 
-def load_world(scenario: Scenario, *, for_snapshots: bool = False, progress: Progress = silent) -> World:
+def load_world(scenario: Scenario, *, for_snapshots: bool = False, progress: Progress = no_progress) -> World:
     """Snapshots need the trips that were under way at the start, even when those began the day before."""
     replayed, history = (trip_files(each, scenario) if each else [] for each in (scenario.trips, scenario.history))
     of_model = city_of_model(Path(scenario.model).expanduser()) if scenario.model and scenario.city else {}
@@ -73,7 +73,7 @@ def load_world(scenario: Scenario, *, for_snapshots: bool = False, progress: Pro
     world.source["warnings"] += [*_event_warnings(world), *_clock_warnings(world)]
     _check_size(world)
     if scenario.roads:
-        from simulator.world.driving import on_roads  # slow to import
+        from simulator.world.roads import on_roads  # slow to import
 
         world = on_roads(world, Path(scenario.roads).expanduser(), progress)
     _ = world.fleet_plan, world.fees, world.willingness, world.told  # their refusals should come before any work
@@ -127,9 +127,9 @@ def _copy_warnings(files: list[Path], digests: tuple[str, ...]) -> list[str]:
 
 def _check_size(world: World) -> None:
     timeline, zones = world.timeline, np.arange(world.city.zones.slots)
-    edges = world.shocks.cut("demand", half_hours(timeline.opens, timeline.closes))
+    edges = world.events.cut("demand", half_hours(timeline.opens, timeline.closes))
     usual = world.expected_requests(edges)
-    expected = (usual * np.maximum(world.shocks.factor("demand", edges[:-1, None], zones), 1)).sum()
+    expected = (usual * np.maximum(world.events.factor("demand", edges[:-1, None], zones), 1)).sum()
     if expected > MAX_REQUESTS:
         raise InputError(
             f"This run has about {expected:,.3g} requests, past the limit of {MAX_REQUESTS:,}. "
@@ -143,7 +143,7 @@ def _check_size(world: World) -> None:
 
 def _event_warnings(world: World) -> Iterator[str]:
     timeline = world.timeline
-    for event, shock in zip(world.scenario.events, world.shocks.shocks, strict=True):
+    for event, shock in zip(world.scenario.events, world.events.events, strict=True):
         name = f"The event at {clock_text(event.start)}"
         if shock.end <= timeline.opens or shock.start >= timeline.closes or shock.start == shock.end:
             yield f"{name} falls outside the run, so it changes nothing. 01:00 the next morning is 25:00."

@@ -11,7 +11,7 @@ import numpy as np
 
 from simulator.behaviour.attendance import steady_hourly_earnings
 from simulator.behaviour.money import earnings
-from simulator.clock import HOUR_SECONDS
+from simulator.time.clock import HOUR_SECONDS
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
 
@@ -43,8 +43,8 @@ class Opening:
         self._job_seconds = USUAL_PICKUP_SECONDS + world.scenario.riders.boarding_seconds + riders.trip_seconds
 
         # Drivers foresee no event, so the crowd of one that starts later is weighed down.
-        demand_at_opening = world.shocks.factor("demand", opens, riders.origin_zone)
-        demand_then = world.shocks.factor("demand", riders.requested_at, riders.origin_zone)
+        demand_at_opening = world.events.factor("demand", opens, riders.origin_zone)
+        demand_then = world.events.factor("demand", riders.requested_at, riders.origin_zone)
         self._requests_per_second = demand_at_opening / demand_then / span_seconds
 
         prices = np.clip(1.0, *world.scenario.price_limits.multiples) * riders.reference_fare

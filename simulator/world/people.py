@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pricing.policies.window import FALLBACK_PICKUP_SECONDS
+from simulator.acceptance.belief import Belief, FixedBelief, LearningBelief
 from simulator.behaviour.attendance import Attendance, SittingOutEvents, WorthTheWhile
 from simulator.behaviour.second_thoughts import (
     Cancelling,
@@ -13,7 +14,6 @@ from simulator.behaviour.second_thoughts import (
     Obeys,
 )
 from simulator.behaviour.waits import NearestTaxi, NoEstimate, WaitEstimate
-from simulator.operations.belief import Belief, Learning, Told
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
 
@@ -44,7 +44,9 @@ class People:
 
 def belief_of(day: Day) -> Belief:
     told = day.world.told
-    return Learning(told, day.uniforms(Stream.EXPLORATION)) if day.world.scenario.belief.learn else Told(told)
+    return (
+        LearningBelief(told, day.uniforms(Stream.EXPLORATION)) if day.world.scenario.belief.learn else FixedBelief(told)
+    )
 
 
 def wait_estimate(day: Day) -> WaitEstimate:
@@ -64,8 +66,8 @@ def _declining(day: Day) -> Declining:
 
 def _attendance(day: Day, entry: WorthTheWhile | None) -> list[Attendance]:
     world, choices = day.world, list[Attendance]()
-    if world.shocks.changing("supply"):
-        choices.append(SittingOutEvents(world.shocks, day.seeds.rng(Stream.ABSENCE).random(len(day.roster))))
+    if world.events.changing("supply"):
+        choices.append(SittingOutEvents(world.events, day.seeds.rng(Stream.ABSENCE).random(len(day.roster))))
     if entry:
         choices.append(entry)
     return choices

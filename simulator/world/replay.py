@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from simulator.behaviour.waits import wait_figures
-from simulator.clock import clock_text
+from simulator.behaviour.waits import wait_quantiles
 from simulator.demand.records import ReadOptions, RowCounts, read_trips
 from simulator.demand.trip_table import ItemisedTrips, TripTable
 from simulator.errors import InputError, NoTripsError
 from simulator.scenario.schema import Scenario
+from simulator.time.clock import clock_text
 from simulator.world.world import LEAD_IN_SECONDS, World
 
 THIN_SHARE = 0.03  # of the scored rate: less than any real night has
@@ -70,7 +70,7 @@ def _read_span(
 
 def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> dict[str, float]:
     """The real waits and take, as far as the records hold them."""
-    figures = wait_figures(records.recorded_wait_seconds[~np.isnan(records.recorded_wait_seconds)])
+    figures = wait_quantiles(records.recorded_wait_seconds[~np.isnan(records.recorded_wait_seconds)])
     is_paid = (records.recorded_pay >= 0) & (records.recorded_fare > 0)
     if records.recorded_pay[is_paid].any():
         figures["take_rate"] = float(1 - records.recorded_pay[is_paid].sum() / records.recorded_fare[is_paid].sum())
@@ -91,7 +91,7 @@ def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> 
 def _description(world: World, files: list[Path]) -> str:
     scale = world.scenario.demand_scale
     thinned = f", thinned to {scale:.4g} of them" if scale < 1 else ""
-    has_crowds = any(shock.factors["demand"] > 1 for shock in world.shocks.shocks)
+    has_crowds = any(shock.factors["demand"] > 1 for shock in world.events.events)
     records = "records" if world.scenario.columns else f"{world.city.publisher} records".strip()
     copies = " The requests that events add are copies of records, not real trips." * has_crowds
     return f"Real {records} from {listed([path.name for path in files])}{thinned}.{copies}"

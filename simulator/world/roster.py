@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
+from simulator.time.clock import HOUR_SECONDS
 from simulator.world.fleet_plan import FleetPlan
 
 # Yellow-cab drivers worked 7.7 hours a day in October 2019, by TLC's monthly indicators. The spread is a guess.

@@ -6,24 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.policies.parties import MarketRiders, Riders
+from pricing.policies.riders_and_taxis import MarketRiders, Riders
 from pricing.space import Space, StraightLines
+from simulator.acceptance.willingness import Segments, Willingness
 from simulator.behaviour.money import AsRecorded, Fees, OwnTaxis, Pay, Rates
-from simulator.behaviour.willingness import Segments, Willingness
 from simulator.city.city import City
 from simulator.city.placement import Placement
-from simulator.city.timeline import Timeline
 from simulator.city.travel import FittedTravel, RoadPace, SteadySpeed, Travel
-from simulator.clock import HOUR_SECONDS
-from simulator.demand.events import Shocks
+from simulator.demand.events import Events, build_events
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, day_types, half_hours
 from simulator.demand.model.model import KNOTS_KM, DemandModel
 from simulator.demand.trip_table import TripTable
 from simulator.operations.duty import DUTIES, Duty
-from simulator.scenario.acceptance import Acceptance, Belief
+from simulator.scenario.acceptance import AcceptanceKeys, BeliefKeys
 from simulator.scenario.schema import Scenario
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.timeline import Timeline, build_timeline
 from simulator.world.fleet_plan import FleetPlan, plan_fleet
-from simulator.world.timelines import shocks_of, timeline_of
 
 LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # the longest trip
 LEVEL_SECONDS, LEVEL_TRIPS = 900, 30  # how much of the past it takes to tell how busy a replayed day is
@@ -54,11 +53,11 @@ class World:
 
     @cached_property
     def timeline(self) -> Timeline:
-        return timeline_of(self.scenario, self.city.time_zone)
+        return build_timeline(self.scenario, self.city.time_zone)
 
     @cached_property
-    def shocks(self) -> Shocks:
-        return shocks_of(self.scenario, self.city, self.timeline.clock)
+    def events(self) -> Events:
+        return build_events(self.scenario, self.city, self.timeline.clock)
 
     @cached_property
     def willingness(self) -> Willingness:
@@ -78,7 +77,7 @@ class World:
         """Where riders are as the platform thinks, and no event happens. All training happens there."""
         belief = self.scenario.belief
         acceptance = belief.of(self.scenario.acceptance)
-        return self.with_settings(acceptance=acceptance, belief=Belief(learn=belief.learn), events=())
+        return self.with_settings(acceptance=acceptance, belief=BeliefKeys(learn=belief.learn), events=())
 
     def with_settings(self, **settings: Any) -> "World":
         """Only for keys that need no file."""
@@ -197,7 +196,7 @@ class World:
         scale = scenario.demand_scale * (seen / expected if expected and seen >= LEVEL_TRIPS else 1.0)
         return replace(modelled, scenario=scenario.model_copy(update={"demand_scale": scale}))
 
-    def _willingness(self, acceptance: Acceptance, key: str) -> Willingness:
+    def _willingness(self, acceptance: AcceptanceKeys, key: str) -> Willingness:
         segments = Segments(
             clock=self.timeline.clock,
             in_zone=np.array([self.city.zones.named(each.zones, f"`{key}.segments`") for each in acceptance.segments]),

@@ -65,7 +65,7 @@ def test_the_comparison_keeps_its_verdict_and_draws_its_report(tmp_path):
     folder = shutil.copytree(RELEASE / "comparison", tmp_path / "comparison")
     comparison = simulator.load_results(folder)
     assert comparison.verdict == stored("comparison/summary.json")["verdict"]
-    assert verdict(comparison.lineups[0]) in comparison.verdict
+    assert verdict(comparison.run_sets[0]) in comparison.verdict
     comparison.write_into(folder)
     assert "switchback experiment" in (folder / "report.html").read_text(encoding="utf-8")
 

@@ -12,14 +12,14 @@ from simulator.city.roads.network import check_unpacked_size
 from simulator.city.roads.road_file import EDGE_TAG_KEYS, LENGTH_NAMES, ORIENTATION_COLUMNS, Layout, RoadFile
 from simulator.city.roads.speeds import STATED_SPEED_COLUMNS
 from simulator.city.roads.tags import collect_tags
-from simulator.errors import InputError, extra
+from simulator.errors import InputError, import_extra
 from simulator.files.opening import open_bytes, open_text
 
 EDGE_ATTRIBUTES = {*LENGTH_NAMES, *STATED_SPEED_COLUMNS, *ORIENTATION_COLUMNS, *EDGE_TAG_KEYS}
 
 
 def read_graphml(path: Path, roads_crs: str | None, most_bytes: int) -> RoadFile:
-    networkx = extra("networkx", "roads", "Reading GraphML")
+    networkx = import_extra("networkx", "roads", "Reading GraphML")
     with open_bytes(path) as stream:
         content = stream.read(most_bytes + 1)
     check_unpacked_size(len(content), most_bytes, path)
@@ -30,7 +30,7 @@ def read_graphml(path: Path, roads_crs: str | None, most_bytes: int) -> RoadFile
 
 
 def read_node_link(path: Path, roads_crs: str | None, most_bytes: int) -> RoadFile:
-    networkx = extra("networkx", "roads", "Reading node-link JSON")
+    networkx = import_extra("networkx", "roads", "Reading node-link JSON")
     with open_text(path) as stream:
         text = stream.read(most_bytes + 1)
     check_unpacked_size(len(text), most_bytes, path)

@@ -26,7 +26,7 @@ from simulator.city.roads.network import check_size, metres_between
 from simulator.city.roads.road_file import EDGE_TAG_KEYS, Layout, RoadFile
 from simulator.city.roads.tags import FrozenTags, freeze_tags
 from simulator.city.roads.xml_files import contains_pattern, read_elements
-from simulator.errors import InputError, extra
+from simulator.errors import InputError, import_extra
 
 LONGEST_EDGE_M = 250.0  # about: a longer street keeps nodes along it, for riders to stand at
 PACKED_XML_FORMATS = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}  # by the file's first bytes
@@ -44,7 +44,7 @@ class Way(NamedTuple):
 
 
 def read_osm(path: Path, roads_crs: str | None, most_bytes: int, *, is_xml: bool) -> RoadFile:
-    osmium = extra("osmium", "roads", "Reading an OpenStreetMap extract")
+    osmium = import_extra("osmium", "roads", "Reading an OpenStreetMap extract")
     deleted = _find_deleted_ways(path, most_bytes) if is_xml else set()
     try:
         file = osmium.io.File(str(path.absolute()), _name_xml_format(path) if is_xml else "")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator.city.roads.cache import Arrays, kept
 from simulator.city.roads.drivable import select_drivable
 from simulator.city.roads.gmns_files import read_gmns
 from simulator.city.roads.graph_files import read_graphml, read_node_link
-from simulator.city.roads.kept import Arrays, kept
 from simulator.city.roads.matsim_files import read_matsim
 from simulator.city.roads.network import Network, describe_left_out, measure_straight_metres
 from simulator.city.roads.osm_files import read_osm

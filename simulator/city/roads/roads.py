@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 from pricing.edges import NearbyEdges, RoutedEdges
 from pricing.flow.routes import Labels, Memo, Routes, fill_costs, fill_lengths, node_reached
 from pricing.space import STRAIGHT_LINES, nearest_in_a_line
-from simulator.city.roads.kept import kept
+from simulator.city.roads.cache import kept
 from simulator.city.roads.labelling import hub_labels
 from simulator.city.roads.network import Network
-from simulator.progress import Progress, silent
+from simulator.progress import Progress, no_progress
 
 SLACK_KM = 0.02
 CANDIDATES = 6  # of the nearest in a straight line, among which the nearest by road is looked for
@@ -29,7 +29,7 @@ class Roads:
         """The labels are too large to travel with each job, so a worker loads or prepares its own."""
         return Roads, (self.network, self.node_km)
 
-    def prepared(self, progress: Progress = silent) -> Labels:
+    def prepared(self, progress: Progress = no_progress) -> Labels:
         network = self.network
 
         def compute() -> dict[str, np.ndarray]:

@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import PositiveFloat, ValidationError
 
 from simulator.city.zones import ZoneTable
-from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.model.sample import Sample
 from simulator.errors import InputError
@@ -16,6 +15,7 @@ from simulator.scenario.limits import MAX_SCENARIO_BYTES
 from simulator.scenario.sections import Section
 from simulator.scenario.values import ClockTime, Date
 from simulator.scenario.yaml_text import parse_yaml
+from simulator.time.clock import HOUR_SECONDS
 
 DayType = Literal["weekday", "saturday", "sunday"]
 

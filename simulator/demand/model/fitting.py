@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from simulator.city.city import City
-from simulator.clock import clock_text
 from simulator.demand.model.calendar import DAY_TYPES, PERIOD_COUNT, PERIOD_OF_HOUR, SLOT_SECONDS
 from simulator.demand.model.calibration import Calibration, load_calibration
 from simulator.demand.model.destinations import fit_destinations
@@ -25,6 +24,7 @@ from simulator.demand.records.settings import files_and_options
 from simulator.errors import InputError
 from simulator.files.storage import check_new_file
 from simulator.scenario.loading import ScenarioSource
+from simulator.time.clock import clock_text
 
 FEWEST_TRIPS = 50
 UNEVEN_RATIO = 4

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from simulator.city.timeline import WallClock
-from simulator.clock import HOUR_SECONDS
 from simulator.demand.model.calendar import PERIOD_OF_HOUR, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.model.itemisation import Itemisation
 from simulator.demand.trip_table import TripTable
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.timeline import WallClock
 
 KNOTS_KM = np.array([0, 0.5, 1, 1.5, 2, 3, 4, 6, 9, 13, 20, 30, 50, 330])
 LONGEST_KM, LONGEST_SECONDS = 320.0, 3.0 * HOUR_SECONDS  # as in cleaning

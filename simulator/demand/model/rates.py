@@ -4,10 +4,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from simulator.city.zones import ZoneTable
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
 from simulator.demand.model.sample import Sample, shrunk_shares, tally
 from simulator.demand.records.layout import SERVICES, TLC_SERVICES
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 
 STRAY_SHARE = 0.05  # a date with fewer trips than this share of a typical one comes from a wrong clock
 GAP_TRIPS = 200  # a day's records begin or end early if this many are missing at its average rate

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.demand.model.calendar import day_types
 from simulator.demand.trip_table import TripTable
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 
 
 @dataclass(frozen=True, eq=False)

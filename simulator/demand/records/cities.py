@@ -11,14 +11,6 @@ import numpy as np
 from simulator.city.city import City
 from simulator.city.new_york import NEW_YORK
 from simulator.city.own_zones import Outlines, cell_outlines, cells_over, file_outlines
-from simulator.city.time_zones import (
-    guess_time_zone,
-    keep_the_same_time,
-    km_apart,
-    km_from_time_zone,
-    seems_swapped,
-    time_zones_at,
-)
 from simulator.city.zone_files import zones_path
 from simulator.demand.records import chicago_layouts
 from simulator.demand.records.centres import centre_spacing_km, describe_centres, resolution_for_spacing
@@ -28,6 +20,14 @@ from simulator.demand.records.survey import Survey, survey
 from simulator.demand.records.zone_fit import check_zones_fit
 from simulator.errors import InputError
 from simulator.scenario.places import CityKeys
+from simulator.time.time_zones import (
+    guess_time_zone,
+    keep_the_same_time,
+    km_apart,
+    km_from_time_zone,
+    seems_swapped,
+    time_zones_at,
+)
 
 LARGEST_FARE_IN_MEDIANS = 100
 CITY_RADIUS_KM = 150.0  # from the median point; what lies beyond is a faulty fix

@@ -7,20 +7,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from simulator.city.zones import label_key
-from simulator.clock import DAY_SECONDS
-from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.layout import MONEY_ROLES, TIME_OF_DAY_ROLES
 from simulator.demand.records.options import setting
 from simulator.demand.records.spelling import Spelling
-from simulator.demand.records.zone_names import UNSETTLED, is_off_season, named_offsets
 from simulator.errors import InputError
 from simulator.files.column_types import as_any_text, as_floats, as_text
 from simulator.files.conventions import STRAY_SHARE
-from simulator.files.dates import Times, counted_times, parse_times
+from simulator.files.dates import counted_times, parse_times
 from simulator.files.distances import spelled_km
 from simulator.files.durations import TICKS_PER_SECOND, as_clock_text, spelled_seconds
 from simulator.files.numbers import BLANK_WORDS, parse_numbers, smaller_reading
 from simulator.files.times_of_day import parse_times_of_day
+from simulator.time.clock import DAY_SECONDS
+from simulator.time.clock_changes import Times, wall_seconds
+from simulator.time.named_time_zones import UNSETTLED, is_off_season, named_offsets
 
 FEWEST_TO_REFUSE = 3  # fewer rows could be plain dirt
 CALENDAR_SECONDS = (-62_135_596_800 + 86_400, 253_402_300_800 - 86_400)  # the years 1 to 9999

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from simulator.clock import DAY_SECONDS
+from simulator.time.clock import DAY_SECONDS
 
 STRAY_SHARE = 0.01  # of the busiest day; meters with a wrong clock leave a few rows on far-off dates
 MAX_RANGES = 12

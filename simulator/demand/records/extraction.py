@@ -4,16 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.city.time_zones import km_apart
-from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import Records
-from simulator.demand.records.clock import elapsed_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.layout import COORDINATE_ROLES, SERVICES, ZONE_ROLES
 from simulator.demand.records.locating import degrees_at, zones_at
 from simulator.demand.records.tlc_layouts import EXTRA_CHARGES
 from simulator.demand.records.units import USUAL_DETOUR
-from simulator.files.dates import Times
+from simulator.time.clock import DAY_SECONDS
+from simulator.time.clock_changes import Times, elapsed_seconds
+from simulator.time.time_zones import km_apart
 
 LONGEST_WAIT_SECONDS = DAY_SECONDS
 SHORTEST_CLEAR_LINE_KM = 1.0  # a guess at where faulty fixes and rounded distances stop mattering

@@ -5,7 +5,6 @@ from itertools import chain, islice
 
 import numpy as np
 
-from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import MALFORMED_ROW, UNKNOWN_ZONE, UNREADABLE_TIME
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import RowCounts
@@ -16,6 +15,7 @@ from simulator.errors import InputError
 from simulator.files.blocks import LINE
 from simulator.files.column_types import as_any_text
 from simulator.files.dates import DATE_ORDERS
+from simulator.time.clock import DAY_SECONDS
 
 FEWEST_ROWS = 3  # fewer could be plain dirt
 FEWEST_TO_JUDGE = 20

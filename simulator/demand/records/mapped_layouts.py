@@ -5,7 +5,7 @@ from pathlib import Path
 
 from simulator.demand.records.layout import COORDINATE_ROLES, MAPPED, TIME_OF_DAY_ROLES, ZONE_ROLES, Layout
 from simulator.demand.records.units import DISTANCE_UNITS
-from simulator.errors import InputError, suggestion
+from simulator.errors import InputError, suggest_closest
 from simulator.files.header import column_key, column_position
 from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
 
@@ -48,7 +48,7 @@ def _position(names: Sequence[str], key: str, name: str, path: Path) -> int:
     position = names.index(name) if names.count(name) == 1 else column_position(names, column_key(name), path)
     if position is None:
         raise InputError(
-            f"{path}: `columns.{key}` names {name!r}, and there is no such column.{suggestion(name, names)} "
+            f"{path}: `columns.{key}` names {name!r}, and there is no such column.{suggest_closest(name, names)} "
             f"The file has {', '.join(names)[:400]}."
         )
     return position

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.currencies import FARES_IN_TENS, FARES_IN_THOUSANDS, MIDDLE_FARE
 from simulator.demand.records.extraction import measure_trips, seconds_between_times, straight_lines
@@ -27,6 +26,7 @@ from simulator.demand.records.units import (
     nearest_unit,
 )
 from simulator.errors import InputError
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 
 FEWEST_TRIPS = 5
 FEWEST_FOR_DETOURS = 10

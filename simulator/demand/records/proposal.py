@@ -7,8 +7,6 @@ import numpy as np
 import pyarrow as pa
 import yaml
 
-from simulator.city.time_zones import guess_time_zone, km_apart
-from simulator.clock import HOUR_SECONDS
 from simulator.demand.records.extraction import SHORTEST_CLEAR_LINE_KM
 from simulator.demand.records.place_proposal import propose_places
 from simulator.demand.records.plausibility import (
@@ -25,6 +23,8 @@ from simulator.files.column_types import as_any_text
 from simulator.files.durations import spelled_seconds
 from simulator.files.numbers import smaller_reading, without_currency
 from simulator.scenario.columns import COORDINATE_COLUMNS, ZONE_COLUMNS
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.time_zones import guess_time_zone, km_apart
 
 # Parts of names, in a few languages. The first key that a name fits takes it.
 HINTS = {

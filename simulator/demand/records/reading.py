@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.clock import DAY_SECONDS
 from simulator.demand.records.cleaning import MALFORMED_ROW, UNREADABLE_TIME
 from simulator.demand.records.counts import RowCounts
 from simulator.demand.records.days import day_name, describe_days
@@ -19,6 +18,7 @@ from simulator.demand.records.reversals import without_reversals
 from simulator.demand.records.sources import open_source
 from simulator.demand.records.streaming import ALL_TIME, DETAILS, TRIP_TYPES, clean_batches
 from simulator.errors import NoTripsError
+from simulator.time.clock import DAY_SECONDS
 
 
 @dataclass(frozen=True)

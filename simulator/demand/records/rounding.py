@@ -6,13 +6,13 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from simulator.clock import DAY_SECONDS, MINUTE_SECONDS
 from simulator.demand.records.cleaning import MAX_DURATION_SECONDS, Records
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.extraction import measure_trips, request_times
 from simulator.demand.records.sampling import RowSample
 from simulator.demand.records.spelling import Spelling
 from simulator.errors import InputError
+from simulator.time.clock import DAY_SECONDS, MINUTE_SECONDS
 
 STEPS_SECONDS = (3600, 1800, 1200, 900, 600, 300)
 SHARE_ON_STEP = 0.98

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from simulator.demand.records.cleaning import BAD_FARE, MALFORMED_ROW, Records, apply_rules
-from simulator.demand.records.clock import wall_seconds
 from simulator.demand.records.columns import Columns
 from simulator.demand.records.counts import ESTIMATED_DISTANCE, OFF_SEASON, SINCE_1970, UNLOCATED, RowCounts
 from simulator.demand.records.days import count_days
@@ -22,6 +21,7 @@ from simulator.demand.records.sampling import RowSample
 from simulator.demand.records.sources import Source
 from simulator.demand.records.spelling import Spelling
 from simulator.demand.records.swapped_dates import check_swapped_dates
+from simulator.time.clock_changes import wall_seconds
 
 ALL_TIME = (-np.inf, np.inf)
 DETAILS = ("total", "meter", "tips", "driver_pay", "wait_seconds", "utc_offset_seconds")  # NaN if a file lacks one

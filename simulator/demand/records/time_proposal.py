@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from simulator.clock import DAY_SECONDS
 from simulator.files.column_types import as_any_text
 from simulator.files.dates import time_readings
 from simulator.files.numbers import smaller_reading
 from simulator.files.times_of_day import parse_times_of_day, whole_numbers
+from simulator.time.clock import DAY_SECONDS
 
 # Parts of names, in a few languages.
 END_NAME = r"drop|(^|_)end|complet|finish|final|fim|(^|_)fin($|_)|ende|einde"

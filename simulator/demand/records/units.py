@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.city.plane import KM_PER_MILE
-from simulator.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 
 # The median trips of New York, Chicago and Brasília go 17 to 33 km/h, and 1.15 to 1.5 times their straight lines.
 USUAL_SPEED_KMH = 25.0

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pricing.policies.meter import Meter
 from simulator.engine.guarded_pricing import GuardedPolicy
-from simulator.engine.situations import Protocol, score_situations
+from simulator.engine.snapshots import SnapshotPlan, score_snapshots
 from simulator.errors import InputError, NoTripsError
 from simulator.executors.choosing import all_results, check_workers
 from simulator.experiments.paper.published import MARKET_SIZES, RIDE_PROFITS
@@ -62,7 +62,7 @@ def reproduce_rides(
     source = worlds[next(iter(worlds))].source
     jobs = {
         (borough, curve, date, policy): partial(
-            snapshot_row, _with_curve(worlds[borough, date], curve), Contender.of(load_plugin(policy)), Protocol()
+            snapshot_row, _with_curve(worlds[borough, date], curve), Contender.of(load_plugin(policy)), SnapshotPlan()
         )
         for borough, curve, date in RIDE_PROFITS
         for policy in POLICIES
@@ -100,8 +100,8 @@ def _with_curve(world: World, curve: str) -> World:
 
 
 def _sizes(world: World, borough: str, date: str) -> dict[str, Any]:
-    scores = score_situations(
-        Day.draw(world, Seeds(world.scenario.seed)), GuardedPolicy(Meter(), "meter"), Protocol(draws=0)
+    scores = score_snapshots(
+        Day.draw(world, Seeds(world.scenario.seed)), GuardedPolicy(Meter(), "meter"), SnapshotPlan(draws=0)
     )
     taxis, riders = np.array([(score.taxis, score.riders) for score in scores]).T
     ours = dict(zip(SIZE_COLUMNS, (taxis.mean(), taxis.std(ddof=1), riders.mean(), riders.std(ddof=1)), strict=True))

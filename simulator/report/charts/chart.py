@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.results.statistics import mean_interval
+from simulator.analysis.intervals import mean_interval
 
 Series = dict[str, Any]
 

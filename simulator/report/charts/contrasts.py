@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
+from simulator.analysis.experiment_bias import experiment_bias, single_estimates
+from simulator.analysis.intervals import mean_interval
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.ranking import stress_table
+from simulator.analysis.run_set import RunSet
+from simulator.analysis.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 from simulator.report.charts.chart import Chart, Group, banded, mean_series, middles, series
 from simulator.report.charts.day import cumulative_profit, running_total
 from simulator.report.tables.levels import metrics_in_play
-from simulator.results.experiment_bias import experiment_bias, single_estimates
-from simulator.results.lineup import Lineup
-from simulator.results.metrics import METRICS
-from simulator.results.snapshot_gap import per_request_by_time, snapshot_vs_rolling
-from simulator.results.standing import stress_table
-from simulator.results.statistics import mean_interval
+from simulator.time.clock import HOUR_SECONDS
 
 STEPS = {"snapshot": "The paper's snapshots", "isolated": "The day's windows, alone", "rolling": "Rolling operation"}
 GREY = "#777777"
 
 
-def standings(lineup: Lineup) -> Chart:
+def standings(run_set: RunSet) -> Chart:
     """Each contender's paired difference from the baseline."""
 
     def chart(metric: str) -> Chart:
@@ -28,27 +28,27 @@ def standings(lineup: Lineup) -> Chart:
             banded(
                 policy,
                 [policy],
-                *mean_interval(lineup.gaps(policy, lineup.baseline, metric), first_stage=lineup.first_stage),
+                *mean_interval(run_set.gaps(policy, run_set.baseline, metric), first_stage=run_set.first_stage),
             )
-            for policy in lineup.profiles
+            for policy in run_set.profiles
         ]
-        title = f"{METRICS[metric].title}, less that of {lineup.baseline}"
+        title = f"{METRICS[metric].title}, less that of {run_set.baseline}"
         return Chart(title, "rows", METRICS[metric].unit, rows, "paired, with 95% intervals", is_gap=True)
 
-    return _for_each_metric(lineup, chart)
+    return _for_each_metric(run_set, chart)
 
 
-def sweep(lineups: list[Lineup]) -> list[Chart]:
-    if all(isinstance(value, int | float) for each in lineups for value in each.sweep.values()):
-        lineups = sorted(lineups, key=lambda each: list(each.sweep.values()))
-    first, cases = lineups[0], [", ".join(map(str, each.sweep.values())) for each in lineups]
+def sweep(run_sets: list[RunSet]) -> list[Chart]:
+    if all(isinstance(value, int | float) for each in run_sets for value in each.sweep.values()):
+        run_sets = sorted(run_sets, key=lambda each: list(each.sweep.values()))
+    first, cases = run_sets[0], [", ".join(map(str, each.sweep.values())) for each in run_sets]
 
     def chart(metric: str, is_gap: bool) -> Chart:
         lines = []
         for policy in first.entered:
             samples = [
                 each.gaps(policy, first.baseline, metric) if is_gap else each.paired(policy, policy, metric)["policy"]
-                for each in lineups
+                for each in run_sets
             ]
             dots = len(first.sweep) > 1  # crossed keys have no order that a line could follow
             lines.append(banded(policy, cases, *np.array([mean_interval(each) for each in samples]).T, dots=dots))
@@ -61,36 +61,36 @@ def sweep(lineups: list[Lineup]) -> list[Chart]:
     return [levels, _for_each_metric(first, lambda metric: chart(metric, True))] if len(first.entered) > 1 else [levels]
 
 
-def _for_each_metric(lineup: Lineup, chart: Callable[[str], Chart]) -> Chart:
-    charts = {metric: chart(metric) for metric in (*metrics_in_play(lineup), lineup.metric)}
-    return replace(charts[lineup.metric], by_metric=charts)
+def _for_each_metric(run_set: RunSet, chart: Callable[[str], Chart]) -> Chart:
+    charts = {metric: chart(metric) for metric in (*metrics_in_play(run_set), run_set.metric)}
+    return replace(charts[run_set.metric], by_metric=charts)
 
 
-def differences(lineup: Lineup) -> Group:
-    base, cumulative, hourly = lineup.baseline, [], []
-    for policy in (name for name in lineup.profiles if name != base):
-        edges, shared = lineup.edges(policy), lineup.shared(policy, base)
-        if shared and np.array_equal(edges, lineup.edges(base)):
-            gaps = lineup.stack(policy, "profit", shared) - lineup.stack(base, "profit", shared)
+def differences(run_set: RunSet) -> Group:
+    base, cumulative, hourly = run_set.baseline, [], []
+    for policy in (name for name in run_set.profiles if name != base):
+        edges, shared = run_set.edges(policy), run_set.shared(policy, base)
+        if shared and np.array_equal(edges, run_set.edges(base)):
+            gaps = run_set.stack(policy, "profit", shared) - run_set.stack(base, "profit", shared)
             cumulative.append(mean_series(policy, edges, running_total(gaps)))
             hourly.append(mean_series(policy, middles(edges), gaps / np.diff(edges) * HOUR_SECONDS))
     charts = [
-        cumulative_profit(lineup),
+        cumulative_profit(run_set),
         Chart(f"Cumulative difference from {base}", "time", "money", cumulative, is_gap=True),
         Chart(f"Difference per hour from {base}", "time", "money", hourly, is_gap=True),
     ]
     note = "Bands, drawn for up to three policies, are 95% intervals. Differences are paired: all met the same riders."
-    return Group("Profit", note, [chart for chart in charts if chart.series] if len(lineup.profiles) > 1 else [])
+    return Group("Profit", note, [chart for chart in charts if chart.series] if len(run_set.profiles) > 1 else [])
 
 
-def snapshots(lineup: Lineup) -> Group:
-    table, levels, gaps = snapshot_vs_rolling(lineup), [], []
+def snapshots(run_set: RunSet) -> Group:
+    table, levels, gaps = snapshot_vs_rolling(run_set), [], []
     steps = [step for step in STEPS if step in table]
     ladder = [
         series(row["policy"], [STEPS[each] for each in steps], row[steps].astype(float)) for _, row in table.iterrows()
     ]
-    for policy in lineup.having("snapshot_profit"):
-        by_time = per_request_by_time(lineup, policy).dropna()
+    for policy in run_set.having("snapshot_profit"):
+        by_time = per_request_by_time(run_set, policy).dropna()
         times = ((by_time["start_seconds"] + by_time["end_seconds"]) / 2).to_numpy()
         levels.append(series(policy, times, by_time["rolling"], dash="solid"))
         levels.append(series(policy, times, by_time["snapshot"], dash="dot", label=f"{policy}, snapshot"))
@@ -105,8 +105,8 @@ def snapshots(lineup: Lineup) -> Group:
     return Group("Snapshot against rolling", note, charts if ladder else [])
 
 
-def stress(lineup: Lineup) -> Group:
-    table, metric = stress_table(lineup), METRICS[lineup.metric]
+def stress(run_set: RunSet) -> Group:
+    table, metric = stress_table(run_set), METRICS[run_set.metric]
     rows = [
         banded(
             None,
@@ -124,10 +124,10 @@ def stress(lineup: Lineup) -> Group:
     return Group("Under stress", "A case has the colour of its winner, and is grey if that is unclear.", charts)
 
 
-def experiment(lineup: Lineup) -> Group:
+def experiment(run_set: RunSet) -> Group:
     charts = []
-    for _, row in experiment_bias(lineup).iterrows():
-        days = {"true_effect": lineup.gaps(row["policy"], row["baseline"]), "estimate": single_estimates(lineup)}
+    for _, row in experiment_bias(run_set).iterrows():
+        days = {"true_effect": run_set.gaps(row["policy"], row["baseline"]), "estimate": single_estimates(run_set)}
         rows = []
         for (name, values), label in zip(days.items(), ("True, paired", "As the experiment sees it"), strict=True):
             rows.append(series(None, [label] * len(values), values, label="one day", colour=GREY, faint=True))

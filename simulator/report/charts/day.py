@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulator.clock import HOUR_SECONDS
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.run_set import RunSet
 from simulator.report.charts.chart import Chart, Group, Series, mean_series, middles, ratio, series
 from simulator.report.colours import PALETTE
-from simulator.results.lineup import Lineup
-from simulator.results.metrics import METRICS
 from simulator.results.profile import MULTIPLIER_EDGES, WAIT_EDGES_SECONDS
+from simulator.time.clock import HOUR_SECONDS
 
 # A metric's course is one of a profile's arrays over another, or with none, over the hours.
 COURSES = {
@@ -38,22 +38,22 @@ STATES = {
 BELIEFS = ("Midpoint, in multiples of the fare", "Standard deviation of willingness to pay")
 
 
-def course(lineup: Lineup) -> Chart:
+def course(run_set: RunSet) -> Chart:
     """Of the chosen metric, or of profit if the runs are from a release that did not keep its course."""
     charts = {}
     for metric, (total, count) in COURSES.items():
-        if lines := [_course(lineup, policy, total, count) for policy in lineup.having(total)]:
+        if lines := [_course(run_set, policy, total, count) for policy in run_set.having(total)]:
             title = METRICS[metric].title + (" through the day" if count else " per hour")
             charts[metric] = Chart(title, "time", METRICS[metric].unit, lines, has_zero=count is None)
     return replace(charts["profit"], by_metric=charts)
 
 
-def _course(lineup: Lineup, policy: str, total: str, count: str | None) -> Series:
-    edges = lineup.edges(policy)
-    per = lineup.stack(policy, count) if count else np.diff(edges) / HOUR_SECONDS
-    line = mean_series(policy, middles(edges), ratio(lineup.stack(policy, total), per))
+def _course(run_set: RunSet, policy: str, total: str, count: str | None) -> Series:
+    edges = run_set.edges(policy)
+    per = run_set.stack(policy, count) if count else np.diff(edges) / HOUR_SECONDS
+    line = mean_series(policy, middles(edges), ratio(run_set.stack(policy, total), per))
     # A day with nobody in an interval has no figure there, but the other days do.
-    pooled = ratio(lineup.stack(policy, total).mean(axis=0), np.atleast_2d(per).mean(axis=0))
+    pooled = ratio(run_set.stack(policy, total).mean(axis=0), np.atleast_2d(per).mean(axis=0))
     return line | {
         "y": [each if own is None else own for own, each in zip(line["y"], series(None, [], pooled)["y"], strict=True)]
     }
@@ -63,17 +63,18 @@ def running_total(by_interval: np.ndarray) -> np.ndarray:
     return np.pad(by_interval.cumsum(axis=1), ((0, 0), (1, 0)))
 
 
-def cumulative_profit(lineup: Lineup) -> Chart:
+def cumulative_profit(run_set: RunSet) -> Chart:
     lines = [
-        mean_series(each, lineup.edges(each), running_total(lineup.stack(each, "profit"))) for each in lineup.profiles
+        mean_series(each, run_set.edges(each), running_total(run_set.stack(each, "profit")))
+        for each in run_set.profiles
     ]
     return Chart("Cumulative profit", "time", "money", lines)
 
 
-def waits_and_prices(lineup: Lineup) -> Group:
+def waits_and_prices(run_set: RunSet) -> Group:
     def shares(name: str, edges: np.ndarray) -> list[Series]:
         """Cumulative, since a flat price's single spike would flatten every other histogram."""
-        counts = {policy: lineup.stack(policy, name).sum(axis=0) for policy in lineup.profiles}
+        counts = {policy: run_set.stack(policy, name).sum(axis=0) for policy in run_set.profiles}
         used = np.flatnonzero(np.append(np.sum(list(counts.values()), axis=0), 0))
         # The last bin also holds everything beyond it, so it is left off.
         shown = slice(max(used[0] - 2, 0), min(used[-1] + 4, len(edges) - 1)) if len(used) else slice(-1)
@@ -90,14 +91,14 @@ def waits_and_prices(lineup: Lineup) -> Group:
     return Group("Waits and prices", "Each curve is the share at or below that value.", charts)
 
 
-def fleet(lineup: Lineup) -> Group:
+def fleet(run_set: RunSet) -> Group:
     def stacked(policy: str) -> list[Series]:
-        times = middles(lineup.edges(policy))
+        times = middles(run_set.edges(policy))
         return [
             series(
                 policy,
                 times,
-                lineup.stack(policy, f"taxis_{state}").mean(axis=0),
+                run_set.stack(policy, f"taxis_{state}").mean(axis=0),
                 label=label,
                 colour=colour,
                 stack=True,
@@ -105,18 +106,22 @@ def fleet(lineup: Lineup) -> Group:
             for state, (label, colour) in STATES.items()
         ]
 
-    return Group("The fleet", "", [Chart(f"Taxis: {each}", "time", "count", stacked(each)) for each in lineup.profiles])
+    return Group(
+        "The fleet", "", [Chart(f"Taxis: {each}", "time", "count", stacked(each)) for each in run_set.profiles]
+    )
 
 
-def beliefs(lineup: Lineup) -> Group:
+def beliefs(run_set: RunSet) -> Group:
     def mean(policy: str, name: str, column: int) -> np.ndarray:
-        return ratio(lineup.stack(policy, name).sum(axis=0)[..., column], lineup.stack(policy, "requests").sum(axis=0))
+        return ratio(
+            run_set.stack(policy, name).sum(axis=0)[..., column], run_set.stack(policy, "requests").sum(axis=0)
+        )
 
-    policies, charts = lineup.having("believed_sums"), []
+    policies, charts = run_set.having("believed_sums"), []
     for column, title in enumerate(BELIEFS if policies else ()):
         lines = []
         for policy in policies:
-            edges, first = lineup.edges(policy), mean(policy, "told_sums", column)[0]
+            edges, first = run_set.edges(policy), mean(policy, "told_sums", column)[0]
             lines.append(
                 series(
                     policy, np.append(edges[0], middles(edges)), np.append(first, mean(policy, "believed_sums", column))
@@ -132,11 +137,11 @@ def beliefs(lineup: Lineup) -> Group:
     )
 
 
-def taxi_values(lineup: Lineup) -> Group:
+def taxi_values(run_set: RunSet) -> Group:
     name = "time_value_per_hour"
     lines = [
-        series(each, lineup.edges(each)[:-1], lineup.stack(each, name).mean(axis=0).round(2))
-        for each in lineup.having(name)
+        series(each, run_set.edges(each)[:-1], run_set.stack(each, name).mean(axis=0).round(2))
+        for each in run_set.having(name)
     ]
     charts = [Chart("Learned value of a taxi-hour", "time", "money", lines)] if lines else []
     return Group(

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
-from simulator.behaviour.estimation.estimate import Estimate
+from simulator.acceptance.estimation.estimate import Estimate
 from simulator.report.colours import PALETTE
 from simulator.report.plots.style import legend, short, styled
 
@@ -21,7 +21,7 @@ OBSERVED: dict[str, Any] = {"color": "black", "marker": "o", "markersize": 3.5, 
 WIDEST_PLAIN_SPAN = 12  # the dearest band over the cheapest, beyond which the axis is logarithmic
 
 
-def calibration_plot(calibration: pd.DataFrame, estimates: Mapping[str, Estimate], axis_label: str) -> Figure:
+def acceptance_fit_plot(calibration: pd.DataFrame, estimates: Mapping[str, Estimate], axis_label: str) -> Figure:
     """`estimates` has the most likely first. The axis spans the bands' medians, so wild prices cannot stretch it."""
     multiples, observed = calibration["multiple"].to_numpy(), calibration["observed"].to_numpy()
     first, last = multiples[0], multiples[-1]

@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.city.timeline import WallClock
-from simulator.clock import HOUR_SECONDS
+from simulator.analysis.intervals import mean_interval
+from simulator.analysis.metrics import METRICS
+from simulator.analysis.run_set import RunSet
 from simulator.report.charts.chart import middles, ratio
 from simulator.report.charts.day import COURSES, running_total
 from simulator.report.colours import policy_colours
 from simulator.report.plots import style
-from simulator.results.lineup import Lineup
-from simulator.results.metrics import METRICS
-from simulator.results.statistics import mean_interval
+from simulator.time.clock import HOUR_SECONDS
+from simulator.time.timeline import WallClock
 
 MOST_PANELS = 12
 LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
@@ -53,7 +53,7 @@ class Curve(NamedTuple):
         return f"{title}, from the start until then", f"{title} through the day"
 
 
-def profit_curves(lineups: Iterable[Lineup], metric: str = "profit") -> list[Curve]:
+def profit_curves(run_sets: Iterable[RunSet], metric: str = "profit") -> list[Curve]:
     total, count = COURSES[metric]
     return [
         Curve(
@@ -66,14 +66,14 @@ def profit_curves(lineups: Iterable[Lineup], metric: str = "profit") -> list[Cur
             demand=each.demand,
             clock=each.clock,
         )
-        for each in lineups
+        for each in run_sets
         for policy in each.profiles
     ]
 
 
-def profit_figure(lineups: list[Lineup]) -> Figure | None:
+def profit_figure(run_sets: list[RunSet]) -> Figure | None:
     """What profit.png shows, if any run finished. Runs from an earlier release may have only the course of profit."""
-    if not (finished := [lineup for lineup in lineups[:MOST_PANELS] if lineup.profiles]):
+    if not (finished := [run_set for run_set in run_sets[:MOST_PANELS] if run_set.profiles]):
         return None
     first = finished[0]
     metric = first.metric if first.having(COURSES[first.metric][0]) else "profit"
@@ -103,17 +103,17 @@ def daily_profit(curves: list[Curve]) -> Figure:
 
 
 @style.styled()
-def profit_panels(lineups: list[Lineup], metric: str) -> Figure:
+def profit_panels(run_sets: list[RunSet], metric: str) -> Figure:
     """The metric so far, with a panel for each scenario of a sweep."""
-    columns = 2 if len(lineups) in (2, 4) else 3
-    rows, colours = -(-len(lineups) // columns), policy_colours(lineups[0].entered)
+    columns = 2 if len(run_sets) in (2, 4) else 3
+    rows, colours = -(-len(run_sets) // columns), policy_colours(run_sets[0].entered)
     figure = Figure(figsize=(4.4 * columns, 3 * rows + 0.4), layout="constrained")
-    for position, lineup in enumerate(lineups, 1):
-        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([lineup], metric)
-        axes.set_title(style.short(lineup.label, 52), fontsize=9)
+    for position, run_set in enumerate(run_sets, 1):
+        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([run_set], metric)
+        axes.set_title(style.short(run_set.label, 52), fontsize=9)
         _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=True)
     style.legend(figure, {policy: {"color": colour} for policy, colour in colours.items()}, room_characters=110)
-    demands = " ".join(dict.fromkeys(lineup.demand["description"] for lineup in lineups))
+    demands = " ".join(dict.fromkeys(run_set.demand["description"] for run_set in run_sets))
     style.caption(figure, f"{curves[0].titles[0]}. {demands}", 120)
     return figure
 

@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, PercentFormatter, StrMethodFormatter
 
-from simulator.city.timeline import WallClock
-from simulator.clock import DAY_SECONDS
 from simulator.files.storage import atomic_path
 from simulator.report.wording import Wording, time_label
+from simulator.time.clock import DAY_SECONDS
+from simulator.time.timeline import WallClock
 
 TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 SETTINGS: Any = {

@@ -4,10 +4,10 @@ import pytest
 from scipy import optimize, stats
 
 from pricing import Gaussian, Linear, Sigmoid
-from simulator.behaviour.estimation.calibration import calibration_table
-from simulator.behaviour.estimation.families import fit_families
-from simulator.behaviour.estimation.linear import fit_linear
-from simulator.behaviour.estimation.s_shaped import fit_s_shaped
+from simulator.acceptance.estimation.families import fit_families
+from simulator.acceptance.estimation.linear import fit_linear
+from simulator.acceptance.estimation.price_bands import price_band_table
+from simulator.acceptance.estimation.s_shaped import fit_s_shaped
 
 TRUTHS = {
     "sigmoid": (Sigmoid, {"midpoint": 1.3, "scale": 0.1654}),
@@ -110,7 +110,7 @@ def test_swapped_answers_give_the_opposite_curves():
 def test_calibration_keeps_equal_prices_together_with_wilsons_intervals():
     multiples, accepted = np.repeat([1.0, 1.5], [90, 10]), np.repeat([True, False, True, False], [72, 18, 3, 7])
     estimates = fit_families(multiples, accepted)
-    table = calibration_table(multiples, accepted, estimates.values())
+    table = price_band_table(multiples, accepted, estimates.values())
     assert next(iter(estimates)) == "sigmoid"
     assert table["quotes"].tolist() == [90, 10]
     for column in ("observed", *TRUTHS):

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simulator
+from simulator.analysis.ceiling import profit_ceiling
 from simulator.results.accounts import Accounts
-from simulator.results.ceiling import ceiling
 from tests.building import TINY, day_of, made_up_trips, play, replay_of, world_of
 
 RATES = {"per_km": 0.676, "per_minute": 0.495}
@@ -113,7 +113,7 @@ def test_mcf_and_the_ceiling_maximise_what_the_platform_keeps(pay):
     q, kept, cost = ledger.trips.fare, 1 - pay.get("share", 0), ledger.day.riders.driver_pay
     best = (4 * q + cost / kept) / 2
     np.testing.assert_allclose(ledger.quotes.price, best, rtol=0.01)
-    assert ceiling(ledger.day) == pytest.approx(((kept * best - cost) * (1 - best / (4 * q))).sum(), rel=1e-6)
+    assert profit_ceiling(ledger.day) == pytest.approx(((kept * best - cost) * (1 - best / (4 * q))).sum(), rel=1e-6)
 
 
 def test_short_pickups_are_preferred_though_they_are_unpaid():

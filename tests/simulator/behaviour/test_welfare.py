@@ -5,8 +5,8 @@ import pytest
 
 import simulator
 from pricing.policies import Continuation, MinCostFlow
+from simulator.analysis.metrics import WELFARE_PARTS
 from simulator.operations import ProfitPlan
-from simulator.results.metrics import WELFARE_PARTS
 from tests.building import TINY, made_up_trips, replay_of
 from tests.simulator.behaviour.test_marketplace import AMPLE, EVERYTHING, RATES, run
 

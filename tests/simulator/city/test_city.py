@@ -60,7 +60,7 @@ def test_results_speak_in_the_citys_terms_and_need_no_file_of_it(tmp_path, with_
     assert "€" in comparison.verdict
     assert (comparison.means["share_of_ceiling"] < 1).all()
     (tmp_path / "wijken.geojson").unlink()
-    features = simulator.load_results(tmp_path / "out").lineups[0].outlines["features"]
+    features = simulator.load_results(tmp_path / "out").run_sets[0].outlines["features"]
     assert sorted(each["properties"]["id"] for each in features) == sorted(town.DISTRICTS)
 
 

@@ -25,7 +25,7 @@ from simulator.city.roads.network import Network
 from simulator.city.roads.reading import read_network
 from simulator.city.roads.roads import Roads
 from simulator.report.wording import demand_notes
-from simulator.world.driving import NOTABLE_CUT_SHARE
+from simulator.world.roads import NOTABLE_CUT_SHARE
 from tests import town
 from tests.building import world_of
 from tests.pricing.markets import CURVES

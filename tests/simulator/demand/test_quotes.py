@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from simulator import InputError
-from simulator.demand.quotes import source
-from simulator.demand.quotes.reading import read_quotes
+from simulator.acceptance.quote_logs import source
+from simulator.acceptance.quote_logs.reading import read_quotes
 from simulator.demand.records import ReadOptions
 
 PLAIN = "price,reference_fare,accepted\n1500.5,1000,yes\n3000,1500,no\n"

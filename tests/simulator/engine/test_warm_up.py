@@ -12,7 +12,7 @@ from numba.core.dispatcher import Dispatcher
 
 import pricing
 import simulator
-from simulator.engine.warm_up import reach_every_entry_point
+from simulator.engine.solver_loading import reach_every_entry_point
 from tests.building import TINY
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import simulator
+from simulator.analysis.intervals import mean_interval
 from simulator.results.accounts import Accounts
-from simulator.results.statistics import mean_interval
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import simulator
 from simulator.report.colours import policy_colours
-from simulator.report.tables import lineup_tables
+from simulator.report.tables import build_tables
 from tests.building import TINY
 
 ODD_NAME = "=<script>alert(1)</script> $\\frac$"
@@ -75,7 +75,7 @@ def test_a_day_with_no_taxis_or_riders_still_gets_its_report(tmp_path):
 
 def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
     def note(**overrides):
-        return lineup_tables(simulator.run(TINY, "meter", overrides=overrides).lineups[0])[0].note
+        return build_tables(simulator.run(TINY, "meter", overrides=overrides).run_sets[0])[0].note
 
     thin = {
         "fleet": None,
@@ -90,5 +90,5 @@ def test_a_note_says_when_the_default_fleet_does_not_suit_the_demand():
 
 
 def test_only_the_default_fleet_is_called_short():
-    notes = [lineup_tables(simulator.run(TINY, overrides={"fleet": size}).lineups[0])[0].note for size in (0, 3)]
+    notes = [build_tables(simulator.run(TINY, overrides={"fleet": size}).run_sets[0])[0].note for size in (0, 3)]
     assert not [note for note in notes if "default fleet" in note]

@@ -6,7 +6,7 @@ import simulator
 from simulator.plugins import training
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
-from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.training_days import TrainingDays
 from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
 from tests.building import TINY, made_up_trips, replay_of, world_of
@@ -46,7 +46,7 @@ def test_training_days_are_never_scored_days():
     world = world_of()
     scored = Day.draw(world, Seeds(0)).riders.requested_at
     for purpose in (Purpose.TUNING, Purpose.HISTORY):
-        assert not np.isin(Rehearsals(world, purpose, None, None).riders(0).requested_at, scored).any()
+        assert not np.isin(TrainingDays(world, purpose, None, None).riders(0).requested_at, scored).any()
 
 
 def test_warming_up_helps_linucb():

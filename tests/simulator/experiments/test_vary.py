@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.analysis.attribution import gains_by_lever
+from simulator.analysis.metrics import METRICS
 from simulator.report.plots.profit import profit_figure
-from simulator.results.attribution import gains_by_lever
-from simulator.results.metrics import METRICS
 from tests.building import TINY, command
 from tests.simulator.behaviour.test_marketplace import EVERYTHING
 
@@ -109,13 +109,13 @@ def test_contenders_with_other_speeds_share_the_first_ones_fleet():
     taxis = speeds.runs.groupby("speed_kmh")["mean_taxis"].mean()
     assert taxis[10] == pytest.approx(taxis[25], rel=0.03)
     assert simulator.run(scenario | {"speed_kmh": 10}, "meter").summary["mean_taxis"] > 1.4 * taxis[25]
-    assert ["sized for the first" in text for text in speeds.lineups[0].demand["warnings"]] == [True]
+    assert ["sized for the first" in text for text in speeds.run_sets[0].demand["warnings"]] == [True]
 
 
 def test_a_warning_says_when_the_fleet_follows_varied_demand():
     def warnings(fleet):
         comparison = simulator.compare(TINY | {"fleet": fleet}, "meter", vary={"demand_scale": [0.01, 0.02]}, **OPTIONS)
-        return " ".join(comparison.lineups[0].demand["warnings"])
+        return " ".join(comparison.run_sets[0].demand["warnings"])
 
     assert "sized from each contender's own demand" in warnings({"supply_ratio": 1.5})
     assert not warnings(90)
@@ -136,15 +136,15 @@ def test_a_pure_transfer_is_called_no_change_in_welfare():
 def test_a_longer_warm_up_is_not_called_another_fleet():
     scenario = TINY | {"fleet": {"supply_ratio": 1.5}}
     comparison = simulator.compare(scenario, "meter", vary={"warm_up_minutes": [0, 240]}, **OPTIONS)
-    assert not comparison.lineups[0].demand["warnings"]
+    assert not comparison.run_sets[0].demand["warnings"]
 
 
 @pytest.mark.parametrize("metric", METRICS)
 def test_the_levers_and_the_picture_follow_the_metric(metric, marketplace):
-    lineup = replace(marketplace.lineups[0], metric=metric)
-    means = lineup.metric_means
-    gains = gains_by_lever(lineup)
+    run_set = replace(marketplace.run_sets[0], metric=metric)
+    means = run_set.metric_means
+    gains = gains_by_lever(run_set)
     assert gains["metric"].tolist() == [metric] * 2
     assert gains["gain"].sum() == pytest.approx(means.iloc[-1] - means.iloc[0], abs=1e-6)
-    so_far = profit_figure([lineup]).axes[0]
+    so_far = profit_figure([run_set]).axes[0]
     assert [line.get_ydata()[-1] for line in so_far.lines[:4]] == pytest.approx(means.tolist(), rel=2e-3)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import simulator
+from simulator.analysis.intervals import joint_interval
+from simulator.analysis.ranking import Ranking, replications_needed
+from simulator.analysis.run_set import RunSet
 from simulator.report.headline import WHOSE, headline
 from simulator.report.verdict import stress_verdict, verdict
-from simulator.results.joint_intervals import joint_interval
-from simulator.results.lineup import Lineup
-from simulator.results.standing import Standing, replications_needed
 from tests.building import TINY
 
 SHORT = TINY | {"end": "18:20", "window_seconds": 120}
@@ -20,12 +20,12 @@ def compare(policies, scenario=SHORT, **options):
     return simulator.compare(scenario, policies, **{"replications": 4, "workers": 1, "snapshots": False} | options)
 
 
-def lineup_of(profits, **options):
+def run_set_of(profits, **options):
     """`profits` is by contender and replication."""
     entered = {
         f"p{at}": {n: {"totals": {"profit": value}} for n, value in enumerate(row)} for at, row in enumerate(profits)
     }
-    return Lineup({}, {}, entered, **options)
+    return RunSet({}, {}, entered, **options)
 
 
 def crossing_shares(difference):
@@ -57,9 +57,9 @@ def test_precision_adds_just_enough_replications(contenders):
     rng = np.random.default_rng(0)
     for _ in range(10):
         profits, count = rng.normal(100, 1, (contenders, 300)), 10
-        while (needed := replications_needed(lineup := lineup_of(profits[:, :count], first_stage=10), 0.008)) > count:
+        while (needed := replications_needed(run_set := run_set_of(profits[:, :count], first_stage=10), 0.008)) > count:
             count = needed
-        half_widths = [lead.high - lead.mean for lead in Standing.of(lineup).leads.values()]
+        half_widths = [lead.high - lead.mean for lead in Ranking.of(run_set).leads.values()]
         assert 0.3 < max(half_widths) <= 0.008 * 101
 
 
@@ -70,7 +70,7 @@ def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
         name: {at: {"totals": dict.fromkeys(WHOSE, value)} for at, value in enumerate(values)}
         for name, values in (("first", 100 + gaps), ("second", np.full(10, 100.0)))
     }
-    alone = Lineup({}, {}, entered)
+    alone = RunSet({}, {}, entered)
     assert verdict(alone).startswith("first wins")
     assert verdict(replace(alone, case_count=20)).startswith("Cannot tell yet")
     assert [tile.judgement for tile in headline(replace(alone, case_count=2))[1]] == [""] * 6
@@ -79,9 +79,9 @@ def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
 
 def test_a_sweep_and_its_stress_test_count_their_cases():
     swept = compare(["meter", "flat"], SHORT | {"end": "18:04"}, replications=2, sweep={"seed": [1, 2]}, stress=True)
-    lineup = swept.lineups[0]
-    assert lineup.judged_together == 2
-    assert {each.judged_together for each in lineup.stresses.values()} == {28}
+    run_set = swept.run_sets[0]
+    assert run_set.judged_together == 2
+    assert {each.judged_together for each in run_set.stresses.values()} == {28}
 
 
 def test_stress_claims_only_what_its_intervals_show():
@@ -89,7 +89,7 @@ def test_stress_claims_only_what_its_intervals_show():
     noisy = [100 + np.array([5.0, -4, 3, -2]), np.full(4, 100.0)]
 
     def sentence(**cases):
-        return stress_verdict(lineup_of(clear, stresses={name: lineup_of(each) for name, each in cases.items()}))
+        return stress_verdict(run_set_of(clear, stresses={name: run_set_of(each) for name, each in cases.items()}))
 
     assert sentence(a=noisy, b=noisy) == "Under stress, the intervals cannot tell who is ahead in any of the 2 cases."
     assert sentence(a=clear, b=clear[::-1], c=noisy) == (
@@ -100,8 +100,8 @@ def test_stress_claims_only_what_its_intervals_show():
 
 def test_a_lead_that_holds_alone_need_not_hold_jointly():
     close = [100 + np.array([1.0, 3, 2, 4, 1.2]), np.full(5, 100.0)]
-    assert "p0 wins" in verdict(lineup_of(close))
-    assert "Cannot tell yet" in verdict(lineup_of([*close, *np.zeros((3, 5))]))
+    assert "p0 wins" in verdict(run_set_of(close))
+    assert "Cannot tell yet" in verdict(run_set_of([*close, *np.zeros((3, 5))]))
 
 
 def test_the_leaders_equals_are_not_credited_with_its_wins():
@@ -109,11 +109,11 @@ def test_the_leaders_equals_are_not_credited_with_its_wins():
     leader = 100 + 0.1 * noise
     equal = 96 + noise
     beaten = 91 - noise
-    assert "p1" in Standing.of(lineup_of([equal, beaten], case_count=3)).unsettled
-    assert verdict(lineup_of([leader, equal, beaten], margin=0.1)).startswith(
+    assert "p1" in Ranking.of(run_set_of([equal, beaten], case_count=3)).unsettled
+    assert verdict(run_set_of([leader, equal, beaten], margin=0.1)).startswith(
         "p0 and p1 are equal within 10%, and p0 is ahead of p2:"
     )
-    assert verdict(lineup_of([leader, equal, equal - 1], margin=0.1)).startswith(
+    assert verdict(run_set_of([leader, equal, equal - 1], margin=0.1)).startswith(
         "p1 and p2 are equal within 10% to p0:"
     )
 
@@ -124,8 +124,8 @@ def test_stress_words_a_varied_setting_as_an_effect():
     noisy = [np.full(4, 100.0), 100 + np.array([5.0, -4, 3, -2])]
 
     def sentence(*cases):
-        stresses = {str(at): lineup_of(each) for at, each in enumerate(cases)}
-        return stress_verdict(lineup_of(rising, settings=settings, stresses=stresses))
+        stresses = {str(at): run_set_of(each) for at, each in enumerate(cases)}
+        return stress_verdict(run_set_of(rising, settings=settings, stresses=stresses))
 
     assert sentence(rising[::-1], rising, rising, noisy, [rising[0], []]) == (
         "Under stress, changing fleet.size from 250 to 350 raises profit in 2 and lowers profit in 1 of the 5 cases. "
@@ -156,8 +156,8 @@ def test_precision_adds_replications_and_resumes(tmp_path):
 
 def test_resuming_with_more_replications_is_another_look(tmp_path):
     def half_width(comparison):
-        lineup = comparison.lineups[0]
-        gap = lineup.joint_interval(lineup.gaps("meter", "flat"))
+        run_set = comparison.run_sets[0]
+        gap = run_set.joint_interval(run_set.gaps("meter", "flat"))
         return gap.high - gap.mean
 
     first = compare(["meter", "flat"], out=tmp_path)
@@ -165,7 +165,7 @@ def test_resuming_with_more_replications_is_another_look(tmp_path):
     resumed = compare(["meter", "flat"], replications=8, out=tmp_path, resume=True)
     assert half_width(resumed) > 1.5 * half_width(compare(["meter", "flat"], replications=8))
     assert half_width(simulator.load_results(tmp_path)) == half_width(resumed)
-    assert compare(["meter", "flat"], precision=50, out=tmp_path, resume=True).lineups[0].looking_since == 4
+    assert compare(["meter", "flat"], precision=50, out=tmp_path, resume=True).run_sets[0].looking_since == 4
 
 
 def test_precision_stops_at_its_limit(monkeypatch):

@@ -1,7 +1,7 @@
 import pytest
 
 import simulator
-from simulator.plugins.rehearsals import Rehearsals
+from simulator.plugins.training_days import TrainingDays
 from simulator.plugins.tuning import tune
 from tests.building import TINY
 
@@ -31,13 +31,13 @@ def test_a_long_run_is_searched_on_an_excerpt_and_settled_on_whole_days():
 
 
 def test_an_excerpt_lies_where_the_requests_are(monkeypatch):
-    excerpt, hours = Rehearsals.excerpt, []
+    excerpt, hours = TrainingDays.excerpt, []
 
     def noted(days):
         hours.append((part := excerpt(days)).riders(0).requested_at / 3600)
         return part
 
-    monkeypatch.setattr(Rehearsals, "excerpt", noted)
+    monkeypatch.setattr(TrainingDays, "excerpt", noted)
     night = {"start": "20:00", "end": "32:00", "demand_scale": 0.06, "window_seconds": 300, "patience_seconds": 600}
     assert 0.9 < simulator.run("oct10", "flat:tuned", overrides=night).summary["tuned"]["multiplier"] < 1.4
     assert 21.5 < hours[0].min() < hours[0].max() < 25

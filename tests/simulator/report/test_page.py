@@ -181,7 +181,7 @@ def test_only_runs_of_one_day_can_be_watched(runs):
 
 def test_a_sample_says_that_it_is_one(monkeypatch):
     assert "a sample" not in simulator.run(TINY).explore().page
-    monkeypatch.setattr("simulator.results.replay.MOST_REQUESTS", 150)
+    monkeypatch.setattr("simulator.results.animation.MOST_REQUESTS", 150)
     assert re.search("a sample: 1 in [34] is drawn", simulator.run(TINY).explore().page)
 
 

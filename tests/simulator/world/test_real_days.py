@@ -154,6 +154,6 @@ def test_an_event_keeps_the_part_of_it_that_the_clocks_do_not_skip():
     world = world_of(
         date="2019-03-10", start="01:00", end="05:00", events=[{"start": "02:30", "end": "03:15", "zones": 132}]
     )
-    assert [(shock.start, shock.end) for shock in world.shocks.shocks] == [(2 * HOUR, 2.25 * HOUR)]
+    assert [(shock.start, shock.end) for shock in world.events.events] == [(2 * HOUR, 2.25 * HOUR)]
     assert ["no zone in the scenario's" in each for each in world.source["warnings"]] == [True, False]
     assert "clocks go forward on 2019-03-10" in world.source["warnings"][1]

@@ -6,11 +6,11 @@ import pytest
 
 import simulator
 from simulator.city.new_york import NEW_YORK
-from simulator.city.timeline import WallClock
 from simulator.demand.model.calendar import half_hours
 from simulator.demand.model.files import BUILT_IN_PATH, built_in_model, load_model
 from simulator.demand.records import read_trips
 from simulator.files.archives import write_archive
+from simulator.time.timeline import WallClock
 from tests.building import MIDTOWN, TINY, made_up_trips, replay_of, world_of
 
 CALIBRATION = BUILT_IN_PATH.with_suffix(".yaml")

@@ -6,8 +6,8 @@ import pytest
 
 import simulator
 from simulator import InputError
-from simulator.city.time_zones import km_apart
 from simulator.files import delimited
+from simulator.time.time_zones import km_apart
 from tests import town
 from tests.simulator.demand.records import mapped
 

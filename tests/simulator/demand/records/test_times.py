@@ -9,8 +9,7 @@ import pytest
 
 import simulator
 from simulator import InputError
-from simulator.demand.records.clock import elapsed_seconds
-from simulator.files.dates import Times
+from simulator.time.clock_changes import Times, elapsed_seconds
 from tests import town
 from tests.simulator.demand.records import mapped
 
