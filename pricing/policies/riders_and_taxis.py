@@ -1,7 +1,7 @@
 """Taxis and riders as columns of read-only arrays. Positions are (east, north) in kilometres."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -75,6 +75,8 @@ class Riders(Columns):
     reference_fare: np.ndarray
     pickup_seconds_per_km: np.ndarray
 
+    has_marketplace_columns: ClassVar[bool] = False
+
     def __getattr__(self, name: str) -> np.ndarray:
         """In the paper's world the columns of `MarketRiders` are neither stored nor copied."""
         if name not in MARKET_DEFAULTS:
@@ -89,3 +91,5 @@ class MarketRiders(Riders):
     driver_pay: np.ndarray  # for the trip, apart from any share of its price
     fee: np.ndarray
     quoted_wait_seconds: np.ndarray
+
+    has_marketplace_columns: ClassVar[bool] = True
