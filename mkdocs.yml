@@ -1,8 +1,8 @@
 site_name: fareflow
-use_directory_urls: false  # so that the built site opens from a folder
+use_directory_urls: false  # The built site can then be opened straight from a folder.
 theme:
   name: material
-  font: false  # nothing is fetched
+  font: false  # The site must not fetch anything, so it uses the reader's own fonts.
   features: [content.code.copy, navigation.footer, navigation.sections]
 markdown_extensions: [pymdownx.superfences, {toc: {permalink: true}}]
 validation: {omitted_files: warn, unrecognized_links: warn, anchors: warn}
@@ -26,37 +26,39 @@ plugins:
 nav:
   - index.md
   - tutorial.md
-  - How to:
-      - what-if.md
-      - replications.md
-      - report.md
-      - real-day.md
-      - cities.md
-      - experiments.md
-      - agents.md
-      - clusters.md
+  - glossary.md
+  - Guides:
+      - guides/comparing.md
+      - guides/report.md
+      - guides/own-policy.md
+      - guides/belief.md
+      - guides/real-day.md
+      - guides/cities.md
+      - guides/experiments.md
+      - guides/agents.md
+      - guides/clusters.md
   - Reference:
-      - scenarios.md
-      - policies.md
-      - levers.md
-      - marketplace.md
-      - belief.md
-      - comparing.md
-      - data.md
-      - zones.md
-      - roads.md
-      - acceptance.md
-      - outputs.md
+      - reference/commands.md
+      - reference/scenarios.md
+      - reference/policies.md
+      - reference/levers.md
+      - reference/trip-records.md
+      - reference/zones.md
+      - reference/roads.md
+      - reference/acceptance.md
+      - reference/outputs.md
   - Python API:
       - api/simulator.md
       - api/policies.md
       - api/operations.md
       - api/pricing.md
-  - Methods and results:
-      - model.md
-      - demand.md
-      - lookahead.md
-      - solver.md
-      - paper.md
-      - performance.md
+  - Explanations:
+      - explanation/model.md
+      - explanation/marketplace.md
+      - explanation/demand.md
+      - explanation/verdicts.md
+      - explanation/lookahead.md
+      - explanation/solver.md
+      - explanation/paper.md
+      - explanation/performance.md
       - architecture.md

@@ -1,5 +1,6 @@
-# A concert ends at Madison Square Garden (zone 186) on a modelled Thursday evening. Nobody foresees the crowd.
-# The factors are guesses: about 2,500 extra requests in half an hour, and slow streets around the hall.
+# A concert ends at Madison Square Garden (zone 186) on a modelled Thursday evening. The platform does not foresee it.
+# The first event adds about 2,500 requests in half an hour. The second slows the streets around the hall.
+# The factors of both events are guesses.
 date: 2019-10-10
 start: "21:00"
 end: "23:30"

@@ -1,4 +1,5 @@
-# Sunday 6 October 2019 at full scale, drawn from the built-in demand model. The fleet is sized from the demand.
+# This scenario simulates Sunday 6 October 2019 at full scale. The requests are drawn from the built-in demand model.
+# The size of the fleet is computed from the demand.
 date: 2019-10-06
 boroughs: [Manhattan, Queens, Bronx, Brooklyn]
 window_seconds: 30

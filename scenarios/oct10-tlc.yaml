@@ -1,4 +1,5 @@
-# The real Thursday 10 October 2019. First run: python -m simulator fetch 2019-10
+# This scenario replays the real trip records of Thursday 10 October 2019.
+# Download them first with: python -m simulator fetch 2019-10
 date: 2019-10-10
 boroughs: [Manhattan, Queens, Bronx, Brooklyn]
 trips:

@@ -1,4 +1,4 @@
-# Two evening hours in Manhattan at a tenth of the modelled demand. It takes seconds.
+# This scenario simulates two evening hours in Manhattan, with a tenth of the modelled demand. It runs in seconds.
 date: 2019-10-10
 start: "17:00"
 end: "19:00"

@@ -1,4 +1,4 @@
-"""The manual's examples run, and it keeps up with the code."""
+"""The manual's examples run, and its links lead to pages and headings that exist."""
 
 import re
 import shlex
@@ -14,46 +14,67 @@ from tests.building import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE = re.compile(r"^```(python|console|yaml|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FILE_NAME_COMMENT = re.compile(r"# (\w+\.(?:py|yaml))")
+LOCAL_LINK = re.compile(r"\]\((?!https:)([^)#]*)#?([^)]*)\)")
+HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
 
 
-def examples(page):
-    return re.findall(
-        r"^```(python|console|yaml|text)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    )
+def name_page(page):
+    """Return the page's path in the repository. Its file name is not enough, because two folders may share one."""
+    return page.relative_to(ROOT).as_posix()
 
 
-def without_figures(text):
+def find_examples(page):
+    """Return the language and the text of each code block that is tested. A block without a language is not."""
+    return EXAMPLE.findall(page.read_text(encoding="utf-8"))
+
+
+def find_anchors(page):
+    headings = HEADING.findall(page.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def mask_figures(text):
+    """Replace every number with 0 and ignore line breaks, because another processor may print other digits."""
     return " ".join(re.sub(r"\d[\d,.]*", "0", text).split())
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+def run_command_line(line, folder):
+    arguments = shlex.split(line.removeprefix("python -m simulator "))
+    return command(*arguments, cwd=folder)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if find_examples(page)], ids=name_page)
 def test_examples_run(page, tmp_path, request, monkeypatch):
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # other tests have the other cores
+    """A page's examples run in order and in one folder, as a reader would run them."""
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Other tests are using the other cores.
     if page.name == "cities.md":
         shutil.copy(request.getfixturevalue("real_data") / "cities/brasilia/taxigov.csv.gz", tmp_path)
-    finished = []
-    for language, text in examples(page):
-        if language == "text":  # what the last example printed, to which another processor may give other digits
-            assert without_figures(text) in without_figures(finished[-1].stdout)
+
+    processes = []
+    for language, text in find_examples(page):
+        file_name = FILE_NAME_COMMENT.match(text)
+        if language == "text":  # A text block shows what the previous example printed.
+            assert mask_figures(text) in mask_figures(processes[-1].stdout)
         elif language == "yaml":
-            path = tmp_path / (named[1] if (named := re.match(r"# (\w+\.yaml)", text)) else "example.yaml")
+            path = tmp_path / (file_name[1] if file_name else "example.yaml")
             path.write_text(text, encoding="utf-8")
             assert f"date: {load_scenario(path).date}" in text
         elif language == "console":
-            finished = [command(*shlex.split(line)[3:], cwd=tmp_path) for line in text.splitlines()]
-        elif named := re.match(r"# (\w+\.py)", text):
-            (tmp_path / named[1]).write_text(text)
+            processes = [run_command_line(line, tmp_path) for line in text.splitlines()]
+        elif file_name:
+            (tmp_path / file_name[1]).write_text(text, encoding="utf-8")
         else:
-            finished = [subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True, text=True)]
-        for process in finished:
+            processes = [subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True, text=True)]
+        for process in processes:
             assert process.returncode == 0, process.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_page)
 def test_links_lead_somewhere(page):
-    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for file, anchor in LOCAL_LINK.findall(page.read_text(encoding="utf-8")):
         target = page.parent / file if file else page
         assert target.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+            assert anchor in find_anchors(target)

@@ -12,7 +12,7 @@ from simulator.scenario.messages import KEYS
 from tests.building import command
 
 ROOT, SCHEMA = Path(__file__).parents[3], json_schema()
-PAGES = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/*.md"))
+PAGES = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/**/*.md"))
 EXAMPLES = [path.read_text(encoding="utf-8") for path in ROOT.glob("scenarios/*.yaml")]
 EXAMPLES += re.findall(r"^```yaml\n(.*?)^```", PAGES, re.DOTALL | re.MULTILINE)
 
@@ -70,7 +70,8 @@ def test_it_refuses_what_loading_refuses(line):
 
 
 def test_the_reference_lists_the_same_keys_and_defaults():
-    rows = re.findall(r"^\| (`.*?) \|(.*)\|$", (ROOT / "docs/scenarios.md").read_text(encoding="utf-8"), re.MULTILINE)
+    reference = (ROOT / "docs/reference/scenarios.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (`.*?) \|(.*)\|$", reference, re.MULTILINE)
     listed = {key: rest.split("|")[0] for names, rest in rows for key in re.findall("`(.*?)`", names) if "|" in rest}
     # A belief and a segment repeat the keys of `acceptance`, and a segment's others are named in its row.
     keys = {key: default for key, (_, default) in described(SCHEMA).items() if ".segments." not in key}
