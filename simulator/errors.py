@@ -1,4 +1,4 @@
-"""The error that means "fix your input", as opposed to a bug."""
+"""The errors that mean "fix your input", as opposed to a bug, and helpers for their messages."""
 
 import difflib
 import importlib
@@ -7,11 +7,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the remedy; the command line exits with status 2."""
+    """The input is wrong.
+
+    The message names the file, the place in it and the remedy. The command line prints it and exits with status 2.
+    """
 
 
 class NoTripsError(InputError):
-    """The files lack the trips that were asked for. The remedy depends on who asked."""
+    """The files lack the trips that were asked for.
+
+    It takes two arguments, the problem and the remedy, so that a caller can give a remedy that suits its own user.
+    """
 
     def __str__(self) -> str:
         problem, remedy = self.args
@@ -19,16 +25,21 @@ class NoTripsError(InputError):
 
 
 def suggest_closest(word: str, known: Iterable[str]) -> str:
-    """A sentence offering the closest known word, or nothing if none is close."""
+    """Return a space and a sentence that offers the closest known word, or an empty text if none is close."""
     known = list(known)
-    close = difflib.get_close_matches(word.lower(), known, n=1) or [name for name in known if name.startswith(word)]
-    return f" Did you mean `{close[0]}`?" if close else ""
+    candidates = difflib.get_close_matches(word.lower(), known, n=1)
+    if not candidates:
+        candidates = [name for name in known if name.startswith(word)]
+    return f" Did you mean `{candidates[0]}`?" if candidates else ""
 
 
-def import_extra(module: str, name: str, purpose: str) -> Any:
-    """A library that only the extra of this name installs."""
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    """Import an optional library, or raise an `InputError` that says how to install it.
+
+    `extra` is the extra of this package that installs it. `purpose` begins the message, as in "Reading GraphML".
+    """
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        remedy = f'Run `pip install {module}`, or in a clone `pip install ".[{name}]"`.'
-        raise InputError(f"{purpose} needs {module}, from the `{name}` extra. {remedy}") from error
+        remedy = f'Run `pip install {module}`, or in a clone `pip install ".[{extra}]"`.'
+        raise InputError(f"{purpose} needs {module}, from the `{extra}` extra. {remedy}") from error

@@ -1,9 +1,10 @@
-"""How long work tells its caller where it is."""
+"""The callback through which long work reports its progress."""
 
 from collections.abc import Callable
 
-Progress = Callable[[str, int, int], None]  # what is being done, how many are done, of how many
+# It is called with the name of the current stage, the number of steps done, and the total number of steps.
+Progress = Callable[[str, int, int], None]
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
-    pass
+    """Ignore a report of progress. This is the callback to pass when nobody is watching."""

@@ -1,4 +1,4 @@
-"""Times are seconds from midnight on the city's wall clock."""
+"""The units of time, and times of day as text. `--help` and the scenario's checks use this, so it imports no NumPy."""
 
 MINUTE_SECONDS = 60
 HOUR_SECONDS = 3600
@@ -6,6 +6,9 @@ DAY_SECONDS = 86_400
 
 
 def clock_text(seconds: float, *, with_seconds: bool = False) -> str:
-    minutes, second = divmod(round(seconds), MINUTE_SECONDS)
-    text = f"{minutes // 60:02d}:{minutes % 60:02d}"
-    return f"{text}:{second:02d}" if second or with_seconds else text
+    """Write seconds from midnight as 08:30, or as 08:30:15 if there are odd seconds. The hours may pass 24."""
+    total_minutes, second = divmod(round(seconds), MINUTE_SECONDS)
+    hour, minute = divmod(total_minutes, 60)
+    if second or with_seconds:
+        return f"{hour:02d}:{minute:02d}:{second:02d}"
+    return f"{hour:02d}:{minute:02d}"

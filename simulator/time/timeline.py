@@ -1,6 +1,8 @@
-"""The simulation's clock, which runs evenly, and the city's wall clock, which may jump.
+"""The timeline of a run, and the conversion between its simulation time and the city's wall time.
 
-Simulation time is in seconds. At the run's start it equals the wall clock's seconds from midnight.
+Simulation time runs evenly, while wall time jumps when the clocks change. At the start of a run the two are equal:
+both are the seconds from midnight that the wall clock shows. Here `seconds` is always simulation time, and `wall` is
+always wall time.
 """
 
 import datetime
@@ -15,82 +17,128 @@ from simulator.errors import InputError
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS, clock_text
 
 CHANGE_STEP_SECONDS = 900  # clocks change on a quarter of an hour
-MARGIN_SECONDS = 3 * DAY_SECONDS
+SEARCH_MARGIN_SECONDS = 3 * DAY_SECONDS  # clock changes are looked for this far before and after a run
+
+# These two keep a rounding error from adding a window, or from leaving the first one unscored.
+WINDOW_COUNT_TOLERANCE = 1e-9
+START_TOLERANCE_SECONDS = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class WallClock:
-    """Wall times are seconds from midnight of `date`, with every day 24 hours long."""
+    """A city's wall clock during one run. Its methods convert between simulation time and wall time.
+
+    Wall time counts the seconds from midnight of `date`, as if every day had 24 hours. Where a method's argument has
+    the type `Any`, it may be one number or an array.
+
+    Attributes:
+        date: The first day of the run.
+        changes_at: The simulation times at which the clocks change.
+        offsets_seconds: Wall time minus simulation time, before the first change and after each change.
+        utc_offset_seconds: The city's UTC offset at the start of the run.
+    """
 
     date: datetime.date
-    changes_at: np.ndarray  # in simulation time
-    offsets_seconds: np.ndarray  # wall less simulation time: before the first change, and after each
-    utc_offset_seconds: float  # at the run's start
+    changes_at: np.ndarray
+    offsets_seconds: np.ndarray
+    utc_offset_seconds: float
 
     @classmethod
     def of(cls, date: datetime.date, time_zone: str, start_seconds: int, end_seconds: int) -> "WallClock":
+        """Find the clock changes around a run between these two wall times."""
         zone = ZoneInfo(time_zone)
         start = datetime.datetime.combine(date, datetime.time(), zone) + datetime.timedelta(seconds=start_seconds)
-        times = np.arange(-MARGIN_SECONDS, end_seconds + MARGIN_SECONDS, CHANGE_STEP_SECONDS)
+        start_utc_offset = _utc_offset_seconds(start)
+        # `fromtimestamp` refuses dates before 1970 on Windows, so the seconds are added to the epoch.
         epoch = datetime.datetime.fromtimestamp(0, datetime.UTC)
-        zero = epoch + datetime.timedelta(seconds=start.timestamp() - start_seconds)
-        moments = [(zero + datetime.timedelta(seconds=time)).astimezone(zone) for time in times.tolist()]
-        offsets = np.array([_offset_seconds(moment) for moment in moments]) - _offset_seconds(start)
-        changed = np.flatnonzero(np.diff(offsets)) + 1
+        time_zero = epoch + datetime.timedelta(seconds=start.timestamp() - start_seconds)
+
+        times = np.arange(-SEARCH_MARGIN_SECONDS, end_seconds + SEARCH_MARGIN_SECONDS, CHANGE_STEP_SECONDS)
+        moments = [(time_zero + datetime.timedelta(seconds=time)).astimezone(zone) for time in times.tolist()]
+        offsets = np.array([_utc_offset_seconds(moment) for moment in moments]) - start_utc_offset
+        change_steps = np.flatnonzero(np.diff(offsets)) + 1
         return cls(
             date=date,
-            changes_at=times[changed],
-            offsets_seconds=offsets[np.append(0, changed)],
-            utc_offset_seconds=_offset_seconds(start),
+            changes_at=times[change_steps],
+            offsets_seconds=offsets[np.append(0, change_steps)],
+            utc_offset_seconds=start_utc_offset,
         )
-
-    def wall(self, seconds: Any) -> Any:
-        return seconds + self.offsets_seconds[self.changes_at.searchsorted(seconds, side="right")]
-
-    def seconds_at(self, wall: Any) -> Any:
-        """A time that comes twice is taken the first time, and one that is skipped an hour later."""
-        clear_from = self.changes_at + np.maximum(self.offsets_seconds[:-1], self.offsets_seconds[1:])
-        return wall - self.offsets_seconds[clear_from.searchsorted(wall, side="right")]
-
-    def seconds_reaching(self, wall: float) -> float:
-        """When the wall clock first shows this time or a later one."""
-        seconds = self.seconds_at(wall)
-        return float(seconds if self.wall(seconds) == wall else self.changes_at[self.changes_at <= seconds][-1])
-
-    def seconds_of_records(self, wall: np.ndarray, utc_offset_seconds: np.ndarray) -> np.ndarray:
-        """A record's UTC offset says which of two repeated hours it means. Those with none (NaN) alternate."""
-        seconds = self.seconds_at(wall)
-        changes = zip(self.changes_at, self.offsets_seconds[1:], -np.diff(self.offsets_seconds), strict=True)
-        for at, new_offset_seconds, repeated_seconds in changes:
-            is_repeated = (seconds >= at - repeated_seconds) & (seconds < at)
-            is_second = is_repeated & (utc_offset_seconds == self.utc_offset_seconds + new_offset_seconds)
-            is_second[np.flatnonzero(is_repeated & np.isnan(utc_offset_seconds))[1::2]] = True
-            seconds[is_second] += repeated_seconds
-        return seconds
-
-    def moments_around(self, start_seconds: float, end_seconds: float) -> tuple[datetime.datetime, datetime.datetime]:
-        """Wall times that hold every record of the span."""
-
-        def moment(seconds: float, outward: int) -> datetime.datetime:
-            slack = HOUR_SECONDS * (np.abs(self.changes_at - seconds) <= HOUR_SECONDS).any()
-            return self.midnight + datetime.timedelta(seconds=float(self.wall(seconds) + outward * slack))
-
-        return moment(start_seconds, -1), moment(end_seconds, 1)
 
     @property
     def midnight(self) -> datetime.datetime:
+        """The moment at which wall time is zero, with no time zone."""
         return datetime.datetime.combine(self.date, datetime.time())
 
+    def wall(self, seconds: Any) -> Any:
+        """Convert simulation time to wall time."""
+        changes_passed = self.changes_at.searchsorted(seconds, side="right")
+        return seconds + self.offsets_seconds[changes_passed]
+
     def hour(self, seconds: Any) -> Any:
+        """Return the hour of the day, from 0 to 23, that the wall clock shows at a simulation time."""
         return (self.wall(seconds) // HOUR_SECONDS).astype(np.int64) % 24
 
     def dates(self, seconds: Any) -> Any:
+        """Return the calendar date at a simulation time."""
         return np.datetime64(self.date) + (self.wall(seconds) // DAY_SECONDS).astype(np.int64)
+
+    def seconds_at(self, wall: Any) -> Any:
+        """Convert wall time to simulation time.
+
+        A wall time that comes twice is taken the first time. One that is skipped is taken to mean an hour later.
+        """
+        # At these wall times, the hour that each change repeats or skips is over.
+        change_ends = self.changes_at + np.maximum(self.offsets_seconds[:-1], self.offsets_seconds[1:])
+        changes_passed = change_ends.searchsorted(wall, side="right")
+        return wall - self.offsets_seconds[changes_passed]
+
+    def seconds_reaching(self, wall: float) -> float:
+        """Return the simulation time at which the wall clock first shows this time or a later one."""
+        seconds = self.seconds_at(wall)
+        if self.wall(seconds) == wall:
+            return float(seconds)
+        # This wall time is skipped, so the clock passes it at the moment of the change.
+        return float(self.changes_at[self.changes_at <= seconds][-1])
+
+    def seconds_of_records(self, wall: np.ndarray, utc_offset_seconds: np.ndarray) -> np.ndarray:
+        """Convert the wall times of records to simulation time.
+
+        In an hour that comes twice, a record's UTC offset says which of the two it means. The records that have no
+        offset (NaN) go to the first and the second in turn.
+        """
+        seconds = self.seconds_at(wall)
+        changes = zip(self.changes_at, self.offsets_seconds[:-1], self.offsets_seconds[1:], strict=True)
+        for change_at, old_offset, new_offset in changes:
+            repeated_seconds = old_offset - new_offset  # negative if the clocks go forward, and then no record matches
+            is_repeated = (seconds >= change_at - repeated_seconds) & (seconds < change_at)
+            is_second_time = is_repeated & (utc_offset_seconds == self.utc_offset_seconds + new_offset)
+            rows_without_offset = np.flatnonzero(is_repeated & np.isnan(utc_offset_seconds))
+            is_second_time[rows_without_offset[1::2]] = True
+            seconds[is_second_time] += repeated_seconds
+        return seconds
+
+    def moments_around(self, start_seconds: float, end_seconds: float) -> tuple[datetime.datetime, datetime.datetime]:
+        """Return two wall-clock moments that enclose every record of a span of simulation time."""
+        start_wall = self.wall(start_seconds) - self._margin_seconds(start_seconds)
+        end_wall = self.wall(end_seconds) + self._margin_seconds(end_seconds)
+        return (
+            self.midnight + datetime.timedelta(seconds=float(start_wall)),
+            self.midnight + datetime.timedelta(seconds=float(end_wall)),
+        )
+
+    def _margin_seconds(self, seconds: float) -> int:
+        """Near a clock change, the order of wall times can be wrong by an hour."""
+        is_near_change = (np.abs(self.changes_at - seconds) <= HOUR_SECONDS).any()
+        return HOUR_SECONDS if is_near_change else 0
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The run is simulated from `opens` to `closes`, and scored from `start` to `end`."""
+    """When a run is simulated and when it is scored, in simulation time.
+
+    The warm-up lasts from `opens` to `start`, the scored part from `start` to `end`, and the cool-down from `end` to
+    `closes`. All of it is cut into windows of `window_seconds`.
+    """
 
     clock: WallClock
     window_seconds: float
@@ -101,10 +149,11 @@ class Timeline:
 
     @property
     def window_count(self) -> int:
-        return math.ceil((self.closes - self.opens) / self.window_seconds - 1e-9)
+        """The number of windows, including those of the warm-up and the cool-down."""
+        return math.ceil((self.closes - self.opens) / self.window_seconds - WINDOW_COUNT_TOLERANCE)
 
     def is_scored(self, seconds: np.ndarray) -> np.ndarray:
-        return (seconds >= self.start - 1e-6) & (seconds < self.end)
+        return (seconds >= self.start - START_TOLERANCE_SECONDS) & (seconds < self.end)
 
 
 class RunHours(Protocol):
@@ -140,5 +189,5 @@ def build_timeline(hours: RunHours, time_zone: str) -> Timeline:
     )
 
 
-def _offset_seconds(moment: datetime.datetime) -> float:
+def _utc_offset_seconds(moment: datetime.datetime) -> float:
     return (moment.utcoffset() or datetime.timedelta()).total_seconds()
