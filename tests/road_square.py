@@ -59,7 +59,7 @@ def find_node(network, node):
 
 def there_and_back(network, weights):
     """The least sum of `weights` from a to b, and from b to a."""
-    sums = dijkstra(network.matrix(weights))
+    sums = dijkstra(network.to_matrix(weights))
     a = find_node(network, 1)
     b = find_node(network, 2)
     return sums[a, b], sums[b, a]
@@ -72,7 +72,7 @@ def route_km(network):
 
 def short_way_kmh(network):
     """The speeds on the short way, from a and toward a, given that the long street has 30 km/h."""
-    speeds = network.matrix(network.km / network.cost).toarray()
+    speeds = network.to_matrix(network.km / network.cost).toarray()
     a, middle, d = (find_node(network, node) for node in (1, MIDDLE, 4))
     if middle == a:  # a short way needs no node in its middle
         middle = find_node(network, 2)

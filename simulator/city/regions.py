@@ -1,4 +1,7 @@
-"""Regions by name. A scenario is checked against them before NumPy is imported."""
+"""Checks the names of regions, which are groups of zones such as New York's boroughs.
+
+A scenario is checked before NumPy is imported, so this module imports none.
+"""
 
 from collections.abc import Iterable
 
@@ -8,11 +11,20 @@ NEW_YORK_REGIONS = ("Manhattan", "Queens", "Bronx", "Brooklyn", "Staten Island",
 
 
 def named_regions(names: Iterable[object], known: tuple[str, ...]) -> tuple[str, ...]:
-    """The city's own spelling of each, in its own order."""
-    given = {str(name).strip().lower().removeprefix("the ") for name in names}
-    spellings = [name.lower().removeprefix("the ") for name in known]
-    if not given:
+    """Return the known regions that a user has named, in the city's own spelling and order.
+
+    Case does not matter, and neither does a leading "the". An unknown name, or no name at all, is a `ValueError`.
+    """
+    wanted_keys = {_region_key(str(name).strip()) for name in names}
+    if not wanted_keys:
         raise ValueError(f"list some of {', '.join(known)}")
-    for name in sorted(given.difference(spellings)):
-        raise ValueError(f"{name!r} is not one of {', '.join(known)}.{suggest_closest(name, spellings)}")
-    return tuple(name for name, spelling in zip(known, spellings, strict=True) if spelling in given)
+    known_keys = [_region_key(name) for name in known]
+    unknown_keys = wanted_keys.difference(known_keys)
+    if unknown_keys:
+        unknown = min(unknown_keys)
+        raise ValueError(f"{unknown!r} is not one of {', '.join(known)}.{suggest_closest(unknown, known_keys)}")
+    return tuple(name for name in known if _region_key(name) in wanted_keys)
+
+
+def _region_key(name: str) -> str:
+    return name.lower().removeprefix("the ")

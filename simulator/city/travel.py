@@ -1,4 +1,4 @@
-"""How long driving takes."""
+"""The models of how long a drive takes."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -7,38 +7,50 @@ import numpy as np
 
 from simulator.time.clock import HOUR_SECONDS
 
-Index = np.ndarray | int
-Time = np.ndarray | float  # on the simulation's clock
+ZoneNumbers = np.ndarray | int
+SimulationTime = np.ndarray | float
 TYPICAL_PICKUP_KM = 1.5
 
 
 class RoadPace(NamedTuple):
-    """What makes routes take as long as recorded trips."""
+    """The factors that make the routes of a road network take as long as the recorded trips did."""
 
-    detour: float  # recorded km for each km of a route's distance
-    slowness_by_hour: np.ndarray
+    detour: float  # recorded kilometres for each kilometre of a route's distance
+    slowness_by_hour: np.ndarray  # a factor on the driving time, for each of the 24 hours of the day
 
 
 class Travel(Protocol):
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
-        """Driving between two points that are this far apart in the world's space."""
+    """A model of driving times, for empty taxis and for trips with a rider."""
+
+    def empty_seconds(
+        self, time: SimulationTime, origin: ZoneNumbers, destination: ZoneNumbers, distance_km: np.ndarray
+    ) -> np.ndarray:
+        """Return how long an empty taxi drives between two points that are this far apart in the world's space."""
         ...
 
-    def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray: ...
+    def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
+        """Return how long each trip with a rider takes, given its length and its recorded duration."""
+        ...
 
 
-def pickup_seconds_per_km(travel: Travel, at: Time, zone: np.ndarray) -> np.ndarray:
-    """Pickups are short, so their time is taken as proportional to the distance, at the pace around the rider."""
-    return travel.empty_seconds(at, zone, zone, np.full(len(zone), TYPICAL_PICKUP_KM)) / TYPICAL_PICKUP_KM
+def pickup_seconds_per_km(travel: Travel, time: SimulationTime, zone: np.ndarray) -> np.ndarray:
+    """Return the pace of a pickup in each rider's zone.
+
+    Pickups are short, so their time is taken to be proportional to their distance.
+    """
+    distance_km = np.full(len(zone), TYPICAL_PICKUP_KM)
+    return travel.empty_seconds(time, zone, zone, distance_km) / TYPICAL_PICKUP_KM
 
 
 @dataclass(frozen=True)
 class SteadySpeed:
-    """The paper's travel times."""
+    """Every drive has the same speed, as in the paper."""
 
     speed_kmh: float
 
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
+    def empty_seconds(
+        self, time: SimulationTime, origin: ZoneNumbers, destination: ZoneNumbers, distance_km: np.ndarray
+    ) -> np.ndarray:
         return distance_km * (HOUR_SECONDS / self.speed_kmh)
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
@@ -47,19 +59,31 @@ class SteadySpeed:
 
 @dataclass(frozen=True, eq=False)
 class FittedTravel:
-    """An empty taxi drives as fast as recorded trips did between those zones at that hour."""
+    """A trip takes its recorded time. An empty taxi drives as fast as trips did between those zones at that hour.
+
+    Attributes:
+        knots_km: The lengths at which the typical duration is known. It is linear between them.
+        seconds_at_knots: The typical duration of a drive of each of those lengths.
+        detour: The kilometres driven for each kilometre of distance.
+        pair_slowness: A factor on the typical duration, by origin and destination zone.
+        hour_slowness: A second factor, by hour and origin zone. The last row also serves all later hours.
+        first_hour: The hour of simulation time that the first row of `hour_slowness` is for.
+    """
 
     knots_km: np.ndarray
     seconds_at_knots: np.ndarray
     detour: float
     pair_slowness: np.ndarray
-    hour_slowness: np.ndarray  # (hours from `first_hour`, origin)
+    hour_slowness: np.ndarray
     first_hour: int
 
-    def empty_seconds(self, at: Time, origin: Index, destination: Index, distance_km: np.ndarray) -> np.ndarray:
-        typical = np.interp(distance_km * self.detour, self.knots_km, self.seconds_at_knots)
-        hour = np.minimum(np.asarray(at // HOUR_SECONDS, np.int64) - self.first_hour, len(self.hour_slowness) - 1)
-        return typical * self.pair_slowness[origin, destination] * self.hour_slowness[hour, origin]
+    def empty_seconds(
+        self, time: SimulationTime, origin: ZoneNumbers, destination: ZoneNumbers, distance_km: np.ndarray
+    ) -> np.ndarray:
+        typical_seconds = np.interp(distance_km * self.detour, self.knots_km, self.seconds_at_knots)
+        hour = np.asarray(time // HOUR_SECONDS, np.int64)
+        hour_row = np.minimum(hour - self.first_hour, len(self.hour_slowness) - 1)
+        return typical_seconds * self.pair_slowness[origin, destination] * self.hour_slowness[hour_row, origin]
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return recorded_seconds

@@ -1,12 +1,15 @@
-"""Where a taxi may drive, judged from OpenStreetMap's tags. Every format of road network passes these rules.
+"""The rules that decide from OpenStreetMap's tags where a taxi may drive. They apply to every format of network.
 
-They follow OSRM's car profile. docs/roads.md lists where they differ from it.
+A *way* is OpenStreetMap's word for a road, and its `highway` tag gives its *class*. A *closure* is the tag that keeps
+a taxi out, written as text such as `access=private`.
+
+The rules follow OSRM's car profile. docs/roads.md lists where they differ from it.
 """
 
 import re
 from enum import Enum, auto
 
-from simulator.city.roads.tags import NO, YES, Tags, add_direction, find_first_key
+from simulator.city.roads.tags import NO, YES, Tags, add_both_directions, add_direction, find_first_key, has_any_value
 
 # The usual speed of each class of road that is open to cars.
 CLASS_SPEEDS_KMH = {
@@ -28,13 +31,15 @@ CLASS_SPEEDS_KMH = {
     "winter_road": 20,
     "ice_road": 15,
 }
-ROUTE_SPEEDS_KMH = {"ferry": 5, "shuttle_train": 10}
+# The usual speed of each kind of `route` that carries cars.
+CARRIER_SPEEDS_KMH = {"ferry": 5, "shuttle_train": 10}
 
-# On these classes a plain `access=yes` speaks of their usual users, so only a tag for vehicles admits a taxi.
+# On a path, a plain `access=yes` is about its usual users, so only a tag for vehicles admits a taxi.
 PATH_CLASSES = {
     *("footway", "pedestrian", "path", "cycleway", "bridleway", "platform", "corridor", "crossing", "trail"),
     *("sidewalk", "crosswalk", "bikeway", "busway", "bus_guideway", "bus_stop", "railway"),
 }
+# On a track, any tag that grants access admits a taxi.
 TRACK_CLASSES = {
     *("track", "raceway", "escape", "services", "rest_area", "emergency_bay"),
     *(f"track_grade{grade}" for grade in range(1, 6)),  # in Geofabrik's shapefiles
@@ -46,33 +51,40 @@ NEVER_OPEN_CLASSES = {
 CLOSED_CLASSES = PATH_CLASSES | TRACK_CLASSES | NEVER_OPEN_CLASSES
 
 DIRECTIONS = ("forward", "backward")  # along the order of a way's nodes, and against it
-ACCESS_KEYS = ("taxi", "psv", "motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
+
+# The most specific key comes first, and only the first key that a way has counts.
+VEHICLE_KEYS = ("taxi", "psv", "motorcar", "motor_vehicle", "vehicle")
+ACCESS_KEYS = (*VEHICLE_KEYS, "access")
 ADMITTING_ACCESS = {"yes", "permissive", "designated", "taxi", "psv", "motorcar", "motor_vehicle", "vehicle", "hov"}
 FORBIDDING_ACCESS = {
     *("no", "private", "permit", "residents", "delivery", "restricted", "official", "military"),
     *("agricultural", "forestry", "emergency", "emergency_vehicle", "bus", "minibus", "share_taxi", "foot"),
 }
-ONE_WAY_KEYS = (*(f"oneway:{key}" for key in ACCESS_KEYS[:-1]), "oneway")
-UNBUILT = {"yes", *CLASS_SPEEDS_KMH, *CLOSED_CLASSES} - {"no"}  # `construction=minor` leaves a road open
+ONE_WAY_KEYS = (*(f"oneway:{key}" for key in VEHICLE_KEYS), "oneway")
+
+UNBUILT_VALUES = {"yes", *CLASS_SPEEDS_KMH, *CLOSED_CLASSES} - {"no"}  # `construction=minor` leaves a road open
+# By key, the values that close a way to all traffic.
 CLOSING_VALUES = {
     "area": {"yes"},
     "impassable": {"yes"},
     "status": {"impassable"},
     "smoothness": {"impassable"},
     "service": {"emergency_access"},
-    "construction": UNBUILT,
-    "proposed": UNBUILT,
+    "construction": UNBUILT_VALUES,
+    "proposed": UNBUILT_VALUES,
 }
-CAR_SIZE_M = {"maxheight": 2.0, "maxwidth": 1.9}
+CAR_SIZE_M = {"maxheight": 2.0, "maxwidth": 1.9}  # a lower limit closes a way or a node
 METRES_PER_FOOT = 0.3048
+INCHES_PER_FOOT = 12
 PASSABLE_BARRIERS = {
     *("gate", "lift_gate", "toll_booth", "border_control", "cattle_grid", "sally_port", "entrance", "arch"),
     *("height_restrictor", "none", *NO),
 }
 
+# All the keys that these rules look at. A reader may drop the others.
 WAY_KEYS = (
     *("highway", "route", "junction"),
-    *dict.fromkeys(add_direction(ACCESS_KEYS, "forward") + add_direction(ACCESS_KEYS, "backward")),
+    *add_both_directions(ACCESS_KEYS),
     *ONE_WAY_KEYS,
     *CLOSING_VALUES,
     *CAR_SIZE_M,
@@ -95,21 +107,20 @@ class Traffic(Enum):
 def read_traffic(tags: Tags) -> Traffic:
     key = find_first_key(tags, ONE_WAY_KEYS)
     if key is None:
-        is_roundabout = not {"roundabout", "circular"}.isdisjoint(tags.get("junction", ()))
+        is_roundabout = has_any_value(tags, "junction", ("roundabout", "circular"))
         is_motorway = "motorway" in tags.get("highway", ())
         return Traffic.IMPLIED_FORWARD if is_roundabout or is_motorway else Traffic.UNSTATED
-    values = set(tags[key])
-    if values.intersection(YES):
+    if has_any_value(tags, key, YES):
         return Traffic.FORWARD
-    if values & {"-1", "reverse"}:
+    if has_any_value(tags, key, ("-1", "reverse")):
         return Traffic.BACKWARD
-    if values <= {*NO, "alternating"}:
+    if set(tags[key]) <= {*NO, "alternating"}:
         return Traffic.TWO_WAY if key == "oneway" else Traffic.TWO_WAY_FOR_TAXIS
     return Traffic.UNKNOWN_WORD
 
 
 def find_way_closure(tags: Tags, direction: str, *, is_raw_map: bool) -> str | None:
-    """The tag that keeps a taxi from driving `forward` or `backward`, such as `access=private`, or None.
+    """Return the tag that keeps a taxi from driving `forward` or `backward` on a way, or None.
 
     A raw map holds every kind of way, so a class that is not known is closed there. Any other file is somebody's
     road network, which may have classes of its own. An edge that was merged is closed if any part of it is.
@@ -124,49 +135,60 @@ def find_way_closure(tags: Tags, direction: str, *, is_raw_map: bool) -> str | N
 
 
 def find_node_closure(tags: Tags) -> str | None:
-    """The tag that keeps a taxi from passing a node, such as `barrier=bollard`, or None."""
-    if too_small := _find_size_closure(tags):
-        return too_small
+    """Return the tag that keeps a taxi from passing a node, such as `barrier=bollard`, or None."""
+    size_closure = _find_size_closure(tags)
+    if size_closure:
+        return size_closure
     barriers = tags.get("barrier", ())
-    if access_key := find_first_key(tags, ACCESS_KEYS):
-        closure = _find_access_closure(tags, access_key)
-        return f"barrier={barriers[0]} with {closure}" if closure and barriers else closure
-    is_low_kerb = not {"lowered", "flush"}.isdisjoint(tags.get("kerb", ())) or "crossing" in tags.get("highway", ())
+    access_key = find_first_key(tags, ACCESS_KEYS)
+    if access_key is not None:  # stated access outranks the kind of barrier
+        access_closure = _find_access_closure(tags, access_key)
+        if access_closure and barriers:
+            return f"barrier={barriers[0]} with {access_closure}"
+        return access_closure
     for barrier in barriers:
-        if barrier == "kerb" and is_low_kerb:
-            continue
-        if barrier == "bollard" and "rising" in tags.get("bollard", ()):
-            continue
-        if barrier not in PASSABLE_BARRIERS:
+        if not _is_passable(barrier, tags):
             return f"barrier={barrier}"
     return None
 
 
 def find_carrier(tags: Tags) -> str | None:
-    """`ferry` or `shuttle_train`, if this way is one."""
-    return next((route for route in tags.get("route", ()) if route in ROUTE_SPEEDS_KMH), None)
+    """Return `ferry` or `shuttle_train` if the way is one of these, or else None."""
+    return next((route for route in tags.get("route", ()) if route in CARRIER_SPEEDS_KMH), None)
+
+
+def _is_passable(barrier: str, tags: Tags) -> bool:
+    if barrier == "kerb":
+        return has_any_value(tags, "kerb", ("lowered", "flush")) or "crossing" in tags.get("highway", ())
+    if barrier == "bollard":
+        return "rising" in tags.get("bollard", ())
+    return barrier in PASSABLE_BARRIERS
 
 
 def _find_class_closure(tags: Tags, access_key: str | None, is_raw_map: bool) -> str | None:
     if find_carrier(tags):
         return None
-    is_admitted = access_key is not None and all(_split_choices(value) & ADMITTING_ACCESS for value in tags[access_key])
-    is_vehicle_admitted = is_admitted and not str(access_key).startswith("access")
-    # Some tools join the classes of merged ways as in `footway;steps`.
-    for road_class in sorted(part for value in tags.get("highway", ()) for part in _split_choices(value)):
-        if road_class in CLASS_SPEEDS_KMH:
-            is_open = True
-        elif road_class in NEVER_OPEN_CLASSES:
-            is_open = False
-        elif road_class in TRACK_CLASSES:
-            is_open = is_admitted
-        elif road_class in PATH_CLASSES or is_raw_map:
-            is_open = is_vehicle_admitted
-        else:
-            is_open = True
-        if not is_open:
+    # Some tools join the classes of merged ways, as in `footway;steps`.
+    road_classes = sorted(part for value in tags.get("highway", ()) for part in _split_choices(value))
+    for road_class in road_classes:
+        if not _is_class_open(road_class, tags, access_key, is_raw_map):
             return f"highway={road_class}"
     return None
+
+
+def _is_class_open(road_class: str, tags: Tags, access_key: str | None, is_raw_map: bool) -> bool:
+    if road_class in CLASS_SPEEDS_KMH:
+        return True
+    if road_class in NEVER_OPEN_CLASSES:
+        return False
+    if road_class not in CLOSED_CLASSES and not is_raw_map:
+        return True  # a class of the network's own
+    # What is left is a track, a path, or an unknown class in a raw map. A tag must admit the taxi.
+    if access_key is None:
+        return False
+    is_admitted = all(_split_choices(value) & ADMITTING_ACCESS for value in tags[access_key])
+    is_about_vehicles = not access_key.startswith("access")
+    return is_admitted and (road_class in TRACK_CLASSES or is_about_vehicles)
 
 
 def _find_access_closure(tags: Tags, access_key: str | None) -> str | None:
@@ -179,18 +201,19 @@ def _find_access_closure(tags: Tags, access_key: str | None) -> str | None:
 
 
 def _split_choices(value: str) -> set[str]:
-    """`delivery;taxi` admits both."""
+    """Split a value such as `delivery;taxi`, which admits both."""
     return {choice.strip() for choice in re.split("[;,]", value)}
 
 
 def _find_obstruction(tags: Tags) -> str | None:
-    # Its direction changes with the time of day, which a route cannot follow.
+    """Return a tag that makes the way unusable, whoever is allowed on it, or None."""
+    # The direction of a reversible road changes with the time of day, which a fixed route cannot follow.
     one_way_key = find_first_key(tags, ONE_WAY_KEYS)
     if one_way_key and "reversible" in tags[one_way_key]:
         return f"{one_way_key}=reversible"
-    for key, closing in CLOSING_VALUES.items():
+    for key, closing_values in CLOSING_VALUES.items():
         for value in tags.get(key, ()):
-            if value in closing:
+            if value in closing_values:
                 return f"{key}={value}"
     return None
 
@@ -203,9 +226,13 @@ def _find_size_closure(tags: Tags) -> str | None:
 
 
 def _parse_metres(text: str) -> float:
-    """Metres, or feet and inches such as 6'2". A word such as `default` gives 0."""
-    if metres := re.fullmatch(r"(\d+(?:\.\d+)?) ?m?", text.replace(",", ".")):
-        return float(metres[1])
-    if imperial := re.fullmatch(r"(\d+) ?(?:'|ft) ?(?:(\d+)\"?)?", text):
-        return (int(imperial[1]) + int(imperial[2] or 0) / 12) * METRES_PER_FOOT
+    """Parse metres, or feet and inches such as 6'2". A word such as `default` gives 0."""
+    metric = re.fullmatch(r"(\d+(?:\.\d+)?) ?m?", text.replace(",", "."))
+    if metric:
+        return float(metric[1])
+    imperial = re.fullmatch(r"(\d+) ?(?:'|ft) ?(?:(\d+)\"?)?", text)
+    if imperial:
+        feet = int(imperial[1])
+        inches = int(imperial[2] or 0)
+        return (feet + inches / INCHES_PER_FOOT) * METRES_PER_FOOT
     return 0.0

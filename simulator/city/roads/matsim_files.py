@@ -1,4 +1,4 @@
-"""A network of MATSim's, in version 1 or 2 of its XML."""
+"""Reads a MATSim network, in version 1 or 2 of its XML. *Link* is MATSim's word for an edge."""
 
 import re
 from collections import Counter
@@ -8,15 +8,16 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 
 from simulator.city.roads.coordinates import locate_nodes
-from simulator.city.roads.network import check_size
-from simulator.city.roads.road_file import Layout, RoadFile
+from simulator.city.roads.network import check_graph_size
+from simulator.city.roads.road_file import EdgeConvention, EdgeRow, RoadFile
+from simulator.city.roads.speeds import KMH_PER_METRE_PER_SECOND
 from simulator.city.roads.tags import FrozenTags, freeze_tags
 from simulator.city.roads.xml_files import read_elements
 from simulator.errors import InputError
 
 TAXI_MODES = {"car", "taxi", "drt"}
 # MATSim's own names for coordinate systems, apart from the zones of UTM.
-SYSTEM_CODES = {
+CRS_CODES = {
     "DHDN_GK4": "EPSG:31468",
     "GK4": "EPSG:31468",
     "DHDN_SoldnerBerlin": "EPSG:3068",
@@ -27,44 +28,60 @@ SYSTEM_CODES = {
     "NAD83_UTM17N": "EPSG:26917",
     "WGS84_SVY21": "EPSG:3414",
 }
+UTM_CODE_PREFIXES = {"N": "EPSG:326", "S": "EPSG:327"}  # by hemisphere; the number of the zone follows
 
 
-def read_matsim(path: Path, roads_crs: str | None, most_bytes: int) -> RoadFile:
+def read_matsim(path: Path, roads_crs: str | None, max_bytes: int) -> RoadFile:
     node_rows: list[tuple] = []
-    edge_rows: list[tuple] = []
+    edge_rows: list[EdgeRow] = []
     left_out: Counter[str] = Counter()
     stated_crs = None
-    for element in read_elements(path, ("node", "link", "attributes"), most_bytes):
+    for element in read_elements(path, ("node", "link", "attributes"), max_bytes):
         if element.tag == "attributes":
             stated_crs = _find_attribute(element, "coordinateReferenceSystem") or stated_crs
         elif element.tag == "node":
             node_rows.append((element.get("id"), _read_number(element, "x", path), _read_number(element, "y", path)))
-        elif closure := _find_mode_closure(element):
-            left_out[closure] += 1
         else:
-            length_m = _read_number(element, "length", path)
-            speed_kmh = 3.6 * _read_number(element, "freespeed", path)
-            edge_rows.append((element.get("from"), element.get("to"), length_m, speed_kmh, _make_tags(element)))
-        check_size(len(node_rows), len(edge_rows) + left_out.total(), path)
+            closure = _find_mode_closure(element)
+            if closure:
+                left_out[closure] += 1
+            else:
+                edge_rows.append(_read_link(element, path))
+        check_graph_size(path, node_count=len(node_rows), edge_count=len(edge_rows) + left_out.total())
     nodes = pd.DataFrame(node_rows, columns=["id", "x", "y"]).set_index("id")
-    edges = pd.DataFrame(edge_rows, columns=["u", "v", "length_m", "speed_kmh", "tags"])
-    nodes = locate_nodes(nodes, _translate_system(stated_crs), roads_crs, path)
-    return RoadFile(nodes, edges, Layout.DIRECTED_GRAPH, left_out)
+    nodes = locate_nodes(nodes, _translate_crs(stated_crs), roads_crs, path)
+    edges = pd.DataFrame(edge_rows, columns=EdgeRow._fields)
+    return RoadFile(nodes, edges, EdgeConvention.DIRECTED_GRAPH, left_out)
 
 
 def _find_mode_closure(link: Element) -> str | None:
+    """Return the link's modes as a reason to leave it out, or None if one of them admits a taxi."""
     modes = {mode.strip().lower() for mode in link.get("modes", "car").split(",")}
-    return None if modes & TAXI_MODES else f"modes={','.join(sorted(modes))}"
+    if modes & TAXI_MODES:
+        return None
+    return f"modes={','.join(sorted(modes))}"
+
+
+def _read_link(link: Element, path: Path) -> EdgeRow:
+    return EdgeRow(
+        u=link.get("from"),
+        v=link.get("to"),
+        length_m=_read_number(link, "length", path),
+        speed_kmh=KMH_PER_METRE_PER_SECOND * _read_number(link, "freespeed", path),
+        tags=_make_tags(link),
+    )
 
 
 def _make_tags(link: Element) -> FrozenTags:
-    """Every link is one-way. Modes that are stated outrank the class of road, so they count as a tag for taxis."""
+    """Describe an open link in OpenStreetMap's tags. Every link is one-way."""
     road_class = link.get("type") or _find_attribute(link, "type") or _find_attribute(link, "osm:way:highway") or ""
-    admission = "yes" if "modes" in link.attrib else ""
-    return freeze_tags([("highway", road_class.removeprefix("highway.")), ("taxi", admission), ("oneway", "yes")])
+    # Stated modes outrank the class of road, so they count as the tag `taxi=yes`.
+    taxi_access = "yes" if "modes" in link.attrib else ""
+    return freeze_tags([("highway", road_class.removeprefix("highway.")), ("taxi", taxi_access), ("oneway", "yes")])
 
 
 def _find_attribute(element: Element, name: str) -> str | None:
+    """Return the text of the `<attribute>` of this name inside the element, or None."""
     for attribute in element.iter("attribute"):
         if attribute.get("name") == name:
             return (attribute.text or "").strip()
@@ -72,6 +89,7 @@ def _find_attribute(element: Element, name: str) -> str | None:
 
 
 def _read_number(element: Element, name: str, path: Path) -> float:
+    """Return an XML attribute as a number, or NaN if it is absent."""
     text = element.get(name, "nan")
     try:
         return float(text)
@@ -82,9 +100,12 @@ def _read_number(element: Element, name: str, path: Path) -> float:
         ) from None
 
 
-def _translate_system(name: str | None) -> str | None:
+def _translate_crs(name: str | None) -> str | None:
+    """Turn MATSim's name for a coordinate system into its EPSG code. Any other name is returned as it is."""
     if name is None:
         return None
-    if zone := re.fullmatch(r"WGS84_UTM(\d\d)([NS])", name):
-        return f"EPSG:{326 if zone[2] == 'N' else 327}{zone[1]}"
-    return SYSTEM_CODES.get(name, name)
+    utm = re.fullmatch(r"WGS84_UTM(\d\d)([NS])", name)
+    if utm:
+        zone_number, hemisphere = utm.groups()
+        return f"{UTM_CODE_PREFIXES[hemisphere]}{zone_number}"
+    return CRS_CODES.get(name, name)

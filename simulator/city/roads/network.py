@@ -1,7 +1,10 @@
-"""From a file's nodes and edges to one strongly connected network."""
+"""Checks the nodes and edges of a road file, and builds one strongly connected network from them.
+
+An edge leads from its *tail* node to its *head* node. Tables of edges call these two `u` and `v`, as OSMnx does.
+"""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -13,166 +16,241 @@ from scipy.sparse.csgraph import connected_components
 
 from simulator.errors import InputError
 
-MAX_NODES, MAX_EDGES = 500_000, 2_000_000
-LEAST_CONNECTED_SHARE = 0.5
-REASONS_IN_AN_ERROR = 5
-# A metre is 3.28 feet. Most streets are nearly straight, so lengths in feet show this ratio to their straight lines.
-FEET_PER_STRAIGHT_METRE = (3.2, 3.6)
-FEWEST_TO_SHOW_FEET = 20
-SHORTEST_KM = 1e-9  # a sparse matrix takes 0 for no street
+MAX_NODES = 500_000
+MAX_EDGES = 2_000_000
+MIN_CONNECTED_SHARE = 0.5  # of the nodes; the largest connected part must hold more
+MAX_REASONS_IN_MESSAGE = 5
+MIN_EDGE_KM = 1e-9  # a sparse matrix takes 0 to mean that there is no edge
+
+# The limits below compare the lengths of edges with the straight lines between their ends, to find a wrong unit.
+MIN_TOTAL_LENGTH_RATIO = 0.02
+# A metre is 3.28 feet. Most streets are nearly straight, so lengths in feet show about this ratio.
+FEET_RATIO_RANGE = (3.2, 3.6)
+MIN_EDGES_TO_DETECT_FEET = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The largest part in which every node can be reached from every other. Streets are in CSR form."""
+    """The largest part of a road file in which every node can be reached from every other.
 
-    degrees: np.ndarray  # longitude and latitude, by node
-    first: np.ndarray
+    The edges are sorted by their tail, in compressed sparse row (CSR) form.
+
+    Attributes:
+        degrees: The longitude and latitude of each node.
+        first_edge: Where each node's edges begin. They end where those of the next node begin.
+        head: The node to which each edge leads.
+        km: The length of each edge.
+        cost: The driving time of each edge, as kilometres at the network's mean speed.
+        nodes_read: How many nodes have a drivable edge, in all parts of the file.
+        cut_off_share: The share of those nodes that are in other parts. Nodes with only side roads do not count.
+        left_out: How many roads and barriers are closed to taxis, by reason.
+        one_ways_without_direction: How many one-way streets do not state their direction. They are driven both ways.
+    """
+
+    degrees: np.ndarray
+    first_edge: np.ndarray
     head: np.ndarray
     km: np.ndarray
-    cost: np.ndarray  # time, as kilometres at the network's mean speed
-    nodes_read: np.ndarray  # one number, which counts the other parts too
-    cut_off_share: float  # of the nodes, those in the other parts. Nodes that only side roads reach do not count.
-    left_out: dict[str, int] = field(default_factory=dict)  # roads and barriers that are closed to taxis, by reason
-    one_ways_without_direction: int = 0  # these are driven both ways
-
-    @classmethod
-    def of(
-        cls, nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, left_out: dict[str, int] | None = None
-    ) -> "Network":
-        """`nodes` has lon and lat, by id. `edges` has the ids u and v, and length_m and speed_kmh or NaN.
-
-        `edges` may mark service roads and ferries in `is_side_road`.
-        """
-        left_out = left_out or {}
-        check_size(len(nodes), len(edges), path)
-        degrees, (tail, head) = _checked_degrees(nodes, path), _ends(nodes, edges, path)
-        km = _lengths_km(edges["length_m"].to_numpy(np.float64), degrees[tail], degrees[head], path)
-        # A long, slow ferry should not set the mean speed, and a yard behind a gate is no sign of a network in pieces.
-        is_side_road = np.broadcast_to(edges.get("is_side_road", False), len(edges))
-        is_counted = ~is_side_road | is_side_road.all()
-        cost = km * _slowness(edges["speed_kmh"].to_numpy(np.float64), km * is_counted)
-        is_kept = _largest_part(tail, head, len(nodes), path, left_out)
-        number = is_kept.cumsum() - 1
-        streets = np.flatnonzero(is_kept[tail] & is_kept[head] & (tail != head))
-        streets = streets[np.lexsort((cost[streets], head[streets], tail[streets]))]
-        streets = streets[np.unique(tail[streets] * len(nodes) + head[streets], return_index=True)[1]]  # the fastest
-        counted_nodes = np.union1d(tail[is_counted], head[is_counted])
-        return cls(
-            degrees=degrees[is_kept],
-            first=number[tail[streets]].searchsorted(np.arange(is_kept.sum() + 1)),
-            head=number[head[streets]],
-            km=km[streets],
-            cost=cost[streets],
-            nodes_read=np.array(len(np.union1d(tail, head))),
-            cut_off_share=float(np.mean(~is_kept[counted_nodes])),
-            left_out=left_out,
-        )
+    cost: np.ndarray
+    nodes_read: int
+    cut_off_share: float
+    left_out: dict[str, int]
+    one_ways_without_direction: int = 0
 
     @property
     def tail(self) -> np.ndarray:
-        return np.arange(len(self.degrees)).repeat(np.diff(self.first))
+        """The node at which each edge starts."""
+        return np.arange(len(self.degrees)).repeat(np.diff(self.first_edge))
 
-    def matrix(self, weights: np.ndarray) -> sparse.csr_array:
-        return sparse.csr_array((weights, self.head, self.first), shape=(len(self.degrees),) * 2)
+    def to_matrix(self, weights: np.ndarray) -> sparse.csr_array:
+        """Return a matrix from node to node that holds one weight for each edge."""
+        node_count = len(self.degrees)
+        return sparse.csr_array((weights, self.head, self.first_edge), shape=(node_count, node_count))
 
     @cached_property
     def digest(self) -> str:
-        return hashlib.sha256(
-            b"".join(part.tobytes() for part in (self.first, self.head, self.km, self.cost))
-        ).hexdigest()
+        """A hash of everything that decides the routes."""
+        arrays = (self.first_edge, self.head, self.km, self.cost)
+        return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest()
 
 
-def check_size(nodes: int, edges: int, path: Path) -> None:
-    if nodes > MAX_NODES or edges > MAX_EDGES:
+def build_network(
+    nodes: pd.DataFrame, edges: pd.DataFrame, path: Path, left_out: dict[str, int] | None = None
+) -> Network:
+    """Check the nodes and the directed edges, and keep their largest strongly connected part.
+
+    Args:
+        nodes: `lon` and `lat`, indexed by the node's id.
+        edges: The node ids `u` and `v`, and `length_m` and `speed_kmh`, which may be NaN. An optional column
+            `is_side_road` marks service roads and ferries.
+        path: The file to name in errors.
+        left_out: How many roads were already left out, by reason, with the commonest first.
+    """
+    left_out = left_out or {}
+    check_graph_size(path, node_count=len(nodes), edge_count=len(edges))
+    degrees = _read_degrees(nodes, path)
+    tail, head = _find_edge_ends(nodes, edges, path)
+    km = _read_lengths_km(edges, metres_between(degrees[tail], degrees[head]), path)
+
+    # A long, slow ferry should not set the mean speed, and a yard behind a gate is no sign of a network in pieces.
+    is_side_road = np.broadcast_to(edges.get("is_side_road", False), len(edges))
+    is_main_road = ~is_side_road | is_side_road.all()
+    main_road_km = np.where(is_main_road, km, 0.0)
+    cost = km * _compute_slowness(edges["speed_kmh"].to_numpy(np.float64), weights=main_road_km)
+    main_road_nodes = np.union1d(tail[is_main_road], head[is_main_road])
+
+    is_connected = _find_largest_part(tail, head, len(nodes), path, left_out)
+    new_node_number = is_connected.cumsum() - 1
+    kept_edges = _select_edges(tail, head, cost, is_connected)
+    new_tail = new_node_number[tail[kept_edges]]
+    return Network(
+        degrees=degrees[is_connected],
+        first_edge=new_tail.searchsorted(np.arange(is_connected.sum() + 1)),
+        head=new_node_number[head[kept_edges]],
+        km=km[kept_edges],
+        cost=cost[kept_edges],
+        nodes_read=len(np.union1d(tail, head)),
+        cut_off_share=float(np.mean(~is_connected[main_road_nodes])),
+        left_out=left_out,
+    )
+
+
+def check_graph_size(path: Path, *, node_count: int = 0, edge_count: int = 0) -> None:
+    if node_count > MAX_NODES or edge_count > MAX_EDGES:
         raise InputError(
             f"{path}: larger than the limit of {MAX_NODES:,} nodes and {MAX_EDGES:,} edges. "
             "Cut it to the city, and keep only roads for cars."
         )
 
 
-def check_unpacked_size(size: int, most_bytes: int, path: Path) -> None:
-    if size > most_bytes:
-        raise InputError(f"{path}: unpacks to more than the limit of {most_bytes:,} bytes. Cut it to the city.")
+def check_unpacked_size(size_bytes: int, max_bytes: int, path: Path) -> None:
+    if size_bytes > max_bytes:
+        raise InputError(f"{path}: unpacks to more than the limit of {max_bytes:,} bytes. Cut it to the city.")
 
 
 def describe_left_out(left_out: dict[str, int]) -> str:
-    """A sentence and a space for an error message, or nothing. The reasons come with the commonest first."""
-    reasons = ", ".join(f"{count:,} with {reason}" for reason, count in list(left_out.items())[:REASONS_IN_AN_ERROR])
-    return f"Left out as closed to taxis: {reasons}. " if reasons else ""
+    """Return a sentence for an error message, followed by a space, or nothing if no road was left out.
+
+    `left_out` must have the commonest reasons first.
+    """
+    if not left_out:
+        return ""
+    commonest = list(left_out.items())[:MAX_REASONS_IN_MESSAGE]
+    reasons = ", ".join(f"{count:,} with {reason}" for reason, count in commonest)
+    return f"Left out as closed to taxis: {reasons}. "
 
 
 def measure_straight_metres(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> np.ndarray:
-    degrees = _checked_degrees(nodes, path)
-    tail, head = _ends(nodes, edges, path)
+    """Return the length of the straight line between the two ends of each edge."""
+    degrees = _read_degrees(nodes, path)
+    tail, head = _find_edge_ends(nodes, edges, path)
     return metres_between(degrees[tail], degrees[head])
 
 
 def metres_between(start_degrees: np.ndarray, end_degrees: np.ndarray) -> np.ndarray:
-    return Geod(ellps="WGS84").inv(*start_degrees.T, *end_degrees.T)[2]
+    """Return the distances on the Earth's ellipsoid between rows of longitude and latitude."""
+    _, _, metres = Geod(ellps="WGS84").inv(*start_degrees.T, *end_degrees.T)
+    return metres
 
 
-def _checked_degrees(nodes: pd.DataFrame, path: Path) -> np.ndarray:
+def _read_degrees(nodes: pd.DataFrame, path: Path) -> np.ndarray:
+    """Return each node's longitude and latitude, after checking that it has exactly one valid place."""
     degrees = nodes[["lon", "lat"]].to_numpy(np.float64)
-    for node in nodes.index[nodes.index.duplicated()]:
-        raise InputError(f"{path}: node {node} is listed twice. Keep one.")
-    for node in nodes.index[np.isnan(degrees).any(axis=1)]:
-        raise InputError(f"{path}: node {node} has no longitude and latitude. Give every node `x` and `y`, in degrees.")
+    repeated = nodes.index[nodes.index.duplicated()]
+    if len(repeated) > 0:
+        raise InputError(f"{path}: node {repeated[0]} is listed twice. Keep one.")
+    unplaced = nodes.index[np.isnan(degrees).any(axis=1)]
+    if len(unplaced) > 0:
+        raise InputError(
+            f"{path}: node {unplaced[0]} has no longitude and latitude. Give every node `x` and `y`, in degrees."
+        )
     if (np.abs(degrees[:, 1]) > 90).any():
         raise InputError(f"{path}: longitude and latitude are swapped. Exchange the two columns' names.")
     return degrees
 
 
-def _ends(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    tail, head = (nodes.index.get_indexer(edges[end]) for end in "uv")
-    if unknown := [*edges["u"][tail < 0][:1], *edges["v"][head < 0][:1]]:
-        node = unknown[0]
-        if node in ("", None):
-            raise InputError(f"{path}: an edge lacks one of its two nodes. Complete or remove it.")
-        raise InputError(f"{path}: an edge names node {node}, which is not among the nodes. Add it or drop the edge.")
-    return tail, head
+def _find_edge_ends(nodes: pd.DataFrame, edges: pd.DataFrame, path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Return the rows of `nodes` that are each edge's tail and head."""
+    tail = nodes.index.get_indexer(edges["u"])
+    head = nodes.index.get_indexer(edges["v"])
+    unknown_ids = [*edges["u"][tail < 0], *edges["v"][head < 0]]
+    if not unknown_ids:
+        return tail, head
+    node = unknown_ids[0]
+    if node in ("", None):
+        raise InputError(f"{path}: an edge lacks one of its two nodes. Complete or remove it.")
+    raise InputError(f"{path}: an edge names node {node}, which is not among the nodes. Add it or drop the edge.")
 
 
-def _lengths_km(metres: np.ndarray, start_degrees: np.ndarray, end_degrees: np.ndarray, path: Path) -> np.ndarray:
-    """An edge with no length is straight."""
-    if ((metres < 0) | np.isinf(metres)).any():
+def _read_lengths_km(edges: pd.DataFrame, straight_m: np.ndarray, path: Path) -> np.ndarray:
+    """Return the edges' lengths, after checking that they were given in metres. An edge with none is straight."""
+    length_m = edges["length_m"].to_numpy(np.float64)
+    if ((length_m < 0) | np.isinf(length_m)).any():
         raise InputError(f"{path}: an edge's length is negative or infinite. Give lengths in metres.")
-    straight = metres_between(start_degrees, end_degrees)
-    metres = np.where(np.isnan(metres), straight, metres)
-    if metres.sum() < 0.02 * straight.sum():
+    length_m = np.where(np.isnan(length_m), straight_m, length_m)
+    if length_m.sum() < MIN_TOTAL_LENGTH_RATIO * straight_m.sum():
         raise InputError(f"{path}: the edges are far shorter than the straight lines between their ends. Give metres.")
-    if _seem_to_be_feet(metres, straight):
+    if _seem_to_be_feet(length_m, straight_m):
         raise InputError(
             f"{path}: most edges are about 3.3 times as long as the straight lines between their ends, so their "
             "lengths seem to be in feet. Give metres."
         )
-    return np.maximum(metres / 1000, SHORTEST_KM)
+    return np.maximum(length_m / 1000, MIN_EDGE_KM)
 
 
 def _seem_to_be_feet(lengths: np.ndarray, straight_m: np.ndarray) -> bool:
-    ratios = lengths[straight_m > 0] / straight_m[straight_m > 0]
-    least, most = FEET_PER_STRAIGHT_METRE
-    return len(ratios) >= FEWEST_TO_SHOW_FEET and bool(((ratios > least) & (ratios < most)).mean() > 0.5)
+    has_length = straight_m > 0
+    ratios = lengths[has_length] / straight_m[has_length]
+    if len(ratios) < MIN_EDGES_TO_DETECT_FEET:
+        return False
+    low, high = FEET_RATIO_RANGE
+    looks_like_feet = (ratios > low) & (ratios < high)
+    return bool(looks_like_feet.mean() > 0.5)
 
 
-def _slowness(speed_kmh: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Only how speeds differ matters, since the level is calibrated. An edge with none has the median."""
-    if not (is_known := (speed_kmh > 0) & (speed_kmh < np.inf)).any():
+def _compute_slowness(speed_kmh: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return each edge's time per kilometre, divided by the weighted mean. An edge with no speed has the median.
+
+    Only the differences between speeds matter, since their level is later fitted to the recorded trips.
+    """
+    is_known = (speed_kmh > 0) & (speed_kmh < np.inf)
+    if not is_known.any():
         return np.ones(len(weights))
-    pace = 1 / np.where(is_known, speed_kmh, np.median(speed_kmh[is_known]))
-    return pace / np.average(pace, weights=weights)
+    hours_per_km = 1 / np.where(is_known, speed_kmh, np.median(speed_kmh[is_known]))
+    return hours_per_km / np.average(hours_per_km, weights=weights)
 
 
-def _largest_part(tail: np.ndarray, head: np.ndarray, count: int, path: Path, left_out: dict[str, int]) -> np.ndarray:
-    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(count, count))
-    part, used = connected_components(graph, connection="strong")[1], np.union1d(tail, head)
-    sizes = np.bincount(part[used])
-    if sizes.max() <= max(LEAST_CONNECTED_SHARE * len(used), 1):
-        is_one_if_two_way = np.bincount(connected_components(graph)[1][used]).max() > LEAST_CONNECTED_SHARE * len(used)
-        remedy = "List a two-way street once in each direction." if is_one_if_two_way else "Join them, or keep one."
-        raise InputError(
-            f"{path}: the graph is in {np.count_nonzero(sizes):,} pieces, and the largest in which every node can be "
-            f"reached from every other has only {sizes.max():,} of the {len(used):,} nodes. "
-            f"{describe_left_out(left_out)}{remedy}"
-        )
-    return part == sizes.argmax()
+def _find_largest_part(
+    tail: np.ndarray, head: np.ndarray, node_count: int, path: Path, left_out: dict[str, int]
+) -> np.ndarray:
+    """Return whether each node is in the largest strongly connected part. A part that is too small is an error."""
+    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), shape=(node_count, node_count))
+    used_nodes = np.union1d(tail, head)
+    required_size = MIN_CONNECTED_SHARE * len(used_nodes)
+    _, part_of_node = connected_components(graph, connection="strong")
+    sizes = np.bincount(part_of_node[used_nodes])
+    if sizes.max() > max(required_size, 1):
+        return part_of_node == sizes.argmax()
+
+    _, part_if_two_way = connected_components(graph, connection="weak")
+    if np.bincount(part_if_two_way[used_nodes]).max() > required_size:
+        remedy = "List a two-way street once in each direction."
+    else:
+        remedy = "Join them, or keep one."
+    raise InputError(
+        f"{path}: the graph is in {np.count_nonzero(sizes):,} pieces, and the largest in which every node can be "
+        f"reached from every other has only {sizes.max():,} of the {len(used_nodes):,} nodes. "
+        f"{describe_left_out(left_out)}{remedy}"
+    )
+
+
+def _select_edges(tail: np.ndarray, head: np.ndarray, cost: np.ndarray, is_connected: np.ndarray) -> np.ndarray:
+    """Return the edges between connected nodes, sorted by tail and head.
+
+    Loops are dropped. Of several edges with the same tail and head, only the fastest is kept.
+    """
+    edges = np.flatnonzero(is_connected[tail] & is_connected[head] & (tail != head))
+    edges = edges[np.lexsort((cost[edges], head[edges], tail[edges]))]
+    node_pairs = tail[edges] * len(is_connected) + head[edges]
+    _, first_of_pair = np.unique(node_pairs, return_index=True)
+    return edges[first_of_pair]

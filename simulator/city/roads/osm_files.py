@@ -1,4 +1,8 @@
-"""A raw OpenStreetMap extract, cut down to the roads for cars and their junctions."""
+"""Reads a raw OpenStreetMap extract, and cuts it down to the roads for cars and their junctions.
+
+OpenStreetMap stores a road as a *way*: a list of nodes with tags. Most of those nodes only give the road its shape.
+The library osmium is an optional extra, so it is imported late and passed to the functions that need it.
+"""
 
 import re
 from collections import Counter
@@ -22,16 +26,18 @@ from simulator.city.roads.car_rules import (
     find_way_closure,
 )
 from simulator.city.roads.coordinates import locate_nodes
-from simulator.city.roads.network import check_size, metres_between
-from simulator.city.roads.road_file import EDGE_TAG_KEYS, Layout, RoadFile
+from simulator.city.roads.network import check_graph_size, metres_between
+from simulator.city.roads.road_file import EDGE_TAG_KEYS, EdgeConvention, EdgeRow, RoadFile
+from simulator.city.roads.speeds import KMH_PER_METRE_PER_SECOND
 from simulator.city.roads.tags import FrozenTags, freeze_tags
 from simulator.city.roads.xml_files import contains_pattern, read_elements
 from simulator.errors import InputError, import_extra
+from simulator.time.clock import HOUR_SECONDS, MINUTE_SECONDS
 
-LONGEST_EDGE_M = 250.0  # about: a longer street keeps nodes along it, for riders to stand at
-PACKED_XML_FORMATS = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}  # by the file's first bytes
+NODE_SPACING_M = 250.0  # a long street keeps a node about this often, for riders to stand at
+PACKED_XML_FORMATS = {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}  # osmium's names, by the file's first two bytes
 
-Places = dict[int, tuple[float, float]]  # longitude and latitude, by node
+NodeDegrees = dict[int, tuple[float, float]]  # longitude and latitude, by node id
 
 
 class Way(NamedTuple):
@@ -43,82 +49,104 @@ class Way(NamedTuple):
     crossing_seconds: float  # a ferry's stated duration, or NaN
 
 
-def read_osm(path: Path, roads_crs: str | None, most_bytes: int, *, is_xml: bool) -> RoadFile:
+class Extract(NamedTuple):
+    """The parts of an extract that matter to a taxi."""
+
+    ways: list[Way]
+    degrees: NodeDegrees  # an extract may lack some of the nodes of its ways
+    barriers: dict[int, str]  # the reason why a taxi cannot pass a node, by node id
+    left_out: Counter[str]  # how many ways were left out, by reason
+
+
+def read_osm(path: Path, roads_crs: str | None, max_bytes: int, *, is_xml: bool) -> RoadFile:
+    extract = _read_extract(path, max_bytes, is_xml)
+    uses_of_node = Counter(node for way in extract.ways for node in way.nodes)
+    edge_rows = [edge for way in extract.ways for edge in _cut_into_edges(way, extract, uses_of_node)]
+    edges = pd.DataFrame(edge_rows, columns=EdgeRow._fields)
+
+    node_ids = np.union1d(edges["u"], edges["v"]).tolist()
+    nodes = pd.DataFrame([extract.degrees[node] for node in node_ids], index=node_ids, columns=["lon", "lat"])
+    nodes["closed_by"] = [extract.barriers.get(node) for node in node_ids]
+    nodes = locate_nodes(nodes, LONGITUDE_LATITUDE, roads_crs, path)
+    return RoadFile(nodes, edges, EdgeConvention.RAW_MAP, extract.left_out)
+
+
+def _read_extract(path: Path, max_bytes: int, is_xml: bool) -> Extract:
     osmium = import_extra("osmium", "roads", "Reading an OpenStreetMap extract")
-    deleted = _find_deleted_ways(path, most_bytes) if is_xml else set()
+    deleted_ids = _find_deleted_ways(path, max_bytes) if is_xml else set()
     try:
-        file = osmium.io.File(str(path.absolute()), _name_xml_format(path) if is_xml else "")
+        file = osmium.io.File(str(path.absolute()), _detect_xml_format(path) if is_xml else "")
         # The nodes are read in a pass of their own, since a file may list them after the ways.
-        locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
-        locations.ignore_errors()
-        barriers = _read_barriers(osmium, file, locations)
-        ways, places, left_out = _read_ways(osmium, file, locations, deleted, path)
-        places |= _find_missing_places(osmium, file, ways, places)
+        location_store = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        location_store.ignore_errors()
+        barriers = _read_barriers(osmium, file, location_store)
+        ways, degrees, left_out = _read_ways(osmium, file, location_store, deleted_ids, path)
+        degrees |= _find_missing_degrees(osmium, file, ways, degrees)
     except InputError:
         raise
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path}: not a readable OpenStreetMap extract ({error}). Download it again, or unpack a .zip or .xz."
         ) from error
-    if unplaced := sum(not any(node in places for node in way.nodes) for way in ways):
-        left_out["no nodes in the file"] = unplaced
-
-    uses = Counter(node for way in ways for node in way.nodes)
-    rows = [edge for way in ways for edge in _cut_into_edges(way, places, uses, barriers)]
-    edges = pd.DataFrame(rows, columns=["u", "v", "length_m", "speed_kmh", "tags"])
-    ids = np.union1d(edges["u"], edges["v"]).tolist()
-    nodes = pd.DataFrame([places[node] for node in ids], index=ids, columns=["lon", "lat"])
-    nodes["closed_by"] = [barriers.get(node) for node in ids]
-    return RoadFile(locate_nodes(nodes, LONGITUDE_LATITUDE, roads_crs, path), edges, Layout.RAW_MAP, left_out)
+    ways_without_nodes = [way for way in ways if degrees.keys().isdisjoint(way.nodes)]
+    if ways_without_nodes:
+        left_out["no nodes in the file"] = len(ways_without_nodes)
+    return Extract(ways, degrees, barriers, left_out)
 
 
-def _name_xml_format(path: Path) -> str:
+def _detect_xml_format(path: Path) -> str:
     with path.open("rb") as file:
         return PACKED_XML_FORMATS.get(file.read(2), "osm")
 
 
-def _find_deleted_ways(path: Path, most_bytes: int) -> set[str]:
-    """The editor JOSM keeps a deleted way in the file, under a mark that osmium does not read."""
-    if not contains_pattern(path, r"action ?= ?.delete", most_bytes):  # far quicker than parsing
+def _find_deleted_ways(path: Path, max_bytes: int) -> set[str]:
+    """Return the ids of the ways that the editor JOSM has marked as deleted. Osmium does not read that mark."""
+    if not contains_pattern(path, r"action ?= ?.delete", max_bytes):  # this is far quicker than parsing
         return set()
-    ways = read_elements(path, ("way",), most_bytes)
+    ways = read_elements(path, ("way",), max_bytes)
     return {way.get("id", "") for way in ways if way.get("action") == "delete"}
 
 
-def _read_barriers(osmium: Any, file: Any, locations: Any) -> dict[int, str]:
-    """The reason why a taxi cannot pass a node, by its id. The same pass stores every node in `locations`."""
-    reader = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
+def _read_barriers(osmium: Any, file: Any, location_store: Any) -> dict[int, str]:
+    """Return the nodes that a taxi cannot pass, with the reasons. The same pass fills `location_store`."""
+    all_nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(location_store)
     barriers = {}
-    for node in reader.with_filter(osmium.filter.KeyFilter("barrier", *ACCESS_KEYS, *CAR_SIZE_M)):
-        if closure := find_node_closure(dict(_pick_tags(node, NODE_KEYS))):
+    for node in all_nodes.with_filter(osmium.filter.KeyFilter("barrier", *ACCESS_KEYS, *CAR_SIZE_M)):
+        closure = find_node_closure(dict(_pick_tags(node, NODE_KEYS)))
+        if closure:
             barriers[node.id] = closure
     return barriers
 
 
 def _read_ways(
-    osmium: Any, file: Any, locations: Any, deleted: set[str], path: Path
-) -> tuple[list[Way], Places, Counter[str]]:
+    osmium: Any, file: Any, location_store: Any, deleted_ids: set[str], path: Path
+) -> tuple[list[Way], NodeDegrees, Counter[str]]:
+    """Return the open ways, the positions of their nodes, and the number of closed ways by reason."""
     ways: list[Way] = []
-    places: Places = {}
+    degrees: NodeDegrees = {}
     left_out: Counter[str] = Counter()
-    keys = set(EDGE_TAG_KEYS)
-    find_closure = cache(_find_closure)
-    for way in _open_roads(osmium, file).with_filter(locations):
-        tags = _pick_tags(way, keys)
+    tag_keys = set(EDGE_TAG_KEYS)
+    find_closure = cache(_find_closure_of_both_directions)
+    for way in _scan_roads(osmium, file).with_filter(location_store):
+        tags = _pick_tags(way, tag_keys)
         is_carrier = find_carrier(dict(tags)) is not None
-        if way.deleted or str(way.id) in deleted or not (is_carrier or "highway" in way.tags):
+        is_road = is_carrier or "highway" in way.tags
+        is_deleted = way.deleted or str(way.id) in deleted_ids
+        if is_deleted or not is_road:
             continue
-        if closure := find_closure(tags):
+        closure = find_closure(tags)
+        if closure:
             left_out[closure] += 1
             continue
-        seconds = _parse_duration_seconds(way.tags.get("duration", "")) if is_carrier else np.nan
-        ways.append(Way(way.id, [node.ref for node in way.nodes], tags, seconds))
-        places |= _read_places(way)
-        check_size(0, len(ways), path)
-    return ways, places, left_out
+        crossing_seconds = _parse_duration_seconds(way.tags.get("duration", "")) if is_carrier else np.nan
+        ways.append(Way(way.id, [node.ref for node in way.nodes], tags, crossing_seconds))
+        degrees |= _read_node_degrees(way)
+        check_graph_size(path, edge_count=len(ways))
+    return ways, degrees, left_out
 
 
-def _open_roads(osmium: Any, file: Any) -> Any:
+def _scan_roads(osmium: Any, file: Any) -> Any:
+    """Start a pass over the ways that may be roads or ferries."""
     return osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway", "route"))
 
 
@@ -126,24 +154,26 @@ def _pick_tags(element: Any, keys: Collection[str]) -> FrozenTags:
     return freeze_tags((key, value) for key, value in element.tags if key in keys)
 
 
-def _find_closure(tags: FrozenTags) -> str | None:
+def _find_closure_of_both_directions(tags: FrozenTags) -> str | None:
     """A way that is closed in only one direction is kept here, and loses that direction later."""
     closures = [find_way_closure(dict(tags), direction, is_raw_map=True) for direction in DIRECTIONS]
     return closures[0] if all(closures) else None
 
 
-def _read_places(way: Any) -> Places:
+def _read_node_degrees(way: Any) -> NodeDegrees:
     return {node.ref: (node.lon, node.lat) for node in way.nodes if node.location.valid()}
 
 
-def _find_missing_places(osmium: Any, file: Any, ways: list[Way], places: Places) -> Places:
-    """Osmium's store lacks places that are written in the ways, as Overpass does, and an editor's negative ids."""
-    found: Places = {}
-    incomplete = {way.id for way in ways if not all(node in places for node in way.nodes)}
-    if incomplete:
-        for way in _open_roads(osmium, file):
-            if way.id in incomplete:
-                found |= _read_places(way)
+def _find_missing_degrees(osmium: Any, file: Any, ways: list[Way], known: NodeDegrees) -> NodeDegrees:
+    """Read the positions that osmium's location store lacks."""
+    found: NodeDegrees = {}
+    # Overpass writes the positions inside the ways.
+    incomplete_ids = {way.id for way in ways if not all(node in known for node in way.nodes)}
+    if incomplete_ids:
+        for way in _scan_roads(osmium, file):
+            if way.id in incomplete_ids:
+                found |= _read_node_degrees(way)
+    # An editor gives new nodes negative ids.
     if any(node < 0 for way in ways for node in way.nodes):
         for node in osmium.FileProcessor(file, osmium.osm.NODE):
             if node.id < 0 and node.location.valid():
@@ -152,34 +182,43 @@ def _find_missing_places(osmium: Any, file: Any, ways: list[Way], places: Places
 
 
 def _parse_duration_seconds(text: str) -> float:
-    """`mm`, `hh:mm`, `hh:mm:ss` or the like of `PT1H30M`. Anything else gives NaN."""
+    """Parse `mm`, `hh:mm`, `hh:mm:ss` or a form such as `PT1H30M`. Zero, or anything else, gives NaN."""
     match = (
-        re.fullmatch(r"()(\d+)()", text)
-        or re.fullmatch(r"(\d+):(\d+)(?::(\d+))?", text)
-        or re.fullmatch(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)S)?", text)
+        re.fullmatch(r"(?P<minutes>\d+)", text)
+        or re.fullmatch(r"(?P<hours>\d+):(?P<minutes>\d+)(?::(?P<seconds>\d+))?", text)
+        or re.fullmatch(r"PT(?:(?P<hours>\d+)H)?(?:(?P<minutes>\d+)M)?(?:(?P<seconds>\d+)S)?", text)
     )
     if match is None:
         return np.nan
-    hours, minutes, seconds = (float(part or 0) for part in match.groups())
-    return 3600 * hours + 60 * minutes + seconds or np.nan
+    parts = {unit: float(digits) for unit, digits in match.groupdict().items() if digits}
+    seconds = HOUR_SECONDS * parts.get("hours", 0) + MINUTE_SECONDS * parts.get("minutes", 0) + parts.get("seconds", 0)
+    return seconds if seconds > 0 else np.nan
 
 
-def _cut_into_edges(way: Way, places: Places, uses: Counter[int], barriers: Collection[int]) -> Iterator[tuple]:
-    """An extract may lack some of a way's nodes, which breaks it into stretches."""
-    for is_placed, stretch in groupby(way.nodes, places.__contains__):
-        nodes = list(stretch)
-        if not is_placed or len(nodes) < 2:
-            continue
-        degrees = np.array([places[node] for node in nodes])
+def _cut_into_edges(way: Way, extract: Extract, uses_of_node: Counter[int]) -> Iterator[EdgeRow]:
+    """Yield the edges between those nodes of a way that the network keeps."""
+    for nodes in _split_at_missing_nodes(way, extract.degrees):
+        degrees = np.array([extract.degrees[node] for node in nodes])
         along_m = np.append(0.0, metres_between(degrees[:-1], degrees[1:]).cumsum())
-        is_kept = np.array([uses[node] > 1 for node in nodes])
+        is_whole_way = len(nodes) == len(way.nodes)
+        speed_kmh = KMH_PER_METRE_PER_SECOND * along_m[-1] / way.crossing_seconds if is_whole_way else np.nan
+
+        is_kept = np.array([uses_of_node[node] > 1 for node in nodes])  # the junctions
         is_kept[[0, -1]] = True
         if not find_carrier(dict(way.tags)):  # no rider stands on the water
-            is_kept[1:] |= np.diff(along_m // LONGEST_EDGE_M) > 0
+            is_kept[1:] |= np.diff(along_m // NODE_SPACING_M) > 0
         # A barrier closes the edges that touch it. Keeping its neighbours makes those as short as they can be.
         for position, node in enumerate(nodes):
-            if node in barriers:
+            if node in extract.barriers:
                 is_kept[max(position - 1, 0) : position + 2] = True
-        speed_kmh = 3.6 * along_m[-1] / way.crossing_seconds if len(nodes) == len(way.nodes) else np.nan
+
         for start, end in pairwise(np.flatnonzero(is_kept).tolist()):
-            yield nodes[start], nodes[end], along_m[end] - along_m[start], speed_kmh, way.tags
+            yield EdgeRow(nodes[start], nodes[end], along_m[end] - along_m[start], speed_kmh, way.tags)
+
+
+def _split_at_missing_nodes(way: Way, degrees: NodeDegrees) -> Iterator[list[int]]:
+    """Yield each stretch of two or more consecutive nodes that the extract has positions for."""
+    for has_position, stretch in groupby(way.nodes, key=lambda node: node in degrees):
+        nodes = list(stretch)
+        if has_position and len(nodes) >= 2:
+            yield nodes

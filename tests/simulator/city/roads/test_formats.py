@@ -266,7 +266,7 @@ def test_a_cached_network_is_used_only_for_the_same_files_projection_and_rules(t
 
     assert read_network(base).left_out == read_network(base).left_out == {"is_stop_only": 1}
     assert count_cached() == 1
-    monkeypatch.setattr("simulator.city.roads.cache._CODE", b"other rules")
+    monkeypatch.setattr("simulator.city.roads.cache._SOURCE_CODE", b"other rules")
     longitude = read_network(base).degrees[0, 0]
     assert count_cached() == 2
     (base / "crs.info").write_text("epsg:32633")

@@ -21,7 +21,7 @@ from simulator.city.new_york import NEW_YORK
 from simulator.city.own_zones import file_outlines
 from simulator.city.polygons import read_polygons
 from tests import town
-from tests.simulator.city.test_zones import made_up_zones
+from tests.simulator.city.test_polygons import made_up_zones
 
 
 def squares(ids, west=7.0, south=51.0, crs=4326):

@@ -26,7 +26,8 @@ def with_districts(tmp_path):
 
 @pytest.mark.parametrize("columns", [town.COLUMNS, BY_ID], ids=["coordinates", "ids"])
 def test_trips_keep_their_own_zones_times_and_fares(with_districts, columns):
-    requests, table = simulator.run(with_districts | {"columns": columns}, "meter").requests, town.trips()
+    requests = simulator.run(with_districts | {"columns": columns}, "meter").requests
+    table = town.trips()
     seconds = (table["begin"] - pd.Timestamp(town.DATE)).dt.total_seconds()
     given = zip(seconds, table["van_wijk"], table["naar_wijk"], table["afstand_km"], table["prijs"], strict=True)
     read = requests[["requested_at", "origin_zone", "destination_zone", "distance_km", "reference_fare"]]
@@ -122,7 +123,8 @@ def test_inspect_proposes_columns_that_work(tmp_path):
 
 
 def test_bad_input_names_its_cause(tmp_path, with_districts):
-    table, far = town.trips(), town.write_districts(tmp_path / "far.geojson", shift_degrees=3)
+    table = town.trips()
+    far = town.write_districts(tmp_path / "far.geojson", shift_degrees=3)
     swapped = table.rename(columns=lambda name: re.sub("lon|lat", lambda it: {"lon": "lat", "lat": "lon"}[it[0]], name))
     swapped.to_csv(tmp_path / "swapped.csv")
     table.assign(van_wijk="elders").to_csv(tmp_path / "elsewhere.csv")

@@ -21,7 +21,7 @@ from pricing import Market, match, optimal_prices
 from pricing.edges import NearbyEdges
 from simulator import InputError
 from simulator.city.plane import Plane
-from simulator.city.roads.network import Network
+from simulator.city.roads.network import build_network
 from simulator.city.roads.reading import read_network
 from simulator.city.roads.roads import Roads
 from simulator.report.wording import demand_notes
@@ -47,15 +47,16 @@ def random_roads(seed, count):
     )
     if seed % 5 == 0:
         edges = pd.concat([edges, edges.rename(columns={"u": "v", "v": "u"})])
-    return roads_of(Network.of(nodes, edges, Path("random")))
+    return roads_of(build_network(nodes, edges, Path("random")))
 
 
 def check_against_dijkstra(roads, origins):
-    network, places = roads.network, roads.node_km
-    costs, before = dijkstra(network.matrix(network.cost), indices=origins, return_predecessors=True)
-    nodes = roads.nodes(places)  # two nodes in one place are one
+    network = roads.network
+    places = roads.node_km
+    costs, before = dijkstra(network.to_matrix(network.cost), indices=origins, return_predecessors=True)
+    nodes = roads.find_nodes(places)  # two nodes in one place are one
     np.testing.assert_allclose(roads.distance_km(places[origins, None], places), costs[:, nodes], rtol=1e-9, atol=1e-12)
-    streets = network.matrix(network.km)
+    streets = network.to_matrix(network.km)
     shortest = dijkstra(streets, indices=origins)
     for row, origin in enumerate(origins):
         km = roads.driven_km(places[[origin] * len(places)], places)
@@ -75,7 +76,7 @@ def test_routes_agree_with_dijkstra_on_random_graphs(seed, count):
 @pytest.mark.parametrize("name", ["manhattan_osm.json", "Nootdorp.graphml", "Helsinki.osm.pbf", "new_york"])
 def test_routes_agree_with_dijkstra_on_real_graphs(real_data, name):
     roads = roads_of(read_network(real_data / "roads" / name))
-    origins = roads.nodes(roads.node_km[:: len(roads.node_km) // 4])
+    origins = roads.find_nodes(roads.node_km[:: len(roads.node_km) // 4])
     assert np.mean(list(check_against_dijkstra(roads, origins))) > 0.999
 
 
@@ -88,11 +89,14 @@ def test_real_networks_earn_no_warning(real_data, name):
 
 @given(st.integers(0, 10_000), st.sampled_from(list(CURVES)), st.sampled_from([2.0, 5.0, np.inf]))
 def test_the_solver_is_exact_on_roads(seed, curve, reach):
-    roads, rng = random_roads(seed, 40), np.random.default_rng(seed)
+    roads = random_roads(seed, 40)
+    rng = np.random.default_rng(seed)
     taxis, riders = (roads.node_km[rng.integers(len(roads.node_km), size=rng.integers(0, most))] for most in (100, 40))
-    fares, costs = rng.uniform(4, 30, len(riders)), rng.uniform(0, 3, len(taxis))
+    fares = rng.uniform(4, 30, len(riders))
+    costs = rng.uniform(0, 3, len(taxis))
     edges = NearbyEdges(taxis, costs, riders, -0.2 * fares, rng.uniform(0, 2, len(riders)), np.full(len(riders), reach))
-    km = dijkstra(roads.network.matrix(roads.network.cost))[np.ix_(roads.nodes(taxis), roads.nodes(riders))]
+    all_costs = dijkstra(roads.network.to_matrix(roads.network.cost))
+    km = all_costs[np.ix_(roads.find_nodes(taxis), roads.find_nodes(riders))]
     weights = np.where(km <= reach + 1e-12, -0.2 * fares - edges.cost_per_distance * km - costs[:, None], -np.inf)
     if (np.abs(km - reach) < 1e-9).any():
         return  # rounding decides whether such an edge exists
@@ -102,8 +106,10 @@ def test_the_solver_is_exact_on_roads(seed, curve, reach):
 
 
 def test_the_solver_looks_up_few_routes(tmp_path):
-    roads, rng = roads_of(read_network(Path(town.write_roads(tmp_path / "roads")))), np.random.default_rng(0)
-    taxis, riders = roads.node_km, roads.node_km[rng.choice(len(roads.node_km), 20, replace=False)]
+    roads = roads_of(read_network(Path(town.write_roads(tmp_path / "roads"))))
+    rng = np.random.default_rng(0)
+    taxis = roads.node_km
+    riders = roads.node_km[rng.choice(len(roads.node_km), 20, replace=False)]
     edges = roads.edges(
         NearbyEdges(taxis, np.zeros(len(taxis)), riders, np.zeros(20), np.ones(20), np.full(20, np.inf))
     )
@@ -124,7 +130,8 @@ def test_no_leg_is_shorter_than_the_road_and_pickups_take_their_routes_time(tmp_
         for end in ("from", "to")
     )
     np.testing.assert_allclose(start, start.round(), atol=1e-4)
-    road_km, is_empty = shortest[start.round().astype(int), end.round().astype(int)], legs["kind"] != "trip"
+    road_km = shortest[start.round().astype(int), end.round().astype(int)]
+    is_empty = legs["kind"] != "trip"
     assert (legs["km"] >= road_km - 1e-9).all()
     np.testing.assert_allclose(legs["km"][is_empty], road_km[is_empty])
     is_cancelled = (legs["kind"] == "pickup") & ~legs["request_id"].isin(legs["request_id"][~is_empty])
@@ -139,7 +146,8 @@ def test_speeds_follow_the_recorded_trips_hour_by_hour(tmp_path):
     table = town.trips(2000)
     table["einde"] += (table["einde"] - table["begin"]) * (table["begin"].dt.hour == 9).astype(int)
     world = world_of(town.scenario(tmp_path, table, roads=town.write_roads(tmp_path / "roads")))
-    trips, rng = world.records, np.random.default_rng(1)
+    trips = world.records
+    rng = np.random.default_rng(1)
     ends = (
         world.placement(zones, rng.random((len(trips), 3))) for zones in (trips.origin_zone, trips.destination_zone)
     )
@@ -180,7 +188,9 @@ def test_every_format_gives_the_same_streets(tmp_path):
     for name in ("town.graphml", "town.json", "town.osm.pbf"):
         network = read_network(tmp_path / name)
         np.testing.assert_allclose(network.degrees, tables.degrees)
-        np.testing.assert_allclose(network.matrix(network.km).toarray(), tables.matrix(tables.km).toarray(), rtol=0.03)
+        np.testing.assert_allclose(
+            network.to_matrix(network.km).toarray(), tables.to_matrix(tables.km).toarray(), rtol=0.03
+        )
 
 
 def test_a_faster_road_is_taken_and_its_real_length_is_logged(tmp_path):
@@ -195,7 +205,8 @@ def test_a_faster_road_is_taken_and_its_real_length_is_logged(tmp_path):
 
 def test_preparation_is_kept_and_damage_costs_only_time(tmp_path, monkeypatch):
     monkeypatch.setenv("FAREFLOW_CACHE", str(tmp_path))
-    roads, stages = random_roads(10_001, 50), []
+    roads = random_roads(10_001, 50)
+    stages = []
 
     def is_prepared_afresh():
         monkeypatch.setattr("simulator.city.roads.roads._LAST_LABELS", {})
@@ -262,7 +273,8 @@ def test_a_scenario_names_the_projection_of_its_roads(tmp_path):
 
 
 def test_bad_roads_name_their_cause(tmp_path, monkeypatch):
-    (nodes, edges), scenario = town.streets(), town.scenario(tmp_path)
+    nodes, edges = town.streets()
+    scenario = town.scenario(tmp_path)
     cases = [
         (nodes.rename(columns={"lon": "lat", "lat": "lon"}), edges, "longitude and latitude are swapped"),
         (nodes.assign(lon=nodes["lon"] + 1), edges, "from another place"),

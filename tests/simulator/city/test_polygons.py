@@ -1,3 +1,5 @@
+"""New York's zones: their real polygons, their approximate outlines, and their plane."""
+
 import shutil
 from contextlib import nullcontext
 
@@ -22,7 +24,8 @@ def made_up_zones():
 
 
 def check_riders_are_inside(path):
-    day, shapes = day_of(world_of(zones=str(path), demand_scale=0.2)), read_polygons(path, NEW_YORK).shapes
+    day = day_of(world_of(zones=str(path), demand_scale=0.2))
+    shapes = read_polygons(path, NEW_YORK).shapes
     assert shapely.intersects_xy(shapes[day.trips.origin_zone], day.riders.position_km).all()
     assert shapely.intersects_xy(shapes[day.trips.destination_zone], day.destination_km).all()
 
@@ -53,7 +56,8 @@ def test_missing_or_unreadable_zones_are_refused(tmp_path):
 
 
 def test_approximate_cells_cover_about_the_citys_area_and_leave_the_east_river_open():
-    cells, zones = approximate_cells(NEW_YORK), NEW_YORK.zones
+    cells = approximate_cells(NEW_YORK)
+    zones = NEW_YORK.zones
     assert (shapely.area(cells[1:]) > 0).all()
     assert shapely.area(cells).sum() == pytest.approx(zones.area_km2.sum(), rel=0.3)
     manhattan, brooklyn = (shapely.union_all(cells[zones.region == name]) for name in ("Manhattan", "Brooklyn"))
