@@ -54,8 +54,8 @@ def read_elements(path: Path, names: Collection[str], max_bytes: int) -> Iterato
             _check_nesting(len(ancestors), inner_count, path)
         else:
             ancestors.pop()
-            if element is wanted:
-                yield element
+            if wanted is not None and element is wanted:
+                yield wanted
                 wanted = None
             if wanted is None and ancestors:
                 ancestors[-1].clear()  # this frees the children that have been read
