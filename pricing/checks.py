@@ -1,38 +1,80 @@
-"""Turning the caller's numbers into arrays, with errors that name the argument."""
+"""Checks of the caller's arguments. Each error names the argument that is wrong."""
+
+import math
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 
-def numbers(name: str, values: ArrayLike) -> np.ndarray:
-    """A private float copy."""
+def to_floats(name: str, values: ArrayLike) -> np.ndarray:
+    """Return a copy of `values` as floats, so that the caller's later changes cannot affect it."""
     try:
         return np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers: {error}") from None
 
 
-def one_each(name: str, values: ArrayLike, count: int, of: str) -> np.ndarray:
-    """`count` floats, from as many or from a single one."""
-    array = numbers(name, values)
+def to_vector(name: str, values: ArrayLike, count: int, owners: str) -> np.ndarray:
+    """Return `count` floats, from that many values or from a single one. `owners` is "groups" or "resources"."""
+    array = to_floats(name, values)
     if array.ndim == 0:
         return np.full(count, array)
     if array.shape != (count,):
-        raise ValueError(f"{name} must be one number, or one for each of the {count} {of}; its shape is {array.shape}")
+        raise ValueError(
+            f"{name} must be one number, or one for each of the {count} {owners}; its shape is {array.shape}"
+        )
     return array
 
 
-def amounts(name: str, values: ArrayLike, count: int, of: str, *, whole: bool) -> np.ndarray:
-    if isinstance(values, int) and values == 1:  # the default, which every window of a day would otherwise check
+def to_amounts(name: str, values: ArrayLike, count: int, owners: str, *, whole: bool) -> np.ndarray:
+    """Return `count` floats as `to_vector` does, and check that they are finite, not negative and perhaps `whole`."""
+    if isinstance(values, int) and values == 1:  # This is the default, which every window of a day would check again.
         return np.ones(count)
-    array = one_each(name, values, count, of)
+    array = to_vector(name, values, count, owners)
     require(np.isfinite(array) & (array >= 0), f"{name} must be finite and not negative", array)
     if whole:
         require(array == np.floor(array), f"{name} must be whole numbers", array)
     return array
 
 
-def require(holds: np.ndarray, rule: str, values: np.ndarray) -> None:
-    if np.count_nonzero(holds) < holds.size:  # on short arrays, several times faster than all()
-        place = tuple(int(index) for index in np.argwhere(~np.atleast_1d(holds))[0])
-        raise ValueError(f"{rule}, but entry {', '.join(map(str, place))} is {np.atleast_1d(values)[place]}")
+def to_price_limits(
+    min_price: ArrayLike | None, max_price: ArrayLike | None, group_count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return a floor and a cap for each group. They are -inf and inf for a group that has none."""
+    if min_price is None and max_price is None:  # Most markets have no limits, and should not pay for the checks.
+        return np.full(group_count, -np.inf), np.full(group_count, np.inf)
+    floors = to_vector("min_price", -np.inf if min_price is None else min_price, group_count, "groups")
+    caps = to_vector("max_price", np.inf if max_price is None else max_price, group_count, "groups")
+    require(floors < np.inf, "min_price must be finite, or -inf for no floor", floors)
+    require(caps > -np.inf, "max_price must be finite, or inf for no cap", caps)
+    is_crossed = floors > caps
+    if is_crossed.any():
+        group = is_crossed.argmax()
+        raise ValueError(
+            f"group {group} has min_price {floors[group]} above its max_price {caps[group]}; "
+            "lower min_price or raise max_price"
+        )
+    return floors, caps
+
+
+def require(is_valid: np.ndarray, rule: str, values: np.ndarray) -> None:
+    """Raise a ValueError that states `rule` and shows the first of `values` that is not valid, if there is one."""
+    if np.count_nonzero(is_valid) == is_valid.size:  # On short arrays this is several times faster than all().
+        return
+    first_invalid = tuple(np.argwhere(~np.atleast_1d(is_valid))[0].tolist())
+    position = ", ".join(str(index) for index in first_invalid)
+    raise ValueError(f"{rule}, but entry {position} is {np.atleast_1d(values)[first_invalid]}")
+
+
+def check_range(name: str, value: object, low: float, high: float = math.inf) -> None:
+    """Raise a ValueError unless `value` is one finite number from `low` to `high`."""
+    if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high and value != math.inf:
+        return
+    limits = f"from {low:g} to {high:g}" if high < math.inf else f"of at least {low:g}"
+    raise ValueError(f"{name} must be a number {limits}, not {value!r}")
+
+
+def check_boolean(name: str, value: object) -> None:
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} must be true or false, not {value!r}")

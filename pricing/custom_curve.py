@@ -1,26 +1,45 @@
-"""A user's own acceptance curve, checked against the paper's Assumption 1."""
+"""A user's own acceptance curve, checked against the paper's Assumption 1.
+
+That assumption says that the curve is continuous, strictly decreasing and log-concave, and that it falls to zero.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.checks import one_each
-from pricing.curves import Curve, checked_parameters
+from pricing.checks import to_vector
+from pricing.curves import Curve, to_curve_parameters
 from pricing.flow.state import TABULATED
 
-KNOT_COUNT = 2049
-NEGLIGIBLE = 1e-12  # the table stops where acceptance is this close to zero, or to its value at `low`
-NOBODY = 1e-6  # the most that may still accept at `high`
+GRID_POINTS = 2049
+BISECTION_STEPS = 56  # This is enough to reach the precision of a float.
+NEGLIGIBLE_SHARE = 1e-12  # The solver's table stops where acceptance is this close to zero, or to its value at `low`.
+MAX_SHARE_AT_HIGH = 1e-6  # A share this small counts as nobody.
+MAX_FALL_PER_POINT = 0.25  # A fall of more than this part of the acceptance at `low` counts as a jump.
+
+# These are in multiples of high - low.
+DIFFERENCE_STEP = 1e-7
+MAX_COST_BELOW_LOW = 1e9
+
+# These keep a division or a logarithm finite.
+MIN_SLOPE = 1e-200
+MIN_SHARE = 1e-300
+
+# The rounding errors that the check of log-concavity allows, in a share and in its logarithm.
+SHARE_ERROR = 1e-14
+LOG_ERROR = 1e-12
 
 
 class CustomCurve(Curve):
     """Any decreasing, log-concave acceptance curve.
 
     Args:
-        function: From an array of prices, whose last axis runs over the groups, to probabilities of the same shape.
-        low: The lowest price that is offered. One for each group, or one for all.
-        high: The price that nobody accepts. If the tail is endless, about where under one in a million do.
+        function: Takes an array of prices, whose last axis runs over the groups, and returns probabilities of the
+            same shape.
+        low: The lowest price that is offered. Give one for each group, or one for all.
+        high: The price that nobody accepts. If the curve never reaches zero, give a price that under one in a million
+            accept.
 
     Raises:
         ValueError: If the curve breaks the paper's Assumption 1. The message says how, and where.
@@ -30,14 +49,17 @@ class CustomCurve(Curve):
 
     def __init__(self, function: Callable[[np.ndarray], ArrayLike], low: ArrayLike, high: ArrayLike) -> None:
         self._function = function
-        self.low, self.high = checked_parameters(low=low, high=high)
+        self.low, self.high = to_curve_parameters(low=low, high=high)
         if np.any(self.high <= self.low):
             raise ValueError("high must be above low")
-        self.centre, self.spread = self.high, self.high - self.low
-        self._check_assumption_1(np.linspace(np.atleast_1d(self.low), np.atleast_1d(self.high), KNOT_COUNT))
+        self.centre = self.high
+        self.spread = self.high - self.low
+        grid = np.linspace(np.atleast_1d(self.low), np.atleast_1d(self.high), GRID_POINTS)
+        _check_assumption_1(grid, self._evaluate(grid))
 
     def acceptance(self, prices: ArrayLike) -> np.ndarray:
-        return np.where(np.asarray(prices) >= self.high, 0.0, self._evaluate(np.clip(prices, self.low, self.high)))
+        shares = self._evaluate(np.clip(prices, self.low, self.high))
+        return np.where(np.asarray(prices) >= self.high, 0.0, shares)
 
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
         return self._bisect(np.shape(acceptance), lambda prices: self.acceptance(prices) >= acceptance)
@@ -46,17 +68,22 @@ class CustomCurve(Curve):
         return self._bisect(np.shape(costs), lambda prices: self._marginal_revenue(prices) < costs)
 
     def knots(self, group_count: int) -> np.ndarray:
-        top = self.acceptance(one_each("low", self.low, group_count, "groups"))
-        first, last = self.price_for(top * (1 - NEGLIGIBLE)), self.price_for(top * NEGLIGIBLE)
-        by_price = np.linspace(first, last, KNOT_COUNT)
-        by_share = self.price_for(np.linspace(top, 0, KNOT_COUNT)[1:-1])
-        prices = np.sort(np.concatenate([by_price, by_share]), axis=0)
-        # Rounding blurs the slope where the curve is flat, and the solver needs an increasing table.
-        costs = np.maximum.accumulate(np.maximum(self._marginal_revenue(prices), self.low - 1e9 * self.spread), axis=0)
+        max_share = self.acceptance(to_vector("low", self.low, group_count, "groups"))
+        first_price = self.price_for(max_share * (1 - NEGLIGIBLE_SHARE))
+        last_price = self.price_for(max_share * NEGLIGIBLE_SHARE)
+        # Even steps in price cover the flat parts of the curve, and even steps in share cover the steep parts.
+        even_in_price = np.linspace(first_price, last_price, GRID_POINTS)
+        even_in_share = self.price_for(np.linspace(max_share, 0, GRID_POINTS)[1:-1])
+        prices = np.sort(np.concatenate([even_in_price, even_in_share]), axis=0)
+
+        costs = np.maximum(self._marginal_revenue(prices), self.low - MAX_COST_BELOW_LOW * self.spread)
+        # Rounding blurs the slope where the curve is flat, but the solver needs costs that rise and shares that fall.
+        costs = np.maximum.accumulate(costs, axis=0)
         shares = np.minimum.accumulate(self.acceptance(prices), axis=0)
         return np.ascontiguousarray(np.stack([costs.T, shares.T], axis=1))
 
     def _evaluate(self, prices: np.ndarray) -> np.ndarray:
+        """Call the user's function, and explain the two common mistakes in it."""
         try:
             shares = np.asarray(self._function(prices), dtype=np.float64)
         except TypeError as error:
@@ -71,35 +98,50 @@ class CustomCurve(Curve):
         return shares
 
     def _marginal_revenue(self, prices: np.ndarray) -> np.ndarray:
-        """x + p / p', the marginal cost at which x is the best price."""
-        step = 1e-7 * self.spread
-        below, above = np.maximum(prices - step, self.low), np.minimum(prices + step, self.high)
+        """Return x + p(x) / p'(x), which is the marginal cost at which x is the best price."""
+        step = DIFFERENCE_STEP * self.spread
+        below = np.maximum(prices - step, self.low)
+        above = np.minimum(prices + step, self.high)
         slope = (self._evaluate(below) - self._evaluate(above)) / (above - below)
-        return prices - self._evaluate(prices) / np.maximum(slope, 1e-200)
+        return prices - self._evaluate(prices) / np.maximum(slope, MIN_SLOPE)
 
-    def _bisect(self, shape: tuple[int, ...], too_low: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        low, high = np.zeros(shape) + self.low, np.zeros(shape) + self.high
-        for _ in range(56):
+    def _bisect(self, shape: tuple[int, ...], is_too_low: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Return the prices between `low` and `high` at which `is_too_low` turns false."""
+        low = np.zeros(shape) + self.low
+        high = np.zeros(shape) + self.high
+        for _ in range(BISECTION_STEPS):
             middle = (low + high) / 2
-            rise = too_low(middle)
-            low, high = np.where(rise, middle, low), np.where(rise, high, middle)
+            must_rise = is_too_low(middle)
+            low = np.where(must_rise, middle, low)
+            high = np.where(must_rise, high, middle)
         return low
 
-    def _check_assumption_1(self, prices: np.ndarray) -> None:
-        def refuse(broken: np.ndarray, at: np.ndarray, rule: str) -> None:
-            if broken.any():
-                row, group = np.argwhere(broken)[0]
-                raise ValueError(f"the curve breaks Assumption 1: {rule} (group {group}, price {at[row, group]:.6g})")
 
-        shares = self._evaluate(prices)
-        refuse(~((shares >= -NEGLIGIBLE) & (shares <= 1 + NEGLIGIBLE)), prices, "it must be a probability from 0 to 1")
-        falls = -np.diff(shares, axis=0)
-        refuse(falls < -NEGLIGIBLE, prices, "it must decrease with price, but it rises")
-        interior = (shares[1:] > NOBODY) & (shares[1:] < 1 - NOBODY)
-        refuse(interior & (falls <= 0), prices, "it must be strictly decreasing, but it is flat")
-        refuse(shares[:1] <= NOBODY, prices, "it must be strictly decreasing, but nobody accepts even `low`")
-        refuse(falls > 0.25 * shares[0], prices, "it must be continuous, but it jumps (or low to high is far too wide)")
-        bend = np.diff(np.log(np.maximum(shares, 1e-300)), n=2, axis=0)
-        rounding = 1e-14 / np.maximum(shares[2:], 1e-300) + 1e-12
-        refuse(bend > rounding, prices[1:], "it must be log-concave, but p'/p increases")
-        refuse(shares[-1:] > NOBODY, prices[-1:], "it must fall to 0 at `high`; raise `high`")
+def _check_assumption_1(prices: np.ndarray, shares: np.ndarray) -> None:
+    """Check a curve's `shares` on a grid of `prices`. Both have a row for each point and a column for each group."""
+    is_probability = (shares >= -NEGLIGIBLE_SHARE) & (shares <= 1 + NEGLIGIBLE_SHARE)
+    _reject_where(~is_probability, prices, "it must be a probability from 0 to 1")
+
+    falls = -np.diff(shares, axis=0)
+    _reject_where(falls < -NEGLIGIBLE_SHARE, prices, "it must decrease with price, but it rises")
+
+    is_interior = (shares[1:] > MAX_SHARE_AT_HIGH) & (shares[1:] < 1 - MAX_SHARE_AT_HIGH)
+    _reject_where(is_interior & (falls <= 0), prices, "it must be strictly decreasing, but it is flat")
+
+    starts_at_zero = shares[:1] <= MAX_SHARE_AT_HIGH
+    _reject_where(starts_at_zero, prices, "it must be strictly decreasing, but nobody accepts even `low`")
+
+    is_jump = falls > MAX_FALL_PER_POINT * shares[0]
+    _reject_where(is_jump, prices, "it must be continuous, but it jumps (or low to high is far too wide)")
+
+    log_curvature = np.diff(np.log(np.maximum(shares, MIN_SHARE)), n=2, axis=0)
+    rounding_error = SHARE_ERROR / np.maximum(shares[2:], MIN_SHARE) + LOG_ERROR
+    _reject_where(log_curvature > rounding_error, prices[1:], "it must be log-concave, but p'/p increases")
+
+    _reject_where(shares[-1:] > MAX_SHARE_AT_HIGH, prices[-1:], "it must fall to 0 at `high`; raise `high`")
+
+
+def _reject_where(is_broken: np.ndarray, prices: np.ndarray, rule: str) -> None:
+    if is_broken.any():
+        row, group = np.argwhere(is_broken)[0]
+        raise ValueError(f"the curve breaks Assumption 1: {rule} (group {group}, price {prices[row, group]:.6g})")

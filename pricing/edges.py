@@ -1,4 +1,8 @@
-"""The three ways to hold a market's edges: as a matrix, one by one, or implied by positions."""
+"""The three ways to hold a market's edges: as a matrix, as a list, or implied by positions.
+
+Each class offers the same three things. `shape` is the number of resources and of groups. `matrix()` gives the weights
+as a (resources, groups) array, with -inf for no edge. `graph` is the form that the compiled solver reads.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,18 +10,37 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.checks import numbers, require
+from pricing.checks import require, to_floats
 from pricing.flow.boxes import fit_boxes
+from pricing.flow.graph import (
+    BLOCK_SIZE,
+    BOX_ROWS,
+    DENSE,
+    GROUP_SITE,
+    LISTED,
+    MAX_X,
+    MAX_Y,
+    MIN_X,
+    MIN_Y,
+    NEARBY,
+    SITE_COST,
+    SITE_ROWS,
+    SITE_X,
+    SITE_Y,
+    Graph,
+    padded_length,
+)
 from pricing.flow.routes import Routes, fill_costs
-from pricing.flow.state import BLOCK, CENTRE, DENSE, LISTED, NEARBY, Graph, padded
 
-SPARSE_BELOW = 0.1  # the share of pairs with an edge under which a list is faster than a matrix
-FEW_RESOURCES = 256
+MAX_DENSITY_FOR_LIST = 0.1  # If a smaller share of the pairs have an edge, a list is faster than a matrix.
+MAX_RESOURCES_FOR_MATRIX = 256  # With so few resources and no limit on reach, a matrix is faster than positions.
 WEIGHT_RULE = "weights must be finite, or -inf for no edge"
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeMatrix:
+    """Edges as a (resources, groups) array of weights, with -inf for no edge."""
+
     weights: np.ndarray
 
     @property
@@ -29,14 +52,15 @@ class EdgeMatrix:
 
     @cached_property
     def graph(self) -> Graph:
-        rows = np.full((self.shape[1], padded(self.shape[0])), -np.inf)
-        rows[:, : self.shape[0]] = self.weights.T
+        resource_count, group_count = self.shape
+        rows = np.full((group_count, padded_length(resource_count)), -np.inf)
+        rows[:, :resource_count] = self.weights.T
         return Graph(DENSE, rows=rows)
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeList:
-    """Sorted by group, then by resource."""
+    """Edges as three arrays with an entry for each edge, sorted by group and then by resource."""
 
     resource: np.ndarray
     group: np.ndarray
@@ -45,37 +69,35 @@ class EdgeList:
 
     @classmethod
     def from_matrix(cls, weights: np.ndarray) -> "EdgeList":
-        present = -np.inf < weights.T
-        group, resource = np.nonzero(present)
-        return cls(resource.copy(), group, weights.T[present], (weights.shape[0], weights.shape[1]))
+        is_edge = -np.inf < weights.T
+        group, resource = np.nonzero(is_edge)
+        contiguous_resource = resource.copy()  # Numba would compile the solver again for a strided array.
+        return cls(contiguous_resource, group, weights.T[is_edge], (weights.shape[0], weights.shape[1]))
 
     @classmethod
     def from_unsorted(
         cls, resources: ArrayLike, groups: ArrayLike, weights: ArrayLike, shape: tuple[int, int]
     ) -> "EdgeList":
-        resource, group, weight = (
-            numbers("resources", resources),
-            numbers("groups", groups),
-            numbers("weights", weights),
-        )
+        """Check and sort a user's list of edges. Those that weigh -inf are left out."""
+        resource = to_floats("resources", resources)
+        group = to_floats("groups", groups)
+        weight = to_floats("weights", weights)
         if weight.ndim != 1 or not resource.shape == group.shape == weight.shape:
             raise ValueError("resources, groups and weights must be lists of equal length, one entry an edge")
         require(weight < np.inf, WEIGHT_RULE, weight)
-        for name, index, count in (("resources", resource, shape[0]), ("groups", group, shape[1])):
-            require(
-                (index >= 0) & (index < count) & (index % 1 == 0),
-                f"{name} must be whole, not negative and below {count}",
-                index,
-            )
+        _check_indices("resources", resource, shape[0])
+        _check_indices("groups", group, shape[1])
+
         order = np.lexsort((resource, group))
         edges = cls(resource[order].astype(np.int64), group[order].astype(np.int64), weight[order], shape)
-        repeats = np.flatnonzero((np.diff(edges.resource) == 0) & (np.diff(edges.group) == 0))
-        if len(repeats):
-            raise ValueError(f"edge ({edges.resource[repeats[0]]}, {edges.group[repeats[0]]}) is listed twice")
-        return edges.keeping(edges.weight > -np.inf)
+        is_repeated = (np.diff(edges.resource) == 0) & (np.diff(edges.group) == 0)
+        if is_repeated.any():
+            first = is_repeated.argmax()
+            raise ValueError(f"edge ({edges.resource[first]}, {edges.group[first]}) is listed twice")
+        return edges.select(edges.weight > -np.inf)
 
-    def keeping(self, kept: np.ndarray) -> "EdgeList":
-        return EdgeList(self.resource[kept], self.group[kept], self.weight[kept], self.shape)
+    def select(self, is_selected: np.ndarray) -> "EdgeList":
+        return EdgeList(self.resource[is_selected], self.group[is_selected], self.weight[is_selected], self.shape)
 
     def matrix(self) -> np.ndarray:
         weights = np.full(self.shape, -np.inf)
@@ -84,22 +106,36 @@ class EdgeList:
 
     @cached_property
     def graph(self) -> Graph:
-        start = np.searchsorted(self.group, np.arange(self.shape[1] + 1))
-        return Graph(LISTED, start=start, resource=self.resource, weight=self.weight)
+        first_edge = np.searchsorted(self.group, np.arange(self.shape[1] + 1))
+        return Graph(LISTED, first_edge=first_edge, resource=self.resource, weight=self.weight)
+
+
+def _check_indices(name: str, indices: np.ndarray, count: int) -> None:
+    is_valid = (indices >= 0) & (indices < count) & (indices % 1 == 0)
+    require(is_valid, f"{name} must be whole, not negative and below {count}", indices)
 
 
 @dataclass(frozen=True, eq=False)
 class NearbyEdges:
-    """An edge wherever a resource is within a group's reach, never listed: the solver looks only as far as it must.
+    """Edges that are implied by positions: there is one wherever a resource is within a group's reach.
 
-    Its weight is group_weight - cost_per_distance x distance - resource_cost.
+    An edge weighs group_weight - cost_per_distance x distance - resource_cost. The solver works out only the weights
+    that it needs, so a large market is never held as a matrix.
+
+    Attributes:
+        resource_position: A row of (east, north) for each resource. The solver is fastest with them in `compact_order`.
+        resource_cost: For each resource, the cost of using it.
+        group_position: A row of (east, north) for each group.
+        group_weight: For each group, the weight of an edge of no length to a resource that costs nothing.
+        cost_per_distance: For each group, what a unit of distance costs. It must not be negative.
+        reach: For each group, the length of its longest possible edge.
     """
 
-    resource_position: np.ndarray  # fastest in compact_order
+    resource_position: np.ndarray
     resource_cost: np.ndarray
     group_position: np.ndarray
     group_weight: np.ndarray
-    cost_per_distance: np.ndarray  # for each group; not negative
+    cost_per_distance: np.ndarray
     reach: np.ndarray
 
     @property
@@ -113,42 +149,59 @@ class NearbyEdges:
 
     @cached_property
     def graph(self) -> Graph:
-        if self.shape[0] <= FEW_RESOURCES and np.isinf(self.reach).all():
-            return EdgeMatrix(self.matrix()).graph  # little could be skipped, so looking weights up is faster
-        return self._boxed()
+        if self.shape[0] <= MAX_RESOURCES_FOR_MATRIX and np.isinf(self.reach).all():
+            return EdgeMatrix(self.matrix()).graph
+        return self._build_nearby_graph()
 
     def _distances(self) -> np.ndarray:
-        east, north = (self.resource_position[:, axis, None] - self.group_position[:, axis] for axis in (0, 1))
+        """Return the distance of every pair, as a (resources, groups) array."""
+        east = self.resource_position[:, 0, None] - self.group_position[:, 0]
+        north = self.resource_position[:, 1, None] - self.group_position[:, 1]
         return np.sqrt(east**2 + north**2)
 
-    def _boxed(self) -> Graph:
-        count, block_count = self.shape[0], padded(self.shape[0]) // BLOCK
-        sites, centres = np.empty((3, block_count * BLOCK)), np.empty(self.shape[1], CENTRE)
-        sites[:2, :count], sites[2, :count] = self.resource_position.T, self.resource_cost
-        fit_boxes(sites, count, boxes := np.zeros((5, padded(block_count))))
-        centres["x"], centres["y"] = self.group_position.T
-        centres["weight"], centres["reach"] = self.group_weight, self.reach
-        centres["cost_per_distance"] = self.cost_per_distance
-        return Graph(NEARBY, sites=sites, centres=centres, boxes=boxes)
+    def _build_nearby_graph(self) -> Graph:
+        resource_count, group_count = self.shape
+        sites = np.empty((SITE_ROWS, padded_length(resource_count)))
+        sites[SITE_X, :resource_count] = self.resource_position[:, 0]
+        sites[SITE_Y, :resource_count] = self.resource_position[:, 1]
+        sites[SITE_COST, :resource_count] = self.resource_cost
+
+        block_count = sites.shape[1] // BLOCK_SIZE
+        boxes = np.zeros((BOX_ROWS, padded_length(block_count)))
+        fit_boxes(sites, resource_count, boxes)
+
+        group_sites = np.empty(group_count, GROUP_SITE)
+        group_sites["x"] = self.group_position[:, 0]
+        group_sites["y"] = self.group_position[:, 1]
+        group_sites["weight"] = self.group_weight
+        group_sites["cost_per_distance"] = self.cost_per_distance
+        group_sites["reach"] = self.reach
+        return Graph(NEARBY, sites=sites, group_sites=group_sites, boxes=boxes)
 
 
 @dataclass(frozen=True, eq=False)
 class RoutedEdges(NearbyEdges):
-    """Distances are those of routes. The positions only bound them from below, so that few are looked up."""
+    """Nearby edges whose distances are those of routes on a road network.
+
+    The positions give only a lower bound on each distance. The solver uses that bound to look up few routes.
+    """
 
     routes: Routes
 
     @cached_property
     def graph(self) -> Graph:
-        graph = self._boxed()
-        graph.boxes[:2] -= self.routes.slack
-        graph.boxes[3:] += self.routes.slack
+        graph = self._build_nearby_graph()
+        # A route can be shorter than its straight line by the slack, so each box grows by that much.
+        graph.boxes[MIN_X : MIN_Y + 1] -= self.routes.slack
+        graph.boxes[MAX_X : MAX_Y + 1] += self.routes.slack
         return graph._replace(routes=self.routes)
 
     def _distances(self) -> np.ndarray:
-        routes, distances = self.routes, np.empty(self.shape)
-        ends = routes.resource_node.repeat(self.shape[1]), np.tile(routes.group_node, self.shape[0])
-        fill_costs(routes.labels, routes.memo, *ends, distances.reshape(-1))
+        resource_count, group_count = self.shape
+        origins = self.routes.resource_node.repeat(group_count)
+        destinations = np.tile(self.routes.group_node, resource_count)
+        distances = np.empty(self.shape)
+        fill_costs(self.routes.labels, self.routes.memo, origins, destinations, distances.reshape(-1))
         return distances
 
 
@@ -156,13 +209,14 @@ Edges = EdgeMatrix | EdgeList | NearbyEdges
 
 
 def edges_from_matrix(weights: ArrayLike) -> Edges:
+    """Check a user's matrix of weights, and return its edges in the form that is faster to solve."""
     if hasattr(weights, "tocoo"):
         raise ValueError("weights is a sparse matrix, whose zeros are ambiguous; give its entries to Market.from_edges")
-    matrix = numbers("weights", weights)
+    matrix = to_floats("weights", weights)
     if isinstance(weights, np.ma.MaskedArray):
         matrix[np.ma.getmaskarray(weights)] = -np.inf
     if matrix.ndim != 2:
         raise ValueError(f"weights must be a (resources, groups) array; its shape is {matrix.shape}")
     require(matrix < np.inf, WEIGHT_RULE, matrix)
-    is_sparse = np.count_nonzero(matrix > -np.inf) < SPARSE_BELOW * matrix.size
+    is_sparse = np.count_nonzero(matrix > -np.inf) < MAX_DENSITY_FOR_LIST * matrix.size
     return EdgeList.from_matrix(matrix) if is_sparse else EdgeMatrix(matrix)

@@ -6,33 +6,35 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.checks import amounts, numbers, one_each, require
+from pricing.checks import require, to_amounts, to_floats, to_price_limits, to_vector
 from pricing.curves import Curve
 from pricing.edges import EdgeList, Edges, edges_from_matrix
-from pricing.limits import checked_limits
 
 Arrivals = Literal["binomial", "poisson"]
 
 
 class Market:
-    """Matching resource u to a member of group v who accepted price x earns x + weights[u, v].
+    """Resources with capacities, and groups whose members are offered a price.
+
+    Matching resource u to a member of group v who accepted price x earns x + weights[u, v].
 
     Each parameter from `capacity` on, except `arrivals`, holds one value for each resource or group, or one for all.
 
     Args:
         weights: A (resources, groups) array, with -inf for no edge.
         curve: The probability that a member of each group accepts a price.
-        capacity: c_u, how many members each resource can serve.
-        size: n_v, how many members each group has. With Poisson arrivals it is a mean, and may be a fraction.
-        arrivals: "binomial" or "poisson": how the number who accept is distributed.
+        capacity: How many members each resource can serve. The paper calls it c_u.
+        size: How many members each group has. The paper calls it n_v. With Poisson arrivals it is a mean, and may be
+            a fraction.
+        arrivals: The distribution of the number who accept: "binomial" or "poisson".
         fixed_prices: Where not NaN, the group has accepted that price already and all its members are certain to
             come. Such a group ignores `min_price` and `max_price`.
-        min_price: The lowest price that `optimal_prices` may offer a group; -inf for no floor.
-        max_price: The highest; inf for no cap. At its cap, more of a group may accept than are served.
+        min_price: The lowest price that `optimal_prices` may offer a group, or -inf for no floor.
+        max_price: The highest such price, or inf for no cap. At its cap, more of a group may accept than are served.
 
     Attributes:
         resource_count: How many resources there are.
-        group_count: How many groups.
+        group_count: How many groups there are.
         is_fixed: Whether each group has a fixed price.
     """
 
@@ -55,20 +57,25 @@ class Market:
         self.resource_count, self.group_count = self.edges.shape
         if curve.centre.shape not in ((), (self.group_count,)):
             raise ValueError(f"the curve has {len(curve.centre)} groups, but the weights have {self.group_count}")
-        self.curve, self.arrivals = curve, arrivals
-        self.capacity = amounts("capacity", capacity, self.resource_count, "resources", whole=True)
-        self.size = amounts("size", size, self.group_count, "groups", whole=arrivals == "binomial")
-        given = np.nan if fixed_prices is None else fixed_prices
-        self.fixed_prices = one_each("fixed_prices", given, self.group_count, "groups")
+        self.curve = curve
+        self.arrivals = arrivals
+        self.capacity = to_amounts("capacity", capacity, self.resource_count, "resources", whole=True)
+        self.size = to_amounts("size", size, self.group_count, "groups", whole=arrivals == "binomial")
+
+        if fixed_prices is None:
+            fixed_prices = np.nan
+        self.fixed_prices = to_vector("fixed_prices", fixed_prices, self.group_count, "groups")
         self.is_fixed = ~np.isnan(self.fixed_prices)
         self.has_fixed = bool(np.count_nonzero(self.is_fixed))
         if self.has_fixed:
-            require(
-                ~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices
-            )
-            require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
-        self.min_price, self.max_price = checked_limits(min_price, max_price, self.group_count)
+            self._check_fixed_groups()
+
+        self.min_price, self.max_price = to_price_limits(min_price, max_price, self.group_count)
         self.has_limits = min_price is not None or max_price is not None
+
+    def _check_fixed_groups(self) -> None:
+        require(~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices)
+        require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
 
     @classmethod
     def from_edges(
@@ -85,44 +92,56 @@ class Market:
         min_price: ArrayLike | None = None,
         max_price: ArrayLike | None = None,
     ) -> "Market":
-        """A market from a list of its edges.
+        """Build a market from a list of its edges.
 
         Args:
             resources: The index of each edge's resource.
             groups: The index of each edge's group.
             weights: Each edge's weight.
-            curve: As for `Market`, like `capacity`, `size`, `arrivals`, `fixed_prices`, `min_price` and `max_price`.
-            shape: (resources, groups), by default the least that fits.
+            curve: This is as for `Market`. So are `capacity`, `size`, `arrivals`, `fixed_prices`, `min_price` and
+                `max_price`.
+            shape: The number of resources and of groups. By default they are the least that fit the other arguments.
         """
-        shape = shape or (_count(resources, capacity), _count(groups, curve.centre, size, min_price, max_price))
+        if not shape:
+            resource_count = _infer_count(resources, capacity)
+            group_count = _infer_count(groups, curve.centre, size, min_price, max_price)
+            shape = (resource_count, group_count)
         edges = EdgeList.from_unsorted(resources, groups, weights, shape)
         return cls(edges, curve, capacity, size, arrivals, fixed_prices, min_price, max_price)
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """The read-only (resources, groups) array."""
+        """The weights, as a read-only (resources, groups) array with -inf for no edge."""
         weights = self.edges.matrix()
         weights.setflags(write=False)
         return weights
 
     def acceptance(self, prices: np.ndarray) -> np.ndarray:
-        """The probability that a member of each group accepts `prices`. It is 1 for a fixed-price group."""
+        """Return the probability that a member of each group accepts `prices`. It is 1 for a fixed-price group."""
         shares = self.curve.acceptance(prices)
         return np.where(self.is_fixed, 1.0, shares) if self.has_fixed else shares
 
     def within_limits(self, prices: np.ndarray) -> np.ndarray:
-        """The nearest prices to `prices` that the groups may be offered. A fixed-price group keeps its own."""
+        """Return the nearest prices to `prices` that the groups may be offered. A fixed-price group keeps its own."""
         if self.has_limits:
             prices = np.clip(prices, self.min_price, self.max_price)
         return np.where(self.is_fixed, self.fixed_prices, prices) if self.has_fixed else prices
 
     def checked_prices(self, prices: ArrayLike) -> np.ndarray:
-        """`prices` as one for each group, with the fixed ones in place."""
-        prices = np.where(self.is_fixed, self.fixed_prices, one_each("prices", prices, self.group_count, "groups"))
+        """Check a caller's `prices`, and return one for each group. A fixed-price group gets its own."""
+        prices = to_vector("prices", prices, self.group_count, "groups")
+        prices = np.where(self.is_fixed, self.fixed_prices, prices)
         require(prices > -np.inf, "prices must be numbers, or inf for no offer", prices)
         return prices
 
 
-def _count(indices: ArrayLike, *per_node: ArrayLike | None) -> int:
-    lengths = [np.size(values) for values in per_node if values is not None and np.ndim(values)]
-    return lengths[0] if lengths else int(np.nan_to_num(numbers("indices", indices)).max(initial=-1)) + 1
+def _infer_count(indices: ArrayLike, *parameters: ArrayLike | None) -> int:
+    """Return how many resources or groups there are.
+
+    That is the length of the first of `parameters` that is an array. If none is, it is the highest index plus one.
+    """
+    for values in parameters:
+        if values is not None and np.ndim(values) > 0:
+            return np.size(values)
+    highest_index = np.nan_to_num(to_floats("indices", indices)).max(initial=-1)
+    return int(highest_index) + 1

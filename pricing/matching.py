@@ -1,14 +1,17 @@
-"""The exact maximum-weight b-matching, once it is known who accepted."""
+"""The exact maximum-weight b-matching, once it is known who accepted.
+
+The compiled solver does the work. It treats each group as one that has a fixed price and a constant demand.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.checks import amounts
+from pricing.checks import to_amounts
 from pricing.edges import Edges
 from pricing.flow.solve import match_each_draw, solve
-from pricing.flow.state import State, empty_state
+from pricing.flow.state import State, allocate_state
 from pricing.market import Market
 from pricing.solution import SparseFlow
 
@@ -17,13 +20,13 @@ _SKIP_MARGINAL_COSTS = np.zeros(0)
 
 @dataclass(frozen=True, eq=False)
 class Matching:
-    """Resource `resources[i]` serves `counts[i]` members of group `groups[i]`.
+    """The edges that a matching uses: resource `resources[i]` serves `counts[i]` members of group `groups[i]`.
 
     Attributes:
-        profit: The prices plus the weights of all that is served.
+        profit: The sum of price plus weight over all the members who are served.
         resources: The index of each used edge's resource.
-        groups: The index of its group.
-        counts: How many it serves.
+        groups: The index of each used edge's group.
+        counts: How many members each used edge serves.
         shadow_prices: For each resource, the worth of one more unit, in money.
     """
 
@@ -35,51 +38,58 @@ class Matching:
 
 
 def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
-    """The most profitable matching, once it is known who accepted.
+    """Return the most profitable matching, once it is known who accepted.
 
     Args:
-        market: Its weights and capacities are used.
+        market: The market whose weights and capacities apply.
         prices: What each group was offered.
         counts: How many of each group accepted.
 
     Returns:
         The used edges, and their profit.
     """
-    counts = amounts("counts", counts, market.group_count, "groups", whole=True)
+    counts = to_amounts("counts", counts, market.group_count, "groups", whole=True)
     return best_matching(market.edges, market.capacity, market.checked_prices(prices), counts)
 
 
 def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> Matching:
-    state = _fixed_price_state(capacity, prices, counts)
-    link_count = solve(state, edges.graph, _by_falling_price(prices, counts > 0), _SKIP_MARGINAL_COSTS, np.inf)
-    flow = SparseFlow.of(state.links[:link_count])
+    """Do what `match` does, with no `Market` and no checks of the arguments."""
+    state = _build_fixed_price_state(capacity, prices, counts)
+    insertion_order = _order_by_falling_price(prices, counts > 0)
+    link_count = solve(state, edges.graph, insertion_order, _SKIP_MARGINAL_COSTS, np.inf)
+    flow = SparseFlow.from_links(state.links[:link_count])
     profit = flow.amount.dot(prices[flow.group] + flow.weight)
-    order = np.lexsort((flow.resource, flow.group))
+    by_group = np.lexsort((flow.resource, flow.group))
     return Matching(
         profit=float(profit),
-        resources=flow.resource[order],
-        groups=flow.group[order],
-        counts=flow.amount[order].astype(np.int64),
+        resources=flow.resource[by_group],
+        groups=flow.group[by_group],
+        counts=flow.amount[by_group].astype(np.int64),
         shadow_prices=state.resources["shadow_price"][:-1].copy(),
     )
 
 
 def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The best matching's profit for each row of `counts`. Groups that never vary are matched only once."""
+    """Return the best matching's profit for each row of `counts`. Groups that never vary are matched only once."""
     varies = (counts != counts[0]).any(axis=0)
-    base, work = (_fixed_price_state(capacity, prices, counts[0]) for _ in range(2))
+    constant_groups = _order_by_falling_price(prices, ~varies)
+    varying_groups = _order_by_falling_price(prices, varies)
+    base = _build_fixed_price_state(capacity, prices, counts[0])
+    scratch = _build_fixed_price_state(capacity, prices, counts[0])
+    counts = np.ascontiguousarray(counts, np.float64)
     profits = np.empty(len(counts))
-    orders = _by_falling_price(prices, ~varies), _by_falling_price(prices, varies)
-    match_each_draw(base, work, edges.graph, orders, np.ascontiguousarray(counts, np.float64), profits)
+    match_each_draw(base, scratch, edges.graph, constant_groups, varying_groups, counts, profits)
     return profits
 
 
-def _fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> State:
-    state = empty_state(capacity, len(prices))
-    state.groups["max_price"], state.groups["members"] = prices, counts
+def _build_fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> State:
+    state = allocate_state(capacity, len(prices))
+    state.groups["max_price"] = prices
+    state.groups["members"] = counts
     return state
 
 
-def _by_falling_price(prices: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    offered = (chosen & (prices < np.inf)).nonzero()[0]
-    return offered[(-prices[offered]).argsort(kind="stable")]
+def _order_by_falling_price(prices: np.ndarray, is_selected: np.ndarray) -> np.ndarray:
+    """Return the selected groups that have an offer, with the highest price first."""
+    groups = (is_selected & (prices < np.inf)).nonzero()[0]
+    return groups[(-prices[groups]).argsort(kind="stable")]

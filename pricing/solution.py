@@ -1,4 +1,4 @@
-"""Prices for a market, with the certificate that they are optimal."""
+"""The prices for a market, with the certificate that they are optimal."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from pricing.market import Market
 
 
 class SparseFlow(NamedTuple):
-    """The edges that carry flow."""
+    """The edges that carry flow. Each array has an entry for each such edge."""
 
     resource: np.ndarray
     group: np.ndarray
@@ -19,11 +19,17 @@ class SparseFlow(NamedTuple):
     weight: np.ndarray
 
     @classmethod
-    def of(cls, links: np.ndarray) -> "SparseFlow":
-        ends = links["resource"].astype(np.int64), links["group"].astype(np.int64)
-        return cls(*ends, links["flow"].copy(), links["weight"].copy())
+    def from_links(cls, links: np.ndarray) -> "SparseFlow":
+        """Copy the flow out of the compiled solver's `LINK` records."""
+        return cls(
+            resource=links["resource"].astype(np.int64),
+            group=links["group"].astype(np.int64),
+            amount=links["flow"].copy(),
+            weight=links["weight"].copy(),
+        )
 
     def matrix(self, shape: tuple[int, int]) -> np.ndarray:
+        """Return the amounts as a (resources, groups) array."""
         flow = np.zeros(shape)
         flow[self.resource, self.group] = self.amount
         return flow
@@ -31,11 +37,11 @@ class SparseFlow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Optimal prices. All but `gap` and the flows are in money.
+    """The optimal prices of a market. All the attributes except `gap` and the flows are in money.
 
     Attributes:
-        prices: For each group; inf means no offer.
-        bound: The optimum of (PA), which no prices can beat in expectation.
+        prices: The price for each group. A price of inf means no offer.
+        bound: The optimum of the paper's problem (PA). No prices can expect a higher profit.
         gap: |dual - primal| / max(1, |dual|), which is 0 only at the optimum.
         shadow_prices: For each resource, the worth of a little more of it.
         marginal_costs: For each group, the cost of serving a little more of it.
@@ -51,33 +57,43 @@ class Solution:
 
     @cached_property
     def flow(self) -> np.ndarray:
-        """Expected matches, as a (resources, groups) array."""
+        """The expected matches, as a (resources, groups) array."""
         return self.sparse_flow.matrix((len(self.shadow_prices), len(self.prices)))
 
 
 def certify(
     market: Market, flow: SparseFlow, shadow_prices: np.ndarray, marginal_costs: np.ndarray, *, exact: bool
 ) -> Solution:
-    """Value a flow and a set of shadow prices on the true curves. The two values meet only at the optimum."""
-    reachable = marginal_costs < np.inf
-    costs = np.where(reachable, marginal_costs, 0.0)
-    prices = market.within_limits(market.curve.best_price(costs))  # a lone group's profit has one peak
-    demand = market.size * market.acceptance(prices) * reachable
+    """Turn a solver's result into prices, and measure how far it is from the optimum.
+
+    The flow gives the primal value, which is at most the optimum. The shadow prices give the dual value, which is at
+    least the optimum. Both are worked out here from the true curves, so their gap does not rely on the solver.
+
+    `exact` says whether the flow is exactly the demand at the marginal costs. `flow` is trimmed in place.
+    """
+    has_edge = marginal_costs < np.inf
+    costs = np.where(has_edge, marginal_costs, 0.0)
+    # One group's profit has a single peak, so its best price within the limits is the nearest to that peak.
+    prices = market.within_limits(market.curve.best_price(costs))
+    demand = market.size * market.acceptance(prices) * has_edge
     dual = market.capacity.dot(shadow_prices) + demand.dot(np.maximum(prices - costs, 0.0))
 
-    placed = np.bincount(flow.group, flow.amount, market.group_count)
+    sold = np.bincount(flow.group, flow.amount, market.group_count)
     if not exact or market.curve.kind == TABULATED:
-        prices = market.within_limits(np.where(placed == 0, prices, _prices_selling(market, placed, prices)))
+        # The flow is only close to the demand at those prices, so the prices are read off the flow instead.
+        prices = market.within_limits(_prices_that_sell(market, sold, fallback=prices))
         demand = market.size * market.acceptance(prices)
-    # No group may be sold more than it demands, not even by rounding.
-    flow.amount[:] *= np.minimum(demand[flow.group] / placed[flow.group], 1.0)
+    # No group may be sold more than it demands, not even by a rounding error.
+    flow.amount[:] *= np.minimum(demand[flow.group] / sold[flow.group], 1.0)
     primal = flow.amount.dot(prices[flow.group] + flow.weight)
+
     gap = abs(dual - primal) / max(1.0, abs(dual))
-    prices = np.where(reachable | market.is_fixed, prices, np.inf)
+    prices = np.where(has_edge | market.is_fixed, prices, np.inf)
     return Solution(prices, float(primal), float(gap), shadow_prices, marginal_costs, flow)
 
 
-def _prices_selling(market: Market, placed: np.ndarray, fallback: np.ndarray) -> np.ndarray:
-    shares = np.minimum(placed / np.where(market.size > 0, market.size, 1.0), 1.0)
-    prices = market.curve.price_for(shares)
-    return np.where(np.isfinite(prices), prices, fallback)
+def _prices_that_sell(market: Market, sold: np.ndarray, fallback: np.ndarray) -> np.ndarray:
+    """Return the price at which each group demands `sold`. It is `fallback` if that is nothing, or no price does."""
+    members = np.where(market.size > 0, market.size, 1.0)
+    prices = market.curve.price_for(np.minimum(sold / members, 1.0))
+    return np.where((sold != 0) & np.isfinite(prices), prices, fallback)

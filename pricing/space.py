@@ -1,4 +1,4 @@
-"""Where taxis drive. The open plane is here; a simulator may bring a road network."""
+"""The space in which taxis drive. The open plane is defined here, and the simulator may supply a road network."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -9,42 +9,54 @@ from pricing.edges import NearbyEdges
 
 
 class Space(Protocol):
-    """Positions are (east, north) in kilometres along the last axis, and the other axes broadcast."""
+    """Measures the drives between positions.
+
+    A position is (east, north) in kilometres along an array's last axis. The other axes broadcast.
+    """
 
     def distance_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        """What the time of a drive is in proportion to. A kilometre of a fast road counts for less than one."""
+        """Return a distance that is proportional to the drive's time. A kilometre of fast road counts for less."""
         ...
 
     def nearest_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        """For each of `to_km`, about the least distance from any of `from_km`; inf if there are none."""
+        """For each of `to_km`, return about the least distance from any of `from_km`, or inf if there are none."""
         ...
 
     def driven_km(self, from_km: np.ndarray, to_km: np.ndarray, recorded_km: np.ndarray | None = None) -> np.ndarray:
-        """The length of an empty drive, or of a trip whose length was recorded."""
+        """Return the length of a drive. Give `recorded_km` for a trip whose length is known from a record."""
         ...
 
     def part_way(self, from_km: np.ndarray, to_km: np.ndarray, share: np.ndarray) -> np.ndarray:
-        """Where a taxi stands after this share of the time of its drive."""
+        """Return where a taxi stands after this `share` of its drive's time."""
         ...
 
     def edges(self, in_the_plane: NearbyEdges) -> NearbyEdges:
-        """The same edges, with this space's distances from each resource to each group."""
+        """Return the same edges, with this space's distances from each resource to each group."""
         ...
 
 
 @dataclass(frozen=True)
 class StraightLines:
-    detour: float = 1.0  # kilometres driven for each in a straight line
+    """The open plane, where a taxi drives straight to its target.
+
+    Attributes:
+        detour: The kilometres that count as driven for each kilometre in a straight line.
+    """
+
+    detour: float = 1.0
 
     def distance_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        apart_km = from_km - to_km
-        return np.sqrt(apart_km[..., 0] ** 2 + apart_km[..., 1] ** 2)
+        offset_km = from_km - to_km
+        return np.sqrt(offset_km[..., 0] ** 2 + offset_km[..., 1] ** 2)
 
     def nearest_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        return nearest_in_a_line(from_km, to_km, 1)[0]
+        distances_km, _ = nearest_in_a_line(from_km, to_km, 1)
+        return distances_km
 
     def driven_km(self, from_km: np.ndarray, to_km: np.ndarray, recorded_km: np.ndarray | None = None) -> np.ndarray:
-        return self.distance_km(from_km, to_km) * self.detour if recorded_km is None else recorded_km
+        if recorded_km is not None:
+            return recorded_km
+        return self.distance_km(from_km, to_km) * self.detour
 
     def part_way(self, from_km: np.ndarray, to_km: np.ndarray, share: np.ndarray) -> np.ndarray:
         return from_km + share[:, None] * (to_km - from_km)
@@ -57,7 +69,12 @@ STRAIGHT_LINES = StraightLines()
 
 
 def nearest_in_a_line(from_km: np.ndarray, to_km: np.ndarray, ranks: int | list[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The distances, and the rows of `from_km`."""
-    from scipy.spatial import KDTree  # slow to import, and the paper's world does without
+    """For each of `to_km`, find the nearest of `from_km` in a straight line. Return their distances and their rows.
 
-    return KDTree(from_km, leafsize=64, balanced_tree=False, compact_nodes=False).query(to_km, ranks)
+    `ranks` is the `k` of SciPy's `KDTree.query`: how many neighbours to find, or a list of which ones, from 1.
+    """
+    from scipy.spatial import KDTree  # It is slow to import, and the paper's world does not need it.
+
+    # The tree answers only one query, so these options make it quick to build.
+    tree = KDTree(from_km, leafsize=64, balanced_tree=False, compact_nodes=False)
+    return tree.query(to_km, ranks)

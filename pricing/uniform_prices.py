@@ -1,20 +1,30 @@
-"""The paper's crowd-sourcing baselines: one price for everybody, as if all resources and all groups were alike."""
+"""The paper's baselines for crowd-sourcing: one price for everybody, as if all resources and groups were alike."""
 
 import numpy as np
 
 from pricing.market import Market
 
 GRID_POINTS = 400
+MIN_ACCEPTANCE = 1e-3  # The grid of prices ends where no group accepts more often than this.
 
 
 def myerson_prices(market: Market) -> tuple[float, float]:
-    """MRP, which assumes ample capacity, and capped MRP, which counts no more sales than there is capacity."""
-    pairs = market.capacity[:, None] * market.size * np.isfinite(market.weights)
-    if not pairs.any():
+    """Return the Myerson reserve price (MRP) and the capped MRP. Both are inf if the market has no edge.
+
+    Each is the single price that earns the most if every match has the market's mean weight. MRP assumes that capacity
+    is ample. The capped MRP counts no more sales than there is capacity.
+    """
+    pair_counts = market.capacity[:, None] * market.size * np.isfinite(market.weights)
+    if not pair_counts.any():
         return np.inf, np.inf
-    mean_weight = (pairs * np.where(pairs > 0, market.weights, 0.0)).sum() / pairs.sum()
-    prices = np.linspace(-mean_weight, np.max(market.curve.price_for(1e-3)), GRID_POINTS)
-    demand = (market.size * market.curve.acceptance(prices[:, None])).sum(axis=1)
+    weights = np.where(pair_counts > 0, market.weights, 0.0)
+    mean_weight = (pair_counts * weights).sum() / pair_counts.sum()
+
+    highest_price = np.max(market.curve.price_for(MIN_ACCEPTANCE))
+    prices = np.linspace(-mean_weight, highest_price, GRID_POINTS)
     margins = prices + mean_weight
-    plain, capped = ((margins * sold).argmax() for sold in (demand, np.minimum(demand, market.capacity.sum())))
-    return float(prices[plain]), float(prices[capped])
+    demand = (market.size * market.curve.acceptance(prices[:, None])).sum(axis=1)
+    capped_demand = np.minimum(demand, market.capacity.sum())
+    reserve_price = prices[(margins * demand).argmax()]
+    capped_reserve_price = prices[(margins * capped_demand).argmax()]
+    return float(reserve_price), float(capped_reserve_price)

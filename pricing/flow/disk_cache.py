@@ -1,4 +1,4 @@
-"""Numba's cache of compiled code, changed so that no fault in it costs more than a compilation."""
+"""Numba's disk cache of compiled code, made safe: a damaged or read-only cache costs only a new compilation."""
 
 import contextlib
 import hashlib
@@ -10,16 +10,16 @@ from numba.core import caching, serialize
 
 
 def cache_on_disk(dispatcher: Any) -> None:
-    """In place of `cache=True`, which raises if a file is damaged or cannot be written."""
-    if inspect.isfunction(dispatcher):  # with NUMBA_DISABLE_JIT=1, Numba hands back the plain function
+    """Cache a Numba function. Use this instead of `cache=True`, which raises if a file is damaged or read-only."""
+    if inspect.isfunction(dispatcher):  # With NUMBA_DISABLE_JIT=1, Numba hands back the plain function.
         return
-    with contextlib.suppress(RuntimeError, OSError):  # no folder is writable
-        dispatcher._cache = _ForgivingCache(dispatcher.py_func)
-        dispatcher._cache.allocates = dispatcher.targetoptions.get("_nrt", True)
+    with contextlib.suppress(RuntimeError, OSError):  # These mean that no folder is writable.
+        dispatcher._cache = _FaultTolerantCache(dispatcher.py_func)
+        dispatcher._cache.code_allocates = dispatcher.targetoptions.get("_nrt", True)
 
 
 class _ChecksummedCode(caching.CompileResultCacheImpl):
-    """Damaged machine code would crash the process instead of raising."""
+    """Stores machine code with a checksum, because running damaged code would crash the process."""
 
     def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
         content = serialize.dumps(super().reduce(compiled))
@@ -32,18 +32,22 @@ class _ChecksummedCode(caching.CompileResultCacheImpl):
         return super().rebuild(target_context, pickle.loads(content))
 
 
-class _ForgivingCache(caching.FunctionCache):
+class _FaultTolerantCache(caching.FunctionCache):
+    """A cache that treats a failure to load as a miss, and ignores a failure to save."""
+
     _impl_class = _ChecksummedCode
-    allocates = True
+    code_allocates = True
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
-            # Unless the code allocates, it needs none of the registries that Numba takes a tenth of a second to load.
-            load = super().load_overload if self.allocates else self._load_overload
-            return load(signature, target_context)
+            if self.code_allocates:
+                return super().load_overload(signature, target_context)
+            # This skips Numba's registries, which take 0.1 s to load. Only code that allocates needs them.
+            return self._load_overload(signature, target_context)
         except Exception:
+            # Saving reads the index first, so a damaged index would never be replaced unless it is cleared here.
             with contextlib.suppress(OSError):
-                self.flush()  # saving reads the index first, so a damaged one would never be replaced
+                self.flush()
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:

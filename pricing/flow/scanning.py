@@ -1,152 +1,216 @@
-"""Offering a group's edges to the frontier, in each of the graph's layouts.
+"""Scanning a group's edges into the frontier, for each of the graph's three layouts.
 
-An edge costs shadow price - weight, and becomes tight at the level `base` + that cost.
+An edge costs its resource's shadow price minus its weight. It becomes tight at the level `base_level` + that cost,
+where `base_level` is the level at which the group joined the tree minus the group's marginal cost.
+
+The loops copy a record's fields to local names first, and choose with conditional expressions instead of `if`.
+Both help the compiler to use vector instructions.
 """
 
 import math
 
 import numpy as np
 
-from pricing.flow.frontier import clear_frontier, lowest_in, lowest_level, offer, position_of, span, touch
+from pricing.flow.frontier import add_run, clear_frontier, find_in_blocks, find_lowest_level, min_in_blocks, relax_edge
+from pricing.flow.graph import (
+    BLOCK_SIZE,
+    DENSE,
+    LISTED,
+    MAX_X,
+    MAX_Y,
+    MIN_COST,
+    MIN_X,
+    MIN_Y,
+    SITE_COST,
+    SITE_X,
+    SITE_Y,
+    Graph,
+    Record,
+    block_range,
+)
 from pricing.flow.jit import inlined, kernel
 from pricing.flow.routes import Routes, route_cost
-from pricing.flow.state import BLOCK, DENSE, LISTED, Graph, Record, State
+from pricing.flow.state import State
 
-BEST_FIRST_BLOCKS = 4
+BEST_FIRST_BLOCKS = 4  # How many blocks the first scan of a search takes in order of promise.
+
+
+@kernel
+def find_marginal_cost(state: State, graph: Graph, group_index: int) -> float:
+    """Return the least cost among a group's edges, or inf if it has none. This replaces the frontier."""
+    clear_frontier(state)
+    scan_edges(state, graph, group_index, 0.0)
+    return find_lowest_level(state)
 
 
 @inlined
-def scan_edges(state: State, graph: Graph, group: int, base: float) -> None:
+def scan_edges(state: State, graph: Graph, group_index: int, base_level: float) -> None:
+    """Record in the frontier the level at which each of a group's edges becomes tight."""
     if graph.layout == DENSE:
-        scan_row(state, graph, group, base)
+        scan_dense(state, graph, group_index, base_level)
     elif graph.layout == LISTED:
-        scan_list(state, graph, group, base)
+        scan_listed(state, graph, group_index, base_level)
     else:
-        scan_nearby(state, graph, group, base)
+        scan_nearby(state, graph, group_index, base_level)
 
 
 @inlined
-def scan_row(state: State, graph: Graph, group: int, base: float) -> None:
-    block_count = len(state.open_price) // BLOCK
-    if block_count:
-        touch(state, 0, block_count)
-    for resource in span(0, block_count):
-        offer(state, resource, group, base + (state.open_price[resource] - graph.rows[group, resource]))
+def scan_dense(state: State, graph: Graph, group_index: int, base_level: float) -> None:
+    block_count = len(state.open_price) // BLOCK_SIZE
+    if block_count > 0:
+        add_run(state, 0, block_count)
+    for resource_index in block_range(0, block_count):
+        cost = state.open_price[resource_index] - graph.rows[group_index, resource_index]
+        relax_edge(state, resource_index, group_index, base_level + cost)
 
 
 @inlined
-def scan_list(state: State, graph: Graph, group: int, base: float) -> None:
-    for edge in range(graph.start[group], graph.start[group + 1]):
-        resource = graph.resource[edge]
-        touch(state, resource // BLOCK, resource // BLOCK + 1)
-        offer(state, resource, group, base + (state.open_price[resource] - graph.weight[edge]))
+def scan_listed(state: State, graph: Graph, group_index: int, base_level: float) -> None:
+    for edge in range(graph.first_edge[group_index], graph.first_edge[group_index + 1]):
+        resource_index = graph.resource[edge]
+        block = resource_index // BLOCK_SIZE
+        add_run(state, block, block + 1)
+        cost = state.open_price[resource_index] - graph.weight[edge]
+        relax_edge(state, resource_index, group_index, base_level + cost)
 
 
 @inlined
-def scan_nearby(state: State, graph: Graph, group: int, base: float) -> None:
-    """Skip each block whose box shows that none of its edges can become tight below the horizon."""
-    bounds, size = state.block_bounds, len(state.block_bounds) // BLOCK
-    bound_blocks(bounds, graph, group, base)
-    # In a search's first scan, taking the most promising blocks first brings the horizon down.
-    block_count = len(state.open_price) // BLOCK
-    for _ in range(0 if state.search[0].run_count or block_count < BEST_FIRST_BLOCKS else BEST_FIRST_BLOCKS):
-        lowest = lowest_in(bounds, 0, size)
-        if lowest >= state.search[0].horizon:
-            return
-        block = position_of(bounds, lowest, 0, size)
-        bounds[block] = math.inf
-        scan_block(state, graph, graph.routes, group, base, block)
+def scan_nearby(state: State, graph: Graph, group_index: int, base_level: float) -> None:
+    """Scan only the blocks of resources that can matter.
+
+    The search ends at the *horizon* or below it, because spare capacity has been seen there. A block is skipped if its
+    bounding box shows that none of its edges can become tight below the horizon. That never changes the result.
+    """
+    search = state.search[0]
+    bounds = state.block_bounds
+    bound_block_levels(bounds, graph, group_index, base_level)
+    block_count = len(state.open_price) // BLOCK_SIZE
+
+    # In a search's first scan, taking the most promising blocks first brings the horizon down quickly.
+    is_first_scan = search.run_count == 0
+    if is_first_scan and block_count >= BEST_FIRST_BLOCKS:
+        blocks_of_bounds = len(bounds) // BLOCK_SIZE  # The bounds are themselves padded to whole blocks.
+        for _ in range(BEST_FIRST_BLOCKS):
+            lowest_bound = min_in_blocks(bounds, 0, blocks_of_bounds)
+            if lowest_bound >= search.horizon:
+                return
+            block = find_in_blocks(bounds, lowest_bound, 0, blocks_of_bounds)
+            bounds[block] = math.inf  # This keeps the block from being scanned twice.
+            scan_block(state, graph, graph.routes, group_index, base_level, block)
+
     for block in range(block_count):
-        if bounds[block] < state.search[0].horizon:
-            scan_block(state, graph, graph.routes, group, base, block)
+        if bounds[block] < search.horizon:
+            scan_block(state, graph, graph.routes, group_index, base_level, block)
 
 
 @inlined
-def bound_blocks(bounds: np.ndarray, graph: Graph, group: int, base: float) -> None:
-    centre, boxes = graph.centres[group], graph.boxes
-    x, y, reach, weight, cost_per_distance = centre.x, centre.y, centre.reach, centre.weight, centre.cost_per_distance
-    for block in span(0, len(bounds) // BLOCK):
-        east = max(max(boxes[0, block] - x, x - boxes[3, block]), 0.0)
-        north = max(max(boxes[1, block] - y, y - boxes[4, block]), 0.0)
+def bound_block_levels(bounds: np.ndarray, graph: Graph, group_index: int, base_level: float) -> None:
+    """Fill `bounds` with a level for each block, below which none of the group's edges to that block is tight.
+
+    The bound imagines a resource at the nearest point of the box, with the block's least cost and no shadow price.
+    """
+    boxes = graph.boxes
+    site = graph.group_sites[group_index]
+    x = site.x
+    y = site.y
+    reach = site.reach
+    group_weight = site.weight
+    cost_per_distance = site.cost_per_distance
+    for block in block_range(0, len(bounds) // BLOCK_SIZE):
+        east = max(max(boxes[MIN_X, block] - x, x - boxes[MAX_X, block]), 0.0)
+        north = max(max(boxes[MIN_Y, block] - y, y - boxes[MAX_Y, block]), 0.0)
         distance = math.sqrt(east**2 + north**2)
-        level = base - (weight - cost_per_distance * distance - boxes[2, block])
+        best_weight = group_weight - cost_per_distance * distance - boxes[MIN_COST, block]
+        level = base_level - best_weight
         bounds[block] = level if distance <= reach else math.inf
 
 
 @inlined
-def scan_block(state: State, graph: Graph, routes: Routes | None, group: int, base: float, block: int) -> None:
-    touch(state, block, block + 1)
+def scan_block(
+    state: State, graph: Graph, routes: Routes | None, group_index: int, base_level: float, block: int
+) -> None:
+    """Scan the edges to one block, and lower the horizon to any spare capacity that they reach."""
+    add_run(state, block, block + 1)
+    # `routes` is `graph.routes`. Numba drops the unused branch only if it tests an argument for None.
     if routes is None:
-        scan_straight(state, graph, group, base, block)
+        scan_block_in_straight_lines(state, graph, group_index, base_level, block)
     else:
-        scan_routed(state, graph, routes, group, base, block)
+        scan_block_by_road(state, graph, routes, group_index, base_level, block)
 
 
 @inlined
-def scan_straight(state: State, graph: Graph, group: int, base: float, block: int) -> None:
-    centre = graph.centres[group]
-    x, y, reach, weight, cost_per_distance = centre.x, centre.y, centre.reach, centre.weight, centre.cost_per_distance
+def scan_block_in_straight_lines(state: State, graph: Graph, group_index: int, base_level: float, block: int) -> None:
+    site = graph.group_sites[group_index]
+    x = site.x
+    y = site.y
+    reach = site.reach
+    group_weight = site.weight
+    cost_per_distance = site.cost_per_distance
     horizon = state.search[0].horizon
-    for resource in span(block, block + 1):
-        distance = math.sqrt((graph.sites[0, resource] - x) ** 2 + (graph.sites[1, resource] - y) ** 2)
-        price = state.open_price[resource]
-        level = base + (price - (weight - cost_per_distance * distance - graph.sites[2, resource]))
+    for resource_index in block_range(block, block + 1):
+        east = graph.sites[SITE_X, resource_index] - x
+        north = graph.sites[SITE_Y, resource_index] - y
+        distance = math.sqrt(east**2 + north**2)
+        weight = group_weight - cost_per_distance * distance - graph.sites[SITE_COST, resource_index]
+        level = base_level + (state.open_price[resource_index] - weight)
         level = level if distance <= reach else math.inf
-        offer(state, resource, group, level)
-        exit_level = level + state.full_penalty[resource]
+        relax_edge(state, resource_index, group_index, level)
+        exit_level = level + state.full_penalty[resource_index]  # This is inf unless the resource has spare capacity.
         horizon = exit_level if exit_level < horizon else horizon
     state.search[0].horizon = horizon
 
 
 @inlined
-def scan_routed(state: State, graph: Graph, routes: Routes, group: int, base: float, block: int) -> None:
-    """A route is looked up only if its straight line would make the edge matter."""
-    centre, search = graph.centres[group], state.search[0]
-    for resource in span(block, block + 1):
-        price = state.open_price[resource]
-        least = straight_distance(graph, resource, group) - routes.slack
-        level = base + (price - weight_at(graph, resource, group, least))
-        if least <= centre.reach and level < min(search.horizon, state.reached_at[resource]):
-            distance = distance_of(graph, routes, resource, group)
-            if distance <= centre.reach:
-                level = base + (price - weight_at(graph, resource, group, distance))
-                offer(state, resource, group, level)
-                search.horizon = min(search.horizon, level + state.full_penalty[resource])
+def scan_block_by_road(
+    state: State, graph: Graph, routes: Routes, group_index: int, base_level: float, block: int
+) -> None:
+    """Looking up a route is slow, so it is done only if the edge would matter at its straight-line distance."""
+    search = state.search[0]
+    site = graph.group_sites[group_index]
+    for resource_index in block_range(block, block + 1):
+        price = state.open_price[resource_index]
+        min_distance = straight_distance(graph, resource_index, group_index) - routes.slack
+        min_level = base_level + (price - nearby_weight(graph, resource_index, group_index, min_distance))
+        if min_distance <= site.reach and min_level < min(search.horizon, state.reach_level[resource_index]):
+            distance = edge_distance(graph, routes, resource_index, group_index)
+            if distance <= site.reach:
+                level = base_level + (price - nearby_weight(graph, resource_index, group_index, distance))
+                relax_edge(state, resource_index, group_index, level)
+                search.horizon = min(search.horizon, level + state.full_penalty[resource_index])
 
 
 @inlined
-def straight_distance(graph: Graph, resource: int, group: int) -> float:
-    centre = graph.centres[group]
-    return math.sqrt((graph.sites[0, resource] - centre.x) ** 2 + (graph.sites[1, resource] - centre.y) ** 2)
+def straight_distance(graph: Graph, resource_index: int, group_index: int) -> float:
+    site = graph.group_sites[group_index]
+    east = graph.sites[SITE_X, resource_index] - site.x
+    north = graph.sites[SITE_Y, resource_index] - site.y
+    return math.sqrt(east**2 + north**2)
 
 
 @inlined
-def distance_of(graph: Graph, routes: Routes | None, resource: int, group: int) -> float:
+def edge_distance(graph: Graph, routes: Routes | None, resource_index: int, group_index: int) -> float:
+    """Return the distance from a resource to a group: by road if there are `routes`, and else in a straight line."""
     if routes is None:
-        return straight_distance(graph, resource, group)
-    return route_cost(routes.labels, routes.memo, routes.resource_node[resource], routes.group_node[group])
+        return straight_distance(graph, resource_index, group_index)
+    return route_cost(routes.labels, routes.memo, routes.resource_node[resource_index], routes.group_node[group_index])
 
 
 @inlined
-def weight_at(graph: Graph, resource: int, group: int, distance: float) -> float:
-    return graph.centres[group].weight - graph.centres[group].cost_per_distance * distance - graph.sites[2, resource]
-
-
-@kernel
-def cheapest_cost(state: State, graph: Graph, group: int) -> float:
-    """The group's marginal cost mu: the least that any of its edges costs."""
-    clear_frontier(state)
-    scan_edges(state, graph, group, 0.0)
-    return lowest_level(state)
+def nearby_weight(graph: Graph, resource_index: int, group_index: int, distance: float) -> float:
+    """Return the weight of an edge of the NEARBY layout, if its ends are `distance` apart."""
+    site = graph.group_sites[group_index]
+    return site.weight - site.cost_per_distance * distance - graph.sites[SITE_COST, resource_index]
 
 
 @inlined
 def link_weight(graph: Graph, link: Record) -> float:
+    """Return the weight of a link's edge, in any layout."""
     if graph.layout == DENSE:
         return graph.rows[link.group, link.resource]
     if graph.layout == LISTED:
-        edge = graph.start[link.group]
+        edge = graph.first_edge[link.group]
         while graph.resource[edge] != link.resource:
             edge += 1
         return graph.weight[edge]
-    return weight_at(graph, link.resource, link.group, distance_of(graph, graph.routes, link.resource, link.group))
+    distance = edge_distance(graph, graph.routes, link.resource, link.group)
+    return nearby_weight(graph, link.resource, link.group, distance)

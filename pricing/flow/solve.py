@@ -1,190 +1,124 @@
-"""The Hungarian method, generalised to demand that falls with price: insert one group at a time."""
-
-import math
+"""The solver's entry points. Each inserts groups one at a time (see `insertion`), and then collects the result."""
 
 import numpy as np
 
-from pricing.flow.demand import demand_worth_serving
-from pricing.flow.forest import ROUNDING, send_to_resource, take_from_link
-from pricing.flow.frontier import clear_frontier, lowest_level, resource_at
+from pricing.flow.frontier import clear_frontier
+from pricing.flow.graph import Graph
+from pricing.flow.insertion import insert_group
 from pricing.flow.jit import entry_point, inlined, kernel
-from pricing.flow.raising import adopt_trial_demands, first_zero_margin, raise_prices, try_level
-from pricing.flow.scanning import cheapest_cost, link_weight
-from pricing.flow.state import NONE, Graph, State, reset
-from pricing.flow.tree import enter_frontier_resource, grow_tree, plant_tree, set_exit
+from pricing.flow.scanning import find_marginal_cost, link_weight
+from pricing.flow.state import NONE, State, reset_state, unmatched_resource
 
-OUT_OF_PATIENCE = -1
+TOO_MANY_VISITS = -1
 
 
 @entry_point
-def solve(state: State, graph: Graph, order: np.ndarray, marginal_costs: np.ndarray, most_visits: float) -> int:
-    """Insert the groups in `order`. Returns how many links carry flow, which then stand first, or OUT_OF_PATIENCE.
+def solve(state: State, graph: Graph, order: np.ndarray, marginal_costs: np.ndarray, max_visits: float) -> int:
+    """Find the optimal flow and shadow prices, and leave them in `state`.
 
-    If `marginal_costs` is not empty, it is filled from the edges at the final shadow prices.
+    Args:
+        state: Its capacities, groups and start prices must be set.
+        graph: The edges.
+        order: The groups to insert. Their order affects only the time and how ties are broken.
+        marginal_costs: Receives each group's final marginal cost. Pass an empty array to skip that work.
+        max_visits: The solver gives up once its trees have held more groups than this in total.
+
+    Returns:
+        How many links carry flow, or TOO_MANY_VISITS if it gave up. Those links stand first in `state.links`.
     """
-    reset(state)
-    for index in order:
-        insert_group(state, graph, index)
-        if state.search[0].visits > most_visits:
-            return OUT_OF_PATIENCE
-    for index in range(len(marginal_costs)):
-        marginal_costs[index] = final_cost(state, graph, index)
-    weigh_links(state, graph)
-    return gather_links(state)
+    reset_state(state)
+    for group_index in order:
+        insert_group(state, graph, group_index)
+        if state.search[0].visits > max_visits:
+            return TOO_MANY_VISITS
+    for group_index in range(len(marginal_costs)):
+        marginal_costs[group_index] = final_marginal_cost(state, graph, group_index)
+    fill_link_weights(state, graph)
+    return move_links_to_front(state)
 
 
 @entry_point
 def match_each_draw(
-    base: State, work: State, graph: Graph, orders: tuple, counts: np.ndarray, profits: np.ndarray
+    base: State,
+    scratch: State,
+    graph: Graph,
+    constant_groups: np.ndarray,
+    varying_groups: np.ndarray,
+    counts: np.ndarray,
+    profits: np.ndarray,
 ) -> None:
-    """Insert the first of `orders` into `base`. For each row of `counts`, insert the second into a copy of that."""
-    settled, order = orders
-    reset(base)
-    reset(work)
-    for index in settled:
-        insert_group(base, graph, index)
+    """Fill `profits` with the best matching's profit for each row of `counts`, which says how many accepted.
+
+    The `constant_groups` have the same count in every row, so they are matched only once, in `base`. Each row then
+    starts from a copy of that matching in `scratch`, and adds the `varying_groups`. All the groups must be FIXED.
+    """
+    reset_state(base)
+    reset_state(scratch)
+    for group_index in constant_groups:
+        insert_group(base, graph, group_index)
     clear_frontier(base)
     for draw in range(len(profits)):
-        copy_state(base, work)
-        for index in order:
-            work.groups[index].members = counts[draw, index]
-            insert_group(work, graph, index)
-        weigh_links(work, graph)
-        profits[draw] = matched_profit(work)
-
-
-@kernel
-def insert_group(state: State, graph: Graph, root: int) -> None:
-    group, search = state.groups[root], state.search[0]
-    if group.members == 0.0:
-        return
-    group.marginal_cost = cheapest_cost(state, graph, root)
-    if group.marginal_cost == math.inf:
-        return
-    group.first_choice, group.first_cost = resource_at(state, group.marginal_cost), group.marginal_cost
-    group.first_price = state.resources[group.first_choice].shadow_price
-    group.demand, group.slope = demand_worth_serving(state, root, group.marginal_cost)
-    search.excess = group.demand
-    if search.excess > ROUNDING:
-        take_cheapest_if_spare(state, root)
-    for _ in range(1000 * len(state.links)):
-        if search.excess <= ROUNDING:
-            return
-        place_some_demand(state, graph, root)
-        search.visits += search.group_count
-    raise RuntimeError("the flow solver made no progress; please report this market")
-
-
-@inlined
-def take_cheapest_if_spare(state: State, root: int) -> None:
-    """The commonest case needs no search."""
-    cheapest = state.groups[root].first_choice
-    if state.resources[cheapest].spare > 0.0:
-        state.groups[root].parent_link = NONE
-        set_exit(state, cheapest, root, NONE, 0.0)
-        push_to_exit(state)
-
-
-@inlined
-def place_some_demand(state: State, graph: Graph, root: int) -> None:
-    """Raise prices until spare capacity is in reach and push flow to it, or until falling demand empties a link."""
-    search = state.search[0]
-    plant_tree(state, root)
-    safe_level, checked_size, at_exit = 0.0, 0, False
-    while True:
-        at_exit = at_exit or grow_tree(state, graph)
-        level = search.exit_level if at_exit else min(lowest_level(state), search.exit_level)
-        at_exit = level == search.exit_level
-        # Margins only fall, so checking them each time the tree doubles misses nothing and costs little.
-        if search.elastic_count and level > 0.0 and (at_exit or search.group_count >= 2 * checked_size + 4):
-            margin, step = try_level(state, level) if level < math.inf else (-math.inf, 0.0)
-            if margin <= 2.0 * ROUNDING:
-                if margin < -ROUNDING:
-                    level, margin = first_zero_margin(state, safe_level, level, level + step)
-                adopt_trial_demands(state, level, max(margin, 0.0) + ROUNDING)
-                raise_prices(state, level)
-                return
-            safe_level, checked_size = level, search.group_count
-            if at_exit:
-                adopt_trial_demands(state, level, 0.0)
-        if at_exit:
-            raise_prices(state, level)
-            push_to_exit(state)
-            return
-        at_exit = enter_frontier_resource(state, level)
-
-
-@inlined
-def push_to_exit(state: State) -> None:
-    """Move as much of the root's unplaced demand as the path to the spare resource can carry."""
-    search = state.search[0]
-    spare = state.resources[search.exit_resource]
-    amount = min(search.excess, spare.spare)
-    group = state.groups[spare.from_group]
-    while group.parent_link != NONE:
-        amount = min(amount, state.links[group.parent_link].flow)
-        group = state.groups[group.parent_group]
-    search.excess -= amount
-    spare.spare -= amount
-    if spare.spare <= ROUNDING:
-        spare.spare, state.full_penalty[search.exit_resource] = 0.0, math.inf
-    resource = search.exit_resource
-    while True:
-        send_to_resource(state, resource, amount)
-        link = state.groups[state.resources[resource].from_group].parent_link
-        if link == NONE:
-            return
-        resource = state.links[link].resource
-        take_from_link(state, link, amount)
+        copy_state(base, scratch)
+        for group_index in varying_groups:
+            scratch.groups[group_index].members = counts[draw, group_index]
+            insert_group(scratch, graph, group_index)
+        fill_link_weights(scratch, graph)
+        profits[draw] = matched_profit(scratch)
 
 
 @inlined
 def copy_state(source: State, target: State) -> None:
+    """Copy the prices and the flow. The frontier of `source` must be empty."""
     clear_frontier(target)
     for index in range(len(source.groups)):
         target.groups[index] = source.groups[index]
     for index in range(len(source.resources)):
         target.resources[index] = source.resources[index]
     for index in range(len(source.open_price)):
-        target.open_price[index], target.full_penalty[index] = source.open_price[index], source.full_penalty[index]
+        target.open_price[index] = source.open_price[index]
+        target.full_penalty[index] = source.full_penalty[index]
     for index in range(source.search[0].used_links):
         target.links[index] = source.links[index]
     target.search[0] = source.search[0]
 
 
 @inlined
-def final_cost(state: State, graph: Graph, index: int) -> float:
-    """Prices only rise, so a group whose first choice has kept its price need not look again."""
-    group = state.groups[index]
+def final_marginal_cost(state: State, graph: Graph, group_index: int) -> float:
+    """Return the least cost among a group's edges at the final shadow prices."""
+    group = state.groups[group_index]
+    # Prices only rise, so a first choice that has kept its price is still the cheapest.
     if group.first_choice != NONE and state.resources[group.first_choice].shadow_price == group.first_price:
         return group.first_cost
-    return cheapest_cost(state, graph, index)
-
-
-@inlined
-def gather_links(state: State) -> int:
-    count = 0
-    for index in range(state.search[0].used_links):
-        if state.links[index].flow > 0.0 and state.links[index].resource < len(state.capacity):
-            state.links[count] = state.links[index]
-            count += 1
-    return count
+    return find_marginal_cost(state, graph, group_index)
 
 
 @kernel
-def weigh_links(state: State, graph: Graph) -> None:
-    for index in range(state.search[0].used_links):
-        link = state.links[index]
-        if link.resource == len(state.resources) - 1:
-            link.weight = -state.groups[link.group].max_price  # so that going unmatched earns nothing
+def fill_link_weights(state: State, graph: Graph) -> None:
+    for link_index in range(state.search[0].used_links):
+        link = state.links[link_index]
+        if link.resource == unmatched_resource(state):
+            link.weight = -state.groups[link.group].max_price  # It cancels the price, so this flow earns nothing.
         else:
             link.weight = link_weight(graph, link)
 
 
 @inlined
+def move_links_to_front(state: State) -> int:
+    """Move the links that carry flow to a real resource to the front, and count them. This breaks the linked lists."""
+    count = 0
+    for link_index in range(state.search[0].used_links):
+        link = state.links[link_index]
+        if link.flow > 0.0 and link.resource != unmatched_resource(state):
+            state.links[count] = link
+            count += 1
+    return count
+
+
+@inlined
 def matched_profit(state: State) -> float:
+    """Return the profit of the flow, where all the groups are FIXED."""
     profit = 0.0
-    for index in range(state.search[0].used_links):
-        link = state.links[index]
+    for link_index in range(state.search[0].used_links):
+        link = state.links[link_index]
         profit += link.flow * (state.groups[link.group].max_price + link.weight)
     return profit

@@ -1,133 +1,208 @@
-"""The arrays that the kernels work on."""
+"""The arrays that the kernels change as they solve a market.
+
+The package's docstring explains *marginal cost*, *tight* and *link*. `tree` explains *root*, *level* and *exit*.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.flow.jit import IS_INTERPRETED, kernel
+from pricing.flow.graph import BLOCK_SIZE, make_record_type, padded_length
+from pricing.flow.jit import inlined, kernel
 
-Record = Any  # one element of a structured array below; Numba reads its fields as attributes
+NONE = -1  # Stands for no group, no resource or no link.
 
-NONE = -1
-BLOCK = 32  # resources are scanned in whole blocks, so that loops over them leave no remainder for scalar code
-FIXED, LINEAR, SIGMOID, GAUSSIAN, TABULATED = range(5)
-DENSE, LISTED, NEARBY = range(3)
+# The kinds of acceptance curve.
+FIXED = 0  # The group has accepted a price already, so its demand is constant.
+LINEAR = 1
+SIGMOID = 2
+GAUSSIAN = 3
+TABULATED = 4  # The demand is interpolated in `State.knots`.
 
-
-def _record(floats: str, integers: str) -> np.dtype:
-    fields = [(name, np.float64) for name in floats.split()] + [(name, np.int32) for name in integers.split()]
-    layout = np.dtype(fields, align=True)
-    if IS_INTERPRETED:
-        return np.dtype((np.record, layout))  # without Numba, only this type has its fields as attributes
-    return layout
-
-
-# `centre` and `spread` are the two parameters of a group's curve. `max_price` is its cap, or a FIXED group's price.
-# Price limits keep the share of its members who accept between `share_at_cap` and `share_at_floor`.
-# `marginal_cost` is mu, and `demand` and `slope` are the demand there and how fast it falls.
-# When it was inserted, `first_choice` was its cheapest resource, at `first_price` and `first_cost`.
-# In a search it joins the tree at `level`, through `parent_link`, below `parent_group`. At the level on trial it
-# would have `trial_demand`, and its subtree would give back `released`, a quantity that grows at `release_rate`.
-GROUP = _record(
-    "members centre spread max_price share_at_cap share_at_floor "
-    "marginal_cost demand slope first_price first_cost level trial_demand trial_slope released release_rate",
-    "kind first_choice first_link parent_link parent_group",
+GROUP = make_record_type(
+    floats=[
+        # The input.
+        "members",
+        "centre",  # the first parameter of the curve
+        "spread",  # the second parameter of the curve
+        "max_price",  # the cap, or the price of a FIXED group
+        "share_at_cap",  # the least share of the members who accept, within the price limits
+        "share_at_floor",  # the greatest such share
+        # The solution so far.
+        "marginal_cost",  # mu in docs/solver.md
+        "demand",  # at that marginal cost
+        "slope",  # how fast the demand falls as the marginal cost rises
+        # How things stood when the group was inserted.
+        "first_price",  # the shadow price of `first_choice`
+        "first_cost",  # the marginal cost
+        # The current search.
+        "level",  # at which the group joined the tree
+        "trial_demand",  # the demand at the level that is being tried
+        "trial_slope",  # the slope at that level
+        "released",  # the flow that the group and its subtree would give up at that level
+        "release_rate",  # how fast `released` grows with the level
+    ],
+    integers=[
+        "kind",  # of the curve
+        "first_choice",  # the cheapest resource when the group was inserted
+        "first_link",  # the head of the group's list of links
+        "parent_link",  # the link by which the group joined the tree; NONE for the root
+        "parent_group",  # the group from which the search entered that link's resource
+    ],
 )
-# `shadow_price` is lambda. A search enters the resource at `level`, from `from_group`, by `link` if that edge has flow.
-RESOURCE = _record("shadow_price spare level passed", "first_link from_group link")
-# An edge that carries flow, in one doubly linked list for each of its ends.
-LINK = _record("flow weight", "resource group next_at_resource previous_at_resource next_at_group previous_at_group")
-# The scalars. The search ends at `exit_resource`, which has spare capacity, and at no level above `horizon`.
-# `visits` counts the groups in all the trees so far.
-SEARCH = _record(
-    "excess exit_level horizon visits",
-    "exit_resource group_count resource_count scanned_count elastic_count run_count lowest_run free_link used_links",
+
+RESOURCE = make_record_type(
+    floats=[
+        "shadow_price",  # lambda in docs/solver.md
+        "spare",  # the capacity that is not used
+        "level",  # at which the resource joined the tree
+        "released",  # the flow that the groups below it in the tree have given up
+    ],
+    integers=[
+        "first_link",  # the head of the resource's list of links
+        "from_group",  # the group from which the search entered the resource
+        "entry_link",  # the link from that group; NONE if that edge has no flow
+    ],
 )
-CENTRE = _record("x y weight cost_per_distance reach", "")
 
+# A link is in two doubly linked lists: its resource's and its group's.
+LINK = make_record_type(
+    floats=["flow", "weight"],
+    integers=["resource", "group", "next_at_resource", "previous_at_resource", "next_at_group", "previous_at_group"],
+)
 
-class Graph(NamedTuple):
-    """The edges. A layout uses only its own fields."""
-
-    layout: int
-    rows: np.ndarray = np.zeros((0, 0))  # DENSE: (groups, padded resources) weights
-    start: np.ndarray = np.zeros(0, np.int64)  # LISTED: where each group's edges begin in the next two
-    resource: np.ndarray = np.zeros(0, np.int64)
-    weight: np.ndarray = np.zeros(0)
-    sites: np.ndarray = np.zeros((3, 0))  # NEARBY: x, y and cost of the padded resources
-    centres: np.ndarray = np.zeros(0, CENTRE)  # the groups
-    boxes: np.ndarray = np.zeros((5, 0))  # for each block of sites: least x, y and cost, then greatest x and y
-    routes: Any = None  # Routes, if distances are by road. Without them, Numba compiles no code for roads.
+# The solver's scalars. They are in a record because a kernel cannot assign to a field of `State`.
+SEARCH = make_record_type(
+    floats=[
+        "unplaced",  # the root's demand that has no flow yet
+        "exit_level",  # at which the search can reach `exit_resource`
+        "horizon",  # the search is known to end at this level or below it
+        "visits",  # the number of groups in all the trees so far, which measures the work done
+    ],
+    integers=[
+        "exit_resource",  # the resource with spare capacity at which the search ends
+        "group_count",  # the groups in the tree
+        "resource_count",  # the resources in the tree
+        "scanned_count",  # the groups in the tree whose edges have been scanned
+        "elastic_count",  # the groups in the tree that are not FIXED
+        "run_count",  # the runs of blocks in the frontier
+        "lowest_run",  # the first block of the run that holds the frontier's lowest level
+        "free_link",  # the head of the list of dropped links, which are used again
+        "used_links",  # how many entries of `State.links` have ever been used
+    ],
+)
 
 
 class State(NamedTuple):
+    """Everything that the solver works on, apart from the edges.
+
+    Attributes:
+        capacity: The capacity of each resource.
+        start_prices: The shadow prices that the solver starts from.
+        groups: A `GROUP` for each group.
+        resources: A `RESOURCE` for each resource. One more at the end means "leave unmatched", and is never full.
+        links: Room for the `LINK` records.
+        tree_groups: The groups in the tree, in the order in which they joined it.
+        tree_resources: The resources in the tree, in the order in which they joined it.
+        search: One `SEARCH` record.
+        knots: For TABULATED groups, a (groups, 2, knots) table of marginal costs and the shares who accept at them.
+        open_price: For each padded resource, its shadow price. It is inf while no edge may enter the resource:
+            if it is in the tree already, has no capacity at all, or is padding.
+        full_penalty: For each padded resource, 0 while it has spare capacity, and then inf.
+        reach_level: For each padded resource, the lowest level at which an edge from the tree to it becomes tight.
+        reached_from: For each padded resource, the group of that edge.
+        run_starts: The first block of each run of blocks in the frontier.
+        run_end: For each block, the end of the run that starts there, or 0 if none does.
+        block_bounds: Scratch space for `scan_nearby`, with an entry for each block.
+
+    The four arrays by padded resource are not fields of `RESOURCE`, because vector instructions need plain arrays.
+    """
+
     capacity: np.ndarray
-    start: np.ndarray  # the shadow prices that a search starts from
+    start_prices: np.ndarray
     groups: np.ndarray
-    resources: np.ndarray  # the last one stands for "leave unmatched" and never fills
+    resources: np.ndarray
     links: np.ndarray
     tree_groups: np.ndarray
     tree_resources: np.ndarray
     search: np.ndarray
-    knots: np.ndarray  # (groups, 2, knots): marginal costs and acceptance probabilities of TABULATED groups
-    # The frontier, one entry for each padded resource, in plain arrays that vector instructions can sweep.
-    open_price: np.ndarray  # the shadow price, or inf while the resource is in the tree
-    full_penalty: np.ndarray  # 0 while the resource has spare capacity, then inf
-    reached_at: np.ndarray  # the lowest level at which an edge from the tree becomes tight
-    reached_from: np.ndarray  # that edge's group
-    # One entry for each block of resources.
-    run_starts: np.ndarray  # the first blocks of the runs that make up the frontier
-    run_end: np.ndarray  # by first block; 0 if no run begins there
-    block_bounds: np.ndarray  # scratch for scan_nearby
+    knots: np.ndarray
+    open_price: np.ndarray
+    full_penalty: np.ndarray
+    reach_level: np.ndarray
+    reached_from: np.ndarray
+    run_starts: np.ndarray
+    run_end: np.ndarray
+    block_bounds: np.ndarray
 
 
 NO_KNOTS = np.zeros((0, 2, 0))
 
 
-def padded(resource_count: int) -> int:
-    return resource_count + -resource_count % BLOCK
-
-
-def empty_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
-    """Room for `reset` to fill. The groups are FIXED and have no members until the caller says otherwise."""
-    resource_count, width = len(capacity), padded(len(capacity))
-    block_count = width // BLOCK
+def allocate_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
+    """Return a state for `reset_state` to fill. Its groups are FIXED and have no members until the caller sets them."""
+    resource_count = len(capacity)
+    padded_count = padded_length(resource_count)
+    block_count = padded_count // BLOCK_SIZE
+    # A forest has fewer links than nodes. There is room for two, because new links are added before old ones go.
+    max_links = 2 * (resource_count + group_count + 1)
     return State(
         capacity=np.array(capacity, np.float64),
-        start=np.zeros(resource_count),
+        start_prices=np.zeros(resource_count),
         groups=np.zeros(group_count, GROUP),
         resources=np.empty(resource_count + 1, RESOURCE),
-        links=np.empty(2 * (resource_count + group_count + 1), LINK),  # a forest, and another that is replacing it
+        links=np.empty(max_links, LINK),
         tree_groups=np.empty(group_count, np.int32),
         tree_resources=np.empty(resource_count, np.int32),
         search=np.empty(1, SEARCH),
         knots=knots,
-        open_price=np.empty(width),
-        full_penalty=np.empty(width),
-        reached_at=np.empty(width),
-        reached_from=np.empty(width, np.int64),
+        open_price=np.empty(padded_count),
+        full_penalty=np.empty(padded_count),
+        reach_level=np.empty(padded_count),
+        reached_from=np.empty(padded_count, np.int64),
         run_starts=np.empty(block_count + 1, np.int32),
         run_end=np.empty(block_count + 1, np.int32),
-        block_bounds=np.empty(padded(block_count)),
+        block_bounds=np.empty(padded_length(block_count)),
     )
 
 
+@inlined
+def unmatched_resource(state: State) -> int:
+    """Return the index of the extra resource that takes the demand which is left unmatched."""
+    return len(state.resources) - 1
+
+
 @kernel
-def reset(state: State) -> None:
-    """No flow, and the starting prices."""
-    search, count = state.search[0], len(state.capacity)
-    search.free_link, search.used_links, search.run_count, search.resource_count = NONE, 0, 0, 0
-    search.horizon, search.visits = math.inf, 0.0
+def reset_state(state: State) -> None:
+    """Remove all flow, and set the shadow prices to `state.start_prices`."""
+    search = state.search[0]
+    search.free_link = NONE
+    search.used_links = 0
+    search.run_count = 0
+    search.resource_count = 0
+    search.horizon = math.inf
+    search.visits = 0.0
+
     for group in state.groups:
-        group.first_link = group.first_choice = NONE
+        group.first_link = NONE
+        group.first_choice = NONE
+
     for index in range(len(state.open_price)):
-        state.open_price[index], state.full_penalty[index], state.reached_at[index] = math.inf, 0.0, math.inf
-    for index in range(count):
-        resource = state.resources[index]
-        resource.shadow_price, resource.spare, resource.first_link = state.start[index], state.capacity[index], NONE
-        state.open_price[index] = state.start[index] if state.capacity[index] > 0.0 else math.inf
-    unmatched = state.resources[count]
-    unmatched.shadow_price, unmatched.spare, unmatched.first_link = 0.0, math.inf, NONE
+        state.open_price[index] = math.inf
+        state.full_penalty[index] = 0.0
+        state.reach_level[index] = math.inf
     for block in range(len(state.run_end)):
         state.run_end[block] = 0
+
+    for index in range(len(state.capacity)):
+        resource = state.resources[index]
+        resource.shadow_price = state.start_prices[index]
+        resource.spare = state.capacity[index]
+        resource.first_link = NONE
+        state.open_price[index] = state.start_prices[index] if state.capacity[index] > 0.0 else math.inf
+
+    unmatched = state.resources[unmatched_resource(state)]
+    unmatched.shadow_price = 0.0
+    unmatched.spare = math.inf
+    unmatched.first_link = NONE

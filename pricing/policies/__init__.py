@@ -1,4 +1,4 @@
-"""What a pricing policy sees and returns, and the built-in policies, to subclass or wrap."""
+"""What a pricing policy sees and returns, and the built-in policies, which you may subclass or wrap."""
 
 from pricing.policies.flat import Flat
 from pricing.policies.linucb import LinUCB

@@ -1,4 +1,4 @@
-"""The exact flow, with each edge charged for what the ride does to the taxi's future. See docs/lookahead.md."""
+"""The `lookahead` policy, which prices with the rest of the day in mind. docs/lookahead.md explains it."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from pricing.policies.window import Continuation, Window
 
 
 class Lookahead:
-    """The exact flow, with each ride charged for what it does to the taxi's future.
+    """Prices like `MinCostFlow`, but also charges each ride for what it does to the taxi's future earnings.
 
     Args:
-        values: Taxi values to price by as they are. By default they are learned as the day goes.
+        values: Taxi values to use unchanged. By default the values are learned during the day.
         hold_out: Whether a rider with patience to spare may wait for a nearer taxi.
     """
 
@@ -22,20 +22,21 @@ class Lookahead:
 
     @property
     def value_table(self) -> ValueTable | None:
-        """The values that today's prices used."""
+        """The taxi values that today's prices used."""
         return self._valuation.table
 
     def prices(self, window: Window) -> np.ndarray:
-        """Money for each of `window.riders`."""
-        if window.is_snapshot:  # there is no future to look ahead to
+        """Return a price for each of `window.riders`, in money."""
+        if window.is_snapshot:  # A snapshot has no future to look ahead to.
             return window.quotes(window.solution)
-        solution = optimal_prices(window.market(self._valuation.continuation(window)))
+        continuation = self._valuation.continuation(window)
+        solution = optimal_prices(window.market(continuation))
         costs = self._valuation.serving_costs(window, window.riders, window.long_pickup_seconds)
         self._valuation.observe(window, solution.shadow_prices)
         return window.quotes(solution, costs)
 
     def continuation(self, window: Window) -> Continuation:
-        """What each ride of `window` does to its taxi's value, for the matching."""
+        """Return what each ride of `window` does to its taxi's value. The matching adds that to its weights."""
         return self._valuation.for_matching(window)
 
     def learn(self, outcome: Outcome) -> None:

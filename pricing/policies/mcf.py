@@ -1,4 +1,4 @@
-"""The method of Hikima, Akagi and Kim."""
+"""The `mcf` policy, which is the min-cost flow method of Hikima, Akagi and Kim."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from pricing.policies.window import Window
 
 
 class MinCostFlow:
-    """The prices that are optimal for this window's fluid problem."""
+    """Quotes the prices that `optimal_prices` finds for the window's market, with no regard for later windows."""
 
     def prices(self, window: Window) -> np.ndarray:
-        """Money for each of `window.riders`."""
+        """Return a price for each of `window.riders`, in money."""
         return window.quotes(window.solution)

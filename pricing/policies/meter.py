@@ -1,4 +1,4 @@
-"""What riders really paid."""
+"""The `meter` policy, which asks what riders really paid."""
 
 import numpy as np
 
@@ -9,5 +9,5 @@ class Meter:
     """Every rider is quoted their reference fare: what they really paid."""
 
     def prices(self, window: Window) -> np.ndarray:
-        """Money for each of `window.riders`."""
+        """Return a price for each of `window.riders`, in money."""
         return window.riders.reference_fare

@@ -1,4 +1,4 @@
-"""The one method that a policy needs, and the three that it may add."""
+"""The interface of a pricing policy, and the arguments of its optional methods."""
 
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -13,28 +13,31 @@ from pricing.policies.window import Window
 class Policy(Protocol):
     """A pricing policy is any class with `prices`. It need not inherit from this one.
 
-    It may add `learn(outcome)`, called after each window; `continuation(window)`, called before each matching; and
-    `prepare(history)`, called once before any run.
+    It may also have these methods:
+
+    - `prepare(history)` is called once, before any run.
+    - `continuation(window)` is called before each matching.
+    - `learn(outcome)` is called after each window.
     """
 
     def prices(self, window: Window) -> ArrayLike:
-        """Money for each of `window.riders`; inf means no offer."""
+        """Return a price for each of `window.riders`, in money. A price of inf means no offer."""
         ...
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The riders whose fate a window settled: they declined, got a taxi, or gave up. Each appears once in a day.
+    """The riders who declined, got a taxi, or gave up in one window. Each rider is in only one outcome of a day.
 
     Attributes:
-        time_seconds: When the window closed, from midnight.
-        riders: Those riders. The arrays below have an entry for each.
-        prices: What each was quoted.
-        accepted: Whether they accepted.
-        served: Whether they are carried.
-        profits: What the platform made from each, less any cost of stranding them.
-        quoted_in: The index of the window that priced each.
-        quoted_as: Their row in that window's `riders`.
+        time_seconds: When the window closed, in seconds from midnight.
+        riders: Those riders. The arrays below, except the last, have an entry for each of them.
+        prices: The price that each rider was quoted.
+        accepted: Whether each rider accepted.
+        served: Whether each rider is carried.
+        profits: What the platform made from each rider, less any cost of stranding them.
+        quoted_in: The index of the window that priced each rider.
+        quoted_as: Each rider's row in that window's `riders`.
         dispatched_taxis: The ids of all taxis sent to a rider in this window.
     """
 
@@ -49,13 +52,24 @@ class Outcome:
     dispatched_taxis: np.ndarray
 
     def take(self, indices: np.ndarray) -> "Outcome":
-        """The outcome of the riders at `indices`."""
-        names = ("prices", "accepted", "served", "profits", "quoted_in", "quoted_as")
-        return replace(self, riders=self.riders.take(indices), **{name: getattr(self, name)[indices] for name in names})
+        """Return the outcome of only the riders at `indices`."""
+        return replace(
+            self,
+            riders=self.riders.take(indices),
+            prices=self.prices[indices],
+            accepted=self.accepted[indices],
+            served=self.served[indices],
+            profits=self.profits[indices],
+            quoted_in=self.quoted_in[indices],
+            quoted_as=self.quoted_as[indices],
+        )
 
 
 class History(Protocol):
-    """Days like the one to be scored, but never that day. They are numbered from 0, without end."""
+    """The training days of a policy. They are like the day that will be scored, but none of them is that day.
+
+    The days are numbered from 0, and there is no last one.
+    """
 
     @property
     def windows_per_day(self) -> int:
@@ -63,9 +77,9 @@ class History(Protocol):
         ...
 
     def riders(self, day: int) -> Riders:
-        """All the requests of `day`."""
+        """Return all the requests of `day`."""
         ...
 
     def rehearse(self, policy: Policy, day: int) -> float:
-        """Run `policy` through `day`, hooks and all, and return its profit."""
+        """Run `policy` through `day`, calling its optional methods too, and return its profit."""
         ...

@@ -1,4 +1,4 @@
-"""The industry's rule: a zone's multiplier rises with local demand over idle supply."""
+"""The `surge` policy, the industry's usual rule: a zone's multiplier rises with local demand over idle supply."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -6,19 +6,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from pricing.policies.parameters import check_range
+from pricing.checks import check_range
 from pricing.policies.window import Window
+
+MAX_PARAMETER = 1000
 
 
 @dataclass(frozen=True)
 class Surge:
-    """multiplier = base + min(sensitivity x riders / (idle taxis + 1), max_extra), counted over nearby zones.
+    """Quotes a higher multiple of the reference fare where there are many riders for each idle taxi.
+
+    multiplier = base + min(sensitivity x riders / (idle taxis + 1), max_extra)
+
+    The riders and the taxis are counted over the rider's zone and the zones near it.
 
     Args:
-        base: The multiple of the reference fare where taxis abound.
-        sensitivity: What each new or waiting rider per idle taxi adds to it.
+        base: The multiple of the reference fare where taxis are plentiful.
+        sensitivity: What each new or waiting rider per idle taxi adds to the multiplier.
         max_extra: The most that is added.
-        radius_km: Zones whose centroids are this near count together.
+        radius_km: Zones whose centroids are within this distance are counted together.
     """
 
     base: float = 1.0
@@ -30,20 +36,27 @@ class Surge:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            check_range(name, value, 0, 1000)
+            check_range(name, value, 0, MAX_PARAMETER)
 
     def prices(self, window: Window) -> np.ndarray:
-        """Money for each of `window.riders`."""
-        riders, slots = window.riders, len(window.zone_position_km)
-        zones, row = np.unique(riders.origin_zone, return_inverse=True)
-        nearby = _nearby(np.asarray(window.zone_position_km, np.float64).tobytes(), self.radius_km).take(zones, axis=0)
-        demand = nearby @ np.bincount(window.everyone.origin_zone, window.everyone.count, slots)
-        supply = nearby @ np.bincount(window.taxis.zone, minlength=slots)
+        """Return a price for each of `window.riders`, in money."""
+        riders = window.riders
+        zone_count = len(window.zone_position_km)
+        position_bytes = np.asarray(window.zone_position_km, np.float64).tobytes()
+        zones, row_of_rider = np.unique(riders.origin_zone, return_inverse=True)
+        is_nearby = _find_nearby_zones(position_bytes, self.radius_km).take(zones, axis=0)
+        demand = is_nearby @ np.bincount(window.everyone.origin_zone, window.everyone.count, zone_count)
+        supply = is_nearby @ np.bincount(window.taxis.zone, minlength=zone_count)
         multipliers = self.base + np.minimum(self.sensitivity * demand / (supply + 1), self.max_extra)
-        return multipliers[row] * riders.reference_fare
+        return multipliers[row_of_rider] * riders.reference_fare
 
 
 @lru_cache(maxsize=2)
-def _nearby(zone_position_km: bytes, radius_km: float) -> np.ndarray:
-    east, north = np.frombuffer(zone_position_km).reshape(-1, 2).T
-    return ((east[:, None] - east) ** 2 + (north[:, None] - north) ** 2 <= radius_km**2).astype(np.float64)
+def _find_nearby_zones(position_bytes: bytes, radius_km: float) -> np.ndarray:
+    """Return a (zones, zones) array with 1 where two zones are within `radius_km`, and otherwise 0.
+
+    The zones' positions come as bytes because the cache cannot use an array as a key.
+    """
+    east_km, north_km = np.frombuffer(position_bytes).reshape(-1, 2).T
+    squared_distances = (east_km[:, None] - east_km) ** 2 + (north_km[:, None] - north_km) ** 2
+    return (squared_distances <= radius_km**2).astype(np.float64)

@@ -1,88 +1,127 @@
-"""Taxi values through a day, given or learned, and what they add to a window's edges. See docs/lookahead.md."""
+"""Applying taxi values to the windows of a day. docs/lookahead.md explains the method.
+
+The `lookahead` policy and the dispatch rule that looks ahead both use this.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
+from pricing.checks import check_boolean
 from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.taxi_values import FADE_SECONDS, TaxiValues, ValueTable
 from pricing.policies.value_learning import ValueLearner
 from pricing.policies.window import Continuation, Window
 
-RECORD_SECONDS = 300.0
+RECORD_INTERVAL_SECONDS = 300.0
 USUAL_PICKUP_SECONDS = 240.0
-STRETCH_SECONDS = 3600.0  # how far given values may be used beyond the hours that they were learned in
+MAX_EXTRAPOLATION_SECONDS = 3600.0  # Given values may be used this far outside the hours that they were learned in.
 
 
 class Valuation:
+    """Holds the taxi values of one run, and says what they add to each window's edges.
+
+    Args:
+        given: Values to use unchanged. With None, they are learned during the run.
+        hold_out: Whether a rider with patience to spare may wait for a nearer taxi.
+    """
+
     def __init__(self, given: ValueTable | None, hold_out: bool) -> None:
-        if not isinstance(hold_out, bool):
-            raise ValueError(f"hold_out must be true or false, not {hold_out!r}")
-        self._given, self._hold_out = given, hold_out
+        check_boolean("hold_out", hold_out)
+        self._given = given
+        self._hold_out = hold_out
         self._learner: ValueLearner | None = None
-        self._recorded: dict[float, TaxiValues] = {}
+        self._values_by_time: dict[float, TaxiValues] = {}
 
     @property
     def table(self) -> ValueTable | None:
-        if not self._recorded:
+        """The values that have been used so far, or None before the first window."""
+        if not self._values_by_time:
             return None
-        per_hour = [3600 * values.dollars_per_second for values in self._recorded.values()]
-        zone_dollars = [values.zone_dollars for values in self._recorded.values()]
-        return ValueTable(np.array(list(self._recorded)), np.array(per_hour), np.array(zone_dollars))
+        recorded = self._values_by_time.values()
+        return ValueTable(
+            time_seconds=np.array(list(self._values_by_time)),
+            dollars_per_hour=np.array([3600 * values.dollars_per_second for values in recorded]),
+            zone_dollars=np.array([values.zone_dollars for values in recorded]),
+        )
 
     def continuation(self, window: Window) -> Continuation:
-        values, riders, left = self._values(window), window.everyone, window.end_seconds - window.time_seconds
+        """Return each taxi's value now, and a taxi's value after each rider's trip."""
+        values = self._current_values(window)
+        riders = window.everyone
+        seconds_left = window.end_seconds - window.time_seconds
+        seconds_left_after_trip = seconds_left - riders.trip_seconds - window.boarding_seconds
+        ends_within_day = riders.trip_seconds < seconds_left
         return Continuation(
-            taxi_now=values.at(window.taxis.zone, left),
-            after_trip=values.at(_destinations(riders), left - riders.trip_seconds - window.boarding_seconds),
-            per_pickup_second=values.dollars_per_second * (riders.trip_seconds < left),
+            taxi_now=values.evaluate(window.taxis.zone, seconds_left),
+            after_trip=values.evaluate(_destination_zones(riders), seconds_left_after_trip),
+            per_pickup_second=np.where(ends_within_day, values.dollars_per_second, 0.0),
         )
 
     def for_matching(self, window: Window) -> Continuation:
-        riders, continuation = window.waiting, self.continuation(window)
-        if not self._hold_out or not self._values(window).dollars_per_second:
+        """Return the continuation for a window's matching, in which all the riders have accepted already.
+
+        A rider with patience to spare can probably get a usual pickup from a later window. With `hold_out`, serving
+        that rider now is charged the profit that this later ride would make.
+        """
+        continuation = self.continuation(window)
+        if not self._hold_out or not self._current_values(window).dollars_per_second:
             return continuation
-        # Waiting has a value too: a rider with patience to spare can probably get a usual pickup from a later window.
-        later = window.kept_share * window.waiting_prices - self.serving_costs(window, riders, USUAL_PICKUP_SECONDS)
-        can_wait = window.time_seconds + window.window_seconds - riders.requested_at < window.patience_seconds / 2
-        return replace(continuation, after_trip=continuation.after_trip - np.maximum(later, 0.0) * can_wait)
+        riders = window.waiting
+        later_costs = self.serving_costs(window, riders, USUAL_PICKUP_SECONDS)
+        later_profits = np.maximum(window.kept_share * window.waiting_prices - later_costs, 0.0)
+        wait_by_next_window_seconds = window.time_seconds + window.window_seconds - riders.requested_at
+        can_wait = wait_by_next_window_seconds < window.patience_seconds / 2
+        return replace(continuation, after_trip=continuation.after_trip - later_profits * can_wait)
 
     def serving_costs(self, window: Window, riders: Riders, pickup_seconds: float) -> np.ndarray:
-        """Driving cost and lost value, for a taxi from each rider's own zone."""
-        values, left = self._values(window), window.end_seconds - window.time_seconds
-        after = values.at(
-            _destinations(riders), left - (riders.trip_seconds + pickup_seconds) - window.boarding_seconds
-        )
-        return window.serving_costs(riders, pickup_seconds) + (values.at(riders.origin_zone, left) - after)
+        """Return each ride's cost plus the value that its taxi loses, for a taxi from the rider's own zone."""
+        values = self._current_values(window)
+        seconds_left = window.end_seconds - window.time_seconds
+        seconds_left_after_trip = seconds_left - (riders.trip_seconds + pickup_seconds) - window.boarding_seconds
+        value_before = values.evaluate(riders.origin_zone, seconds_left)
+        value_after = values.evaluate(_destination_zones(riders), seconds_left_after_trip)
+        return window.serving_costs(riders, pickup_seconds) + (value_before - value_after)
 
     def observe(self, window: Window, shadow_prices: np.ndarray) -> None:
+        """Learn from the shadow prices of a window's taxis, unless the values are given or the day is nearly over."""
         if self._learner and window.time_seconds < window.end_seconds - FADE_SECONDS:
             self._learner.observe(window, window.kept_share * shadow_prices)
 
     def forget(self, dispatched_taxis: np.ndarray) -> None:
+        """Note that these taxis were sent to riders, so that their next move is not taken for repositioning."""
         if self._learner:
             self._learner.forget(dispatched_taxis)
 
-    def _values(self, window: Window) -> TaxiValues:
+    def _current_values(self, window: Window) -> TaxiValues:
+        """Return the values for this window, and record them for `table` if they are the first of their interval."""
         if self._given:
-            _check_fits(self._given, window)
+            _check_table_fits(self._given, window)
             values = self._given.at(window.time_seconds)
         else:
-            self._learner = self._learner or ValueLearner(window.zone_position_km)
+            if self._learner is None:
+                self._learner = ValueLearner(window.zone_position_km)
             values = self._learner.values
-        self._recorded.setdefault(window.time_seconds // RECORD_SECONDS * RECORD_SECONDS, values)
+        interval_start = window.time_seconds // RECORD_INTERVAL_SECONDS * RECORD_INTERVAL_SECONDS
+        self._values_by_time.setdefault(interval_start, values)
         return values
 
 
-def _check_fits(table: ValueTable, window: Window) -> None:
-    first, last = table.time_seconds[[0, -1]]
+def _check_table_fits(table: ValueTable, window: Window) -> None:
+    first_seconds = table.time_seconds[0]
+    last_seconds = table.time_seconds[-1]
     if table.zone_dollars.shape[1] != len(window.zone_position_km):
         raise ValueError("its values were learned for other zones. Learn them here, or leave `values` out.")
-    if not first - STRETCH_SECONDS <= min(window.time_seconds, window.end_seconds) <= last + STRETCH_SECONDS:
-        hours = " to ".join(f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}" for seconds in (first, last))
+    now_seconds = min(window.time_seconds, window.end_seconds)
+    if not first_seconds - MAX_EXTRAPOLATION_SECONDS <= now_seconds <= last_seconds + MAX_EXTRAPOLATION_SECONDS:
+        hours = f"{_format_clock(first_seconds)} to {_format_clock(last_seconds)}"
         raise ValueError(f"its values cover only {hours}. Learn them on the same hours, or leave `values` out.")
 
 
-def _destinations(riders: Riders) -> np.ndarray:
-    """A group's members go to many places; its own zone stands in for them."""
+def _format_clock(seconds: float) -> str:
+    return f"{seconds // 3600:02.0f}:{seconds % 3600 // 60:02.0f}"
+
+
+def _destination_zones(riders: Riders) -> np.ndarray:
+    """Return each rider's destination. A group's members go to many places, so its origin stands in for them."""
     return np.where(riders.destination_zone > 0, riders.destination_zone, riders.origin_zone)

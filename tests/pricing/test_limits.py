@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from pricing import CustomCurve, Gaussian, Linear, Market, Sigmoid, expected_profit, match, optimal_prices
 from pricing.edges import EdgeList, EdgeMatrix, NearbyEdges
-from pricing.flow.state import NEARBY
+from pricing.flow.graph import NEARBY
 from tests.pricing.markets import (
     CURVES,
     cvxpy_optimum_within_limits,

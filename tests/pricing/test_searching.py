@@ -12,7 +12,7 @@ from pricing import Market, optimal_prices, searching
 from pricing.edges import NearbyEdges
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
-ESTIMATES = "estimate_from_rows", "estimate_from_lists"
+ESTIMATES = "estimate_dense_prices", "estimate_sparse_prices"
 curves, seeds = st.sampled_from(list(CURVES)), st.integers(0, 10**6)
 
 
@@ -41,7 +41,7 @@ def posted_prices(seed, curve):
 
 
 def from_zero(market):
-    with mock.patch.multiple(searching, FEWEST_TO_ESTIMATE=np.inf, FEWEST_GROUPS_IF_NARROW=np.inf):
+    with mock.patch.multiple(searching, FEWEST_TO_ESTIMATE=np.inf, MIN_GROUPS_TO_ESTIMATE_IF_NARROW=np.inf):
         return optimal_prices(market)
 
 
@@ -54,7 +54,7 @@ def estimating(instead):
 @given(st.sampled_from([dense_market, tight_window, posted_prices]), curves, seeds)
 def test_any_estimate_leads_to_the_same_prices(make, curve, seed):
     def at_random(state, *_):
-        state.start[:] = np.random.default_rng(seed).uniform(0, 100, len(state.start))
+        state.start_prices[:] = np.random.default_rng(seed).uniform(0, 100, len(state.start_prices))
         return 0.1
 
     market = make(seed, curve)
@@ -82,7 +82,7 @@ def test_a_tight_window_agrees_with_cvxpy(seed):
 @pytest.mark.parametrize("is_dense", [True, False])
 def test_a_scarce_market_starts_near_its_shadow_prices(curve, is_dense):
     def noted(estimate):
-        return lambda state, *rest: (estimate(state, *rest), starts.append(state.start.copy()))[0]
+        return lambda state, *rest: (estimate(state, *rest), starts.append(state.start_prices.copy()))[0]
 
     rng, starts = np.random.default_rng(0), []
     dense = Market(-rng.uniform(0, 6, (40, 100)), CURVES[curve](rng.uniform(8, 40, 100)))
