@@ -1,4 +1,7 @@
-"""Usage: python -m benchmarks [GROUP]..."""
+"""Run groups of benchmarks, and print a Markdown table of the results.
+
+Usage: python -m benchmarks [GROUP]...
+"""
 
 import importlib
 import os
@@ -9,13 +12,15 @@ GROUPS = ("solver", "release", "tuning", "day", "roads", "agent", "report", "sta
 
 
 def main() -> None:
-    chosen = sys.argv[1:] or GROUPS
-    if unknown := set(chosen) - set(GROUPS):
-        sys.exit(f"Unknown group {', '.join(sorted(unknown))}. Choose from {', '.join(GROUPS)}.")
+    chosen_groups = sys.argv[1:] or GROUPS
+    unknown_groups = set(chosen_groups) - set(GROUPS)
+    if unknown_groups:
+        sys.exit(f"Unknown group {', '.join(sorted(unknown_groups))}. Choose from {', '.join(GROUPS)}.")
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| benchmark | measured |\n|---|---|")
-    for group in chosen:
-        for name, measured in importlib.import_module(f"benchmarks.{group}").measure():
+    for group in chosen_groups:
+        module = importlib.import_module(f"benchmarks.{group}")
+        for name, measured in module.measure():
             print(f"| {name} | {measured} |", flush=True)
 
 

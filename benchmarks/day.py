@@ -1,11 +1,12 @@
-"""Whole days through the command line, on one core, from start-up to the written report."""
+"""Times whole days through the command line, on one core, from start-up to the written report."""
 
 from collections.abc import Iterator
 
-from benchmarks.timing import TIGHT, Row, timed_command
+from benchmarks.timing import TIGHT_FLEET, Row, time_command
 from simulator.engine.solver_loading import load_solver
 
-BESIDE_AMPLE = {
+# The name of each benchmark, and the arguments of its `run` command.
+VARIANTS_OF_OCT10 = {
     "`lookahead`": "oct10 --policy lookahead",
     "`fleet.reposition: plan`": "oct10 --set fleet.reposition=plan",
     "`belief.learn`": "oct10 --set belief.midpoint=1.56 --set belief.learn=true",
@@ -13,18 +14,24 @@ BESIDE_AMPLE = {
     "a week": "oct10 --set days=7",
     "ten times the demand and fleet": "oct10 --set demand_scale=10",
 }
-BESIDE_TIGHT = {
-    "`lookahead`, tight": f"oct10 {TIGHT} --policy lookahead",
-    "ten times the demand and fleet, tight": f"oct10 {TIGHT} --set demand_scale=10",
+VARIANTS_OF_TIGHT_DAY = {
+    "`lookahead`, tight": f"oct10 {TIGHT_FLEET} --policy lookahead",
+    "ten times the demand and fleet, tight": f"oct10 {TIGHT_FLEET} --set demand_scale=10",
 }
 
 
 def measure() -> Iterator[Row]:
-    """Each is set beside the mean of the plain days just before and after it."""
     load_solver()
-    for plain, kind, others in (("oct10", "oct10", BESIDE_AMPLE), (f"oct10 {TIGHT}", "the tight day", BESIDE_TIGHT)):
-        after = timed_command(f"run {plain}", one_core=True)
-        for name, arguments in others.items():
-            before, day, after = after, *(timed_command(f"run {each}", one_core=True) for each in (arguments, plain))
-            ratio = 2 * day.seconds / (before.seconds + after.seconds)
-            yield name, f"{day.seconds:.1f} s, {ratio:.2f}x as long as {kind}, {day.peak_mb:,.0f} MB"
+    yield from _measure_variants("oct10", "oct10", VARIANTS_OF_OCT10)
+    yield from _measure_variants("the tight day", f"oct10 {TIGHT_FLEET}", VARIANTS_OF_TIGHT_DAY)
+
+
+def _measure_variants(plain_name: str, plain_arguments: str, variants: dict[str, str]) -> Iterator[Row]:
+    """Set each variant beside the mean of two plain days, which are run just before and just after it."""
+    plain_before = time_command(f"run {plain_arguments}", one_core=True)
+    for name, arguments in variants.items():
+        variant = time_command(f"run {arguments}", one_core=True)
+        plain_after = time_command(f"run {plain_arguments}", one_core=True)
+        ratio = 2 * variant.seconds / (plain_before.seconds + plain_after.seconds)
+        yield name, f"{variant.seconds:.1f} s, {ratio:.2f}x as long as {plain_name}, {variant.peak_mb:,.0f} MB"
+        plain_before = plain_after

@@ -1,4 +1,9 @@
-"""The main command beside the first release, turn by turn, and beside `ridehail`."""
+"""Times `run oct10` beside an earlier commit of this project, and beside the simulator `ridehail`.
+
+The earlier commit is the first release. To compare with another, give any name that git knows:
+
+    FAREFLOW_BASELINE=main python -m benchmarks release
+"""
 
 import importlib.util
 import io
@@ -12,58 +17,75 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.timing import TIGHT, Finished, Row, timed_command, timed_process
+from benchmarks.timing import TIGHT_FLEET, Row, time_command, time_process
 
-RELEASE = "1960b38"
-ROOT = str(Path(__file__).parents[1])
+FIRST_RELEASE = "1960b38"
+WORKING_TREE = str(Path(__file__).parents[1])
 TURNS = 5
-RIDEHAIL_REQUESTS_A_STEP = 100
-
-
-@contextmanager
-def released_tree() -> Iterator[str]:
-    """A folder for PYTHONPATH, with its solver compiled."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        timed_command("run small", PYTHONPATH=folder)
-        timed_command("run small", PYTHONPATH=ROOT)
-        yield folder
+RIDEHAIL_REQUESTS_PER_STEP = 100
 
 
 def measure() -> Iterator[Row]:
-    with released_tree() as released:
-        before, now = _in_turn("run oct10", released)
-        yield "oct10 with `mcf`", _beside(before, now)
-        yield from _beside_ridehail()
-        yield "the same with a tight fleet", _beside(*_in_turn(f"run oct10 {TIGHT}", released))
+    commit = os.environ.get("FAREFLOW_BASELINE") or FIRST_RELEASE
+    with extract_commit(commit) as baseline_tree:
+        yield "oct10 with `mcf`", _compare_with_commit("run oct10", commit, baseline_tree)
+        yield from _compare_with_ridehail()
+        yield "the same with a tight fleet", _compare_with_commit(f"run oct10 {TIGHT_FLEET}", commit, baseline_tree)
 
 
-def _in_turn(arguments: str, released: str) -> list[Finished]:
-    turns = [
-        [timed_command(arguments, one_core=True, PYTHONPATH=tree) for tree in (released, ROOT)] for _ in range(TURNS)
-    ]
-    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
+@contextmanager
+def extract_commit(commit: str) -> Iterator[str]:
+    """Yield a temporary folder with the files of `commit`, for use as PYTHONPATH.
+
+    The solver is compiled first, both there and in the working tree, so that no timing includes that.
+    """
+    archive = subprocess.run(["git", "archive", commit], cwd=WORKING_TREE, capture_output=True)
+    if archive.returncode != 0:
+        sys.exit(f"Cannot read the commit {commit}. git says: {archive.stderr.decode().strip()}")
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+        time_command("run small", PYTHONPATH=folder)
+        time_command("run small", PYTHONPATH=WORKING_TREE)
+        yield folder
 
 
-def _beside(before: Finished, now: Finished) -> str:
-    return f"{now.seconds:.1f} s, {before.seconds / now.seconds:.2f}x as fast as {RELEASE}, {now.peak_mb:.0f} MB"
+def _compare_with_commit(arguments: str, commit: str, baseline_tree: str) -> str:
+    """Run a command in the two trees by turns, and describe the fastest run of each."""
+    baseline_runs = []
+    current_runs = []
+    for _ in range(TURNS):
+        baseline_runs.append(time_command(arguments, one_core=True, PYTHONPATH=baseline_tree))
+        current_runs.append(time_command(arguments, one_core=True, PYTHONPATH=WORKING_TREE))
+    baseline = min(baseline_runs, key=lambda run: run.seconds)
+    current = min(current_runs, key=lambda run: run.seconds)
+    speedup = baseline.seconds / current.seconds
+    return f"{current.seconds:.1f} s, {speedup:.2f}x as fast as {commit}, {current.peak_mb:.0f} MB"
 
 
-def _beside_ridehail() -> Iterator[Row]:
-    """It gets as many requests, and writes nothing. It needs Python 3.12, so it may have an environment of its own."""
+def _compare_with_ridehail() -> Iterator[Row]:
+    """`ridehail` needs Python 3.12, so RIDEHAIL_PYTHON may name the Python of another environment."""
     python = os.environ.get("RIDEHAIL_PYTHON")
     if not python and not importlib.util.find_spec("ridehail"):
         yield "requests a second", "skipped: set RIDEHAIL_PYTHON to a Python that has ridehail"
         return
-    days = [timed_command("run oct10", one_core=True) for _ in range(2)]
+    # Two of our days are run before it and two after it, in case the machine's speed drifts.
+    days = [time_command("run oct10", one_core=True) for _ in range(2)]
     requests = days[0].summary["requests"]
-    options = f"-cs 40 -vc 3000 -bd {RIDEHAIL_REQUESTS_A_STEP} -b {requests // RIDEHAIL_REQUESTS_A_STEP} -a none -rns 1"
-    theirs = timed_process([python or sys.executable, "-m", "ridehail", *options.split()], one_core=True).seconds
-    days += [timed_command("run oct10", one_core=True) for _ in range(2)]
-    for what, ours in (
-        ("the whole command", fmean(day.seconds for day in days)),
-        ("the simulation alone", fmean(day.summary["simulation_seconds"] for day in days)),
-    ):
-        measured = f"{requests / ours:,.0f}, {theirs / ours:.1f}x `ridehail` ({requests / theirs:,.0f})"
-        yield f"requests a second, {what}", measured
+    ridehail_seconds = _time_ridehail(python or sys.executable, requests)
+    days += [time_command("run oct10", one_core=True) for _ in range(2)]
+
+    seconds_by_scope = {
+        "the whole command": fmean(day.seconds for day in days),
+        "the simulation alone": fmean(day.summary["simulation_seconds"] for day in days),
+    }
+    for scope, seconds in seconds_by_scope.items():
+        speedup = ridehail_seconds / seconds
+        measured = f"{requests / seconds:,.0f}, {speedup:.1f}x `ridehail` ({requests / ridehail_seconds:,.0f})"
+        yield f"requests a second, {scope}", measured
+
+
+def _time_ridehail(python: str, requests: int) -> float:
+    """Return the seconds that `ridehail` takes to simulate this many requests. It writes no results."""
+    steps = requests // RIDEHAIL_REQUESTS_PER_STEP
+    options = f"-cs 40 -vc 3000 -bd {RIDEHAIL_REQUESTS_PER_STEP} -b {steps} -a none -rns 1"
+    return time_process([python, "-m", "ridehail", *options.split()], one_core=True).seconds

@@ -1,16 +1,17 @@
-"""The solver beside CVXPY and SciPy, on three families of markets."""
+"""Times the solver beside CVXPY and SciPy, on three families of markets."""
 
 import contextlib
 import datetime
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import cvxpy
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from benchmarks.timing import Row, fastest_in_turn
+from benchmarks.timing import Row, time_calls
 from pricing import Market, expected_profit, optimal_prices
 from simulator.city.new_york import NEW_YORK
 from simulator.city.placement import AsInThePaper, draw_positions
@@ -19,86 +20,143 @@ from simulator.demand.model.files import built_in_model
 from simulator.time.timeline import WallClock
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
-DOLLARS_PER_KM = 18 / 25
+DOLLARS_PER_KM = 18 / 25  # $18 an hour, at 25 km an hour
+SQUARE_SIDE_KM = 8
+DRAWS = 100
 
 
-def manhattan_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Weights and reference fares."""
-    rng, manhattan = np.random.default_rng(seed), NEW_YORK.zones.in_regions(["Manhattan"])
+class RideMarket(NamedTuple):
+    """A (taxis, riders) array of weights, and each rider's reference fare."""
+
+    weights: np.ndarray
+    fares: np.ndarray
+
+    def with_curve(self, curve: str) -> Market:
+        return Market(self.weights, CURVES[curve](self.fares))
+
+
+class Times(NamedTuple):
+    """The seconds that our solver took, and the seconds that the reference took."""
+
+    ours: float
+    reference: float
+
+
+def draw_manhattan_market(taxis: int, riders: int, seed: int) -> RideMarket:
+    """The riders make modelled trips in Manhattan by day. The taxis stand where other such trips end."""
+    rng = np.random.default_rng(seed)
+    manhattan = NEW_YORK.zones.in_regions(["Manhattan"])
     clock = WallClock.of(datetime.date(2019, 10, 10), NEW_YORK.time_zone, 0, 86_400)
     trips = built_in_model().draw(clock, half_hours(10 * 3600, 20 * 3600), manhattan * 0.1, rng)
-    ending, starting = (trips[rng.choice(len(trips), count, replace=False)] for count in (taxis, riders))
-    apart = draw_positions(AsInThePaper(NEW_YORK.zones), ending.destination_zone, rng)[:, None] - draw_positions(
-        AsInThePaper(NEW_YORK.zones), starting.origin_zone, rng
-    )
-    return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + starting.distance_km), starting.fare
+    finished_trips = trips[rng.choice(len(trips), taxis, replace=False)]
+    requested_trips = trips[rng.choice(len(trips), riders, replace=False)]
+    placement = AsInThePaper(NEW_YORK.zones)
+    taxis_km = draw_positions(placement, finished_trips.destination_zone, rng)
+    riders_km = draw_positions(placement, requested_trips.origin_zone, rng)
+    return RideMarket(_driving_weights(taxis_km, riders_km, requested_trips.distance_km), requested_trips.fare)
 
 
-def square_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Everybody stands anywhere in a square of 8 km, and fares follow the trips' lengths."""
+def draw_square_market(taxis: int, riders: int, seed: int) -> RideMarket:
+    """Everybody stands anywhere in a square, and the fares follow the trips' lengths."""
     rng = np.random.default_rng(seed)
-    apart, trip_km = rng.uniform(0, 8, (taxis, 1, 2)) - rng.uniform(0, 8, (riders, 2)), rng.lognormal(0.8, 0.7, riders)
-    return -DOLLARS_PER_KM * (np.linalg.norm(apart, axis=2) + trip_km), 5 + 2.5 * trip_km
+    taxis_km = rng.uniform(0, SQUARE_SIDE_KM, (taxis, 2))
+    riders_km = rng.uniform(0, SQUARE_SIDE_KM, (riders, 2))
+    trips_km = rng.lognormal(0.8, 0.7, riders)
+    return RideMarket(_driving_weights(taxis_km, riders_km, trips_km), fares=5 + 2.5 * trips_km)
 
 
-def random_market(taxis: int, riders: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """With no geography."""
+def draw_random_market(taxis: int, riders: int, seed: int) -> RideMarket:
+    """The weights are independent of each other, so the market has no geography."""
     rng = np.random.default_rng(seed)
-    return -rng.uniform(0, 8, (taxis, riders)), rng.uniform(8, 40, riders)
+    weights = -rng.uniform(0, 8, (taxis, riders))
+    fares = rng.uniform(8, 40, riders)
+    return RideMarket(weights, fares)
 
 
-FAMILIES = {"Manhattan": manhattan_market, "square": square_market, "random": random_market}
+def _driving_weights(taxis_km: np.ndarray, riders_km: np.ndarray, trips_km: np.ndarray) -> np.ndarray:
+    pickups_km = np.linalg.norm(taxis_km[:, None] - riders_km, axis=2)
+    return -DOLLARS_PER_KM * (pickups_km + trips_km)
+
+
+FAMILIES = {"Manhattan": draw_manhattan_market, "square": draw_square_market, "random": draw_random_market}
 
 
 def measure() -> Iterator[Row]:
     for curve in ("linear", "sigmoid"):
-        for taxis in (100, 40):
-            figures = []
-            for family, draw in FAMILIES.items():
-                ours, theirs = np.mean([_beside_cvxpy(curve, *draw(taxis, 100, seed)) for seed in range(10)], axis=0)
-                figures.append(f"{family} {1e3 * ours:.2f} ms, {theirs / ours:.0f}x")
-            yield f"`optimal_prices`, {taxis} x 100, {curve}, beside CVXPY", "; ".join(figures)
-        ours, theirs = np.mean([_beside_assignment(curve, seed) for seed in range(3)], axis=0)
-        measured = f"{1e3 * ours:.0f} ms, {ours / theirs:.2f}x as long as one assignment"
-        yield f"`optimal_prices`, 1,000 x 1,000, {curve}", measured
-        ours, theirs = np.mean([_beside_a_loop(curve, seed) for seed in range(10)], axis=0)
-        measured = f"{1e3 * ours:.1f} ms, {theirs / ours:.1f}x as fast as a loop of assignments"
-        yield f"`expected_profit`, 100 draws, {curve}", measured
+        yield _compare_with_cvxpy(curve, taxis=100)
+        yield _compare_with_cvxpy(curve, taxis=40)
+        yield _compare_with_assignment(curve)
+        yield _compare_with_assignment_loop(curve)
 
 
-def _beside_cvxpy(curve: str, weights: np.ndarray, fares: np.ndarray) -> list[float]:
-    market = Market(weights, CURVES[curve](fares))
+def _compare_with_cvxpy(curve: str, taxis: int) -> Row:
+    figures = []
+    for family, draw_market in FAMILIES.items():
+        times = _mean([_time_beside_cvxpy(curve, draw_market(taxis, 100, seed)) for seed in range(10)])
+        figures.append(f"{family} {1e3 * times.ours:.2f} ms, {times.reference / times.ours:.0f}x")
+    return f"`optimal_prices`, {taxis} x 100, {curve}, beside CVXPY", "; ".join(figures)
+
+
+def _compare_with_assignment(curve: str) -> Row:
+    times = _mean([_time_beside_assignment(curve, draw_manhattan_market(1000, 1000, seed)) for seed in range(3)])
+    measured = f"{1e3 * times.ours:.0f} ms, {times.ours / times.reference:.2f}x as long as one assignment"
+    return f"`optimal_prices`, 1,000 x 1,000, {curve}", measured
+
+
+def _compare_with_assignment_loop(curve: str) -> Row:
+    times = _mean([_time_beside_assignment_loop(curve, draw_manhattan_market(100, 100, seed)) for seed in range(10)])
+    measured = f"{1e3 * times.ours:.1f} ms, {times.reference / times.ours:.1f}x as fast as a loop of assignments"
+    return f"`expected_profit`, {DRAWS} draws, {curve}", measured
+
+
+def _mean(samples: list[Times]) -> Times:
+    return Times(*np.mean(samples, axis=0))
+
+
+def _time_beside_cvxpy(curve: str, rides: RideMarket) -> Times:
+    turns = 2
+    our_calls_per_turn = 3
+    market = rides.with_curve(curve)
     bound = optimal_prices(market).bound
+    # A market keeps its edges in the solver's form once it has been solved, so each timed call needs a new one.
+    unsolved_markets = [rides.with_curve(curve) for _ in range(turns * our_calls_per_turn)]
 
-    def with_cvxpy() -> None:
+    def solve_with_ours() -> None:
+        optimal_prices(unsolved_markets.pop())
+
+    def solve_with_cvxpy() -> None:
         # Clarabel gives up on a few sigmoid markets. The time that it took still counts, which favours it.
         with contextlib.suppress(cvxpy.SolverError), warnings.catch_warnings(action="ignore"):
             np.testing.assert_allclose(cvxpy_optimum(market), bound, rtol=1e-3)
 
-    unsolved = [Market(weights, CURVES[curve](fares)) for _ in range(6)]  # a market keeps its arranged edges
-    *ours, theirs = fastest_in_turn([*[lambda: optimal_prices(unsolved.pop())] * 3, with_cvxpy], 2)
-    return [min(ours), theirs]
+    our_calls = [solve_with_ours for _ in range(our_calls_per_turn)]
+    *our_seconds, cvxpy_seconds = time_calls([*our_calls, solve_with_cvxpy], turns)
+    return Times(min(our_seconds), cvxpy_seconds)
 
 
-def _beside_assignment(curve: str, seed: int) -> list[float]:
-    weights, fares = manhattan_market(1000, 1000, seed)
-    assignment = partial(linear_sum_assignment, weights + fares, maximize=True)
-    return fastest_in_turn([lambda: optimal_prices(Market(weights, CURVES[curve](fares))), assignment], 2)
+def _time_beside_assignment(curve: str, rides: RideMarket) -> Times:
+    def solve_with_ours() -> None:
+        optimal_prices(rides.with_curve(curve))
+
+    solve_assignment = partial(linear_sum_assignment, rides.weights + rides.fares, maximize=True)
+    return Times(*time_calls([solve_with_ours, solve_assignment], turns=2))
 
 
-def _beside_a_loop(curve: str, seed: int) -> list[float]:
-    weights, fares = manhattan_market(100, 100, seed)
-    market = Market(weights, CURVES[curve](fares))
+def _time_beside_assignment_loop(curve: str, rides: RideMarket) -> Times:
+    market = rides.with_curve(curve)
     prices = optimal_prices(market).prices
+    estimate_with_ours = partial(expected_profit, market, prices, DRAWS)
+    estimate_with_loop = partial(_estimate_profit_by_assignments, market, prices)
+    np.testing.assert_allclose(estimate_with_ours().mean, estimate_with_loop())
+    return Times(*time_calls([estimate_with_ours, estimate_with_loop], turns=3))
 
-    def loop() -> float:
-        gains, accepts = (
-            np.maximum(weights + prices, 0),
-            np.random.default_rng(0).random((100, 100)) < market.acceptance(prices),
-        )
-        return np.mean(
-            [each[linear_sum_assignment(each, maximize=True)].sum() for each in (gains[:, row] for row in accepts)]
-        )
 
-    np.testing.assert_allclose(expected_profit(market, prices).mean, loop())
-    return fastest_in_turn([partial(expected_profit, market, prices), loop], 3)
+def _estimate_profit_by_assignments(market: Market, prices: np.ndarray) -> float:
+    """Do what `expected_profit` does, on the same random numbers, with one call to SciPy for each draw."""
+    gains = np.maximum(market.weights + prices, 0)
+    draws = np.random.default_rng(0).random((DRAWS, market.group_count)) < market.acceptance(prices)
+    profits = []
+    for has_accepted in draws:
+        accepted_gains = gains[:, has_accepted]
+        profits.append(accepted_gains[linear_sum_assignment(accepted_gains, maximize=True)].sum())
+    return np.mean(profits)

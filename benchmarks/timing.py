@@ -1,6 +1,7 @@
-"""Timing calls and whole commands."""
+"""The tools that the benchmarks share, for timing function calls and whole commands."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -10,51 +11,95 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-Row = tuple[str, str]  # what was measured, and the result
-TIGHT = "--set fleet.supply_ratio=0.6"
+Row = tuple[str, str]  # The name of a benchmark, and what was measured.
+
+TIGHT_FLEET = "--set fleet.supply_ratio=0.6"
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
+# This runs `python -m simulator`, and prints the process's own peak memory as it exits.
+# The parent cannot measure that, because a child's rusage includes the parent's peak.
+SIMULATOR_WITH_PEAK_MEMORY = """
+import atexit, runpy
+atexit.register(lambda: print(open('/proc/self/status').read()))
+runpy.run_module('simulator', run_name='__main__')
+"""
 
-class Finished(NamedTuple):
+
+class TimedProcess(NamedTuple):
+    """What was measured of a process that has ended.
+
+    Attributes:
+        seconds: The wall-clock time from its start to its end.
+        peak_mb: Its peak memory, or 0 if it did not print that.
+        output: All that it printed.
+        summary: The `summary.json` that it wrote to the default folder, or an empty dict.
+    """
+
     seconds: float
     peak_mb: float
     output: str
-    summary: dict[str, Any]  # of the results that it wrote, if any
+    summary: dict[str, Any]
 
 
-def fastest_in_turn(calls: Sequence[Callable[[], object]], turns: int) -> list[float]:
-    """Each call's least time. Taking turns shares out the machine's slow spells."""
+def time_calls(calls: Sequence[Callable[[], object]], turns: int) -> list[float]:
+    """Return each call's least time in seconds. The calls take turns, so the machine's slow spells hit them all."""
+    least_seconds = [math.inf] * len(calls)
+    for _ in range(turns):
+        for index, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            seconds = time.perf_counter() - start
+            least_seconds[index] = min(least_seconds[index], seconds)
+    return least_seconds
 
-    def seconds(call: Callable[[], object]) -> float:
-        began = time.perf_counter()
-        call()
-        return time.perf_counter() - began
 
-    return [min(times) for times in zip(*([seconds(call) for call in calls] for _ in range(turns)), strict=True)]
+def time_command(arguments: str, *, status: int = 0, one_core: bool = False, **environment: str) -> TimedProcess:
+    """Time `python -m simulator` with these arguments, as `time_process` does, and measure its peak memory."""
+    command = [sys.executable, "-c", SIMULATOR_WITH_PEAK_MEMORY, *arguments.split()]
+    return time_process(command, status=status, one_core=one_core, **environment)
 
 
-def timed_process(words: list[str], *, status: int = 0, one_core: bool = False, **environment: str) -> Finished:
-    """Runs in an empty folder with an empty cache of trained policies. Needs Linux."""
-    pin = (lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])) if one_core else None
+def time_process(command: list[str], *, status: int = 0, one_core: bool = False, **environment: str) -> TimedProcess:
+    """Time a command in an empty folder, with an empty cache of trained policies. This needs Linux.
+
+    Raises:
+        RuntimeError: If the command's exit status is not `status`.
+    """
     with tempfile.TemporaryDirectory() as folder:
-        settings = os.environ | ONE_THREAD | {"FAREFLOW_CACHE": folder, "PYTHONDONTWRITEBYTECODE": ""} | environment
-        began = time.perf_counter()
-        process = subprocess.Popen(
-            words, cwd=folder, env=settings, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=pin
+        defaults = {"FAREFLOW_CACHE": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        variables = os.environ | ONE_THREAD | defaults | environment
+        start = time.perf_counter()
+        process = subprocess.run(
+            command,
+            cwd=folder,
+            env=variables,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            preexec_fn=_pin_to_one_core if one_core else None,
         )
-        output = process.communicate()[0]
-        seconds = time.perf_counter() - began
-        summaries = [json.loads(path.read_text()) for path in Path(folder).glob("outputs/*/summary.json")]
+        seconds = time.perf_counter() - start
+        summary = _read_summary(Path(folder))
     if process.returncode != status:
-        raise RuntimeError(f"{' '.join(words)} ended with status {process.returncode}:\n{output}")
-    peaks = [int(line.split()[1]) / 1000 for line in output.splitlines() if line.startswith("VmHWM")]
-    return Finished(seconds, max(peaks, default=0.0), output, summaries[0] if summaries else {})
+        raise RuntimeError(f"{' '.join(command)} ended with status {process.returncode}:\n{process.stdout}")
+    return TimedProcess(seconds, _parse_peak_mb(process.stdout), process.stdout, summary)
 
 
-def timed_command(arguments: str, *, status: int = 0, one_core: bool = False, **environment: str) -> Finished:
-    """`python -m simulator`, reporting its own peak memory as it exits: a child's rusage would include its parent's."""
-    script = "import atexit, runpy; atexit.register(lambda: print(open('/proc/self/status').read())); "
-    script += "runpy.run_module('simulator', run_name='__main__')"
-    return timed_process(
-        [sys.executable, "-c", script, *arguments.split()], status=status, one_core=one_core, **environment
-    )
+def find_test_data(*parts: str) -> Path:
+    """Return a path inside the folder that FAREFLOW_TEST_DATA names. It may not exist."""
+    return Path(os.environ.get("FAREFLOW_TEST_DATA", ""), *parts).absolute()
+
+
+def _pin_to_one_core() -> None:
+    first_core = min(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [first_core])
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    paths = list(folder.glob("outputs/*/summary.json"))
+    return json.loads(paths[0].read_text()) if paths else {}
+
+
+def _parse_peak_mb(output: str) -> float:
+    peaks_kb = [int(line.split()[1]) for line in output.splitlines() if line.startswith("VmHWM")]
+    return max(peaks_kb, default=0) / 1000

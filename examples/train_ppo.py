@@ -1,6 +1,8 @@
-"""Train Stable-Baselines3's PPO with the usual wrappers, then let `compare` judge it. Takes about a minute.
+"""Train Stable-Baselines3's PPO with the usual wrappers, and then let `compare` judge it.
 
 Usage: pip install stable-baselines3, then python examples/train_ppo.py [STEPS]
+
+It takes about a minute.
 """
 
 import sys
@@ -15,7 +17,8 @@ import simulator
 
 ENVIRONMENT = "simulator.gym:fareflow/Pricing-v0"
 SCENARIO = {"scenario": "small", "overrides": {"fleet.size": 250}}
-FIRST_TRAINING_SEED = 10_000  # `compare` scores seed 1
+FIRST_TRAINING_SEED = 10_000  # `compare` scores the agent from seed 1, so training must use other days.
+DEFAULT_STEPS = 5000
 
 
 def rescale_actions(env: gymnasium.Env) -> gymnasium.Env:
@@ -36,10 +39,16 @@ def train(steps: int) -> PPO:
     return model.learn(steps)
 
 
-if __name__ == "__main__":
-    model = train(int(sys.argv[1]) if sys.argv[1:] else 5000)
-    agent = gymnasium.make(ENVIRONMENT, **SCENARIO).unwrapped.as_policy(model)  # with the model's own wrappers
+def main() -> None:
+    steps = int(sys.argv[1]) if len(sys.argv) > 1 else DEFAULT_STEPS
+    model = train(steps)
+    env = gymnasium.make(ENVIRONMENT, **SCENARIO).unwrapped
+    agent = env.as_policy(model)  # The policy applies the wrappers that the model was trained with.
     policies = {"PPO": agent, "mcf": "mcf", "lookahead": "lookahead", "tuned flat": "flat:tuned"}
     comparison = simulator.compare(policies=policies, snapshots=False, **SCENARIO)
     print(comparison.means[["policy", "profit"]].round())
     print(comparison.verdict)
+
+
+if __name__ == "__main__":
+    main()

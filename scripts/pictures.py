@@ -1,6 +1,8 @@
-"""Make the pictures in docs/pictures, from modelled demand. Needs the `dev` extra and Chromium; takes a few minutes.
+"""Make the pictures in docs/pictures, from modelled demand.
 
 Usage: python -m scripts.pictures [readme] [tutorial]
+
+It needs the `dev` extra and Chromium, and takes a few minutes.
 """
 
 import re
@@ -8,74 +10,94 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 
 import simulator
 from tests import chromium
 
 DOCS = Path(__file__).parents[1] / "docs"
-WIDTH = 1100
-TIGHT = {"fleet.supply_ratio": 0.6, "seed": 3001}
+WIDTH_PIXELS = 1100
+HEIGHT_PIXELS = 900
+TOP_MARGIN_PIXELS = 8
+BOTTOM_MARGIN_PIXELS = 4
+COLOURS = 256
+TIGHT_DAY = {"fleet.supply_ratio": 0.6, "seed": 3001}
+CODE_BLOCK = re.compile(r"^```(python|console|yaml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FILE_NAME_COMMENT = re.compile(r"# (\w+\.\w+)")
 
 
-def readme(page: Any, folder: Path) -> None:
+def make_readme_pictures(page: Page, folder: Path) -> None:
     policies = {"mcf": "mcf", "lookahead": "lookahead", "tuned flat": "flat:tuned", "tuned surge": "surge:tuned"}
-    simulator.compare("oct10", policies, overrides=TIGHT, replications=5, snapshots=False, out=folder / "four")
-    _open(page, folder / "four" / "report.html")
-    _photograph(page, "h1", ".charts", "report.png")
-    simulator.watch([simulator.run("concert", policy) for policy in ("meter", "lookahead")], folder / "both.html")
-    _photograph_replay(page, folder / "both.html", 22 * 3600 + 20 * 60, "replay.png")
+    simulator.compare("oct10", policies, overrides=TIGHT_DAY, replications=5, snapshots=False, out=folder / "four")
+    _open_report(page, folder / "four" / "report.html")
+    _save_picture(page, "h1", ".charts", "report.png")
+
+    runs = [simulator.run("concert", policy) for policy in ("meter", "lookahead")]
+    simulator.watch(runs, folder / "both.html")
+    _save_animation_frame(page, folder / "both.html", 22 * 3600 + 20 * 60, "replay.png")
 
 
-def tutorial(page: Any, folder: Path) -> None:
-    """It follows the tutorial's own examples, and shows what they print."""
-    blocks = re.findall(r"^```(python|console|yaml)\n(.*?)^```", (DOCS / "tutorial.md").read_text(), re.S | re.M)
-    for language, text in blocks:
-        if named := re.match(r"# (\w+\.\w+)", text):
-            (folder / named[1]).write_text(text)
+def make_tutorial_pictures(page: Page, folder: Path) -> None:
+    """Run the tutorial's own examples, and take pictures of the reports that they write."""
+    _run_tutorial(folder)
+    _save_animation_frame(page, folder / "meter" / "report.html", 18 * 3600, "tutorial-day.png")
+    _open_report(page, folder / "three" / "report.html")
+    _save_picture(page, "h1", ".charts", "tutorial-comparison.png")
+    _open_report(page, folder / "learning" / "report.html")
+    belief_charts = ".group:has-text('belie')"
+    _save_picture(page, belief_charts, belief_charts, "tutorial-belief.png")
+
+
+def _run_tutorial(folder: Path) -> None:
+    """A block of code that starts with a file's name in a comment is saved as that file. Any other block is run."""
+    for language, code in CODE_BLOCK.findall((DOCS / "tutorial.md").read_text()):
+        file_name = FILE_NAME_COMMENT.match(code)
+        if file_name:
+            (folder / file_name[1]).write_text(code)
         else:
-            words = text.split()[1:] if language == "console" else ["-c", text]
-            subprocess.run([sys.executable, *words], cwd=folder, check=True)
-    _photograph_replay(page, folder / "meter" / "report.html", 18 * 3600, "tutorial-day.png")
-    _open(page, folder / "three" / "report.html")
-    _photograph(page, "h1", ".charts", "tutorial-comparison.png")
-    _open(page, folder / "learning" / "report.html")
-    _photograph(page, *[".group:has-text('belie')"] * 2, "tutorial-belief.png")
+            arguments = code.split()[1:] if language == "console" else ["-c", code]
+            subprocess.run([sys.executable, *arguments], cwd=folder, check=True)
 
 
-def _open(page: Any, path: Path) -> None:
+def _open_report(page: Page, path: Path) -> None:
     page.goto(path.as_uri())
     page.wait_for_selector("body[data-drawn=true]")
     page.add_style_tag(content=".controls { position: static }")
 
 
-def _photograph_replay(page: Any, path: Path, seconds: int, name: str) -> None:
-    _open(page, path)
+def _save_animation_frame(page: Page, path: Path, time_seconds: int, name: str) -> None:
+    _open_report(page, path)
     page.select_option("#zoom", label="centre")
-    page.locator("#moment").fill(str(seconds))
-    _photograph(page, "#replay", "#replay", name)
+    page.locator("#moment").fill(str(time_seconds))
+    _save_picture(page, "#replay", "#replay", name)
 
 
-def _photograph(page: Any, first: str, last: str, name: str) -> None:
-    """From the top of one element to the foot of another."""
-    top, foot = (page.locator(each).first.evaluate("it => [it.offsetTop, it.offsetHeight]") for each in (first, last))
-    clip = {"x": 0, "y": top[0] - 8, "width": WIDTH, "height": sum(foot) - top[0] + 12}
-    page.screenshot(path=(path := DOCS / "pictures" / name), full_page=True, clip=clip)
-    Image.open(path).quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(path, optimize=True)
+def _save_picture(page: Page, first_selector: str, last_selector: str, name: str) -> None:
+    """Save the part of the page from the top of one element to the bottom of another."""
+    top = page.locator(first_selector).first.evaluate("element => element.offsetTop")
+    bottom = page.locator(last_selector).first.evaluate("element => element.offsetTop + element.offsetHeight")
+    top -= TOP_MARGIN_PIXELS
+    bottom += BOTTOM_MARGIN_PIXELS
+    path = DOCS / "pictures" / name
+    page.screenshot(path=path, full_page=True, clip={"x": 0, "y": top, "width": WIDTH_PIXELS, "height": bottom - top})
+    # Fewer colours make a much smaller file.
+    picture = Image.open(path).quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    picture.save(path, optimize=True)
 
 
 def main() -> None:
     if not chromium.PATH:
         sys.exit(f"First {chromium.REMEDY}.")
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        viewport = {"width": WIDTH, "height": 900}
+    makers = {"readme": make_readme_pictures, "tutorial": make_tutorial_pictures}
+    chosen = sys.argv[1:] or list(makers)
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        viewport = {"width": WIDTH_PIXELS, "height": HEIGHT_PIXELS}
         page = chromium.launch(playwright).new_page(viewport=viewport, device_scale_factor=1.5, offline=True)
-        for make in (readme, tutorial):
-            if make.__name__ in sys.argv or len(sys.argv) == 1:
-                make(page, Path(scratch))
+        for name, make_pictures in makers.items():
+            if name in chosen:
+                make_pictures(page, Path(folder))
 
 
 if __name__ == "__main__":

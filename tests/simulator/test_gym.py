@@ -86,7 +86,7 @@ def test_the_example_trains_in_a_vector_environment(capsys):
     example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "train_agent.py"))
     envs = gymnasium.make_vec(ID, 2, vectorization_mode="async", scenario=TINY, vector_kwargs={"context": "spawn"})
     agents = [example["LinearAgent"](np.eye(7)[0] * extra) for extra in (0.0, 0.25)]
-    earned = example["profits"](envs, agents, 5)
+    earned = example["play_day"](envs, agents, 5)
     envs.close()
     flat = [
         simulator.run(TINY, f"flat:multiplier={each}", overrides={"seed": 5}).summary["profit"] for each in (1, 1.25)
