@@ -4,39 +4,51 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
-from scipy import special
 
 from pricing.policies.riders_and_taxis import Riders
-from simulator.acceptance.willingness import (
-    DEVIATION_PER_SPREAD,
-    Willingness,
-    to_curve_parameters,
-    to_midpoint_and_deviation,
-)
+from simulator.acceptance.willingness import Willingness
 
-EXPLORATION = 0.03  # a price is moved by this share, up or down
-EXPLORED_QUOTES, LEAST_EXPLORED = 1500.0, 0.15  # of those remembered; and the least share of new ones
-BIN_WIDTH, BIN_COUNT = 0.01, 600  # in multiples of the reference fare
-REFIT_SECONDS = 120.0  # or each window, while few answers are known
-MEMORY_SECONDS, MEMORY_QUOTES = 7200.0, 20_000.0
-# How far off the told curve may be: the midpoint and the logarithm of the spread, for all segments and for each.
-COMMON_DOUBT, OWN_DOUBT = np.array([0.3, 0.5]), np.array([0.2, 0.15])
-LONGEST_STEP = np.array([0.05, 0.15])
-LEAST_DEVIATION = 0.01
-CORNER = 0.04  # of a linear curve's width. Unrounded, a corner would make one surprise infinitely unlikely.
+# To see the slope of the curve, the platform moves some prices up or down at random. This is called exploration.
+EXPLORATION_STEP = 0.03  # as a share of the price
+TARGET_EXPLORED_QUOTES = 1500.0  # among the quotes that are still remembered
+MIN_EXPLORED_SHARE = 0.15  # of new quotes
+
+# Answers are counted in bins of price. Older answers fade, both with time and as new ones arrive.
+BIN_WIDTH = 0.01  # in multiples of the reference fare
+BIN_COUNT = 600
+MEMORY_SECONDS = 7200.0
+MEMORY_QUOTES = 20_000.0
+NEGLIGIBLE_COUNT = 1e-3
+
+REFIT_SECONDS = 120.0
+FEW_ANSWERS = 4 * TARGET_EXPLORED_QUOTES  # while it remembers fewer, the platform refits in every window
+
+# Each pair is for the midpoint and for the logarithm of the standard deviation.
+COMMON_PRIOR_ERROR = np.array([0.3, 0.5])  # how far off the initial belief may be, for all segments together
+SEGMENT_PRIOR_ERROR = np.array([0.2, 0.15])  # how much further off it may be for one segment
+MAX_STEP = np.array([0.05, 0.15])  # in one refit
+
+MIN_DEVIATION = 0.01
+MIN_PROBABILITY = 1e-6  # of either answer
 
 
 class Belief(Protocol):
+    """The platform's view of riders' acceptance curves, which policies see in place of the truth."""
+
     willingness: Willingness
 
     def add_exploration(self, prices: np.ndarray, riders: Riders) -> np.ndarray:
-        """The prices to quote in place of a policy's."""
+        """Return the prices to quote in place of those that the policy chose."""
         ...
 
-    def observe(self, now: float, riders: Riders, prices: np.ndarray, accepted: np.ndarray) -> None: ...
+    def observe(self, now: float, riders: Riders, prices: np.ndarray, accepted: np.ndarray) -> None:
+        """Take note of one window's quotes and their answers."""
+        ...
 
 
 class FixedBelief:
+    """A belief that never changes, and so has no reason to explore."""
+
     def __init__(self, willingness: Willingness) -> None:
         self.willingness = willingness
 
@@ -48,67 +60,105 @@ class FixedBelief:
 
 
 class LearningBelief:
-    """The most probable curves, given fading counts of answers by segment and price. Segments err mostly together."""
+    """A belief that moves toward the most probable curves, given the recent answers in each segment and at each price.
+
+    The family stays the same. The estimate has a row for each segment, which holds the midpoint and the logarithm of
+    the standard deviation. The prior says that segments are mostly wrong in the same way, so a segment with few
+    answers learns from the others.
+
+    Args:
+        willingness: The initial belief.
+        draws: A uniform draw from 0 to 1 for each rider of the day. It decides how that rider's price is explored.
+    """
 
     def __init__(self, willingness: Willingness, draws: np.ndarray) -> None:
-        self.willingness, self._draws, self._explored_share = willingness, 2 * draws - 1, 1.0
-        midpoints, deviations = to_midpoint_and_deviation(willingness.curve, willingness.multiples)
-        self._told = np.column_stack([midpoints, np.log(deviations)])
-        self._shape, count = self._told.copy(), len(midpoints)
-        together, apart = np.ones((count, count)), np.eye(count) * (count > 1)
-        self._prior = np.linalg.inv(np.kron(together, np.diag(COMMON_DOUBT**2)) + np.kron(apart, np.diag(OWN_DOUBT**2)))
-        self._counts = np.zeros((2, count * BIN_COUNT))  # those who declined, and those who accepted
-        self._fresh: list[np.ndarray] = []
+        self.willingness = willingness
+        self._family = willingness.family
+        self._signed_draws = 2 * draws - 1
+        self._explored_share = 1.0
+
+        midpoints, deviations = self._family.to_midpoint_and_deviation(willingness.multiples)
+        self._segment_count = len(midpoints)
+        self._prior_mean = np.column_stack([midpoints, np.log(deviations)])
+        self._prior_precision = _prior_precision(self._segment_count)
+        self._estimate = self._prior_mean.copy()
+
+        # Row 0 counts those who declined, and row 1 those who accepted. There is a column for each segment and bin.
+        self._counts = np.zeros((2, self._segment_count * BIN_COUNT))
+        self._new_answers: list[np.ndarray] = []  # not yet counted; each is a position in the flattened `_counts`
         self._fitted_at = -np.inf
 
     def add_exploration(self, prices: np.ndarray, riders: Riders) -> np.ndarray:
-        draws = self._draws[riders.id]
-        return prices * (1 + EXPLORATION * np.sign(draws) * (np.abs(draws) < self._explored_share))
+        draws = self._signed_draws[riders.id]
+        is_explored = np.abs(draws) < self._explored_share
+        return prices * (1 + EXPLORATION_STEP * np.sign(draws) * is_explored)
 
     def observe(self, now: float, riders: Riders, prices: np.ndarray, accepted: np.ndarray) -> None:
-        # What a fee or a wait did is taken out, so that a spell of long waits is not read as a lower willingness.
-        bins = np.rint((prices + self.willingness.perceived_extra_cost(riders)) / (riders.reference_fare * BIN_WIDTH))
-        cells = (accepted * len(self._shape) + self.willingness.segments.of(riders)) * BIN_COUNT + bins
-        self._fresh.append(cells[(bins >= 0) & (bins < BIN_COUNT)])
-        if now >= self._fitted_at + REFIT_SECONDS or self._counts.sum() < 4 * EXPLORED_QUOTES:
-            fresh = np.concatenate(self._fresh).astype(np.int64)
-            self._counts *= np.exp((self._fitted_at - now) / MEMORY_SECONDS - len(fresh) / MEMORY_QUOTES)
-            self._counts += np.bincount(fresh, minlength=self._counts.size).reshape(2, -1)
-            self._fresh, self._fitted_at = [], now
-            self._explored_share = max(EXPLORED_QUOTES / (self._counts.sum() + 1), LEAST_EXPLORED)
+        self._record_answers(riders, prices, accepted)
+        if now >= self._fitted_at + REFIT_SECONDS or self._counts.sum() < FEW_ANSWERS:
+            self._update_counts(now)
+            self._explored_share = max(TARGET_EXPLORED_QUOTES / (self._counts.sum() + 1), MIN_EXPLORED_SHARE)
             self._refit()
+            self._fitted_at = now
+
+    def _record_answers(self, riders: Riders, prices: np.ndarray, accepted: np.ndarray) -> None:
+        # Fees and waits count as part of the price. Otherwise a spell of long waits would look like lower willingness.
+        perceived_prices = prices + self.willingness.perceived_extra_cost(riders)
+        bins = np.rint(perceived_prices / (riders.reference_fare * BIN_WIDTH))
+        segment = self.willingness.segments.classify(riders)
+        positions = (accepted * self._segment_count + segment) * BIN_COUNT + bins
+        self._new_answers.append(positions[(bins >= 0) & (bins < BIN_COUNT)])
+
+    def _update_counts(self, now: float) -> None:
+        """Fade the old counts, and add the answers that came since the last refit."""
+        positions = np.concatenate(self._new_answers).astype(np.int64)
+        self._new_answers = []
+        self._counts *= np.exp((self._fitted_at - now) / MEMORY_SECONDS - len(positions) / MEMORY_QUOTES)
+        self._counts += np.bincount(positions, minlength=self._counts.size).reshape(2, -1)
 
     def _refit(self) -> None:
-        """One damped step of Fisher scoring."""
-        count, cells = len(self._shape), np.flatnonzero(self._counts.sum(axis=0) > 1e-3)
-        (segment, bins), (declined, accepted) = np.divmod(cells, BIN_COUNT), self._counts[:, cells]
-        deviation = np.exp(self._shape[segment, 1])
-        score = (self._shape[segment, 0] - bins * BIN_WIDTH) / deviation
-        share, slope = _share_and_slope(self.willingness.curve, score)
-        slopes, variance = np.array([slope / deviation, -slope * score]), share * (1 - share)
-        surprise = (accepted - (accepted + declined) * share) / variance
-        gradient = np.column_stack([np.bincount(segment, surprise * each, count) for each in slopes]).ravel()
-        information, own = self._prior.copy(), 2 * np.arange(count)
-        for row, column in np.ndindex(2, 2):
-            weights = (accepted + declined) * slopes[row] * slopes[column] / variance
-            information[own + row, own + column] += np.bincount(segment, weights, count)
-        step = np.linalg.solve(information, gradient - self._prior @ (self._shape - self._told).ravel()).reshape(-1, 2)
-        self._shape += step / np.maximum(np.abs(step / LONGEST_STEP).max(axis=1, keepdims=True), 1.0)
-        self._shape[:, 1] = np.maximum(self._shape[:, 1], np.log(LEAST_DEVIATION))
-        multiples = to_curve_parameters(self.willingness.curve, self._shape[:, 0], np.exp(self._shape[:, 1]))
+        """Take one step of Fisher scoring, shortened to at most `MAX_STEP`, and publish the new curves."""
+        gradient, information = self._gradient_and_information()
+        step = np.linalg.solve(information, gradient).reshape(-1, 2)
+        times_too_long = np.abs(step / MAX_STEP).max(axis=1, keepdims=True)
+        self._estimate += step / np.maximum(times_too_long, 1.0)
+        self._estimate[:, 1] = np.maximum(self._estimate[:, 1], np.log(MIN_DEVIATION))
+        multiples = self._family.to_parameters(self._estimate[:, 0], np.exp(self._estimate[:, 1]))
         self.willingness = replace(self.willingness, multiples=multiples)
 
+    def _gradient_and_information(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the gradient of the log posterior and its Fisher information, for the flattened estimate."""
+        used_columns = np.flatnonzero(self._counts.sum(axis=0) > NEGLIGIBLE_COUNT)
+        segment, bins = np.divmod(used_columns, BIN_COUNT)
+        declined, accepted = self._counts[:, used_columns]
+        quoted = accepted + declined
 
-def _share_and_slope(curve: str, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The share who accept a price this many standard deviations below the midpoint, and how fast that grows."""
-    unit = DEVIATION_PER_SPREAD[curve]
-    if curve == "linear":
-        above_high, above_low = (0.5 + unit * score) / CORNER, (unit * score - 0.5) / CORNER
-        share = CORNER * (np.logaddexp(0, above_high) - np.logaddexp(0, above_low))
-        slope = special.expit(above_high) - special.expit(above_low)
-    elif curve == "sigmoid":
-        share = special.expit(unit * score)
-        slope = share * (1 - share)
-    else:
-        share, slope = special.ndtr(score), np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
-    return np.clip(share, 1e-6, 1 - 1e-6), unit * slope
+        deviation = np.exp(self._estimate[segment, 1])
+        score = (self._estimate[segment, 0] - bins * BIN_WIDTH) / deviation
+        share, slope = self._family.share_and_slope(score)
+        share = np.clip(share, MIN_PROBABILITY, 1 - MIN_PROBABILITY)
+        variance = share * (1 - share)
+        derivatives = (slope / deviation, -slope * score)  # of the share, by the midpoint and by the log deviation
+
+        def sum_by_segment(values: np.ndarray) -> np.ndarray:
+            return np.bincount(segment, values, self._segment_count)
+
+        residual = (accepted - quoted * share) / variance
+        gradient = np.column_stack([sum_by_segment(residual * derivative) for derivative in derivatives]).ravel()
+        prior_pull = self._prior_precision @ (self._estimate - self._prior_mean).ravel()
+
+        # The answers of a segment add to its own 2 x 2 block on the diagonal.
+        information = self._prior_precision.copy()
+        block_starts = 2 * np.arange(self._segment_count)
+        for row, column in np.ndindex(2, 2):
+            terms = quoted * derivatives[row] * derivatives[column] / variance
+            information[block_starts + row, block_starts + column] += sum_by_segment(terms)
+        return gradient - prior_pull, information
+
+
+def _prior_precision(segment_count: int) -> np.ndarray:
+    """Return the inverse of the prior's covariance. A lone segment has only the common error."""
+    covariance = np.kron(np.ones((segment_count, segment_count)), np.diag(COMMON_PRIOR_ERROR**2))
+    if segment_count > 1:
+        covariance += np.kron(np.eye(segment_count), np.diag(SEGMENT_PRIOR_ERROR**2))
+    return np.linalg.inv(covariance)

@@ -1,87 +1,120 @@
-"""What riders are willing to pay, truly or as the platform believes."""
+"""What each rider is willing to pay, either in truth or as the platform believes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from pricing import Gaussian, Linear, Sigmoid
 from pricing.curves import Curve
-from pricing.policies.riders_and_taxis import MarketRiders, Riders
+from pricing.policies.riders_and_taxis import Riders
+from simulator.acceptance.families import CURVE_FAMILIES, CurveFamily
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 from simulator.time.timeline import WallClock
 
-# The standard deviation of willingness to pay, for each unit of a curve's scale or, if it is linear, of its width.
-DEVIATION_PER_SPREAD = {"linear": 1 / np.sqrt(12), "sigmoid": np.pi / np.sqrt(3), "gaussian": 1.0}
+DEFAULT_SEGMENT = 0  # the number of the riders who are in none of the scenario's segments
+SMALLEST_DRAW = 1e-12  # a draw of exactly 0 would mean an infinite willingness to pay
 
 
 def to_midpoint_and_deviation(curve: str, parameters: np.ndarray) -> np.ndarray:
-    """From a curve's own two parameters, along the first axis, to its midpoint and standard deviation."""
-    first, second = parameters
-    midpoint, spread = ((first + second) / 2, second - first) if curve == "linear" else (first, second)
-    return np.array([midpoint, spread * DEVIATION_PER_SPREAD[curve]])
+    """Convert the two parameters of the family named `curve` to a midpoint and a standard deviation."""
+    return CURVE_FAMILIES[curve].to_midpoint_and_deviation(parameters)
 
 
 def to_curve_parameters(curve: str, midpoint: np.ndarray | float, deviation: np.ndarray | float) -> np.ndarray:
-    spread = deviation / DEVIATION_PER_SPREAD[curve]
-    return np.array([midpoint - spread / 2, midpoint + spread / 2] if curve == "linear" else [midpoint, spread])
+    """Convert a midpoint and a standard deviation to the two parameters of the family named `curve`."""
+    return CURVE_FAMILIES[curve].to_parameters(midpoint, deviation)
 
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Segment 0 is everybody else. Where two overlap, the later one holds."""
+    """Groups of riders who have their own curve, chosen by the pickup zone and the time of day.
+
+    Segments are numbered from 1, and row 0 of each array describes segment 1. Where two segments overlap, the later
+    one applies.
+
+    Attributes:
+        clock: Converts simulated seconds to the time of day.
+        in_zone: By segment and zone, whether the segment includes pickups in that zone.
+        hours_seconds: By segment, its start and its end in seconds from midnight. A segment spans midnight if its end
+            is not after its start.
+    """
 
     clock: WallClock
-    in_zone: np.ndarray  # by segment from 1, and origin
-    hours_seconds: np.ndarray  # by segment from 1: its start and end
+    in_zone: np.ndarray
+    hours_seconds: np.ndarray
 
-    def of(self, riders: Riders) -> np.ndarray | int:
-        if not len(self.in_zone):
-            return 0
-        (start, end), time = self.hours_seconds.T[..., None], self.clock.wall(riders.requested_at) % DAY_SECONDS
-        is_then = np.where(start < end, (time >= start) & (time < end), (time >= start) | (time < end))
-        numbers = np.arange(1, len(self.in_zone) + 1)[:, None]
-        return (numbers * (is_then & self.in_zone[:, riders.origin_zone])).max(axis=0)
+    def classify(self, riders: Riders) -> np.ndarray | int:
+        """Return each rider's segment number. If there are no segments, return one number that stands for all."""
+        segment_count = len(self.in_zone)
+        if not segment_count:
+            return DEFAULT_SEGMENT
+        time_of_day = self.clock.wall(riders.requested_at) % DAY_SECONDS
+        start, end = self.hours_seconds.T[..., None]
+        after_start = time_of_day >= start
+        before_end = time_of_day < end
+        in_hours = np.where(start < end, after_start & before_end, after_start | before_end)
+        is_member = in_hours & self.in_zone[:, riders.origin_zone]
+        numbers = np.arange(1, segment_count + 1)[:, None]
+        return (numbers * is_member).max(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
 class Willingness:
-    """A rider accepts as if the price were higher by the fee, and by the cost of a wait longer than usual."""
+    """The acceptance curves of all riders.
+
+    A rider answers as if the price were higher by the fee, and by the cost of any wait that is longer than usual.
+
+    Attributes:
+        curve: The name of the curves' family.
+        multiples: The family's two parameters (rows) for each segment (columns), in multiples of the reference fare.
+        segments: Says which segment a rider is in.
+        value_of_time: What an hour of waiting costs a rider, in money.
+        usual_wait_seconds: The wait that the curves already allow for.
+    """
 
     curve: str
-    multiples: np.ndarray  # of the reference fare: the curve's two parameters, by segment
+    multiples: np.ndarray
     segments: Segments
-    value_of_time: float  # dollars an hour
+    value_of_time: float
     usual_wait_seconds: float
 
-    def for_fares(self, fares: np.ndarray) -> Curve:
-        """Of riders in no segment, with no fee and the usual wait."""
-        return self._curve(0, fares, 0.0)
+    @cached_property
+    def family(self) -> CurveFamily:
+        return CURVE_FAMILIES[self.curve]
 
     def of(self, riders: Riders) -> Curve:
-        return self._curve(self.segments.of(riders), riders.reference_fare, self.perceived_extra_cost(riders))
+        """Return the curves of these riders, given their segments, fees and quoted waits."""
+        segment = self.segments.classify(riders)
+        return self._build_curve(segment, riders.reference_fare, self.perceived_extra_cost(riders))
+
+    def for_fares(self, fares: np.ndarray) -> Curve:
+        """Return the curves for these reference fares, of riders in no segment who have no fee and the usual wait."""
+        return self._build_curve(DEFAULT_SEGMENT, fares, 0.0)
 
     def perceived_extra_cost(self, riders: Riders) -> np.ndarray | float:
-        if not isinstance(riders, MarketRiders):
+        """Return each rider's fee, plus the cost of the quoted wait compared with the usual wait."""
+        if not riders.has_marketplace_columns:
             return 0.0
-        return riders.fee + self.cost_of_wait(np.nan_to_num(riders.quoted_wait_seconds - self.usual_wait_seconds))
+        extra_wait_seconds = np.nan_to_num(riders.quoted_wait_seconds - self.usual_wait_seconds)
+        return riders.fee + self.cost_of_wait(extra_wait_seconds)
 
     def highest_payment(self, riders: Riders, draws: np.ndarray) -> np.ndarray:
-        """The most that riders with these acceptance draws would give for a ride with no wait, fees included."""
-        curve = self._curve(
-            self.segments.of(riders), riders.reference_fare, -self.cost_of_wait(self.usual_wait_seconds)
-        )
-        return curve.price_for(np.maximum(draws, 1e-12))
+        """Return the most that riders with these acceptance draws would pay, fees included, for a ride with no wait."""
+        segment = self.segments.classify(riders)
+        saved_by_not_waiting = self.cost_of_wait(self.usual_wait_seconds)
+        curve = self._build_curve(segment, riders.reference_fare, -saved_by_not_waiting)
+        return curve.price_for(np.maximum(draws, SMALLEST_DRAW))
 
     def cost_of_wait(self, seconds: np.ndarray | float) -> np.ndarray | float:
         return self.value_of_time / HOUR_SECONDS * seconds
 
     def sum_midpoints_and_deviations(self, riders: Riders) -> np.ndarray:
-        """The sums of these riders' midpoints and standard deviations."""
-        counts = np.bincount(np.broadcast_to(self.segments.of(riders), len(riders)), minlength=self.multiples.shape[1])
-        return to_midpoint_and_deviation(self.curve, self.multiples) @ counts
+        """Return the sum of these riders' midpoints and the sum of their standard deviations, in multiples."""
+        segment = np.broadcast_to(self.segments.classify(riders), len(riders))
+        riders_by_segment = np.bincount(segment, minlength=self.multiples.shape[1])
+        return self.family.to_midpoint_and_deviation(self.multiples) @ riders_by_segment
 
-    def _curve(self, segment: np.ndarray | int, fares: np.ndarray, extra: np.ndarray | float) -> Curve:
-        first, second = self.multiples[0, segment] * fares - extra, self.multiples[1, segment] * fares
-        if self.curve == "linear":
-            return Linear(first, second - extra)
-        return (Sigmoid if self.curve == "sigmoid" else Gaussian)(first, second)
+    def _build_curve(self, segment: np.ndarray | int, fares: np.ndarray, extra_cost: np.ndarray | float) -> Curve:
+        first = self.multiples[0, segment] * fares
+        second = self.multiples[1, segment] * fares
+        return self.family.build_curve(first, second, extra_cost)

@@ -1,16 +1,29 @@
-"""The largest inputs accepted. Each is far above real use, and keeps a slip of the keyboard from filling the memory."""
+"""The largest inputs that are accepted.
 
+Each limit is far above real use. It is there so that a typing error cannot fill the memory.
+"""
+
+# What a scenario may ask for.
 MAX_FLEET_SIZE = 200_000
-MAX_SUPPLY_RATIO = 10_000  # a sample of records needs thousands
+MAX_SUPPLY_RATIO = 10_000  # a small sample of records needs a ratio in the thousands
 MAX_REQUESTS = 10_000_000
 MAX_WINDOWS = 200_000
 MAX_DAYS = 366
-MAX_EVENTS = MAX_FEES = 1000
+MAX_UNSCORED_MINUTES = 1440  # of warm-up, and of cool-down
+MAX_EVENTS = 1000
+MAX_FEES = 1000
 MAX_SEGMENTS = 300
+MAX_MONEY = 1e9
+MAX_MULTIPLE = 100  # of the reference fare
+MIN_CURVE_SPREAD = 1e-4  # an acceptance curve's `scale`, or the distance from its `low` to its `high`
+
+# What an experiment may ask for.
 MAX_SHARPENING_REPLICATIONS = 500
 MAX_RUNS = 100_000
 MAX_DRAWS = 100_000
+
+# The size of a scenario file.
 MAX_SCENARIO_BYTES = 100_000
 MAX_SCENARIO_DEPTH = 20
 MAX_SCENARIO_ALIASES = 100
-MAX_SCENARIO_VALUES = 20_000  # once aliases are expanded
+MAX_SCENARIO_VALUES = 20_000  # after aliases are expanded

@@ -1,4 +1,4 @@
-"""Fitting every family to quotes that can support a curve."""
+"""Checking that a log of quotes can support a curve, and fitting every family to it."""
 
 import numpy as np
 
@@ -6,38 +6,53 @@ from simulator.acceptance.estimation.estimate import Estimate
 from simulator.acceptance.estimation.linear import fit_linear
 from simulator.acceptance.estimation.s_shaped import fit_s_shaped
 
-SAME_MULTIPLE = 1e-6  # of the median; closer than this is rounding
+ROUNDING_TOLERANCE = 1e-6  # two multiples count as equal if they differ by less than this share of the median
+TIE_DECIMALS = 4  # two log-likelihoods count as equal if they agree to this many decimals
+
+
+def fit_families(multiples: np.ndarray, accepted: np.ndarray) -> dict[str, Estimate]:
+    """Return each family's estimate by name, with the most likely first.
+
+    Every family has two parameters, so this is also their order by AIC.
+    """
+    # The sigmoid is the default curve, so it comes first and wins a tie. A log with only two prices gives such a tie.
+    estimates = [
+        fit_s_shaped("sigmoid", multiples, accepted),
+        fit_s_shaped("gaussian", multiples, accepted),
+        fit_linear(multiples, accepted),
+    ]
+    estimates.sort(key=lambda estimate: -round(estimate.log_likelihood, TIE_DECIMALS))
+    return {estimate.curve: estimate for estimate in estimates}
 
 
 def find_obstacle_to_fitting(multiples: np.ndarray, accepted: np.ndarray) -> str | None:
-    """Why no curve is the most likely, if none is."""
-    yes, no, tolerance = multiples[accepted], multiples[~accepted], SAME_MULTIPLE * np.median(multiples)
-    if not len(yes) or not len(no):
+    """Return the reason why these quotes have no most likely curve, or None if they have one."""
+    accepted_multiples = multiples[accepted]
+    declined_multiples = multiples[~accepted]
+    tolerance = ROUNDING_TOLERANCE * np.median(multiples)
+    if not len(accepted_multiples) or not len(declined_multiples):
         return (
-            f"the answers are all alike ({len(yes):,} accepted, {len(no):,} declined), so no curve can be fitted. "
-            "The log needs both answers. Check --accepted."
+            f"the answers are all alike ({len(accepted_multiples):,} accepted, {len(declined_multiples):,} declined), "
+            "so no curve can be fitted. The log needs both answers. Check --accepted."
         )
     if np.ptp(multiples) <= tolerance:
         return (
             f"prices do not vary: every quote is {multiples[0]:.4g} times its reference, so no curve can be fitted. "
             "The log needs quotes at several multiples."
         )
-    for cheap, dear, first, second in ((yes, no, "accepted", "declined"), (no, yes, "declined", "accepted")):
-        if cheap.max() <= dear.min() + tolerance:
-            rising = " Acceptance also rises with price: check --accepted." if cheap is no else ""
-            return (
-                f"the answers are perfectly separated by price: {first} up to {cheap.max():.4g} times the reference, "
-                f"and {second} from {dear.min():.4g}. A steeper curve always fits better, so there is no estimate. "
-                f"The log needs more quotes near those prices, answered by riders and not by a rule.{rising}"
-            )
-    if abs(yes.mean() - no.mean()) <= 1e-3 * tolerance:
+    if accepted_multiples.max() <= declined_multiples.min() + tolerance:
+        return _describe_separation("accepted", accepted_multiples.max(), "declined", declined_multiples.min())
+    if declined_multiples.max() <= accepted_multiples.min() + tolerance:
+        separation = _describe_separation("declined", declined_multiples.max(), "accepted", accepted_multiples.min())
+        return f"{separation} Acceptance also rises with price: check --accepted."
+    if abs(accepted_multiples.mean() - declined_multiples.mean()) <= 1e-3 * tolerance:
         return "acceptance does not change with price at all, so a curve has no midpoint. Check the columns."
     return None
 
 
-def fit_families(multiples: np.ndarray, accepted: np.ndarray) -> dict[str, Estimate]:
-    """The most likely first. Each has two parameters, so that is also their order by AIC."""
-    estimates = [fit_s_shaped(curve, multiples, accepted) for curve in ("sigmoid", "gaussian")]
-    estimates.append(fit_linear(multiples, accepted))
-    # Rounding lets the default curve win a tie, as when only two prices were quoted.
-    return {each.curve: each for each in sorted(estimates, key=lambda each: -round(each.log_likelihood, 4))}
+def _describe_separation(cheap_answer: str, cheap_up_to: float, dear_answer: str, dear_from: float) -> str:
+    return (
+        f"the answers are perfectly separated by price: {cheap_answer} up to {cheap_up_to:.4g} times the reference, "
+        f"and {dear_answer} from {dear_from:.4g}. A steeper curve always fits better, so there is no estimate. "
+        "The log needs more quotes near those prices, answered by riders and not by a rule."
+    )

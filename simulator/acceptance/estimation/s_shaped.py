@@ -1,64 +1,111 @@
-"""The sigmoid and gaussian curves, which are logit and probit regressions on the multiple."""
+"""Fitting the sigmoid and the gaussian curve. These are a logit and a probit regression of the answer on the multiple.
 
+A quote's *score* is the regression's linear term, negated if the quote was declined. The probability of its answer is
+then F(score), where F is the logistic or the normal distribution function.
+"""
+
+from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special
 
 from simulator.acceptance.estimation.estimate import Z_95, Estimate, Interval
 
-Terms = tuple[np.ndarray, np.ndarray, np.ndarray]  # log F(score), its derivative, and minus its second derivative
+
+class _Terms(NamedTuple):
+    """For each quote: log F(score), its derivative, and minus its second derivative."""
+
+    log_probability: np.ndarray
+    derivative: np.ndarray
+    curvature: np.ndarray
 
 
-def _logit_terms(scores: np.ndarray) -> Terms:
-    other = special.expit(-scores)
-    return special.log_expit(scores), other, other * (1 - other)
+class _Loss(NamedTuple):
+    """Minus the log-likelihood, with its derivatives by the intercept and the slope."""
+
+    value: float
+    gradient: np.ndarray
+    hessian: np.ndarray
 
 
-def _probit_terms(scores: np.ndarray) -> Terms:
-    hazard = np.sqrt(2 / np.pi) / special.erfcx(-scores / np.sqrt(2))  # density over F, with no 0 / 0 in the tails
-    return special.log_ndtr(scores), hazard, np.clip(hazard * (hazard + scores), 0, 1)
+class _Regression(NamedTuple):
+    """The most likely intercept and slope, and their covariance."""
+
+    intercept: float
+    slope: float
+    covariance: np.ndarray
+    log_likelihood: float
 
 
-TERMS = {"sigmoid": _logit_terms, "gaussian": _probit_terms}
+def _logit_terms(scores: np.ndarray) -> _Terms:
+    other_answer = special.expit(-scores)
+    return _Terms(special.log_expit(scores), other_answer, other_answer * (1 - other_answer))
+
+
+def _probit_terms(scores: np.ndarray) -> _Terms:
+    # This is the density divided by F, written so that it is never 0 / 0 in the tails.
+    hazard = np.sqrt(2 / np.pi) / special.erfcx(-scores / np.sqrt(2))
+    return _Terms(special.log_ndtr(scores), hazard, np.clip(hazard * (hazard + scores), 0, 1))
+
+
+_TERMS_BY_FAMILY = {"sigmoid": _logit_terms, "gaussian": _probit_terms}
 
 
 def fit_s_shaped(curve: str, multiples: np.ndarray, accepted: np.ndarray) -> Estimate:
-    """The accepted and the declined multiples must overlap."""
-    # Standardised by medians, since a few wild multiples would squeeze the rest together.
+    """Find the most likely "sigmoid" or "gaussian" curve. The accepted and the declined multiples must overlap."""
+    # The multiples are standardised with medians. With means, a few extreme multiples would squeeze the rest together.
     centre = float(np.median(multiples))
     distances = np.abs(multiples - centre)
     unit = float(np.median(distances[distances > 1e-9 * centre]))
-    design = np.stack([np.ones(len(multiples)), (centre - multiples) / unit]) * np.where(accepted, 1, -1)
+    discounts = (centre - multiples) / unit
+    intercept, slope, covariance, log_likelihood = _regress(_TERMS_BY_FAMILY[curve], discounts, accepted)
 
-    @lru_cache(maxsize=2)
-    def loss(intercept: float, slope: float) -> tuple[float, np.ndarray, np.ndarray]:
-        logs, gradients, curvatures = TERMS[curve](intercept * design[0] + slope * design[1])
-        return -float(logs.sum()), -design @ gradients, (design * curvatures) @ design.T
+    parameters = {"midpoint": float(centre + unit * intercept / slope), "scale": float(unit / slope)}
+    intervals: dict[str, Interval] = {"midpoint": (None, None), "scale": (None, None)}
+    slope_margin = Z_95 * np.sqrt(covariance[1, 1])
+    if abs(slope) > slope_margin:  # otherwise a flat curve fits too, and it has no midpoint or scale
+        lower, upper = _fieller_interval(intercept, slope, covariance)
+        intervals["midpoint"] = (centre + unit * lower, centre + unit * upper)
+        intervals["scale"] = (float(unit / (slope + slope_margin)), float(unit / (slope - slope_margin)))
+    return Estimate(curve, parameters, intervals, log_likelihood)
+
+
+def _regress(terms_of: Callable[[np.ndarray], _Terms], predictor: np.ndarray, accepted: np.ndarray) -> _Regression:
+    """Regress the answers on one predictor and a constant, by maximum likelihood."""
+    design = np.stack([np.ones(len(predictor)), predictor]) * np.where(accepted, 1, -1)
+
+    @lru_cache(maxsize=2)  # the optimiser asks for the value and for the Hessian in separate calls
+    def loss(intercept: float, slope: float) -> _Loss:
+        terms = terms_of(intercept * design[0] + slope * design[1])
+        return _Loss(
+            value=-float(terms.log_probability.sum()),
+            gradient=-design @ terms.derivative,
+            hessian=(design * terms.curvature) @ design.T,
+        )
+
+    def value_and_gradient(point: np.ndarray) -> tuple[float, np.ndarray]:
+        result = loss(*point)
+        return result.value, result.gradient
 
     intercept, slope = optimize.minimize(
-        lambda point: loss(*point)[:2],
+        value_and_gradient,
         np.zeros(2),
         jac=True,
-        hess=lambda point: loss(*point)[2],
+        hess=lambda point: loss(*point).hessian,
         method="trust-exact",
-        options={"gtol": 1e-9 * len(multiples)},
+        options={"gtol": 1e-9 * len(predictor)},
     ).x
-    value, _, information = loss(intercept, slope)
-    covariance = np.linalg.inv(information)
-    midpoint: Interval = (None, None)
-    scale: Interval = (None, None)
-    margin = Z_95 * np.sqrt(covariance[1, 1])
-    if abs(slope) > margin:  # otherwise a flat curve fits too, and it has no midpoint or scale
-        lower, upper = _fieller_interval(intercept, slope, covariance)
-        midpoint = (centre + unit * lower, centre + unit * upper)
-        scale = (float(unit / (slope + margin)), float(unit / (slope - margin)))
-    parameters = {"midpoint": float(centre + unit * intercept / slope), "scale": float(unit / slope)}
-    return Estimate(curve, parameters, {"midpoint": midpoint, "scale": scale}, -value)
+    best = loss(intercept, slope)
+    return _Regression(intercept, slope, covariance=np.linalg.inv(best.hessian), log_likelihood=-best.value)
 
 
-def _fieller_interval(top: float, bottom: float, covariance: np.ndarray) -> tuple[float, float]:
-    """For top / bottom. Unlike the delta method's, it holds when the bottom is uncertain."""
-    form = np.outer([top, bottom], [top, bottom]) - Z_95**2 * covariance
-    root = np.sqrt(max(form[0, 1] ** 2 - form[0, 0] * form[1, 1], 0))
-    return float((form[0, 1] - root) / form[1, 1]), float((form[0, 1] + root) / form[1, 1])
+def _fieller_interval(numerator: float, denominator: float, covariance: np.ndarray) -> tuple[float, float]:
+    """Return Fieller's 95% interval for a ratio. Unlike the delta method, it holds for an uncertain denominator."""
+    estimates = [numerator, denominator]
+    quadratic = np.outer(estimates, estimates) - Z_95**2 * covariance
+    root = np.sqrt(max(quadratic[0, 1] ** 2 - quadratic[0, 0] * quadratic[1, 1], 0))
+    lower = (quadratic[0, 1] - root) / quadratic[1, 1]
+    upper = (quadratic[0, 1] + root) / quadratic[1, 1]
+    return float(lower), float(upper)

@@ -1,4 +1,7 @@
-"""A fitted curve as a scenario's `acceptance`, whose keys have ranges that an estimate may leave."""
+"""Turning an estimate into the keys of a scenario's `acceptance`.
+
+A scenario limits the range of each parameter, and an estimate may lie outside those ranges.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,14 +12,17 @@ from scipy import optimize, special
 
 from simulator.acceptance.estimation.estimate import Estimate
 from simulator.scenario.acceptance import AcceptanceKeys
+from simulator.scenario.limits import MAX_MULTIPLE, MIN_CURVE_SPREAD
 
-MIDPOINT_RANGE, SCALE_RANGE = (0.0, 100.0), (1e-4, 100.0)
+MIDPOINT_RANGE = (0, MAX_MULTIPLE)
+SCALE_RANGE = (MIN_CURVE_SPREAD, MAX_MULTIPLE)
+DECIMALS = 6
 
 
 def best_allowed(estimates: Iterable[Estimate]) -> dict[str, Any] | None:
-    """The keys of the first estimate that a scenario takes."""
+    """Return the keys of the first estimate that a scenario accepts, or None if it accepts none of them."""
     for estimate in estimates:
-        keys = _keys(estimate.curve, estimate.parameters)
+        keys = _to_keys(estimate.curve, estimate.parameters)
         try:
             AcceptanceKeys.model_validate(keys)
         except ValidationError:
@@ -25,29 +31,47 @@ def best_allowed(estimates: Iterable[Estimate]) -> dict[str, Any] | None:
     return None
 
 
-def bounded_sigmoid(free: Estimate, multiples: np.ndarray, accepted: np.ndarray) -> dict[str, Any]:
-    """The keys of the most likely sigmoid within the ranges. Clipping `free` would move its acceptance rate."""
+def bounded_sigmoid(unbounded: Estimate, multiples: np.ndarray, accepted: np.ndarray) -> dict[str, Any]:
+    """Fit the most likely sigmoid within a scenario's ranges, and return its keys.
+
+    The search starts from the `unbounded` estimate. Only clipping that estimate would change its acceptance rate.
+    """
     signs = np.where(accepted, 1, -1)
 
-    def loss(point: np.ndarray) -> tuple[float, np.ndarray]:
-        scale = np.exp(point[1])
-        scores = signs * (point[0] - multiples) / scale
-        pulls = special.expit(-scores)
-        return -special.log_expit(scores).sum(), np.array([-(pulls @ signs) / scale, pulls @ scores])
+    def loss_and_gradient(point: np.ndarray) -> tuple[float, np.ndarray]:
+        midpoint, log_scale = point
+        scale = np.exp(log_scale)
+        scores = signs * (midpoint - multiples) / scale
+        other_answer = special.expit(-scores)
+        gradient = np.array([-(other_answer @ signs) / scale, other_answer @ scores])
+        return -special.log_expit(scores).sum(), gradient
 
-    start = [np.clip(free.parameters["midpoint"], *MIDPOINT_RANGE), np.clip(free.parameters["scale"], *SCALE_RANGE)]
-    bounds = [MIDPOINT_RANGE, tuple(np.log(SCALE_RANGE))]
+    start_midpoint = np.clip(unbounded.parameters["midpoint"], *MIDPOINT_RANGE)
+    start_scale = np.clip(unbounded.parameters["scale"], *SCALE_RANGE)
     midpoint, log_scale = optimize.minimize(
-        loss, [start[0], np.log(start[1])], jac=True, bounds=bounds, method="L-BFGS-B", options={"ftol": 1e-13}
+        loss_and_gradient,
+        [start_midpoint, np.log(start_scale)],
+        jac=True,
+        bounds=[MIDPOINT_RANGE, tuple(np.log(SCALE_RANGE))],
+        method="L-BFGS-B",
+        options={"ftol": 1e-13},
     ).x
-    return _keys("sigmoid", {"midpoint": midpoint, "scale": np.exp(log_scale)})
+    return _to_keys("sigmoid", {"midpoint": midpoint, "scale": np.exp(log_scale)})
 
 
 def as_yaml(keys: Mapping[str, Any]) -> str:
-    """Without exponents, which some YAML readers take for text."""
-    values = {key: value if key == "curve" else f"{value:.6f}".rstrip("0").rstrip(".") for key, value in keys.items()}
-    return "acceptance:\n" + "".join(f"  {key}: {value}\n" for key, value in values.items())
+    """Write the keys as the `acceptance` section of a scenario file."""
+    lines = ["acceptance:\n"]
+    for key, value in keys.items():
+        text = value if key == "curve" else _format_number(value)
+        lines.append(f"  {key}: {text}\n")
+    return "".join(lines)
 
 
-def _keys(curve: str, parameters: Mapping[str, float]) -> dict[str, Any]:
-    return {"curve": curve} | {name: round(float(value), 6) for name, value in parameters.items()}
+def _format_number(value: float) -> str:
+    """Write a number without an exponent, because some YAML readers take 1e-05 for text."""
+    return f"{value:.{DECIMALS}f}".rstrip("0").rstrip(".")
+
+
+def _to_keys(curve: str, parameters: Mapping[str, float]) -> dict[str, Any]:
+    return {"curve": curve} | {name: round(float(value), DECIMALS) for name, value in parameters.items()}

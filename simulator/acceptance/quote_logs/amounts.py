@@ -1,4 +1,4 @@
-"""A log's prices and reference fares as numbers, in any one currency."""
+"""Reading a log's prices and reference fares as numbers. They may be in any one currency."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,38 +13,54 @@ from simulator.files.column_types import as_floats, as_text
 from simulator.files.conventions import settle_convention
 from simulator.files.numbers import SYMBOLS, DecimalMark, decimal_readings, parse_numbers, without_currency
 
-TIMES = r"[xX\x{00D7}]"  # as in a multiplier of 1.5x
-INFINITY = r"^\+?(inf|infinity|∞)$"
+TIMES_SIGN_PATTERN = r"[xX\x{00D7}]"  # as in a multiplier of 1.5x
+INFINITY_PATTERN = r"^\+?(inf|infinity|∞)$"
 
 
 @dataclass
-class Amounts:
-    source: QuoteSource
-    stated_mark: DecimalMark | None
+class AmountReader:
+    """Converts the price and reference columns of one log to numbers.
 
-    def of(self, rows: pa.Table, role: str) -> np.ndarray:
-        """NaN for what is unreadable."""
+    Attributes:
+        source: The log.
+        stated_decimal_mark: The mark that the user gave. If it is None, the mark is found from the log when needed.
+    """
+
+    source: QuoteSource
+    stated_decimal_mark: DecimalMark | None
+
+    def read(self, rows: pa.Table, role: str) -> np.ndarray:
+        """Return the numbers in the column with this role. A value that cannot be read becomes NaN."""
         column = rows[role].combine_chunks()
-        if (text := as_text(column)) is not None:
-            is_infinite = pc.match_substring_regex(text.fill_null(""), INFINITY, ignore_case=True)
-            values = parse_numbers(_without_unit(text), lambda: self._mark)
-            return np.where(is_infinite.to_numpy(zero_copy_only=False), np.inf, values)
-        if (stored := as_floats(column)) is None:
+        text = as_text(column)
+        if text is not None:
+            return self._parse(text)
+        numbers = as_floats(column)
+        if numbers is None:
             name = self.source.columns[role]
             raise InputError(f"{self.source.path}: column {name!r} holds {column.type} values. Save it as numbers.")
-        return stored
+        return numbers
+
+    def _parse(self, text: pa.Array) -> np.ndarray:
+        is_infinite = pc.match_substring_regex(text.fill_null(""), INFINITY_PATTERN, ignore_case=True)
+        numbers = parse_numbers(_strip_units(text), lambda: self._decimal_mark)
+        return np.where(is_infinite.to_numpy(zero_copy_only=False), np.inf, numbers)
 
     @cached_property
-    def _mark(self) -> DecimalMark:
-        return self.stated_mark or settle_convention(
+    def _decimal_mark(self) -> DecimalMark:
+        if self.stated_decimal_mark:
+            return self.stated_decimal_mark
+        amount_roles = [role for role in self.source.columns if role != "answer"]
+        return settle_convention(
             self.source.path,
             self.source.blocks(),
-            [role for role in self.source.columns if role != "answer"],
+            amount_roles,
             list(SYMBOLS),
-            lambda text: decimal_readings(_without_unit(text)),
+            lambda text: decimal_readings(_strip_units(text)),
             "Set --decimal to point or comma.",
         )
 
 
-def _without_unit(text: pa.Array) -> pa.Array:
-    return pc.replace_substring_regex(without_currency(text, ""), f"^{TIMES}|{TIMES}$", "")
+def _strip_units(text: pa.Array) -> pa.Array:
+    """Remove currency signs, and a times sign at either end."""
+    return pc.replace_substring_regex(without_currency(text, ""), f"^{TIMES_SIGN_PATTERN}|{TIMES_SIGN_PATTERN}$", "")
