@@ -1,15 +1,16 @@
-"""The keys that say how riders answer a price, truly and as believed."""
+"""The scenario keys that say how riders really answer a price, and what the platform believes about that."""
 
 import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.scenario.limits import MAX_SEGMENTS
-from simulator.scenario.sections import Multiple, Section
-from simulator.scenario.values import AnyCase, ClockTime, Zones
+from simulator.scenario.limits import MAX_MULTIPLE, MAX_SEGMENTS, MIN_CURVE_SPREAD
+from simulator.scenario.sections import Section
+from simulator.scenario.values import AnyCase, ClockTime, Multiple, Zones
 from simulator.time.clock import DAY_SECONDS
 
+# The parameters of each family of curves. Both default scales give willingness to pay a standard deviation of 0.3.
 CURVE_DEFAULTS = {
     "linear": {"low": 1.0, "high": 1.5},
     "sigmoid": {"midpoint": 1.3, "scale": 0.3 * math.sqrt(3) / math.pi},
@@ -17,33 +18,37 @@ CURVE_DEFAULTS = {
 }
 
 
-class _Parameters(Section):
-    """A curve's parameters, in multiples of each rider's reference fare.
+class _ParameterKeys(Section):
+    """The parameters of all the families of curves. A curve uses two of them.
 
     Attributes:
-        low: Linear: the multiple of q up to which everyone accepts.
-        high: Linear: the multiple of q from which nobody does.
-        midpoint: Sigmoid or gaussian: the multiple of q that half accept.
-        scale: Sigmoid or gaussian: the curve's spread, in multiples of q.
+        low: For a linear curve, the multiple of the reference fare up to which every rider accepts.
+        high: For a linear curve, the multiple of the reference fare from which no rider accepts.
+        midpoint: For a sigmoid or gaussian curve, the multiple of the reference fare that half of the riders accept.
+        scale: For a sigmoid or gaussian curve, how widely riders differ, as a multiple of the reference fare.
     """
 
     low: Multiple | None = None
     high: Multiple | None = None
     midpoint: Multiple | None = None
-    scale: Annotated[float, Field(ge=1e-4, le=100)] | None = None
+    scale: Annotated[float, Field(ge=MIN_CURVE_SPREAD, le=MAX_MULTIPLE)] | None = None
 
     @property
-    def given(self) -> dict[str, float]:
-        return self.model_dump(include=set(_Parameters.model_fields), exclude_none=True)
+    def given_parameters(self) -> dict[str, float]:
+        """The parameters that the scenario states, with no defaults."""
+        return self.model_dump(include=set(PARAMETER_NAMES), exclude_none=True)
 
 
-class Segment(_Parameters):
-    """Riders with a curve of their own.
+PARAMETER_NAMES = tuple(_ParameterKeys.model_fields)
+
+
+class SegmentKeys(_ParameterKeys):
+    """A group of riders whose curve has its own parameters.
 
     Attributes:
-        zones: The ids of their pickup zones. By default, all.
-        start: From this clock time on any day.
-        end: Until this one. If it is not after `start`, the segment spans midnight.
+        zones: The ids of the zones in which these riders are picked up. By default, all zones.
+        start: The clock time at which the segment begins, on every day.
+        end: The clock time at which the segment ends. If it is not after `start`, the segment spans midnight.
     """
 
     zones: Zones | None = None
@@ -51,70 +56,88 @@ class Segment(_Parameters):
     end: ClockTime = DAY_SECONDS
 
 
-Segments = Annotated[tuple[Segment, ...], Field(max_length=MAX_SEGMENTS)]
+SegmentList = Annotated[tuple[SegmentKeys, ...], Field(max_length=MAX_SEGMENTS)]
 CurveName = Annotated[Literal["linear", "sigmoid", "gaussian"], AnyCase]
 
 
-class _Curve(_Parameters):
+class _CurveKeys(_ParameterKeys):
+    """A group of keys that may be written as just a family's name, as in `acceptance: linear`."""
+
     @model_validator(mode="before")
     @classmethod
-    def _from_name(cls, value: Any) -> Any:
+    def _expand_shorthand(cls, value: Any) -> Any:
         return {"curve": value} if isinstance(value, str) else value
 
 
-class AcceptanceKeys(_Curve):
-    """How riders truly answer.
+class AcceptanceKeys(_CurveKeys):
+    """How riders really answer a price.
 
     Attributes:
-        curve: The curve's family.
-        segments: Riders whose parameters differ, by zone and hour.
+        curve: The family of the acceptance curve.
+        segments: Groups of riders whose parameters differ from the rest, chosen by zone and time of day.
     """
 
     curve: CurveName = "sigmoid"
-    segments: Segments = ()
+    segments: SegmentList = ()
 
     @property
     def parameters(self) -> dict[str, float]:
-        return CURVE_DEFAULTS[self.curve] | self.given
+        """The curve's parameters for riders in no segment, with defaults filled in."""
+        return CURVE_DEFAULTS[self.curve] | self.given_parameters
 
     @property
     def parameters_by_segment(self) -> list[dict[str, float]]:
-        """Those of riders in no segment come first."""
-        return [self.parameters, *(self.parameters | segment.given for segment in self.segments)]
+        """The parameters for riders in no segment, and then those for each segment."""
+        of_segments = [self.parameters | segment.given_parameters for segment in self.segments]
+        return [self.parameters, *of_segments]
 
     def resolved(self) -> dict[str, Any]:
-        segments = [segment.model_dump(mode="json", exclude_none=True) for segment in self.segments]
-        return {"curve": self.curve, **self.parameters} | ({"segments": segments} if segments else {})
+        """Return the keys as JSON types, with the curve's defaults filled in."""
+        keys: dict[str, Any] = {"curve": self.curve, **self.parameters}
+        if self.segments:
+            keys["segments"] = [segment.model_dump(mode="json", exclude_none=True) for segment in self.segments]
+        return keys
 
     @model_validator(mode="after")
-    def _fits_the_curve(self) -> Self:
-        own = CURVE_DEFAULTS[self.curve]
+    def _check_parameters_fit_curve(self) -> Self:
+        allowed_names = CURVE_DEFAULTS[self.curve].keys()
         for parameters in self.parameters_by_segment:
-            for name in sorted(parameters.keys() - own.keys()):
-                raise ValueError(f"a {self.curve} curve has no `{name}`; it takes {' and '.join(own)}, or set `curve`")
-            if self.curve == "linear" and parameters["high"] < parameters["low"] + 1e-4:
+            if foreign_names := parameters.keys() - allowed_names:
+                raise ValueError(
+                    f"a {self.curve} curve has no `{min(foreign_names)}`; "
+                    f"it takes {' and '.join(allowed_names)}, or set `curve`"
+                )
+            if self.curve == "linear" and parameters["high"] < parameters["low"] + MIN_CURVE_SPREAD:
                 raise ValueError("`high` must be above `low`")
         return self
 
 
-class BeliefKeys(_Curve):
-    """What policies are told.
+class BeliefKeys(_CurveKeys):
+    """What the platform believes about riders' acceptance. Policies see this in place of the truth.
 
     Attributes:
-        curve: The believed family.
-        segments: The believed segments.
-        learn: Whether the platform learns from its own quotes.
+        curve: The family that the platform believes in. By default, the true one.
+        segments: The segments that the platform believes in. An empty list hides the true segments from it.
+        learn: Whether the platform updates its belief from riders' answers to its own quotes.
     """
 
     curve: CurveName | None = None
-    segments: Segments | None = None
+    segments: SegmentList | None = None
     learn: bool = False
 
     def of(self, truth: AcceptanceKeys) -> AcceptanceKeys:
-        """A key left out is the truth's. But a belief with a curve of its own knows only where the segments are."""
-        curve, segments = self.curve or truth.curve, self.segments
-        if segments is None:
-            unknown = dict.fromkeys(_Parameters.model_fields) if self.curve or self.given else {}
-            segments = tuple(segment.model_copy(update=unknown) for segment in truth.segments)
-        parameters = (truth.given if curve == truth.curve else {}) | self.given
-        return AcceptanceKeys(curve=curve, segments=segments, **parameters)
+        """Return the believed acceptance in full. A key that the belief leaves out takes its value from `truth`."""
+        curve = self.curve or truth.curve
+        parameters = self.given_parameters
+        if curve == truth.curve:
+            parameters = truth.given_parameters | parameters
+        return AcceptanceKeys(curve=curve, segments=self._believed_segments(truth), **parameters)
+
+    def _believed_segments(self, truth: AcceptanceKeys) -> tuple[SegmentKeys, ...]:
+        """A belief with its own curve or parameters knows where the true segments are, but not how they differ."""
+        if self.segments is not None:
+            return self.segments
+        if not self.curve and not self.given_parameters:
+            return truth.segments
+        no_parameters = dict.fromkeys(PARAMETER_NAMES)
+        return tuple(segment.model_copy(update=no_parameters) for segment in truth.segments)

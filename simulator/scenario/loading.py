@@ -1,29 +1,49 @@
-"""From a file, a bundled name or a dictionary, and any overrides, to a checked scenario."""
+"""Loading a scenario from a file, a bundled name or a dictionary, and applying overrides to it.
+
+*Settings* are a scenario's keys as nested dictionaries, before they are checked. An *override* changes one key, which
+it names with dots, as in `fleet.size`.
+"""
 
 import copy
-import glob
-import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from simulator.errors import InputError, suggest_closest
 from simulator.files.decoding import read_text
-from simulator.files.storage import CACHE_PREFIX
-from simulator.scenario.acceptance import CURVE_DEFAULTS
+from simulator.scenario.acceptance import CURVE_DEFAULTS, PARAMETER_NAMES
+from simulator.scenario.file_paths import CHOICE_KEYS, FILE_KEYS, make_paths_absolute
 from simulator.scenario.limits import MAX_SCENARIO_BYTES
-from simulator.scenario.messages import KEYS, describe
+from simulator.scenario.messages import KEYS, describe_errors
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import SIZING_KEYS
 from simulator.scenario.yaml_text import parse_yaml
 
 ScenarioSource = Scenario | Mapping[str, Any] | str | Path
-FILE_KEYS = ("trips", "history", "model", "zones", "city.zones", "roads")
-CHOICE_KEYS = ("policy", "dispatch", "fleet.reposition")
-SECTIONS = {key.partition(".")[0] for key in KEYS if "." in key}
-SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}  # `fleet: 300` means `fleet: {size: 300}`
+
+SECTIONS = {key.partition(".")[0] for key in KEYS if "." in key}  # the top-level keys that hold other keys
+# These sections may be given as the value of one of their keys. For example, `fleet: 300` means `fleet: {size: 300}`.
+SHORTHANDS = {"acceptance": "curve", "belief": "curve", "fleet": "size"}
+# For these keys, null is a value of its own. For any other key, an override of null restores the default.
+KEYS_WITH_NULL_VALUE = ("max_pickup_seconds",)
+
+
+class _Draft(NamedTuple):
+    """A scenario that has been read but not yet checked.
+
+    Attributes:
+        settings: Its keys.
+        name: What error messages call it.
+        folder: The folder to which its file names are relative.
+        places: Where each dotted key was given, for error messages.
+    """
+
+    settings: dict[str, Any]
+    name: str
+    folder: Path
+    places: dict[str, str]
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -31,67 +51,72 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
 
     Args:
         source: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
-        overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
+        overrides: Scenario keys to change. Name a nested key with dots, as in {"fleet.size": 300}.
 
     Returns:
-        The scenario, whose `resolved()` gives every key.
+        The scenario. Its `resolved()` method gives the value of every key.
 
     Raises:
-        InputError: Naming the key, its line and the remedy.
+        InputError: If the scenario has a mistake. The message names the key, its line and the remedy.
     """
-    return source if isinstance(source, Scenario) and not overrides else _checked(source, overrides, {})
+    if isinstance(source, Scenario) and not overrides:
+        return source
+    return _load(source, overrides or {}, defaults={})
 
 
 def load_undated(source: ScenarioSource) -> Scenario:
-    """For reading files as a scenario says, which needs no `date`."""
-    return _checked(source, None, {"date": "2000-01-01"})
-
-
-def _checked(source: ScenarioSource, overrides: Mapping[str, Any] | None, defaults: dict[str, Any]) -> Scenario:
-    name, folder, places = "scenario", Path.cwd(), dict[str, str]()
-    if isinstance(source, Scenario):
-        settings = source.settings()
-    elif isinstance(source, Mapping):
-        settings = copy.deepcopy(dict(source))
-    else:
-        path = _find(Path(source))
-        name, folder = str(path), path.absolute().parent
-        settings, places = _read(path)
-    settings = {key: _anchored(key, value, [folder]) for key, value in settings.items()}
-    for key, value in (overrides or {}).items():
-        _override(settings, key, _anchored(key, value, [Path.cwd(), folder]))
-        places[key] = places[""] = places[f"{key}.{SHORTHANDS.get(key)}"] = f"{name} (as overridden)"
-    try:
-        return Scenario.model_validate(defaults | settings)
-    except ValidationError as error:
-        raise InputError(describe(error, name, places)) from None
+    """Load a scenario that may lack a `date`. That is enough for reading trip records in the way that it says."""
+    return _load(source, overrides={}, defaults={"date": "2000-01-01"})
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
-    """KEY=VALUE, with the value written as in a scenario file."""
-    key, value = _split(text, "--set", "fleet.size=5000")
-    is_plain_name = key in (*FILE_KEYS, *CHOICE_KEYS) and not value.startswith("[") and value != "null"
-    return key, value if is_plain_name else parse_yaml(value, f"--set {key}").value
+    """Parse the KEY=VALUE of a `--set` option. The value is written as it would be in a scenario file."""
+    key, value = _split_option(text, "--set", example="fleet.size=5000")
+    # A file's name or a lever's choice may hold characters that have a meaning in YAML, so it is taken as it is.
+    is_plain_text = key in (*FILE_KEYS, *CHOICE_KEYS) and not value.startswith("[") and value != "null"
+    if is_plain_text:
+        return key, value
+    return key, parse_yaml(value, f"--set {key}").value
 
 
 def parse_sweep(text: str, flag: str = "--sweep") -> tuple[str, list[Any]]:
-    key, values = _split(text, flag, "fleet.size=3000,5000")
+    """Parse the KEY=VALUE,VALUE,... of an option. `flag` is the option's name, for error messages."""
+    key, values = _split_option(text, flag, example="fleet.size=3000,5000")
     return key, parse_yaml(f"[{values}]", f"{flag} {key}").value
 
 
-def _split(text: str, flag: str, example: str) -> tuple[str, str]:
-    key, equals, value = text.partition("=")
-    if not equals or not key.strip():
+def _split_option(text: str, flag: str, example: str) -> tuple[str, str]:
+    key, equals_sign, value = text.partition("=")
+    if not equals_sign or not key.strip():
         raise InputError(f"{flag} {text}: write it as KEY=VALUE, such as {flag} {example}.")
     return key.strip(), value.strip()
 
 
-def _find(path: Path) -> Path:
+def _load(source: ScenarioSource, overrides: Mapping[str, Any], defaults: dict[str, Any]) -> Scenario:
+    draft = _read_draft(source)
+    settings = {key: make_paths_absolute(key, value, [draft.folder]) for key, value in draft.settings.items()}
+    for key, value in overrides.items():
+        _apply_override(settings, key, make_paths_absolute(key, value, [Path.cwd(), draft.folder]))
+        _mark_as_overridden(draft, key)
+    try:
+        return Scenario.model_validate(defaults | settings)
+    except ValidationError as error:
+        raise InputError(describe_errors(error, draft.name, draft.places)) from None
+
+
+def _read_draft(source: ScenarioSource) -> _Draft:
+    if isinstance(source, Scenario):
+        return _Draft(source.settings(), "scenario", Path.cwd(), places={})
+    if isinstance(source, Mapping):
+        return _Draft(copy.deepcopy(dict(source)), "scenario", Path.cwd(), places={})
+    return _read_file(_find_file(Path(source)))
+
+
+def _find_file(path: Path) -> Path:
+    """Return the user's own file if it exists, and otherwise the bundled scenario of that name."""
     if path.expanduser().is_file():
         return path.expanduser()
-    installed = Path(__file__).with_name("bundled")
-    folder = installed if installed.is_dir() else Path(__file__).parents[2] / "scenarios"
-    bundled = {file.stem: file for file in sorted(folder.glob("*.yaml"))}
+    bundled = {file.stem: file for file in sorted(_bundled_folder().glob("*.yaml"))}
     name = str(path).removesuffix(".yaml")
     if name in bundled:
         return bundled[name]
@@ -100,66 +125,78 @@ def _find(path: Path) -> Path:
     )
 
 
-def _read(path: Path) -> tuple[dict[str, Any], dict[str, str]]:
+def _bundled_folder() -> Path:
+    """An installed package holds the bundled scenarios itself. A clone has them at the top of the repository."""
+    installed = Path(__file__).with_name("bundled")
+    return installed if installed.is_dir() else Path(__file__).parents[2] / "scenarios"
+
+
+def _read_file(path: Path) -> _Draft:
     document = parse_yaml(read_text(path, max_bytes=MAX_SCENARIO_BYTES), str(path))
-    if not isinstance(document.value, dict):
-        problem = "the file is empty" if document.value is None else "not a list of `key: value` lines"
+    settings = document.value
+    if not isinstance(settings, dict):
+        problem = "the file is empty" if settings is None else "not a list of `key: value` lines"
         raise InputError(f"{path}: {problem}. A scenario needs at least a line such as `date: 2019-10-10`.")
-    if "trips" in document.blank_keys:  # rather than fall back to the model
-        raise InputError(f"{path}, line {document.lines['trips']}: `trips` cannot be empty. List files or remove it.")
-    if "city" in document.blank_keys:  # rather than fall back to New York
-        document.value["city"] = {}
-    return document.value, {key: f"{path}, line {line}" for key, line in document.lines.items()}
+    places = {key: f"{path}, line {line}" for key, line in document.lines.items()}
+    # A blank value usually means the default. For these two keys, that would silently give modelled demand or New York.
+    if "trips" in document.blank_keys:
+        raise InputError(f"{places['trips']}: `trips` cannot be empty. List files or remove it.")
+    if "city" in document.blank_keys:
+        settings["city"] = {}
+    return _Draft(settings, str(path), path.absolute().parent, places)
 
 
-def _override(settings: dict[str, Any], key: str, value: Any) -> None:
+def _mark_as_overridden(draft: _Draft, key: str) -> None:
+    """Make error messages about this key point to the override, and not to a line of the file."""
+    place = f"{draft.name} (as overridden)"
+    draft.places[key] = place
+    draft.places[""] = place  # for errors about keys that disagree with each other
+    if key in SHORTHANDS:
+        draft.places[f"{key}.{SHORTHANDS[key]}"] = place
+
+
+def _apply_override(settings: dict[str, Any], key: str, value: Any) -> None:
+    """Set one dotted key in the settings, and remove the keys that conflict with it."""
     if key in SHORTHANDS and value is not None and not isinstance(value, dict):
         key = f"{key}.{SHORTHANDS[key]}"
-    *sections, name = key.split(".") if key.partition(".")[0] in SECTIONS else [key]
-    for section in sections:
-        current = settings.get(section)
-        if isinstance(current, list | tuple) and section not in SHORTHANDS:
-            raise InputError(f"`{key}` cannot be set alone, since `{section}` is a list. Set the whole list.")
-        if not isinstance(current, dict):
-            current = {SHORTHANDS[section]: current} if current is not None and section in SHORTHANDS else {}
-        settings[section] = {inner: old for inner, old in current.items() if not _is_replaced(inner, key, value)}
-        settings = settings[section]
-    settings[name] = value
-    if value is None and key != "max_pickup_seconds" and key in KEYS:
-        del settings[name]  # back to its default
+    # A key under an unknown section stays in one piece, so that the error message shows all of it.
+    parts = key.split(".") if key.partition(".")[0] in SECTIONS else [key]
+    *section_names, name = parts
+
+    parent = settings
+    for section_name in section_names:
+        section = _as_dictionary(section_name, parent.get(section_name), key)
+        parent[section_name] = {other: old for other, old in section.items() if not _is_replaced(other, key, value)}
+        parent = parent[section_name]
+
+    restores_default = value is None and key in KEYS and key not in KEYS_WITH_NULL_VALUE
+    if restores_default:
+        parent.pop(name, None)
+    else:
+        parent[name] = value
 
 
-def _is_replaced(name: str, key: str, value: Any) -> bool:
-    """One way of sizing the fleet replaces the other, and a curve replaces the parameters that it does not have."""
-    if key.removeprefix("fleet.") in SIZING_KEYS:
+def _as_dictionary(section_name: str, section: Any, overridden_key: str) -> dict[str, Any]:
+    """Return a section's present keys, even if it is missing or written as a shorthand."""
+    if isinstance(section, dict):
+        return section
+    if section_name in SHORTHANDS and section is not None:
+        return {SHORTHANDS[section_name]: section}
+    if isinstance(section, list | tuple):
+        raise InputError(
+            f"`{overridden_key}` cannot be set alone, since `{section_name}` is a list. Set the whole list."
+        )
+    return {}
+
+
+def _is_replaced(name: str, overridden_key: str, value: Any) -> bool:
+    """Return whether an override removes the key `name` from its section.
+
+    One way of sizing the fleet replaces the others. A new family of curves removes the parameters that it lacks.
+    """
+    if overridden_key.removeprefix("fleet.") in SIZING_KEYS:
         return name in SIZING_KEYS and value is not None
-    is_parameter = any(name in parameters for parameters in CURVE_DEFAULTS.values())
-    return (
-        key in ("acceptance.curve", "belief.curve")
-        and is_parameter
-        and name not in CURVE_DEFAULTS.get(str(value).lower(), ())
-    )
-
-
-def _anchored(key: str, value: Any, folders: list[Path]) -> Any:
-    """File names made absolute, against the first of the folders that has them."""
-    if isinstance(value, dict):
-        return {name: _anchored(f"{key}.{name}", inner, folders) for name, inner in value.items()}
-    if key in CHOICE_KEYS and isinstance(value, str):
-        files = r"^.+?\.py(?=:)|(?:(?<=^lookahead:values=)|(?<=^value:values=))[^,]+"
-        return re.sub(files, lambda found: _absolute(found[0], folders), value.strip())
-    if key in FILE_KEYS and isinstance(value, list | tuple):
-        return [_anchored(key, entry, folders) for entry in value]
-    return _absolute(str(value), folders) if key in FILE_KEYS and isinstance(value, str | Path) else value
-
-
-def _absolute(entry: str, folders: list[Path]) -> str:
-    if entry.startswith((CACHE_PREFIX, "~")) or not entry.strip():
-        return entry
-    for folder in folders:
-        for spelling in (entry, entry.replace("\\", "/")):
-            if glob.glob(glob.escape(spelling), root_dir=folder):  # noqa: PTH207 (unlike exists(), it never raises)
-                return str(folder / spelling)
-        if glob.glob(entry, root_dir=folder, recursive=True):  # noqa: PTH207
-            return str(Path(glob.escape(str(folder))) / entry)
-    return str(folders[0] / entry)
+    if overridden_key in ("acceptance.curve", "belief.curve"):
+        own_parameters = CURVE_DEFAULTS.get(str(value).lower(), {})
+        return name in PARAMETER_NAMES and name not in own_parameters
+    return False

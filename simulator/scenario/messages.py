@@ -1,4 +1,4 @@
-"""Pydantic's findings as sentences that name the place, the key and the remedy."""
+"""Rewriting Pydantic's validation errors as sentences that name the place, the key and the remedy."""
 
 import re
 import reprlib
@@ -7,55 +7,91 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
+from simulator.scenario.key_suggestions import suggest_key
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import Section
-from simulator.scenario.suggesting import meant_key
 
-
-def _keys(annotation: Any, prefix: str = "") -> Iterator[str]:
-    if isinstance(annotation, type) and issubclass(annotation, Section):
-        for name, field in annotation.model_fields.items():
-            yield prefix + name
-            yield from _keys(field.annotation, f"{prefix}{name}.")
-    for inner in get_args(annotation):
-        yield from _keys(inner, prefix)
-
-
-KEYS = sorted(_keys(Scenario), key=lambda key: key.count("."))
-PLAIN_WORDS = {
+MAX_REPORTED_ERRORS = 5
+REASON_BY_ERROR_TYPE = {
     "float_parsing": "write a plain number, with a decimal point and no unit or separators",
     "int_parsing": "write a whole number, with no unit or separators",
     "model_type": "write its settings as {key: value}",
     "tuple_type": "write a list, as in [a, b]",
     "too_short": "the list is empty; fill it or leave the key out",
 }
-UNION_MEMBER = re.compile(r"constrained-|literal\[|function-|float$|PayRates$")
-MOST_REPORTED = 5
+# When a value may have several types, Pydantic adds the name of the type that it tried to the error's location.
+UNION_MEMBER_NAME = re.compile(r"constrained-|literal\[|function-|float$")
+
+ErrorDetails = Mapping[str, Any]  # one item of ValidationError.errors()
 
 
-def describe(error: ValidationError, source: str, places: Mapping[str, str]) -> str:
-    """`places` says where each dotted key was given."""
-    findings = sorted(error.errors(), key=lambda finding: finding["type"] == "missing")
-    lines = dict.fromkeys(_sentence(finding, source, places) for finding in findings)
-    return "\n".join(list(lines)[:MOST_REPORTED])
+def _list_keys(annotation: Any, prefix: str = "") -> Iterator[str]:
+    """Yield the dotted name of every key in the sections that a type annotation holds."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        for name, field in annotation.model_fields.items():
+            yield prefix + name
+            yield from _list_keys(field.annotation, f"{prefix}{name}.")
+    for inner_annotation in get_args(annotation):
+        yield from _list_keys(inner_annotation, prefix)
 
 
-def _sentence(finding: Mapping[str, Any], source: str, places: Mapping[str, str]) -> str:
-    # Besides keys, a location holds list positions and the names of a union's members.
-    key = ".".join(part for part in finding["loc"] if isinstance(part, str) and not UNION_MEMBER.match(part))
-    place = places.get(key) or places.get(key.partition(".")[0], source)
-    if finding["type"] == "missing":
-        return f"{place}: `{key}` is required." + " Add a line such as `date: 2019-10-10`." * (key == "date")
-    if finding["type"] == "extra_forbidden":
-        remedy = f"Did you mean `{meant}`?" if (meant := meant_key(key, KEYS)) else "docs/scenarios.md lists every key."
-        return f"{place}: unknown key `{key}`. {remedy}"
-    reason = PLAIN_WORDS.get(finding["type"]) or finding["msg"].removeprefix("Value error, ").replace("Input", "it", 1)
-    if finding["type"] == "less_than_equal":
-        reason = f"the limit is {finding['ctx']['le']:,.10g}"
-    if finding["type"] == "too_long":
-        reason = f"the limit is {finding['ctx']['max_length']:,} entries"
-    reason += "" if reason.endswith((".", "?")) else "."
-    if not key or isinstance(finding["input"], dict):
-        return f"{place}: `{key}`: {reason}" if key else f"{place}: {reason}"
-    given = "empty" if finding["input"] is None else reprlib.repr(finding["input"])
-    return f"{place}: `{key}` cannot be {given}: {reason}"
+# Every scenario key by its dotted name, such as `fleet.size`. The least deeply nested come first.
+KEYS = sorted(_list_keys(Scenario), key=lambda key: key.count("."))
+
+
+def describe_errors(error: ValidationError, source_name: str, places: Mapping[str, str]) -> str:
+    """Return one line for each of the first few mistakes in a scenario.
+
+    Args:
+        error: What Pydantic found.
+        source_name: The name of the scenario, for a mistake whose place is not known.
+        places: Where each dotted key was given, such as "day.yaml, line 3".
+    """
+    # Missing keys come last, because a key is often missing only for being misspelled.
+    mistakes = sorted(error.errors(), key=lambda details: details["type"] == "missing")
+    lines = []
+    for details in mistakes:
+        key = _dotted_key(details)
+        section = key.partition(".")[0]
+        place = places.get(key) or places.get(section, source_name)
+        lines.append(f"{place}: {_describe_mistake(key, details)}")
+    distinct_lines = list(dict.fromkeys(lines))
+    return "\n".join(distinct_lines[:MAX_REPORTED_ERRORS])
+
+
+def _dotted_key(details: ErrorDetails) -> str:
+    """Return the key that an error is about, without list positions. It is empty if the error is about no one key."""
+    names = [part for part in details["loc"] if isinstance(part, str) and not UNION_MEMBER_NAME.match(part)]
+    return ".".join(names)
+
+
+def _describe_mistake(key: str, details: ErrorDetails) -> str:
+    if details["type"] == "missing":
+        example = " Add a line such as `date: 2019-10-10`." if key == "date" else ""
+        return f"`{key}` is required.{example}"
+    if details["type"] == "extra_forbidden":
+        suggestion = suggest_key(key, KEYS)
+        remedy = f"Did you mean `{suggestion}`?" if suggestion else "docs/scenarios.md lists every key."
+        return f"unknown key `{key}`. {remedy}"
+
+    reason = _plain_reason(details)
+    if not reason.endswith((".", "?")):
+        reason += "."
+    value = details["input"]
+    if not key:
+        return reason
+    if isinstance(value, dict):
+        return f"`{key}`: {reason}"
+    shown_value = "empty" if value is None else reprlib.repr(value)
+    return f"`{key}` cannot be {shown_value}: {reason}"
+
+
+def _plain_reason(details: ErrorDetails) -> str:
+    error_type = details["type"]
+    if error_type == "less_than_equal":
+        return f"the limit is {details['ctx']['le']:,.10g}"
+    if error_type == "too_long":
+        return f"the limit is {details['ctx']['max_length']:,} entries"
+    if error_type in REASON_BY_ERROR_TYPE:
+        return REASON_BY_ERROR_TYPE[error_type]
+    return details["msg"].removeprefix("Value error, ").replace("Input", "it", 1)

@@ -1,4 +1,4 @@
-"""Every scenario key, its default and its range."""
+"""The scenario: every top-level key, with its default and its range."""
 
 import math
 from itertools import pairwise
@@ -10,78 +10,95 @@ from simulator.city.regions import NEW_YORK_REGIONS, named_regions
 from simulator.scenario.acceptance import AcceptanceKeys, BeliefKeys
 from simulator.scenario.columns import ColumnKeys
 from simulator.scenario.levers import DISPATCH, parse_choice
-from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_WINDOWS
-from simulator.scenario.places import CityKeys, Name
+from simulator.scenario.limits import MAX_DAYS, MAX_EVENTS, MAX_FEES, MAX_UNSCORED_MINUTES, MAX_WINDOWS
+from simulator.scenario.places import CityKeys
 from simulator.scenario.sections import DriverKeys, EventKeys, FeeKeys, FleetKeys, PriceLimitKeys, RiderKeys, Section
-from simulator.scenario.values import AnyCase, ClockTime, Date, Files, NoLimit, Regions, TimeToNextDay, Whole, choice_of
-from simulator.time.clock import DAY_SECONDS, clock_text
+from simulator.scenario.values import (
+    AnyCase,
+    ClockTime,
+    Date,
+    Files,
+    InfinityAsNone,
+    Money,
+    Name,
+    Regions,
+    TimeToNextDay,
+    WholeNumber,
+    choice_of,
+)
+from simulator.time.clock import DAY_SECONDS, MINUTE_SECONDS, clock_text
 
 FORMAT_VERSION = 1
+DEFAULT_SPEED_KMH = 25.0
 
 
 class Scenario(Section):
-    """A checked scenario, from `load_scenario`. Money is in the city's currency, and q is a rider's reference fare.
+    """A checked description of what to simulate. Money is in the city's currency.
+
+    Get one from `load_scenario`. A trip's *reference fare* is what that trip really cost.
 
     Attributes:
-        format_version: The version of this format.
-        date: The day, as year-month-day.
-        start: The clock time at which scoring begins, such as 07:30. Once loaded, in seconds.
-        end: The same for its end, up to 48:00. 28:00 is 04:00 the next morning.
-        days: How many days one unbroken run lasts.
-        warm_up_minutes: Simulated before `start`, and not scored.
-        cool_down_minutes: Simulated after `end`, and not scored.
-        events: Shocks to demand, speed or supply, which nobody foresees.
-        city: Another city than New York.
-        roads: A road network: GraphML, node-link JSON, OpenStreetMap, MATSim's XML, or a folder of tables.
-        roads_crs: The coordinate system of that network, such as EPSG:25832, if its files do not state one.
-        boroughs: The regions in which riders are picked up. By default, all.
-        trips: Files, folders or patterns of records to replay. Without them, demand is modelled.
-        columns: The names of the columns, for a layout that is not built in.
-        model: A demand model from `fit`, in place of the built-in one.
-        history: Trip files to fit the model to, in place of `model`.
-        zones: New York's zone polygons.
-        demand_scale: Multiplies the demand. For records it is at most 1.
-        fare: Whether q is the total paid or the metered fare.
-        date_order: How records write a date such as 03/10/2019.
-        decimal: The records' decimal mark.
-        encoding: The records' text encoding.
+        format_version: The version of the scenario format.
+        date: The day to simulate, written as year-month-day.
+        start: The clock time at which scoring begins, such as 07:30. In Python it is seconds from midnight.
+        end: The clock time at which scoring ends, up to 48:00. For example, 28:00 is 04:00 the next morning.
+        days: The number of days in one unbroken run, from `start` on the first day to `end` on the last.
+        warm_up_minutes: The minutes that are simulated before `start`. They are not scored.
+        cool_down_minutes: The minutes that are simulated after `end`. They are not scored.
+        events: Temporary changes in demand, speed or supply. No forecast knows of them in advance.
+        city: The city, if it is not New York.
+        roads: A road network, as GraphML, node-link JSON, OpenStreetMap, MATSim's XML or a folder of tables.
+        roads_crs: The coordinate system of the road network, such as EPSG:25832, if its files do not state one.
+        boroughs: The regions in which riders are picked up. By default, all regions.
+        trips: Trip records to replay, as files, folders or patterns. Without them, demand is drawn from a model.
+        columns: The names of the records' columns, if their layout is not built in.
+        model: A demand model written by `fit`, to use in place of the built-in one.
+        history: Trip records of other days. A demand model is fitted to them, and used in place of `model`.
+        zones: A file with the polygons of New York's zones.
+        demand_scale: Multiplies the number of requests. When records are replayed, it can be at most 1.
+        fare: Whether the reference fare is the `total` that the rider paid, or only the fare on the `meter`.
+        date_order: Whether the month or the day comes first in the records' dates, such as 03/10/2019.
+        decimal: The decimal mark in the records' numbers.
+        encoding: The text encoding of the records.
         sheet: The sheet that holds the records, in a workbook that has several.
-        times: Whether the records' times are the city's or UTC.
-        window_seconds: The length of a batch window.
-        acceptance: How riders truly answer a price: a curve's name, or its keys.
-        belief: What policies are told of that. By default, the truth.
-        quoting: Whether each rider, each counted group or each forecast group gets a price.
-        distance_bands_km: Where one group's band of trip lengths ends and the next begins.
-        cost_per_hour: Money for each hour of pickup, trip or repositioning.
-        patience_seconds: How long after requesting a rider can still be given a taxi.
-        max_pickup_seconds: The longest pickup; null for no limit.
-        travel: Times fitted to records, or the paper's straight line at one speed.
-        speed_kmh: That speed.
-        positions: Where in a zone riders and taxis stand.
-        fleet: The taxis: a size, or its keys.
-        riders: What riders mind besides the price.
-        drivers: How drivers are paid, and what they choose.
-        price_limits: A floor and a cap on every quote.
-        duty_to_serve: Whether every contender must serve riders at a loss, or none does. By default, each rule decides.
-        fees: Charges on top of the price, which go to neither platform nor driver.
-        policy: The pricing policy: a built-in name or mine.py:Class, with any :parameter=value.
-        dispatch: The dispatch rule, named in the same way.
-        seed: With the replication's number, it fixes every draw.
+        times: Whether the records' times are in the city's local time or in UTC.
+        window_seconds: The length of a window. The requests of one window are priced and matched together.
+        acceptance: How riders really answer a price. Give the name of a curve's family, or the curve's keys.
+        belief: What the platform believes about riders' acceptance. By default, it knows the truth.
+        quoting: Whether a price is set for each rider, each group of actual riders, or each group of forecast riders.
+        distance_bands_km: The trip lengths at which one group ends and the next begins, when quoting to groups.
+        cost_per_hour: The cost of an hour of driving, whether to a pickup, with a rider or to reposition.
+        patience_seconds: How long after the request a rider can still be given a taxi.
+        max_pickup_seconds: The longest drive to a pickup that is allowed. Write null for no limit.
+        travel: Whether travel times are `fitted` to records, or come from a `straight` line at one speed.
+        speed_kmh: The speed of driving when `travel` is `straight`.
+        positions: Where riders and taxis stand: anywhere in the `zone`, as in the `paper`, or at the `centroid`.
+        fleet: The taxis. Give their number, or the fleet's keys.
+        riders: How riders behave, apart from their answer to the price.
+        drivers: How drivers are paid, and what they may choose.
+        price_limits: The lowest and the highest price that any policy may quote.
+        duty_to_serve: Whether the platform must serve riders even at a loss. By default, each policy and rule decides.
+        fees: Charges that riders pay on top of the price. Neither the platform nor the driver gets them.
+        policy: The pricing policy. Give a built-in name or mine.py:Class, and add any parameters as :name=value.
+        dispatch: The rule that matches riders to taxis. It is written in the same way as `policy`.
+        seed: The random seed. Together with the number of the replication, it fixes every random draw.
     """
 
-    format_version: Annotated[Whole, Field(ge=1)] = FORMAT_VERSION
+    # When and where
+    format_version: Annotated[WholeNumber, Field(ge=1)] = FORMAT_VERSION
     date: Date
     start: ClockTime = 0
     end: TimeToNextDay = DAY_SECONDS
-    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] = 1
-    warm_up_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
-    cool_down_minutes: Annotated[float, Field(ge=0, le=1440)] = 0.0
+    days: Annotated[WholeNumber, Field(ge=1, le=MAX_DAYS)] = 1
+    warm_up_minutes: Annotated[float, Field(ge=0, le=MAX_UNSCORED_MINUTES)] = 0.0
+    cool_down_minutes: Annotated[float, Field(ge=0, le=MAX_UNSCORED_MINUTES)] = 0.0
     events: Annotated[tuple[EventKeys, ...], Field(max_length=MAX_EVENTS)] = ()
     city: CityKeys | None = None
     roads: str | None = None
     roads_crs: Name | None = None
     boroughs: Annotated[Regions, Field(validate_default=True)] = NEW_YORK_REGIONS
 
+    # Demand
     trips: Files | None = None
     columns: ColumnKeys | None = None
     model: str | None = None
@@ -95,16 +112,17 @@ class Scenario(Section):
     sheet: Name | None = None
     times: Annotated[Literal["local", "utc"] | None, AnyCase] = None
 
+    # The market
     window_seconds: Annotated[float, Field(gt=0, le=DAY_SECONDS)] = 30.0
     acceptance: AcceptanceKeys = AcceptanceKeys()
     belief: BeliefKeys = BeliefKeys()
     quoting: Annotated[Literal["individual", "grouped", "posted"], AnyCase] = "individual"
     distance_bands_km: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(max_length=20)] = (1.5, 3, 6, 12)
-    cost_per_hour: Annotated[float, Field(ge=0, le=1e9)] = 18.0
+    cost_per_hour: Money = 18.0
     patience_seconds: Annotated[float, Field(ge=0, le=DAY_SECONDS)] = 300.0
-    max_pickup_seconds: Annotated[Annotated[float, Field(ge=0)] | None, NoLimit] = 600.0
+    max_pickup_seconds: Annotated[Annotated[float, Field(ge=0)] | None, InfinityAsNone] = 600.0
     travel: Annotated[Literal["fitted", "straight"], AnyCase] = "fitted"
-    speed_kmh: Annotated[float, Field(ge=1, le=1e6)] = 25.0
+    speed_kmh: Annotated[float, Field(ge=1, le=1e6)] = DEFAULT_SPEED_KMH
     positions: Annotated[Literal["zone", "paper", "centroid"], AnyCase] = "zone"
     fleet: FleetKeys = FleetKeys()
     riders: RiderKeys = RiderKeys()
@@ -114,34 +132,37 @@ class Scenario(Section):
     fees: Annotated[tuple[FeeKeys, ...], Field(max_length=MAX_FEES)] = ()
     policy: str = "mcf"
     dispatch: Annotated[str, choice_of(DISPATCH)] = "own"
-    seed: Annotated[Whole, Field(ge=0, lt=2**64)] = 1
+    seed: Annotated[WholeNumber, Field(ge=0, lt=2**64)] = 1
 
     @property
     def last_end(self) -> int:
-        """`end` on the last day, from midnight of the first."""
+        """The time of `end` on the last day, in seconds from midnight of the first day."""
         return self.end + (self.days - 1) * DAY_SECONDS
 
     @property
     def pickup_limit_seconds(self) -> float:
-        """`max_pickup_seconds`, or inf."""
+        """The value of `max_pickup_seconds`, or infinity if there is no limit."""
         return math.inf if self.max_pickup_seconds is None else self.max_pickup_seconds
 
     @property
     def reference_fare(self) -> Literal["total", "meter"]:
-        """Once drivers are paid, tips, tolls and taxes are no part of it."""
+        """The kind of fare that is the reference. When drivers are paid, it never includes tips, tolls and taxes."""
         return "meter" if self.drivers.pay else self.fare
 
     @property
     def is_cost_unknown(self) -> bool:
-        """The default `cost_per_hour` is New York's."""
+        """Whether this is another city that states no `cost_per_hour`. The default cost suits only New York."""
         return self.city is not None and "cost_per_hour" not in self.model_fields_set
 
     def settings(self) -> dict[str, Any]:
-        """The keys as they were given, with defaults, as JSON types."""
+        """Return the keys as JSON types, with the default for each one that was not given.
+
+        A curve's parameter that was not given stays None, and an unknown `cost_per_hour` is left out.
+        """
         return self.model_dump(mode="json", exclude={"cost_per_hour"} if self.is_cost_unknown else None)
 
     def resolved(self) -> dict[str, Any]:
-        """Every key with its value, as JSON types that load again as a scenario."""
+        """Return `settings()` with the curve's parameters filled in. The result loads again as the same scenario."""
         return self.settings() | {
             "acceptance": self.acceptance.resolved(),
             "belief": self.belief.model_dump(mode="json", exclude_none=True),
@@ -149,63 +170,89 @@ class Scenario(Section):
 
     @field_validator("format_version")
     @classmethod
-    def _is_not_newer(cls, version: int) -> int:
+    def _check_version_is_supported(cls, version: int) -> int:
         if version > FORMAT_VERSION:
             raise ValueError(f"this release reads versions up to {FORMAT_VERSION}; upgrade fareflow")
         return version
 
     @field_validator("boroughs")
     @classmethod
-    def _are_regions(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        """Another city's are checked once its zones are read. None then means all."""
-        if "city" in info.data and info.data["city"] is None:
+    def _check_regions(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        """Check New York's regions now. Those of another city are checked later, when its zones have been read."""
+        is_new_york = "city" in info.data and info.data["city"] is None  # an invalid `city` is absent from the data
+        if is_new_york:
             return named_regions(names, NEW_YORK_REGIONS)
-        return () if names == NEW_YORK_REGIONS else names
+        if names == NEW_YORK_REGIONS:
+            return ()  # this was the default. For another city, an empty list means all regions.
+        return names
 
     @field_validator("policy")
     @classmethod
-    def _names_a_policy(cls, text: str) -> str:
+    def _check_policy(cls, text: str) -> str:
         parse_choice(text)
         return text
 
     @field_validator("distance_bands_km")
     @classmethod
-    def _increases(cls, edges: tuple[float, ...]) -> tuple[float, ...]:
+    def _check_bands_increase(cls, edges: tuple[float, ...]) -> tuple[float, ...]:
         if any(low >= high for low, high in pairwise(edges)):
             raise ValueError("list the distances in increasing order")
         return edges
 
     @model_validator(mode="after")
-    def _keys_agree(self) -> Self:
-        if self.last_end <= self.start:
-            raise ValueError(
-                f"`end` ({clock_text(self.end)}) must be after `start` ({clock_text(self.start)}); "
-                "midnight is 24:00, and 04:00 the next morning is 28:00"
-            )
-        unscored_seconds = 60 * (self.warm_up_minutes + self.cool_down_minutes) + self.patience_seconds
-        if self.last_end - self.start + unscored_seconds > MAX_WINDOWS * self.window_seconds:
-            raise ValueError(
-                f"`window_seconds` of {self.window_seconds:g} makes more than the limit of {MAX_WINDOWS:,} windows; "
-                "lengthen it or shorten the run"
-            )
-        if self.trips and self.demand_scale > 1:
-            raise ValueError("`demand_scale` above 1 would invent records; `fit` a model to them and scale that")
-        if self.city and self.zones:
-            raise ValueError("`zones` is for New York's polygons; with `city`, name them in `city.zones`")
-        if self.history and self.model:
-            raise ValueError("give `model` or `history`, not both: `history` is fitted into a model")
-        if self.fare == "meter" and not (self.trips or self.history or self.model):
-            raise ValueError("`fare: meter` needs `trips`, since the built-in model has only totals paid")
-        for key, value in (
-            ("drivers.pay", self.drivers.pay),
-            ("fleet.target_wait_seconds", self.fleet.target_wait_seconds),
-        ):
-            if value == "recorded" and not self.trips:
-                raise ValueError(f"`{key}: recorded` needs `trips` that record it; name some, or give numbers")
-        try:
-            self.belief.of(self.acceptance)
-        except ValidationError as error:
-            raise ValueError(f"`belief`: {error.errors()[0]['msg'].removeprefix('Value error, ')}") from None
-        if self.speed_kmh != 25 and self.travel != "straight":
-            raise ValueError("`speed_kmh` applies only with `travel: straight`")
+    def _check_keys_agree(self) -> Self:
+        _check_run_length(self)
+        _check_data_sources(self)
+        _check_recorded_values(self)
+        _check_belief(self)
+        _check_speed(self)
         return self
+
+
+def _check_run_length(scenario: Scenario) -> None:
+    scored_seconds = scenario.last_end - scenario.start
+    if scored_seconds <= 0:
+        raise ValueError(
+            f"`end` ({clock_text(scenario.end)}) must be after `start` ({clock_text(scenario.start)}); "
+            "midnight is 24:00, and 04:00 the next morning is 28:00"
+        )
+    unscored_minutes = scenario.warm_up_minutes + scenario.cool_down_minutes
+    unscored_seconds = MINUTE_SECONDS * unscored_minutes + scenario.patience_seconds
+    if scored_seconds + unscored_seconds > MAX_WINDOWS * scenario.window_seconds:
+        raise ValueError(
+            f"`window_seconds` of {scenario.window_seconds:g} makes more than the limit of {MAX_WINDOWS:,} windows; "
+            "lengthen it or shorten the run"
+        )
+
+
+def _check_data_sources(scenario: Scenario) -> None:
+    if scenario.trips and scenario.demand_scale > 1:
+        raise ValueError("`demand_scale` above 1 would invent records; `fit` a model to them and scale that")
+    if scenario.city and scenario.zones:
+        raise ValueError("`zones` is for New York's polygons; with `city`, name them in `city.zones`")
+    if scenario.history and scenario.model:
+        raise ValueError("give `model` or `history`, not both: `history` is fitted into a model")
+    if scenario.fare == "meter" and not (scenario.trips or scenario.history or scenario.model):
+        raise ValueError("`fare: meter` needs `trips`, since the built-in model has only totals paid")
+
+
+def _check_recorded_values(scenario: Scenario) -> None:
+    """A key can be `recorded` only if there are records to read it from."""
+    values = {"drivers.pay": scenario.drivers.pay, "fleet.target_wait_seconds": scenario.fleet.target_wait_seconds}
+    for key, value in values.items():
+        if value == "recorded" and not scenario.trips:
+            raise ValueError(f"`{key}: recorded` needs `trips` that record it; name some, or give numbers")
+
+
+def _check_belief(scenario: Scenario) -> None:
+    """The belief must make a valid curve once its missing keys are taken from the truth."""
+    try:
+        scenario.belief.of(scenario.acceptance)
+    except ValidationError as error:
+        reason = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise ValueError(f"`belief`: {reason}") from None
+
+
+def _check_speed(scenario: Scenario) -> None:
+    if scenario.speed_kmh != DEFAULT_SPEED_KMH and scenario.travel != "straight":
+        raise ValueError("`speed_kmh` applies only with `travel: straight`")

@@ -1,4 +1,4 @@
-"""The groups of keys for the fleet, events, riders, drivers and money."""
+"""The groups of scenario keys for the fleet, events, riders, drivers and money."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -7,26 +7,27 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema, field_validat
 
 from simulator.scenario.levers import REPOSITIONING
 from simulator.scenario.limits import MAX_SUPPLY_RATIO
-from simulator.scenario.values import HourlySizes, TimeInRun, Zones, choice_of
+from simulator.scenario.values import HourlySizes, Money, Multiple, TimeInRun, Zones, choice_of
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, clock_text
 
-SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")
-Money = Annotated[float, Field(ge=0, le=1e9)]
-Multiple = Annotated[float, Field(ge=0, le=100)]
+SIZING_KEYS = ("size", "supply_ratio", "target_wait_seconds")  # the three ways to size the fleet
+REPOSITIONING_BY_YES_OR_NO = {"true": "demand", "yes": "demand", "false": "stay", "no": "stay"}
 
 
 class Section(BaseModel):
+    """The base of every group of keys. It cannot be changed, and it refuses unknown keys, infinity and NaN."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class FleetKeys(Section):
-    """The taxis. At most one of the first three sizes it.
+    """The taxis. Give at most one of `size`, `supply_ratio` and `target_wait_seconds`.
 
     Attributes:
-        size: Taxis on shift: one number, a list of 24, or sizes from given hours.
-        supply_ratio: Taxis for each one that would be busy if everybody were served. 0.6 is tight, and 1.5 ample.
-        target_wait_seconds: The median wait under `meter` that the fleet is sized for, or `recorded`.
-        reposition: The rule that moves idle taxis: a built-in name or mine.py:Class.
+        size: The number of taxis on shift. Give one number, a list of 24, or sizes by hour as in {0: 2000, 7: 5000}.
+        supply_ratio: The fleet's size divided by the taxis needed to carry every rider. 0.6 is tight; 1.5 is ample.
+        target_wait_seconds: Sizes the fleet to give this median wait under the `meter` policy. It may be `recorded`.
+        reposition: The rule that moves idle taxis. Give a built-in name, or your own class as mine.py:Class.
     """
 
     size: HourlySizes | None = None
@@ -36,32 +37,36 @@ class FleetKeys(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_size(cls, value: Any) -> Any:
-        is_by_hour = isinstance(value, dict) and value and all(str(key)[:1].isdigit() for key in value)
-        return {"size": value} if is_by_hour or not isinstance(value, dict | FleetKeys) else value
+    def _expand_shorthand(cls, value: Any) -> Any:
+        """`fleet: 300` and `fleet: {0: 200, 7: 500}` both give the fleet's `size`."""
+        is_sizes_by_hour = isinstance(value, dict) and value and all(str(key)[:1].isdigit() for key in value)
+        if is_sizes_by_hour or not isinstance(value, dict | FleetKeys):
+            return {"size": value}
+        return value
 
     @field_validator("reposition", mode="before")
     @classmethod
-    def _from_yes_or_no(cls, value: Any) -> Any:
-        return {"true": "demand", "yes": "demand", "false": "stay", "no": "stay"}.get(str(value).lower(), value)
+    def _translate_yes_or_no(cls, value: Any) -> Any:
+        return REPOSITIONING_BY_YES_OR_NO.get(str(value).lower(), value)
 
     @model_validator(mode="after")
-    def _sized_one_way(self) -> Self:
-        if len(given := [f"`{key}`" for key in SIZING_KEYS if getattr(self, key) is not None]) > 1:
-            raise ValueError(f"give {given[0]} or {given[1]}, not both; null clears one")
+    def _check_sized_one_way(self) -> Self:
+        given = [key for key in SIZING_KEYS if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give `{given[0]}` or `{given[1]}`, not both; null clears one")
         return self
 
 
 class EventKeys(Section):
-    """A shock. Its factors apply where a trip or a taxi begins.
+    """A change in demand, speed or supply for some time. It affects the trips and taxis that start in its zones.
 
     Attributes:
-        start: A clock time from midnight of the first day, so 17:00 on the second is 41:00.
-        end: The same.
-        zones: Zone ids. By default, everywhere.
-        demand: Multiplies the requests.
+        start: When the event begins, as a clock time from midnight of the first day. 17:00 on the second day is 41:00.
+        end: When the event ends, written in the same way as `start`.
+        zones: The ids of the zones that the event affects. By default, it affects all zones.
+        demand: Multiplies the number of requests.
         speed: Multiplies the speed of driving.
-        supply: Multiplies the drivers on shift.
+        supply: Multiplies the number of drivers on shift.
     """
 
     start: TimeInRun
@@ -72,7 +77,7 @@ class EventKeys(Section):
     supply: Annotated[float, Field(ge=0, le=100)] = 1.0
 
     @model_validator(mode="after")
-    def _ends_after_it_starts(self) -> Self:
+    def _check_end_is_after_start(self) -> Self:
         if self.end <= self.start:
             raise ValueError(
                 f"an event's `end` ({clock_text(self.end)}) must be after its `start` ({clock_text(self.start)}); "
@@ -82,14 +87,14 @@ class EventKeys(Section):
 
 
 class RiderKeys(Section):
-    """What riders mind besides the price.
+    """How riders behave, apart from their answer to the price.
 
     Attributes:
-        value_of_time: Money for an hour of waiting.
-        usual_wait_seconds: The wait that `acceptance` already allows for.
-        boarding_seconds: From the taxi's arrival to the trip's start.
-        cancellations: Whether riders may cancel while the taxi is on its way.
-        abandonment_cost: Money charged to profit for each rider who accepts and is stranded.
+        value_of_time: What an hour of waiting costs a rider, in money.
+        usual_wait_seconds: The wait that `acceptance` already allows for. Riders accept less often if it is longer.
+        boarding_seconds: The time from the taxi's arrival to the start of the trip.
+        cancellations: Whether riders may cancel while their taxi is on its way.
+        abandonment_cost: The money taken from profit for each rider who accepts a price and is then not carried.
     """
 
     value_of_time: Money = 0.0
@@ -100,12 +105,12 @@ class RiderKeys(Section):
 
 
 class PayKeys(Section):
-    """The parts of a driver's pay, which add up.
+    """A driver's pay for one ride, which is the sum of these parts.
 
     Attributes:
-        per_km: Money for each km with a rider.
-        per_minute: Money for each minute with a rider.
-        share: The share of the price.
+        per_km: The money paid for each km with a rider on board.
+        per_minute: The money paid for each minute with a rider on board.
+        share: The share of the ride's price that goes to the driver.
     """
 
     per_km: Money = 0.0
@@ -114,12 +119,12 @@ class PayKeys(Section):
 
 
 class DriverKeys(Section):
-    """By default the platform owns the taxis.
+    """How drivers are paid, and what they may choose. By default, the platform owns the taxis and pays no driver.
 
     Attributes:
-        pay: Its rates, or `recorded`.
-        reservation_wage: The median driver's, in money for an hour. The fleet is then the pool of those who may work.
-        declines: Whether drivers may decline poor offers.
+        pay: The rates of pay, or `recorded` for the pay that the trip records give.
+        reservation_wage: The hourly earnings that the median driver needs. The fleet is then all who might work.
+        declines: Whether drivers may decline rides that pay poorly.
     """
 
     pay: PayKeys | Literal["recorded"] | None = None
@@ -128,20 +133,23 @@ class DriverKeys(Section):
 
     @field_validator("pay", mode="before")
     @classmethod
-    def _rates_or_recorded(cls, value: Any) -> Any:
-        if value is None or str(value).strip().lower() == "recorded":
-            return value and "recorded"
+    def _parse_pay(cls, value: Any) -> Any:
+        """Choose the form here, because Pydantic would report a mistake once for each form that `pay` can take."""
+        if value is None:
+            return None
+        if str(value).strip().lower() == "recorded":
+            return "recorded"
         if not isinstance(value, dict | PayKeys) or not value:
             raise ValueError("write {per_km: 0.676, per_minute: 0.495}, {share: 0.75} or recorded")
         return PayKeys.model_validate(value)
 
 
 class PriceLimitKeys(Section):
-    """They bind every policy.
+    """The lowest and the highest price that any policy may quote.
 
     Attributes:
-        min: The floor, in multiples of q.
-        max: The cap, in multiples of q.
+        min: The lowest price, as a multiple of the reference fare.
+        max: The highest price, as a multiple of the reference fare.
     """
 
     min: Multiple | None = None
@@ -149,21 +157,25 @@ class PriceLimitKeys(Section):
 
     @property
     def multiples(self) -> tuple[float, float]:
-        return -math.inf if self.min is None else self.min, math.inf if self.max is None else self.max
+        """The floor and the cap. One that is not set is infinite."""
+        floor = -math.inf if self.min is None else self.min
+        cap = math.inf if self.max is None else self.max
+        return floor, cap
 
     @model_validator(mode="after")
-    def _floor_is_below_cap(self) -> Self:
-        if self.multiples[0] > self.multiples[1]:
-            raise ValueError(f"the floor is above the cap; lower `min` ({self.min:g}) or raise `max` ({self.max:g})")
+    def _check_floor_is_below_cap(self) -> Self:
+        floor, cap = self.multiples
+        if floor > cap:
+            raise ValueError(f"the floor is above the cap; lower `min` ({floor:g}) or raise `max` ({cap:g})")
         return self
 
 
 class FeeKeys(Section):
-    """A charge on top of the price.
+    """A charge that the rider pays on top of the price.
 
     Attributes:
-        amount: Money for each trip.
-        zones: It is due on trips that start or end in these. By default, on all.
+        amount: The money charged for each trip.
+        zones: The fee is due on trips that start or end in these zones. By default, it is due on all trips.
     """
 
     amount: Money

@@ -1,99 +1,140 @@
-"""YAML to plain dictionaries, lists and text.
+"""Parsing YAML into plain dictionaries, lists and text.
 
-Every scalar stays text, for the schema to interpret. YAML's own guesses would turn 10:00 into 600 and 010 into 8.
+Every single value stays text, and the scenario's schema interprets it later. YAML's own guesses would turn 10:00 into
+600, and 010 into 8.
 """
 
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from simulator.errors import InputError
 from simulator.scenario.limits import MAX_SCENARIO_ALIASES, MAX_SCENARIO_DEPTH, MAX_SCENARIO_VALUES
 
-NULLS = ("", "~", "null", "Null", "NULL")
-# What word processors and web pages put in place of spaces and quotation marks.
-TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff")
+NULL_SPELLINGS = ("", "~", "null", "Null", "NULL")
+MERGE_KEY = "<<"  # YAML's way to copy the keys of another mapping
+# Word processors and web pages put in special spaces, curly quotation marks and invisible characters.
+TO_PLAIN_PUNCTUATION = str.maketrans("\u00a0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff")
 
 
-@dataclass
-class Document:
-    source: str
-    value: Any = None
-    lines: dict[str, int] = field(default_factory=dict)  # by dotted key
-    blank_keys: set[str] = field(default_factory=set)
-    value_count: int = 0
+class Document(NamedTuple):
+    """A parsed YAML text.
+
+    Attributes:
+        value: Its content, or None if it is empty.
+        lines: The line on which each dotted key is given, counted from 1.
+        blank_keys: The dotted keys that are given with no value.
+    """
+
+    value: Any
+    lines: dict[str, int]
+    blank_keys: set[str]
+
+
+def parse_yaml(text: str, source_name: str) -> Document:
+    """Parse one YAML document. `source_name` says in error messages where the text came from."""
+    text = "\n".join(_make_punctuation_plain(line) for line in text.split("\n"))
+    root = _compose_root(text, source_name)
+    converter = _NodeConverter(source_name)
+    value = None if root is None else converter.convert(root)
+    return Document(value, converter.lines, converter.blank_keys)
+
+
+class _NodeConverter:
+    """Turns PyYAML's tree of nodes into plain values, and notes where each key was given."""
+
+    def __init__(self, source_name: str) -> None:
+        self.lines: dict[str, int] = {}
+        self.blank_keys: set[str] = set()
+        self._source_name = source_name
+        self._value_count = 0
 
     def convert(self, node: yaml.Node, key: str = "", depth: int = 0) -> Any:
-        self.value_count += 1
-        if self.value_count > MAX_SCENARIO_VALUES or depth > MAX_SCENARIO_DEPTH:
+        """Convert the node that is the value of a dotted key."""
+        # Aliases are expanded here, so a short text can still make a huge or an endless value.
+        self._value_count += 1
+        if self._value_count > MAX_SCENARIO_VALUES or depth > MAX_SCENARIO_DEPTH:
             raise InputError(
-                f"{self.source}: expands past the limit of {MAX_SCENARIO_VALUES:,} values or {MAX_SCENARIO_DEPTH} "
-                "levels of nesting. Use fewer aliases, and a pattern in place of a long list of files."
+                f"{self._source_name}: expands past the limit of {MAX_SCENARIO_VALUES:,} values or "
+                f"{MAX_SCENARIO_DEPTH} levels of nesting. Use fewer aliases, and a pattern in place of a long list of "
+                "files."
             )
         if isinstance(node, yaml.ScalarNode):
-            return None if node.style is None and node.value in NULLS else node.value
+            is_null = node.style is None and node.value in NULL_SPELLINGS  # a quoted "null" has a style, and is text
+            return None if is_null else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self.convert(item, key, depth + 1) for item in node.value]
-        return self._mapping(node, key, depth)
+        return self._convert_mapping(node, key, depth)
 
-    def _mapping(self, node: yaml.Node, parent: str, depth: int) -> dict[str, Any]:
+    def _convert_mapping(self, node: yaml.Node, parent_key: str, depth: int) -> dict[str, Any]:
         mapping: dict[str, Any] = {}
         for key_node, value_node in node.value:
-            name, line = key_node.value, key_node.start_mark.line + 1
+            name = key_node.value
+            line = key_node.start_mark.line + 1
             if not isinstance(name, str):
-                raise InputError(f"{self.source}, line {line}: a key must be a plain word, as in `seed: 1`.")
-            key = f"{parent}.{name}" if parent else name
+                raise InputError(f"{self._source_name}, line {line}: a key must be a plain word, as in `seed: 1`.")
+            key = f"{parent_key}.{name}" if parent_key else name
             if name in mapping:
-                raise InputError(f"{self.source}, line {line}: `{key}` is given twice. Keep one.")
+                raise InputError(f"{self._source_name}, line {line}: `{key}` is given twice. Keep one.")
             self.lines[key] = line
             if value_node.value == "":
                 self.blank_keys.add(key)
             mapping[name] = self.convert(value_node, key, depth + 1)
-        return mapping.pop("<<") | mapping if isinstance(mapping.get("<<"), dict) else mapping
+        if isinstance(mapping.get(MERGE_KEY), dict):
+            merged = mapping.pop(MERGE_KEY)
+            return merged | mapping
+        return mapping
 
 
-def parse_yaml(text: str, source: str) -> Document:
+def _make_punctuation_plain(line: str) -> str:
+    """Turn tabs into spaces. Also make special punctuation plain, except in a path, which may really hold it."""
+    may_hold_path = "/" in line or "\\" in line
+    if not may_hold_path:
+        line = line.translate(TO_PLAIN_PUNCTUATION)
+    return line.replace("\t", "  ")
 
-    text = "\n".join(_plain_punctuation(line) for line in text.split("\n"))
-    document = Document(source)
+
+def _compose_root(text: str, source_name: str) -> yaml.Node | None:
+    """Return the root node of the text's only document, or None if it has none. Empty documents are ignored."""
     try:
-        _check_size(text, source)
-        nodes = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value != ""]
+        _check_depth_and_aliases(text, source_name)
+        roots = [node for node in yaml.compose_all(text, yaml.BaseLoader) if node.value != ""]
     except yaml.MarkedYAMLError as error:
-        raise InputError(_syntax_message(error, text, source)) from None
+        raise InputError(_describe_syntax_error(error, text, source_name)) from None
     except yaml.YAMLError as error:
-        raise InputError(f"{source}: not valid YAML ({' '.join(str(error).split())}). Remove that character.") from None
-    if len(nodes) > 1:
-        raise InputError(f"{source}, line {nodes[1].start_mark.line + 1}: a second YAML document. Keep one to a file.")
-    document.value = document.convert(nodes[0]) if nodes else None
-    return document
+        problem = " ".join(str(error).split())
+        raise InputError(f"{source_name}: not valid YAML ({problem}). Remove that character.") from None
+    if len(roots) > 1:
+        line = roots[1].start_mark.line + 1
+        raise InputError(f"{source_name}, line {line}: a second YAML document. Keep one to a file.")
+    return roots[0] if roots else None
 
 
-def _plain_punctuation(line: str) -> str:
-    """Tabs become spaces. Typographic quotes become plain ones, except in a path, which may really hold them."""
-    return (line if "/" in line or "\\" in line else line.translate(TYPOGRAPHY)).replace("\t", "  ")
-
-
-def _check_size(text: str, source: str) -> None:
-    """Counts events as they are parsed, before anything recursive is built from them."""
-    depth = aliases = 0
+def _check_depth_and_aliases(text: str, source_name: str) -> None:
+    """Check the limits on the parser's flat stream of events, before any recursive code builds a tree from them."""
+    depth = 0
+    alias_count = 0
     event: Any
     for event in yaml.parse(text, yaml.BaseLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        aliases += isinstance(event, yaml.AliasEvent)
-        place = f"{source}, line {event.start_mark.line + 1}"
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
+        elif isinstance(event, yaml.AliasEvent):
+            alias_count += 1
+        place = f"{source_name}, line {event.start_mark.line + 1}"
         if depth > MAX_SCENARIO_DEPTH:
             raise InputError(f"{place}: nested deeper than the limit of {MAX_SCENARIO_DEPTH} levels. Flatten it.")
-        if aliases > MAX_SCENARIO_ALIASES:
+        if alias_count > MAX_SCENARIO_ALIASES:
             raise InputError(f"{place}: more than the limit of {MAX_SCENARIO_ALIASES} aliases. Write the values out.")
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
-    mark = error.problem_mark or error.context_mark
+def _describe_syntax_error(error: yaml.MarkedYAMLError, text: str, source_name: str) -> str:
     lines = text.split("\n")
-    number = min(mark.line, len(lines) - 1) if mark else 0
-    remedy = (
-        "Remove the ``` lines." if "```" in lines[number] else "Check the colons, brackets, quotes and indentation."
-    )
-    return f"{source}, line {number + 1}: not valid YAML ({error.problem}). {remedy}"
+    mark = error.problem_mark or error.context_mark
+    line_index = min(mark.line, len(lines) - 1) if mark else 0
+    if "```" in lines[line_index]:  # the scenario was copied from a Markdown page
+        remedy = "Remove the ``` lines."
+    else:
+        remedy = "Check the colons, brackets, quotes and indentation."
+    return f"{source_name}, line {line_index + 1}: not valid YAML ({error.problem}). {remedy}"
