@@ -1,4 +1,4 @@
-"""Shocks to demand, speed and supply. Where events overlap, their factors multiply."""
+"""A scenario's events, which change demand, speed or supply in some zones for some time."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,40 +10,52 @@ from simulator.scenario.schema import Scenario
 from simulator.time.clock import clock_text
 from simulator.time.timeline import WallClock
 
-Factor = Literal["demand", "speed", "supply"]
+Quantity = Literal["demand", "speed", "supply"]
 
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """A scenario's event, on the simulation's clock."""
+    """One of a scenario's events.
+
+    Attributes:
+        start: When it begins, in seconds on the simulation's clock.
+        end: When it ends, on the same clock.
+        in_zone: Whether it affects each zone.
+        factors: What it multiplies each quantity by.
+    """
 
     start: float
     end: float
     in_zone: np.ndarray
-    factors: dict[Factor, float]
+    factors: dict[Quantity, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Events:
+    """All the events of a scenario. Where events overlap, their factors multiply."""
+
     events: tuple[Event, ...]
 
-    def changing(self, factor: Factor) -> list[Event]:
-        return [shock for shock in self.events if shock.factors[factor] != 1]
+    def changing(self, quantity: Quantity) -> list[Event]:
+        """Return the events that change this quantity."""
+        return [event for event in self.events if event.factors[quantity] != 1]
 
-    def factor(self, factor: Factor, seconds: np.ndarray | float, zones: np.ndarray) -> np.ndarray:
+    def factor(self, quantity: Quantity, seconds: np.ndarray | float, zones: np.ndarray) -> np.ndarray:
+        """Return what the quantity is multiplied by at these times and zones. The two are broadcast together."""
         product = np.ones(np.broadcast_shapes(np.shape(seconds), zones.shape))
-        for shock in self.changing(factor):
-            product[(seconds >= shock.start) & (seconds < shock.end) & shock.in_zone[zones]] *= shock.factors[factor]
+        for event in self.changing(quantity):
+            is_affected = (seconds >= event.start) & (seconds < event.end) & event.in_zone[zones]
+            product[is_affected] *= event.factors[quantity]
         return product
 
-    def cut(self, factor: Factor, edges: np.ndarray) -> np.ndarray:
-        """The edges, with those of the events added, so that the factor is steady between any two."""
-        moments = [moment for shock in self.changing(factor) for moment in (shock.start, shock.end)]
-        return np.union1d(edges, np.clip(moments, edges[0], edges[-1]))
+    def cut(self, quantity: Quantity, edges: np.ndarray) -> np.ndarray:
+        """Add the events' starts and ends to these sorted times, so that the factor is constant between any two."""
+        changes = [time for event in self.changing(quantity) for time in (event.start, event.end)]
+        return np.union1d(edges, np.clip(changes, edges[0], edges[-1]))
 
 
 def build_events(scenario: Scenario, city: City, clock: WallClock) -> Events:
-    """Put the scenario's events on the simulation's clock and in the city's zones."""
+    """Convert the scenario's events to the simulation's clock and the city's zones."""
     events = [
         Event(
             start=clock.seconds_reaching(keys.start),

@@ -1,4 +1,4 @@
-"""Trips as plain arrays, whether replayed or drawn."""
+"""Tables of trips as plain arrays. The trips may be replayed from records or drawn from the model."""
 
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Self
@@ -11,7 +11,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class TripTable:
-    """Sorted by `requested_at`, on the simulation's clock."""
+    """Requested trips, sorted by the time of the request. Each attribute is a column.
+
+    Attributes:
+        requested_at: The time of the request, in seconds on the simulation's clock.
+        origin_zone: The number of the pickup's zone.
+        destination_zone: The number of the drop-off's zone.
+        distance_km: The trip's length.
+        duration_seconds: The time from pickup to drop-off.
+        fare: The reference fare.
+    """
 
     requested_at: np.ndarray
     origin_zone: np.ndarray
@@ -22,6 +31,7 @@ class TripTable:
 
     @staticmethod
     def from_records(frame: "pd.DataFrame", midnight: np.datetime64) -> "TripTable":
+        """Convert the `frame` of trips that `read_trips` gives. Times are counted from `midnight`."""
         return TripTable(
             requested_at=(frame["requested_at"].to_numpy() - midnight) / np.timedelta64(1, "s"),
             origin_zone=frame["origin_zone"].to_numpy(np.int64),
@@ -34,42 +44,55 @@ class TripTable:
     def __len__(self) -> int:
         return len(self.requested_at)
 
-    def __getitem__(self, chosen: np.ndarray | slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+    def __getitem__(self, rows: np.ndarray | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def between(self, start_seconds: float, end_seconds: float) -> slice:
-        first, end = self.requested_at.searchsorted((start_seconds, end_seconds))
-        return slice(first, end)
+        """Return the rows of the trips that are requested from the start until just before the end."""
+        first_row, end_row = self.requested_at.searchsorted((start_seconds, end_seconds))
+        return slice(first_row, end_row)
 
     def at_times(self, requested_at: np.ndarray) -> Self:
-        return replace(self, requested_at=requested_at)[np.argsort(requested_at, kind="stable")]
+        """Return the same trips with these request times, sorted again."""
+        order = np.argsort(requested_at, kind="stable")
+        return replace(self, requested_at=requested_at)[order]
 
     def followed_by(self, later: Self) -> Self:
-        return type(self)(
-            **{name: np.concatenate([column, getattr(later, name)]) for name, column in vars(self).items()}
-        )
+        """Return these trips and then the `later` ones. The result is not sorted again."""
+        columns = {name: np.concatenate([column, getattr(later, name)]) for name, column in vars(self).items()}
+        return type(self)(**columns)
 
 
 @dataclass(frozen=True, eq=False)
 class ItemisedTrips(TripTable):
-    """With what is paid beside the fare, and what records say of the real ride. NaN stands for not recorded."""
+    """Trips with what the rider pays besides the fare, and with what the records say about the real ride.
+
+    Attributes:
+        tips: The tip.
+        tolls_and_taxes: Everything else that the rider pays besides the fare.
+        recorded_fare: The real ride's metered fare, or NaN if it was not recorded.
+        recorded_pay: What the real driver was paid, or NaN.
+        recorded_wait_seconds: How long the real rider waited, or NaN.
+    """
 
     tips: np.ndarray
     tolls_and_taxes: np.ndarray
-    recorded_fare: np.ndarray  # metered
+    recorded_fare: np.ndarray
     recorded_pay: np.ndarray
     recorded_wait_seconds: np.ndarray
 
     @staticmethod
     def from_details(trips: TripTable, details: "pd.DataFrame") -> "ItemisedTrips":
-        beside_fare = np.maximum(details["total"].to_numpy() - trips.fare, 0.0)
-        tips = np.clip(np.nan_to_num(details["tips"].to_numpy()), 0.0, beside_fare)
+        """Add the `details` that `read_trips` gives, which have a row for each of these trips."""
+        paid_besides_fare = np.maximum(details["total"].to_numpy() - trips.fare, 0.0)
+        tips = np.clip(np.nan_to_num(details["tips"].to_numpy()), 0.0, paid_besides_fare)
         pay = details["driver_pay"].to_numpy()
+        is_valid_pay = (pay >= 0) & (pay < np.inf)
         return ItemisedTrips(
             **vars(trips),
             tips=tips,
-            tolls_and_taxes=np.nan_to_num(beside_fare - tips),
+            tolls_and_taxes=np.nan_to_num(paid_besides_fare - tips),
             recorded_fare=details["meter"].to_numpy(),
-            recorded_pay=np.where((pay >= 0) & (pay < np.inf), pay, np.nan),
+            recorded_pay=np.where(is_valid_pay, pay, np.nan),
             recorded_wait_seconds=details["wait_seconds"].to_numpy(),
         )

@@ -1,69 +1,115 @@
-"""Fitting when and where one service's requests appear."""
+"""Fitting when and where the requests of one service appear."""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from simulator.city.zones import ZoneTable
 from simulator.demand.model.calendar import DAY_TYPES, SLOT_COUNT, SLOT_SECONDS, day_types
-from simulator.demand.model.sample import Sample, shrunk_shares, tally
+from simulator.demand.model.sample import Sample, smoothed_shares, tally
 from simulator.demand.records.layout import SERVICES, TLC_SERVICES
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 
-STRAY_SHARE = 0.05  # a date with fewer trips than this share of a typical one comes from a wrong clock
-GAP_TRIPS = 200  # a day's records begin or end early if this many are missing at its average rate
-FEWEST_TO_SEE_A_GAP = 50
-NEIGHBOUR_KM = 1.0
+# Which dates the records cover.
+MIN_DATE_SHARE = 0.05  # a date with fewer trips than this share of a typical date comes from a wrong clock
+MIN_DATES_IN_MONTH = 20  # a month with this many dates has a typical date of its own
+
+# Which part of a date they cover. They begin late or end early if they leave a gap at that end of the day.
+MIN_GAP_TRIPS = 200  # a gap must be long enough to hold this many trips, at the date's average rate
+MIN_GAP_SECONDS = 600
+MIN_TRIPS_TO_SEE_GAP = 50
+FIRST_AND_LAST_QUANTILES = (0.0002, 0.9998)  # so that a few trips with a wrong time do not hide a gap
+
+# How the rates are smoothed.
+SMOOTHING_SLOTS = 1.0  # the standard deviation of the Gaussian filter over time
+SMOOTHING_GAIN = 2.5  # about sqrt(2 pi). It gives a slot's own trips a weight of 1 in that filter.
+NEIGHBOUR_KM = 1.0  # a neighbouring zone's weight falls by a factor of e over this distance
 PRIOR_TRIPS = 100
+ZONE_PRIOR_TRIPS = 300  # the weight of the prior in one slot's split between zones
 
 
-def covered_dates(sample: Sample) -> np.ndarray:
+def find_covered_dates(sample: Sample) -> np.ndarray:
+    """Return the dates that one service's records really cover, without those that come from wrong clocks."""
     dates, counts = np.unique(sample.date, return_counts=True)
-    typical = (counts.astype(np.float64) ** 2).sum() / counts.sum()
-    usual = counts >= STRAY_SHARE * typical
-    # Months sampled at different rates are all covered: only a date that is thin for its own month is stray.
+    typical_count = (counts.astype(np.float64) ** 2).sum() / counts.sum()  # the mean over trips, and not over dates
+    is_covered = counts >= MIN_DATE_SHARE * typical_count
+
+    # Months may have been sampled at different rates, so the dates of a full month are compared only with each other.
     months = dates.astype("datetime64[M]")
     for month in np.unique(months):
-        here = months == month
-        if here.sum() >= 20:
-            usual[here] = counts[here] >= STRAY_SHARE * np.median(counts[here])
-    if SERVICES[sample.service[0]] not in TLC_SERVICES:  # a small service's holiday is as thin, but lies among the rest
-        usual |= (dates > dates[usual][0]) & (dates < dates[usual][-1])
-    return dates[usual]
+        in_month = months == month
+        if in_month.sum() >= MIN_DATES_IN_MONTH:
+            is_covered[in_month] = counts[in_month] >= MIN_DATE_SHARE * np.median(counts[in_month])
+
+    # A small service may have just as few trips on a holiday. But a holiday lies between other covered dates.
+    if SERVICES[sample.service[0]] not in TLC_SERVICES:
+        covered_dates = dates[is_covered]
+        is_covered |= (dates > covered_dates[0]) & (dates < covered_dates[-1])
+    return dates[is_covered]
 
 
-def observed_hours(sample: Sample) -> np.ndarray:
-    """For how many hours the records watched each (day type, half hour). A file may hold only part of a day."""
+def measure_covered_hours(sample: Sample) -> np.ndarray:
+    """Return how many hours the records cover, by day type and slot. A file may hold only part of a day."""
     hours = np.zeros((len(DAY_TYPES), SLOT_COUNT))
-    edges = np.arange(SLOT_COUNT + 1) * SLOT_SECONDS
-    dates, starts = np.unique(sample.date, return_index=True)
-    for day, times in zip(day_types(dates), np.split(sample.requested_at, starts[1:]), strict=True):
-        first, last = np.quantile(times, (0.0002, 0.9998))
-        gap_seconds = (
-            max(GAP_TRIPS * (last - first) / len(times), 600) if len(times) >= FEWEST_TO_SEE_A_GAP else DAY_SECONDS
-        )
-        first, last = (first if first > gap_seconds else 0), (last if DAY_SECONDS - last > gap_seconds else DAY_SECONDS)
-        hours[day] += np.diff(np.clip(edges, first, last)) / HOUR_SECONDS
+    slot_edges = np.arange(SLOT_COUNT + 1) * SLOT_SECONDS
+    dates, first_rows = np.unique(sample.date, return_index=True)
+    times_by_date = np.split(sample.requested_at, first_rows[1:])
+    for day, times in zip(day_types(dates), times_by_date, strict=True):
+        start, end = _find_covered_span(times)
+        hours[day] += np.diff(np.clip(slot_edges, start, end)) / HOUR_SECONDS
     return hours
 
 
-def fit_rates(sample: Sample, hours: np.ndarray, zones: ZoneTable) -> np.ndarray:
-    """Requests an hour by (day type, half hour, zone). A thin zone leans on its neighbours and its region's rhythm."""
+def _find_covered_span(times: np.ndarray) -> tuple[float, float]:
+    """Return the seconds from midnight at which the records of one date begin and end."""
+    if len(times) < MIN_TRIPS_TO_SEE_GAP:
+        return 0, DAY_SECONDS
+    first, last = np.quantile(times, FIRST_AND_LAST_QUANTILES)
+    gap_seconds = max(MIN_GAP_TRIPS * (last - first) / len(times), MIN_GAP_SECONDS)
+    start = first if first > gap_seconds else 0
+    end = last if DAY_SECONDS - last > gap_seconds else DAY_SECONDS
+    return start, end
+
+
+def fit_rates(sample: Sample, covered_hours: np.ndarray, zones: ZoneTable) -> np.ndarray:
+    """Return the requests per hour, by day type, slot and zone.
+
+    The whole city's rate in a slot is not smoothed. Only its split between the zones is.
+    """
     slot = (sample.requested_at // SLOT_SECONDS).astype(np.int64)
     counts = tally((len(DAY_TYPES), SLOT_COUNT, zones.slots), sample.day_type, slot, sample.origin_zone)
-    nearby_in_time = gaussian_filter1d(counts, 1.0, axis=1, mode="nearest") * 2.5
-    overall = _overall_shares(counts.sum(axis=(0, 1)), zones)
-    regions = zones.region_numbers()
-    in_region = np.eye(regions.max() + 1)[regions]
-    region_overall = overall @ in_region
-    region_now = shrunk_shares(nearby_in_time @ in_region, region_overall, PRIOR_TRIPS)
-    prior = overall * (region_now / np.maximum(region_overall, 1e-300))[..., regions]
-    per_hour = counts.sum(axis=2) / np.where(hours > 0, hours, np.inf)
-    rates = per_hour[..., None] * shrunk_shares(nearby_in_time, prior, 3 * PRIOR_TRIPS)
-    pooled = (rates * hours[..., None]).sum(axis=0) / np.maximum(hours.sum(axis=0), 1e-9)[:, None]
-    return np.where(hours[..., None] > 0, rates, pooled)
+    is_covered = covered_hours > 0
+    city_rates = counts.sum(axis=2) / np.where(is_covered, covered_hours, np.inf)
+    rates = city_rates[..., None] * _fit_zone_shares(counts, zones)
+
+    # A slot that the records do not cover takes the mean of the same slot on the other day types.
+    trips_on_all_days = (rates * covered_hours[..., None]).sum(axis=0)
+    hours_on_all_days = np.maximum(covered_hours.sum(axis=0), 1e-9)
+    return np.where(is_covered[..., None], rates, trips_on_all_days / hours_on_all_days[:, None])
 
 
-def _overall_shares(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
+def _fit_zone_shares(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
+    """Return each zone's share of the requests, by day type and slot.
+
+    A zone with few records gets about its overall share, times how busy its region is in that slot.
+    """
+    nearby_counts = gaussian_filter1d(counts, SMOOTHING_SLOTS, axis=1, mode="nearest") * SMOOTHING_GAIN
+    overall_shares = _fit_overall_shares(counts.sum(axis=(0, 1)), zones)
+
+    region_of_zone = zones.region_numbers()
+    zone_to_region = np.eye(region_of_zone.max() + 1)[region_of_zone]  # multiplying by this sums over each region
+    overall_region_shares = overall_shares @ zone_to_region
+    region_shares = smoothed_shares(nearby_counts @ zone_to_region, overall_region_shares, PRIOR_TRIPS)
+    region_factors = region_shares / np.maximum(overall_region_shares, 1e-300)
+
+    prior = overall_shares * region_factors[..., region_of_zone]
+    return smoothed_shares(nearby_counts, prior, ZONE_PRIOR_TRIPS)
+
+
+def _fit_overall_shares(counts: np.ndarray, zones: ZoneTable) -> np.ndarray:
+    """Return each zone's share of all the requests, smoothed toward the shares of its neighbours."""
     closeness = np.exp(-zones.distances_km() / NEIGHBOUR_KM)
-    closeness[0] = closeness[:, 0] = 0.0
-    return shrunk_shares(counts, closeness @ counts, min(PRIOR_TRIPS, 0.1 * counts.sum()))
+    # Zones are numbered from 1, so row and column 0 stand for no zone.
+    closeness[0, :] = 0.0
+    closeness[:, 0] = 0.0
+    prior_trips = min(PRIOR_TRIPS, 0.1 * counts.sum())  # the prior must not outweigh a small sample
+    return smoothed_shares(counts, closeness @ counts, prior_trips)
