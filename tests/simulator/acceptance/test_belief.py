@@ -31,7 +31,8 @@ def test_riders_answer_by_the_truth_of_their_segment_and_policies_see_the_belief
     requests = simulator.run(
         TINY, Watching, overrides={"acceptance.segments": segments, "belief.midpoint": 1.5}
     ).requests
-    accepted, is_late = requests["outcome"] != "declined", requests["requested_at"] >= 18.75 * 3600
+    accepted = requests["outcome"] != "declined"
+    is_late = requests["requested_at"] >= 18.75 * 3600
     is_keen = requests["origin_zone"].isin([161, 162]) & ~is_late
     assert (accepted[is_keen].mean(), accepted[is_late].mean()) == pytest.approx((1, 0), abs=0.02)
     assert accepted[~is_keen & ~is_late].mean() == pytest.approx(0.5, abs=0.1)
@@ -40,7 +41,8 @@ def test_riders_answer_by_the_truth_of_their_segment_and_policies_see_the_belief
 
 def holds(root, value):
     """Whether any object that can be reached from the root, short of code and classes, holds the number."""
-    pending, visited = [root], set()
+    pending = [root]
+    visited = set()
     while pending:
         each = pending.pop()
         if id(each) in visited or isinstance(each, type | types.ModuleType | types.FunctionType | types.FrameType):

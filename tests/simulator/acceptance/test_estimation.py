@@ -17,7 +17,8 @@ TRUTHS = {
 
 
 def draw(curve, count, seed=0, span=(0.7, 1.9)):
-    random, (make, parameters) = np.random.default_rng(seed), TRUTHS[curve]
+    random = np.random.default_rng(seed)
+    make, parameters = TRUTHS[curve]
     multiples = random.uniform(*span, count)
     return multiples, random.random(count) < make(**parameters).acceptance(multiples)
 
@@ -29,7 +30,8 @@ def heavy_tailed(count):
 
 
 def convex_fit(log_likelihood, multiples):
-    intercept, slope = cp.Variable(), cp.Variable()
+    intercept = cp.Variable()
+    slope = cp.Variable()
     problem = cp.Problem(cp.Maximize(log_likelihood(intercept - slope * multiples)))
     problem.solve(solver=cp.CLARABEL)
     return float(intercept.value), float(slope.value), problem.value
@@ -73,7 +75,8 @@ def test_the_gaussian_is_scipys_fit_of_censored_willingness_to_pay():
 
 @pytest.mark.parametrize("curve", TRUTHS)
 def test_intervals_cover_about_95_percent(curve):
-    truth, covered = TRUTHS[curve][1], []
+    truth = TRUTHS[curve][1]
+    covered = []
     for seed in range(200 if curve == "linear" else 1000):
         quotes = draw(curve, 500, seed)
         intervals = (fit_linear(*quotes) if curve == "linear" else fit_s_shaped(curve, *quotes)).intervals
@@ -108,7 +111,8 @@ def test_swapped_answers_give_the_opposite_curves():
 
 
 def test_calibration_keeps_equal_prices_together_with_wilsons_intervals():
-    multiples, accepted = np.repeat([1.0, 1.5], [90, 10]), np.repeat([True, False, True, False], [72, 18, 3, 7])
+    multiples = np.repeat([1.0, 1.5], [90, 10])
+    accepted = np.repeat([True, False, True, False], [72, 18, 3, 7])
     estimates = fit_families(multiples, accepted)
     table = price_band_table(multiples, accepted, estimates.values())
     assert next(iter(estimates)) == "sigmoid"

@@ -19,7 +19,8 @@ from simulator.files.storage import download_folder
 
 PARQUET = pd.DataFrame({"total_amount": [9.5]}).to_parquet()
 S3_DENIAL = b"<Error><Code>AccessDenied</Code><Message>Access Denied</Message></Error>"
-YELLOW, GREEN = "yellow_tripdata_2019-10.parquet", "green_tripdata_2019-10.parquet"
+YELLOW = "yellow_tripdata_2019-10.parquet"
+GREEN = "green_tripdata_2019-10.parquet"
 
 
 def zones_archive():
@@ -64,7 +65,9 @@ class Handler(BaseHTTPRequestHandler):
 @pytest.fixture(autouse=True)
 def server(tmp_path, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.asked, server.faults, server.finished = [], [], threading.Event()
+        server.asked = []
+        server.faults = []
+        server.finished = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         monkeypatch.setenv("FAREFLOW_TLC_URL", server.url)
         monkeypatch.setenv("FAREFLOW_CACHE", str(tmp_path / "cache"))

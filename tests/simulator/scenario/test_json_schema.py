@@ -11,7 +11,8 @@ from simulator.scenario.json_schema import json_schema
 from simulator.scenario.messages import KEYS
 from tests.building import command
 
-ROOT, SCHEMA = Path(__file__).parents[3], json_schema()
+ROOT = Path(__file__).parents[3]
+SCHEMA = json_schema()
 PAGES = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/**/*.md"))
 EXAMPLES = [path.read_text(encoding="utf-8") for path in ROOT.glob("scenarios/*.yaml")]
 EXAMPLES += re.findall(r"^```yaml\n(.*?)^```", PAGES, re.DOTALL | re.MULTILINE)

@@ -43,7 +43,8 @@ def test_a_fit_gives_back_the_rates_and_means_of_its_records(tmp_path):
 
 
 def test_the_built_in_model_has_its_calibrated_volumes():
-    model, zones = built_in_model(), NEW_YORK.zones
+    model = built_in_model()
+    zones = NEW_YORK.zones
     days = [0] * 23 + [1] * 4 + [2] * 4
     assert model.rates_per_hour[days].sum() / 2 == pytest.approx(7_213_891 + 476_386, rel=1e-4)
     in_manhattan = zones.region[draw(model, hours=(10, 20)).origin_zone] == "Manhattan"
@@ -75,7 +76,8 @@ def test_the_modelled_day_matches_a_month_that_was_left_out(real_data, tmp_path,
     left_out = real_data / "samples" / f"yellow_{month}.csv.gz"
     files = [path for path in (real_data / "samples").iterdir() if path != left_out]
     simulator.fit([*files, real_data / "trips" / "green*"], tmp_path / "model", calibration=CALIBRATION)
-    drawn, records = draw(load_model(tmp_path / "model", NEW_YORK)), read_trips([left_out]).frame
+    drawn = draw(load_model(tmp_path / "model", NEW_YORK))
+    records = read_trips([left_out]).frame
     weekdays = records[records["requested_at"].dt.day_of_week < 5]
     for name in ("fare", "distance_km", "duration_seconds"):
         assert getattr(drawn, name).mean() == pytest.approx(weekdays[name].mean(), rel=0.05)
