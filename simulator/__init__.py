@@ -1,4 +1,7 @@
-"""What would this pricing policy earn over a real day, and is it better than that one?"""
+"""Simulates what a pricing policy earns over a day of ride-hailing, and compares policies with each other.
+
+Every command of the command line has a function here. `run` and `compare` are the ones to start with.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -13,22 +16,23 @@ if TYPE_CHECKING:
     from simulator.experiments.compare import compare
     from simulator.experiments.paper.crowd import reproduce_crowd
     from simulator.experiments.paper.rides import reproduce_rides
+    from simulator.experiments.plot import plot
     from simulator.experiments.run import run
-    from simulator.experiments.saved import load_results, plot
+    from simulator.experiments.saved_results import load_results
     from simulator.experiments.snapshot import snapshot
     from simulator.experiments.watch import watch
     from simulator.scenario.loading import load_scenario
 
-# Imported on first use, so that the command line starts at once.
-_MODULES = {
+# Each function is imported from its module on first use, so that the command line starts at once.
+_MODULE_BY_FUNCTION = {
     "compare": "experiments.compare",
     "fetch": "demand.download",
     "fit": "demand.model.fitting",
     "fit_acceptance": "experiments.acceptance_fit",
     "inspect": "demand.records.inspection",
-    "load_results": "experiments.saved",
+    "load_results": "experiments.saved_results",
     "load_scenario": "scenario.loading",
-    "plot": "experiments.saved",
+    "plot": "experiments.plot",
     "reproduce_crowd": "experiments.paper.crowd",
     "reproduce_rides": "experiments.paper.rides",
     "run": "experiments.run",
@@ -54,9 +58,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    if name not in _MODULE_BY_FUNCTION:
         raise AttributeError(f"module 'simulator' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"simulator.{_MODULES[name]}"), name)
+    module = importlib.import_module(f"simulator.{_MODULE_BY_FUNCTION[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:

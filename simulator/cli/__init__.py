@@ -1,4 +1,7 @@
-"""The command line. Commands import what they need when they run, so that --help and mistakes are answered at once."""
+"""The command line.
+
+Each command imports what it needs only when it runs, so that --help and mistakes are answered at once.
+"""
 
 import atexit
 import functools
@@ -10,15 +13,21 @@ from typing import Any
 
 import typer
 
-from simulator.cli import acceptance, compare, model, plot, records, reproduce, run, schema, snapshot, watch
+from simulator.cli import acceptance, compare, records, reproduce, run, saved_results, schema, snapshot
+from simulator.cli.options import BAD_INPUT_EXIT_CODE
 from simulator.errors import InputError
 
+GARBAGE_COLLECTION_THRESHOLD = 1_000_000  # new objects between two searches for cycles
 
-def _unable_to_exit(command: Callable[..., None]) -> Callable[..., None]:
-    """Commands end early by typer.Exit, so a SystemExit comes from a user's code, and must not pass for success."""
+
+def _report_user_exits(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that a `sys.exit()` in a user's code is an error, and cannot pass for success.
+
+    Our own commands end early with `typer.Exit`, which is not a `SystemExit`.
+    """
 
     @functools.wraps(command)
-    def guarded(**options: Any) -> None:
+    def guarded_command(**options: Any) -> None:
         try:
             command(**options)
         except SystemExit as error:
@@ -28,7 +37,7 @@ def _unable_to_exit(command: Callable[..., None]) -> Callable[..., None]:
 
             raise InputError(f"Your code raised {describe_exception(error)}") from error
 
-    return guarded
+    return guarded_command
 
 
 app = typer.Typer(
@@ -43,39 +52,42 @@ for command in (
     run.run,
     compare.compare,
     snapshot.snapshot,
-    plot.plot,
-    watch.watch,
+    saved_results.plot,
+    saved_results.watch,
     records.inspect,
-    model.fit,
+    records.fit,
     records.fetch,
     schema.schema,
 ):
-    app.command()(_unable_to_exit(command))
+    app.command()(_report_user_exits(command))
 app.command("fit-acceptance")(acceptance.fit_acceptance)
 app.add_typer(reproduce.app, name="reproduce")
 
 
-def _arguments() -> list[str]:
-    """Left to itself on Windows, Typer expands even quoted patterns, which breaks `--trips "*.parquet"`.
+def main() -> None:
+    """Run the command line. Bad input ends in a short message, and not in a traceback."""
+    # Imports make a million objects that never die. Searching them for cycles, even at exit, takes a second.
+    gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD)
+    atexit.register(gc.freeze)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    program_name = "python -m simulator" if sys.argv[0].endswith("__main__.py") else None
+    try:
+        app(_read_arguments(), prog_name=program_name)
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(BAD_INPUT_EXIT_CODE)
+    except OSError as error:  # such as a full disk, or a name that is too long
+        typer.echo(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
+        sys.exit(BAD_INPUT_EXIT_CODE)
 
-    Commands expand their own patterns, so only `~` is left to do.
+
+def _read_arguments() -> list[str]:
+    """Return the arguments to give to Typer.
+
+    If Typer reads them itself on Windows, it expands even quoted patterns, which breaks `--trips "*.parquet"`.
+    The commands expand their own patterns, so only `~` has to be expanded here.
     """
     if sys.platform == "win32":
         return [os.path.expanduser(word) for word in sys.argv[1:]]  # noqa: PTH111 (not every word is a path)
     return sys.argv[1:]
-
-
-def main() -> None:
-    # Imports make a million objects that never die. Searching them for cycles, even at exit, takes a second.
-    gc.set_threshold(1_000_000)
-    atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    try:
-        app(_arguments(), prog_name="python -m simulator" if sys.argv[0].endswith("__main__.py") else None)
-    except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
-        sys.exit(2)
-    except OSError as error:  # a full disk, or a name that is too long
-        typer.echo(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
-        sys.exit(2)

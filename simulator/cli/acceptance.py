@@ -1,4 +1,4 @@
-"""The `fit-acceptance` command."""
+"""The `fit-acceptance` command, which fits acceptance curves to a log of quotes and prints them."""
 
 import json
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from simulator.cli.options import OutOption, output_folder
-from simulator.cli.records import DecimalOption, EncodingOption, SheetOption
+from simulator.cli.options import DecimalOption, EncodingOption, JsonOption, OutOption, SheetOption, open_output_folder
+
+MAX_ANSWER_LENGTH = 40  # a longer answer is cut when it is printed
 
 
 def fit_acceptance(
@@ -29,7 +30,7 @@ def fit_acceptance(
             "--accepted", metavar="COL=VALUE", help="The answers, and which means yes. Default: accepted or outcome."
         ),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: JsonOption = False,
     out: OutOption = None,
     decimal: DecimalOption = None,
     encoding: EncodingOption = None,
@@ -38,7 +39,7 @@ def fit_acceptance(
     """Fit a scenario's acceptance curve to a log of quotes."""
     import simulator
 
-    with output_folder(out, "acceptance") as folder:
+    with open_output_folder(out, "acceptance") as folder:
         summary = simulator.fit_acceptance(
             file,
             price=price,
@@ -52,40 +53,57 @@ def fit_acceptance(
     if as_json:
         typer.echo(json.dumps(summary | {"folder": str(folder)}, indent=2))
     else:
-        _show(summary, folder)
+        _print_fit(summary, folder)
 
 
-def _show(summary: dict[str, Any], folder: Path) -> None:
-    from simulator.cli.terminal import say, show_table
-    from simulator.report.tables import Table
+def _print_fit(summary: dict[str, Any], folder: Path) -> None:
+    from simulator.cli.terminal import print_text
 
-    roles = ", ".join(f"{name!r} as the {role}" for role, name in summary["columns"].items())
+    _print_what_was_read(summary)
+    _print_curves(summary)
+    if summary["yaml"]:
+        print_text(f"\nPaste into a scenario:\n\n{summary['yaml']}")
+    for warning in summary["warnings"]:
+        print_text(f"Warning: {warning}", stderr=True)
+    print_text(f"Wrote {folder}. See calibration.png there.")
+
+
+def _print_what_was_read(summary: dict[str, Any]) -> None:
+    from simulator.cli.terminal import print_text
+
+    roles = ", ".join(f"{column!r} as the {role}" for role, column in summary["columns"].items())
     if summary["constant_reference"] is not None:
         roles += f", with {summary['constant_reference']:,.10g} as every quote's reference"
     dropped = ", ".join(f"{count:,} {reason}" for reason, count in summary["dropped"].items()) or "none"
-    say(f"Kept {summary['kept']:,} of {summary['rows']:,} rows, reading {roles}. Dropped: {dropped}.")
-    for kind, spellings in summary["answers"].items():
-        say(f"{kind.capitalize()}: {', '.join(f'{word[:40]!r} ({count:,})' for word, count in spellings.items())}")
-    rows = [
-        [curve, *(_parameter(family, name) for name in family["parameters"]), f"{family['delta_aic']:,.1f}"]
-        for curve, family in summary["families"].items()
-    ]
-    show_table(
-        Table(
-            title="Curves in multiples of the reference, with 95% intervals",
-            headings=["curve", "", "", "AIC over best"],
-            rows=rows,
-            note=f"The best is {summary['best']}. The log cannot tell it from a curve whose AIC is within about 4.",
-        )
+    print_text(f"Kept {summary['kept']:,} of {summary['rows']:,} rows, reading {roles}. Dropped: {dropped}.")
+    for meaning, count_by_answer in summary["answers"].items():
+        answers = [f"{answer[:MAX_ANSWER_LENGTH]!r} ({count:,})" for answer, count in count_by_answer.items()]
+        print_text(f"{meaning.capitalize()}: {', '.join(answers)}")
+
+
+def _print_curves(summary: dict[str, Any]) -> None:
+    from simulator.cli.terminal import print_table
+    from simulator.report.tables import Table
+
+    rows = []
+    for curve, family in summary["families"].items():
+        parameters = [_format_parameter(family, name) for name in family["parameters"]]
+        rows.append([curve, *parameters, f"{family['delta_aic']:,.1f}"])
+    table = Table(
+        title="Curves in multiples of the reference, with 95% intervals",
+        headings=["curve", "", "", "AIC over best"],
+        rows=rows,
+        note=f"The best is {summary['best']}. The log cannot tell it from a curve whose AIC is within about 4.",
     )
-    if summary["yaml"]:
-        say(f"\nPaste into a scenario:\n\n{summary['yaml']}")
-    for warning in summary["warnings"]:
-        say(f"Warning: {warning}", stderr=True)
-    say(f"Wrote {folder}. See calibration.png there.")
+    print_table(table)
 
 
-def _parameter(family: dict[str, Any], name: str) -> str:
-    lower, upper = ("unbounded" if end is None else f"{end:.4g}" for end in family["intervals"][name])
-    interval = lower if lower == upper == "unbounded" else f"{lower} to {upper}"
+def _format_parameter(family: dict[str, Any], name: str) -> str:
+    low, high = family["intervals"][name]
+    is_unbounded = low is None and high is None
+    interval = "unbounded" if is_unbounded else f"{_format_limit(low)} to {_format_limit(high)}"
     return f"{name} {family['parameters'][name]:.4g} ({interval})"
+
+
+def _format_limit(limit: float | None) -> str:
+    return "unbounded" if limit is None else f"{limit:.4g}"

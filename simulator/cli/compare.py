@@ -1,20 +1,26 @@
-"""The `compare` command."""
+"""The `compare` command, which runs a comparison and prints its tables and verdict."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from simulator.cli.options import (
+    BAD_INPUT_EXIT_CODE,
+    FAILURE_EXIT_CODE,
+    INTERRUPTED_EXIT_CODE,
     OutOption,
     PoliciesOption,
     ScenarioArgument,
     SetOption,
     WorkersOption,
-    checked_overrides,
-    output_folder,
+    open_output_folder,
+    parse_and_check_overrides,
 )
 from simulator.errors import InputError
+
+if TYPE_CHECKING:
+    from simulator.experiments.comparison import Comparison
 
 
 def compare(
@@ -57,16 +63,18 @@ def compare(
     resume: Annotated[bool, typer.Option("--resume", help="Continue the comparison in --out.")] = False,
 ) -> None:
     """Tell whether one policy is better than another, from paired runs."""
-    sweep, vary = _listed_values(sweeps, "--sweep"), _listed_values(varied, "--vary")
-    overrides = checked_overrides(scenario, settings, policies, sweep | vary)
+    sweep = _parse_value_lists(sweeps or [], "--sweep")
+    vary = _parse_value_lists(varied or [], "--vary")
+    overrides = parse_and_check_overrides(scenario, settings, policies, sweep | vary)
     if resume and out is None:
         raise InputError("--resume needs --out with the folder of the comparison to continue.")
+
     import simulator
-    from simulator.cli.terminal import progress_bar, say
+    from simulator.cli.terminal import print_text, progress_bar
 
     if resume and out and not (out / "summary.json").exists():
-        say(f"Nothing to resume in {out}, so starting from the beginning.", stderr=True)
-    with output_folder(out, f"{Path(scenario).stem}-compare") as folder:
+        print_text(f"Nothing to resume in {out}, so starting from the beginning.", stderr=True)
+    with open_output_folder(out, f"{Path(scenario).stem}-compare") as folder:
         try:
             with progress_bar() as progress:
                 comparison = simulator.compare(
@@ -91,47 +99,60 @@ def compare(
                     progress=progress,
                 )
         except KeyboardInterrupt:
-            say(f"Interrupted. Finished runs are saved: repeat the command with --resume --out {folder}", stderr=True)
-            raise typer.Exit(130) from None
-    _show(comparison)
-    say(f"Results are in {folder}; open report.html there.")
-    _exit_if_failed(comparison.summary["failures"], folder)
+            print_text(
+                f"Interrupted. Finished runs are saved: repeat the command with --resume --out {folder}", stderr=True
+            )
+            raise typer.Exit(INTERRUPTED_EXIT_CODE) from None
+    _print_comparison(comparison)
+    print_text(f"Results are in {folder}; open report.html there.")
+    if comparison.summary["failures"]:
+        _exit_with_failures(comparison.summary["failures"], folder)
 
 
-def _listed_values(texts: list[str] | None, flag: str) -> dict[str, list[Any]]:
+def _parse_value_lists(texts: list[str], flag: str) -> dict[str, list[Any]]:
+    """Turn texts such as "fleet.size=3000,5000" into a list of values for each key."""
     from simulator.scenario.loading import parse_sweep
 
-    values = dict(parse_sweep(text, flag) for text in texts or ())
-    if len(values) < len(texts or ()):
+    values_by_key = dict(parse_sweep(text, flag) for text in texts)
+    if len(values_by_key) < len(texts):
         raise InputError(f"A key is given to {flag} twice. List all its values once, with commas.")
-    return values
+    return values_by_key
 
 
-def _show(comparison: Any) -> None:
-    from simulator.cli.terminal import say, show_demand, show_table
+def _print_comparison(comparison: "Comparison") -> None:
+    from simulator.cli.terminal import print_demand, print_table, print_text
     from simulator.report.tables import build_tables
 
     previous_demand = None
-    for run_set, cell in zip(comparison.run_sets, comparison.summary["cells"], strict=True):
+    for run_set, case_summary in zip(comparison.run_sets, comparison.summary["cells"], strict=True):
         if run_set.sweep:
-            say(f"\n== {run_set.label} ==", style="bold")
+            print_text(f"\n== {run_set.label} ==", style="bold")
         if run_set.demand != previous_demand:
-            show_demand(previous_demand := run_set.demand)
-        for policy, notes in cell["training"].items():
-            if "tuned" in notes:
-                chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
-                say(f"{policy} chose {chosen}" + ("" if run_set.metric == "profit" else f" for {run_set.metric}"))
+            print_demand(run_set.demand)
+            previous_demand = run_set.demand
+        _print_tuned_values(case_summary["training"], run_set.metric)
         for table in build_tables(run_set, comparison.summary["design"]):
-            show_table(table)
-    say(f"\n{comparison.verdict}", style="bold")
+            print_table(table)
+    print_text(f"\n{comparison.verdict}", style="bold")
 
 
-def _exit_if_failed(failures: list[dict[str, Any]], folder: Path) -> None:
-    if not failures:
-        return
-    for failure in {failure["policy"]: failure for failure in reversed(failures)}.values():
-        typer.echo(f"Error: {failure['policy']}, replication {failure['replication']}: {failure['message']}", err=True)
-    typer.echo(
-        f"{len(failures)} run(s) failed; the others are saved, and {folder / 'summary.json'} lists these.", err=True
-    )
-    raise typer.Exit(2 if all(failure["is_bad_input"] for failure in failures) else 1)
+def _print_tuned_values(notes_by_contender: dict[str, dict[str, Any]], metric: str) -> None:
+    from simulator.cli.terminal import print_text
+
+    goal = "" if metric == "profit" else f" for {metric}"
+    for contender, notes in notes_by_contender.items():
+        if "tuned" in notes:
+            chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
+            print_text(f"{contender} chose {chosen}{goal}")
+
+
+def _exit_with_failures(failures: list[dict[str, Any]], folder: Path) -> None:
+    """Print the first failure of each contender, and end the command with an error code."""
+    # Going backwards, an earlier failure replaces a later one.
+    first_failures = {failure["policy"]: failure for failure in reversed(failures)}
+    for policy, failure in first_failures.items():
+        typer.echo(f"Error: {policy}, replication {failure['replication']}: {failure['message']}", err=True)
+    summary_path = folder / "summary.json"
+    typer.echo(f"{len(failures)} run(s) failed; the others are saved, and {summary_path} lists these.", err=True)
+    is_bad_input = all(failure["is_bad_input"] for failure in failures)
+    raise typer.Exit(BAD_INPUT_EXIT_CODE if is_bad_input else FAILURE_EXIT_CODE)

@@ -1,4 +1,4 @@
-"""The options that several commands share."""
+"""The options and exit codes that several commands share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,10 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+FAILURE_EXIT_CODE = 1
+BAD_INPUT_EXIT_CODE = 2
+INTERRUPTED_EXIT_CODE = 130  # the shell's code for Ctrl-C
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a bundled name such as small or oct10.")
@@ -23,25 +27,63 @@ WorkersOption = Annotated[
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="The random seed.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the --out file if it exists.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+# The options for reading data files. `ReadOptions` checks their values, so that scenarios and commands refuse them
+# in the same words.
+FareOption = Annotated[
+    str, typer.Option("--fare", metavar="total|meter", help="The reference fare: the total paid, or the metered fare.")
+]
+DateOrderOption = Annotated[
+    str | None,
+    typer.Option("--date-order", metavar="month-first|day-first", help="How to read a date such as 03/10/2019."),
+]
+DecimalOption = Annotated[
+    str | None, typer.Option("--decimal", metavar="point|comma", help="The decimal mark in a number such as 1,250.")
+]
+EncodingOption = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1252.")
+]
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet to read, in a workbook that has several.")
+]
+TimesOption = Annotated[
+    str | None,
+    typer.Option("--times", metavar="local|utc", help="The clock that times are really on, whatever their label."),
+]
+ZonesOption = Annotated[
+    Path | None, typer.Option("--zones", metavar="FILE", help="Zone polygons, for files that have coordinates.")
+]
+ScenarioOption = Annotated[
+    str | None,
+    typer.Option("--scenario", metavar="SCENARIO", help="Take `city`, `columns` and these settings from it."),
+]
 
 
-def checked_overrides(
-    scenario: str, settings: list[str] | None, policies: list[str] | None, swept: dict[str, list[Any]] | None = None
+def parse_and_check_overrides(
+    scenario: str,
+    settings: list[str] | None,
+    policies: list[str] | None,
+    values_by_key: dict[str, list[Any]] | None = None,
 ) -> dict[str, Any]:
-    """The --set values. Mistakes in them, the scenario or a policy's name are found here, before the slow imports."""
+    """Return the values of --set, after checking them together with the scenario and the policies' names.
+
+    This finds most mistakes before the slow imports. Only the first swept or varied value of each key is checked.
+    """
     from simulator.scenario.levers import parse_choice
     from simulator.scenario.loading import load_scenario, parse_setting
 
-    overrides = dict(map(parse_setting, settings or ()))
-    load_scenario(scenario, overrides | {key: values[0] for key, values in (swept or {}).items() if values})
+    overrides = dict(parse_setting(setting) for setting in settings or ())
+    first_values = {key: values[0] for key, values in (values_by_key or {}).items() if values}
+    load_scenario(scenario, overrides | first_values)
     for policy in policies or ():
         parse_choice(policy)
     return overrides
 
 
 @contextmanager
-def output_folder(out: Path | None, name: str) -> Iterator[Path]:
-    """`out`, or a new folder in outputs/ that is taken away again if nothing gets written to it."""
+def open_output_folder(out: Path | None, name: str) -> Iterator[Path]:
+    """Yield `out`, or else a new folder in outputs/. That new folder is removed again if nothing is written to it."""
     from simulator.files.storage import new_output_folder
 
     folder = out or new_output_folder(name)

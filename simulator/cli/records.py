@@ -1,4 +1,4 @@
-"""The `inspect` and `fetch` commands, and the options of every command that reads trip files."""
+"""The `inspect`, `fit` and `fetch` commands, which work with trip records."""
 
 import json
 from collections.abc import Iterator
@@ -7,41 +7,25 @@ from typing import Annotated, Any
 
 import typer
 
-# ReadOptions checks the choices, so that scenarios and commands refuse them in the same words.
-FareOption = Annotated[
-    str, typer.Option("--fare", metavar="total|meter", help="The reference fare: the total paid, or the metered fare.")
-]
-DateOrderOption = Annotated[
-    str | None,
-    typer.Option("--date-order", metavar="month-first|day-first", help="How to read a date such as 03/10/2019."),
-]
-DecimalOption = Annotated[
-    str | None, typer.Option("--decimal", metavar="point|comma", help="The decimal mark in a number such as 1,250.")
-]
-EncodingOption = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of text files, such as cp1252.")
-]
-SheetOption = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet to read, in a workbook that has several.")
-]
-TimesOption = Annotated[
-    str | None,
-    typer.Option("--times", metavar="local|utc", help="The clock that times are really on, whatever their label."),
-]
-ZonesOption = Annotated[
-    Path | None, typer.Option("--zones", metavar="FILE", help="Zone polygons, for files that have coordinates.")
-]
+from simulator.cli.options import (
+    DateOrderOption,
+    DecimalOption,
+    EncodingOption,
+    FareOption,
+    JsonOption,
+    OverwriteOption,
+    ScenarioOption,
+    SheetOption,
+    TimesOption,
+    ZonesOption,
+)
 
-
-ScenarioOption = Annotated[
-    str | None,
-    typer.Option("--scenario", metavar="SCENARIO", help="Take `city`, `columns` and these settings from it."),
-]
+FilesArgument = Annotated[list[str], typer.Argument(metavar="FILE...", help="Trip files, folders or patterns.")]
 
 
 def inspect(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Trip files, folders or patterns.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    files: FilesArgument,
+    as_json: JsonOption = False,
     fare: FareOption = "total",
     date_order: DateOrderOption = None,
     decimal: DecimalOption = None,
@@ -65,9 +49,53 @@ def inspect(
         sheet=sheet,
         scenario=scenario,
     )
-    typer.echo(json.dumps(report, indent=2) if as_json else "\n".join(_report_lines(report)))
+    if as_json:
+        typer.echo(json.dumps(report, indent=2))
+    else:
+        typer.echo("\n".join(_format_inspection(report)))
     if report["warning"]:
         typer.echo(f"Warning: {report['warning']}", err=True)
+
+
+def fit(
+    files: FilesArgument,
+    out: Annotated[Path, typer.Option("--out", metavar="MODEL", help="The model file to write, such as model.npz.")],
+    calibration: Annotated[
+        Path | None, typer.Option("--calibration", metavar="FILE", help="Real volumes, if the files are samples.")
+    ] = None,
+    overwrite: OverwriteOption = False,
+    fare: FareOption = "total",
+    date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    encoding: EncodingOption = None,
+    zones: ZonesOption = None,
+    times: TimesOption = None,
+    scenario: ScenarioOption = None,
+    sheet: SheetOption = None,
+) -> None:
+    """Fit a demand model to trip records."""
+    import simulator
+
+    summary = simulator.fit(
+        files,
+        out,
+        calibration=calibration,
+        overwrite=overwrite,
+        fare=fare,
+        date_order=date_order,
+        decimal=decimal,
+        encoding=encoding,
+        zones=zones,
+        times=times,
+        sheet=sheet,
+        scenario=scenario,
+    )
+    dropped = ", ".join(f"{count:,} {reason}" for reason, count in summary["records"]["dropped"].items()) or "none"
+    typer.echo(f"Fitted {summary['trips']:,} trips on {len(summary['dates']):,} date(s). Dropped: {dropped}.")
+    for note in summary["notes"]:
+        typer.echo(f"Note: {note}")
+    megabytes = out.stat().st_size / 1e6
+    typer.echo(f"Wrote {out} ({megabytes:.1f} MB). To use it, write in a scenario:\n  model: {out}")
 
 
 def fetch(
@@ -86,22 +114,23 @@ def fetch(
 
     from simulator.demand import download
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn(), TransferSpeedColumn()
+    columns = [TextColumn("{task.description}", markup=False), BarColumn(), DownloadColumn(), TransferSpeedColumn()]
     tasks: dict[str, TaskID] = {}
     with Progress(*columns, console=Console(stderr=True)) as bars:
 
-        def show(name: str, received_bytes: int, size_bytes: int | None) -> None:
+        def report_progress(name: str, received_bytes: int, size_bytes: int | None) -> None:
             if name not in tasks:
                 tasks[name] = bars.add_task(name, total=size_bytes)
             bars.update(tasks[name], completed=received_bytes, total=size_bytes)
 
-        paths = download.fetch(month, services or download.USUAL_SERVICES, base_url, show)
+        paths = download.fetch(month, services or download.USUAL_SERVICES, base_url, report_progress)
     typer.echo("\n".join(map(str, paths)))
     entries = ", ".join(f"tlc:{path.name}" for path in paths if path.suffix == ".parquet")
     typer.echo(f"To replay them, write in a scenario:\n  trips: [{entries}]")
 
 
-def _report_lines(report: dict[str, Any]) -> Iterator[str]:
+def _format_inspection(report: dict[str, Any]) -> Iterator[str]:
+    """Yield the lines that `inspect` prints."""
     from simulator.report.wording import Wording
 
     for file in report["files"]:
@@ -118,4 +147,5 @@ def _report_lines(report: dict[str, Any]) -> Iterator[str]:
         if counts:
             yield f"\n{title}"
             yield from (f"  {label:<18}{count:>12,}" for label, count in counts.items())
-    yield f"\nThe kept fares sum to {Wording(report['currency']).money(report['fare_sum'], cents=True)}."
+    fare_sum = Wording(report["currency"]).money(report["fare_sum"], cents=True)
+    yield f"\nThe kept fares sum to {fare_sum}."

@@ -1,21 +1,32 @@
-"""The `reproduce` commands."""
+"""The `reproduce` commands, which rerun the paper's experiments and print its tables beside ours."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from simulator.cli.options import OutOption, SeedOption, WorkersOption, output_folder
+from simulator.cli.options import OutOption, SeedOption, WorkersOption, open_output_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 app = typer.Typer(help="Rerun the tables of Hikima, Akagi and Kim.", no_args_is_help=True, rich_markup_mode=None)
-RIDE_HEADINGS = {
+
+# Each of these gives the printed heading of a column or a policy in the results.
+SIZE_HEADINGS = {"taxis": "Taxis", "taxis_sd": "SD", "riders": "Riders", "riders_sd": "SD"}
+RIDE_SETTING_HEADINGS = {"borough": "Borough", "date": "Day", "acceptance": "Curve"}
+RIDE_POLICY_HEADINGS = {
     "mcf": "Proposed",
     "maps": "MAPS",
     "linucb": "LinUCB",
     "meter": "Meter",
     "flat:multiplier=tuned": "Flat",
 }
-CROWD_HEADINGS = {"mcf": "Proposed", "mrp": "MRP", "capped_mrp": "Capped MRP"}
+CROWD_SETTING_HEADINGS = {"phi": "phi", "psi": "psi", "acceptance": "Curve"}
+CROWD_POLICY_HEADINGS = {"mcf": "Proposed", "mrp": "MRP", "capped_mrp": "Capped MRP"}
+
+MONTH_AND_DAY = slice(len("2019-"), None)  # of a date
+MIN_PROFIT_WITHOUT_DECIMALS = 100
 
 
 @app.command()
@@ -30,23 +41,17 @@ def rides(
 ) -> None:
     """Tables 1 and 2: ride-hailing."""
     import simulator
-    from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.tables import Table
+    from simulator.cli.terminal import print_demand, print_text, progress_bar
 
-    with output_folder(out, "rides") as folder, progress_bar() as progress:
+    with open_output_folder(out, "rides") as folder, progress_bar() as progress:
         sizes, profits = simulator.reproduce_rides(
             trips or (), seed=seed, workers=workers, out=folder, progress=progress
         )
-    show_demand(profits.attrs["demand"])
-    columns = {"taxis": "Taxis", "taxis_sd": "SD", "riders": "Riders", "riders_sd": "SD"}
-    rows = [
-        [row["borough"], row["date"][5:], *(f"{row[name]:.1f} ({row[f'paper_{name}']:.1f})" for name in columns)]
-        for _, row in sizes.iterrows()
-    ]
-    show_table(Table("Table 1. Market sizes: ours (the paper's)", ["Borough", "Day", *columns.values()], rows))
-    keys = {"borough": "Borough", "date": "Day", "acceptance": "Curve"}
-    _show_profits("Table 2", profits.assign(date=profits["date"].str[5:]), keys, RIDE_HEADINGS)
-    say(f"Flat is the tuned multiplier. rides.csv adds times and MAPS as published. Results are in {folder}.")
+    print_demand(profits.attrs["demand"])
+    _print_market_sizes(sizes)
+    profits = profits.assign(date=profits["date"].str[MONTH_AND_DAY])
+    _print_profits("Table 2", profits, RIDE_SETTING_HEADINGS, RIDE_POLICY_HEADINGS, decimals=1)
+    print_text(f"Flat is the tuned multiplier. rides.csv adds times and MAPS as published. Results are in {folder}.")
 
 
 @app.command()
@@ -59,38 +64,65 @@ def crowd(
 ) -> None:
     """Tables 3 and 4: crowd-sourcing."""
     import simulator
-    from simulator.cli.terminal import progress_bar, say, show_table
-    from simulator.report.tables import Table
+    from simulator.cli.terminal import print_text, progress_bar
 
-    with output_folder(out, "crowd") as folder, progress_bar() as progress:
+    with open_output_folder(out, "crowd") as folder, progress_bar() as progress:
         counts, profits = simulator.reproduce_crowd(
             judgments, instances=instances, seed=seed, workers=workers, out=folder, progress=progress
         )
-    rows = [[what, f"{ours:,}", f"{published:,}"] for what, ours, published in counts.itertuples(index=False)]
-    show_table(
-        Table(
-            "Table 3. The data",
-            ["", "Ours", "The paper's"],
-            rows,
-            "The paper's fifth label, -1, occurs only in the unused gold column.",
-        )
+    _print_counts(counts)
+    for weighting, meaning in (("worker", "each worker's mean accuracy"), ("topic", "accuracy by topic")):
+        name = f"Table 4, weighted by {meaning}"
+        weighted_profits = profits[profits["weights"] == weighting]
+        _print_profits(name, weighted_profits, CROWD_SETTING_HEADINGS, CROWD_POLICY_HEADINGS, decimals=2)
+    print_text(
+        f"The paper describes weights by topic, but its figures match the worker's mean. Results are in {folder}."
     )
-    for weights, meaning in (("worker", "each worker's mean accuracy"), ("topic", "accuracy by topic")):
-        keys = {"phi": "phi", "psi": "psi", "acceptance": "Curve"}
-        _show_profits(f"Table 4, weighted by {meaning}", profits[profits["weights"] == weights], keys, CROWD_HEADINGS)
-    say(f"The paper describes weights by topic, but its figures match the worker's mean. Results are in {folder}.")
 
 
-def _show_profits(name: str, profits: Any, keys: dict[str, str], headings: dict[str, str]) -> None:
-    from simulator.cli.terminal import show_table
+def _print_market_sizes(sizes: "pd.DataFrame") -> None:
+    from simulator.cli.terminal import print_table
     from simulator.report.tables import Table
 
-    def cell(row: Any) -> str:
-        ours = f"{row.profit:.{0 if row.profit >= 100 else 1 if 'borough' in keys else 2}f}"
-        return f"{ours} ({row.paper_profit:g})" if row.paper_profit > 0 else ours
+    rows = []
+    for _, market in sizes.iterrows():
+        figures = [f"{market[column]:.1f} ({market['paper_' + column]:.1f})" for column in SIZE_HEADINGS]
+        rows.append([market["borough"], market["date"][MONTH_AND_DAY], *figures])
+    headings = ["Borough", "Day", *SIZE_HEADINGS.values()]
+    print_table(Table("Table 1. Market sizes: ours (the paper's)", headings, rows))
 
-    rows = [
-        [*map(str, where), *(cell(group.set_index("policy").loc[policy]) for policy in headings)]
-        for where, group in profits.groupby(list(keys), sort=False)
-    ]
-    show_table(Table(f"{name}. Mean profit: ours (the paper's)", [*keys.values(), *headings.values()], rows))
+
+def _print_counts(counts: "pd.DataFrame") -> None:
+    from simulator.cli.terminal import print_table
+    from simulator.report.tables import Table
+
+    rows = [[what, f"{ours:,}", f"{published:,}"] for what, ours, published in counts.itertuples(index=False)]
+    note = "The paper's fifth label, -1, occurs only in the unused gold column."
+    print_table(Table("Table 3. The data", ["", "Ours", "The paper's"], rows, note))
+
+
+def _print_profits(
+    name: str, profits: "pd.DataFrame", setting_headings: dict[str, str], policy_headings: dict[str, str], decimals: int
+) -> None:
+    """Print a table with a row for each setting and a column for each policy."""
+    from simulator.cli.terminal import print_table
+    from simulator.report.tables import Table
+
+    rows = []
+    for setting, group in profits.groupby(list(setting_headings), sort=False):
+        row = [str(value) for value in setting]
+        scores_by_policy = group.set_index("policy")
+        for policy in policy_headings:
+            scores = scores_by_policy.loc[policy]
+            row.append(_format_profit(scores["profit"], scores["paper_profit"], decimals))
+        rows.append(row)
+    headings = [*setting_headings.values(), *policy_headings.values()]
+    print_table(Table(f"{name}. Mean profit: ours (the paper's)", headings, rows))
+
+
+def _format_profit(profit: float, paper_profit: float, decimals: int) -> str:
+    if profit >= MIN_PROFIT_WITHOUT_DECIMALS:
+        decimals = 0
+    text = f"{profit:.{decimals}f}"
+    is_published = paper_profit > 0  # it is NaN for a policy that the paper does not have
+    return f"{text} ({paper_profit:g})" if is_published else text

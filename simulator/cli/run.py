@@ -1,12 +1,22 @@
-"""The `run` command."""
+"""The `run` command, which simulates one day and prints its totals."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from simulator.cli.options import POLICY_HELP, OutOption, ScenarioArgument, SetOption, checked_overrides, output_folder
+from simulator.cli.options import (
+    POLICY_HELP,
+    OutOption,
+    ScenarioArgument,
+    SetOption,
+    open_output_folder,
+    parse_and_check_overrides,
+)
 from simulator.errors import InputError
+
+# These totals are printed only when they are not zero.
+OPTIONAL_MONEY_KEYS = ("driver_pay", "tips", "tolls_and_taxes", "fees", "abandonment_cost")
 
 
 def run(
@@ -20,16 +30,16 @@ def run(
     out: OutOption = None,
 ) -> None:
     """Simulate one day under one policy."""
-    overrides = checked_overrides(scenario, settings, policies)
-    policy = policies[0] if policies else None
-    if len(policies or ()) > 1:
+    overrides = parse_and_check_overrides(scenario, settings, policies)
+    if policies and len(policies) > 1:
         raise InputError("`run` takes one --policy. Use `compare` for several.")
-    import simulator
-    from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.tables import build_tables
-    from simulator.report.wording import Wording
+    policy = policies[0] if policies else None
 
-    with output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
+    import simulator
+    from simulator.cli.terminal import print_demand, print_table, print_text, progress_bar
+    from simulator.report.tables import build_tables
+
+    with open_output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
         result = simulator.run(
             scenario,
             policy,
@@ -39,22 +49,37 @@ def run(
             out=folder,
             progress=progress,
         )
-    summary, taxis = result.summary, result.summary["mean_taxis"]
-    words = Wording.of(summary["demand"])
-    show_demand(summary["demand"])
+    summary = result.summary
+    print_demand(summary["demand"])
     for table in build_tables(result.run_sets[0]):
-        show_table(table)
-    say(
-        f"\n{summary['requests']:,} requests: "
-        + ", ".join(f"{summary[key]:,} {key}" for key in ("served", "declined", "abandoned"))
-        + (f", {summary['cancelled']:,} cancelled" if summary["cancelled"] else "")
-        + (f". Of those counted as declined, {summary['no_offer']:,} got no offer." if summary["no_offer"] else "")
-    )
-    revenue, cost, moving = (words.money(summary[key]) for key in ("revenue", "cost", "repositioning_cost"))
-    say(f"Revenue {revenue}, cost {cost} (repositioning {moving}), mean fleet {taxis:,.0f}")
-    lines = ("driver_pay", "tips", "tolls_and_taxes", "fees", "abandonment_cost")
-    if shown := [f"{name.replace('_', ' ')} {words.money(summary[name])}" for name in lines if summary[name]]:
-        say(f"Riders paid {words.money(summary['riders_paid'])}; {', '.join(shown)}")
+        print_table(table)
+    print_text(f"\n{_format_request_counts(summary)}")
+    print_text(_format_money(summary))
     if "tuned" in summary:
-        say("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
-    say(f"Results are in {folder}; open report.html there.")
+        print_text("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
+    print_text(f"Results are in {folder}; open report.html there.")
+
+
+def _format_request_counts(summary: dict[str, Any]) -> str:
+    outcomes = ["served", "declined", "abandoned"]
+    if summary["cancelled"]:
+        outcomes.append("cancelled")
+    counts = ", ".join(f"{summary[outcome]:,} {outcome}" for outcome in outcomes)
+    text = f"{summary['requests']:,} requests: {counts}"
+    if summary["no_offer"]:
+        text += f". Of those counted as declined, {summary['no_offer']:,} got no offer."
+    return text
+
+
+def _format_money(summary: dict[str, Any]) -> str:
+    from simulator.report.wording import Wording
+
+    money = Wording.of(summary["demand"]).money
+    text = (
+        f"Revenue {money(summary['revenue'])}, cost {money(summary['cost'])} "
+        f"(repositioning {money(summary['repositioning_cost'])}), mean fleet {summary['mean_taxis']:,.0f}"
+    )
+    items = [f"{key.replace('_', ' ')} {money(summary[key])}" for key in OPTIONAL_MONEY_KEYS if summary[key]]
+    if items:
+        text += f"\nRiders paid {money(summary['riders_paid'])}; {', '.join(items)}"
+    return text

@@ -1,4 +1,4 @@
-"""The `schema` command."""
+"""The `schema` command, which prints or writes the JSON Schema of a scenario."""
 
 import json
 from pathlib import Path

@@ -1,7 +1,7 @@
-"""The `snapshot` command."""
+"""The `snapshot` command, which scores policies on isolated windows and prints their means."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,9 +10,12 @@ from simulator.cli.options import (
     PoliciesOption,
     ScenarioArgument,
     SetOption,
-    checked_overrides,
-    output_folder,
+    open_output_folder,
+    parse_and_check_overrides,
 )
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def snapshot(
@@ -24,14 +27,13 @@ def snapshot(
     out: OutOption = None,
 ) -> None:
     """Score policies on isolated windows, as the paper does."""
-    overrides = checked_overrides(scenario, settings, policies)
-    import simulator
-    from simulator.cli.terminal import progress_bar, say, show_demand, show_table
-    from simulator.report.tables import Table
-    from simulator.report.wording import Wording, format_number
+    overrides = parse_and_check_overrides(scenario, settings, policies)
 
-    with output_folder(out, f"{Path(scenario).stem}-snapshot") as folder, progress_bar() as progress:
-        table = simulator.snapshot(
+    import simulator
+    from simulator.cli.terminal import print_demand, print_text, progress_bar
+
+    with open_output_folder(out, f"{Path(scenario).stem}-snapshot") as folder, progress_bar() as progress:
+        scores = simulator.snapshot(
             scenario,
             policies or (),
             overrides=overrides,
@@ -40,21 +42,33 @@ def snapshot(
             out=folder,
             progress=progress,
         )
-    show_demand(table.attrs["demand"])
-    words = Wording.of(table.attrs["demand"])
+    print_demand(scores.attrs["demand"])
+    _print_scores(scores)
+    print_text("A situation's taxis are its drop-offs, so the scenario's `fleet` and patience play no part.")
+    print_text(f"Results are in {folder}.")
+
+
+def _print_scores(scores: "pd.DataFrame") -> None:
+    from simulator.cli.terminal import print_table
+    from simulator.report.tables import Table
+    from simulator.report.wording import Wording, format_number
+
+    wording = Wording.of(scores.attrs["demand"])
     rows = [
         [
-            f"{row.policy} ({row.tuned})" if row.tuned else row.policy,
-            words.money(row.profit, cents=True),
-            words.money(row.standard_error, cents=True),
-            format_number(row.share_of_bound, "{:.1%}"),
-            f"{1000 * row.seconds:.2f} ms",
+            f"{score.policy} ({score.tuned})" if score.tuned else score.policy,
+            wording.money(score.profit, cents=True),
+            wording.money(score.standard_error, cents=True),
+            format_number(score.share_of_bound, "{:.1%}"),
+            f"{1000 * score.seconds:.2f} ms",
         ]
-        for row in table.itertuples()
+        for score in scores.itertuples()
     ]
-    first = table.iloc[0]
-    title = f"Means over {first.situations} situations of {first.taxis:.1f} taxis and {first.riders:.1f} riders"
-    headings = ["Policy", "Expected profit", "Standard error", "Of the bound", "Pricing time"]
-    show_table(Table(title, headings, rows, f"The fluid bound is {words.money(first.bound, cents=True)}."))
-    say("A situation's taxis are its drop-offs, so the scenario's `fleet` and patience play no part.")
-    say(f"Results are in {folder}.")
+    first = scores.iloc[0]  # every policy met the same snapshots
+    table = Table(
+        title=f"Means over {first.situations} situations of {first.taxis:.1f} taxis and {first.riders:.1f} riders",
+        headings=["Policy", "Expected profit", "Standard error", "Of the bound", "Pricing time"],
+        rows=rows,
+        note=f"The fluid bound is {wording.money(first.bound, cents=True)}.",
+    )
+    print_table(table)

@@ -1,72 +1,79 @@
-"""Progress bars and tables. Users' text is never read as markup."""
+"""Prints text, tables and progress bars with Rich. A user's text is never read as Rich's markup."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rich import box, progress
+import rich.box
+import rich.progress
+import rich.table
 from rich.console import Console
-from rich.table import Table as RichTable
 
 from simulator.progress import Progress
 from simulator.report.tables import Table
 from simulator.report.wording import demand_notes
 
-BAR_STEPS = 200
+MAX_UPDATES_PER_BAR = 200
+LOG_FILE_WIDTH = 200  # a log file has no edge to wrap at
 
 
-def say(text: str = "", *, stderr: bool = False, style: str | None = None) -> None:
-    _console(stderr=stderr).print(text, soft_wrap=True, style=style)
+def print_text(text: str = "", *, stderr: bool = False, style: str | None = None) -> None:
+    _make_console(stderr=stderr).print(text, soft_wrap=True, style=style)
 
 
-def show_table(table: Table) -> None:
-    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for position, heading in enumerate(table.headings):
-        grid.add_column(heading, justify="right" if position else "left", overflow="fold")
+def print_table(table: Table) -> None:
+    grid = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, heading in enumerate(table.headings):
+        grid.add_column(heading, justify="left" if index == 0 else "right", overflow="fold")
     for row in table.rows:
         grid.add_row(*row)
-    say(f"\n{table.title}", style="bold")
-    _console().print(grid)
+    print_text(f"\n{table.title}", style="bold")
+    _make_console().print(grid)
     if table.note:
-        say(table.note)
+        print_text(table.note)
 
 
-def show_demand(demand: dict[str, Any]) -> None:
-    say(demand["description"])
+def print_demand(demand: dict[str, Any]) -> None:
+    """Print where a result's demand came from, with its notes and warnings."""
+    print_text(demand["description"])
     for note in demand_notes(demand):
-        say(note)
+        print_text(note)
     for warning in demand["warnings"]:
-        say(f"Warning: {warning}", stderr=True)
+        print_text(f"Warning: {warning}", stderr=True)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
+    """Yield a progress callback that draws a bar for each stage. Nothing is drawn until it is first called."""
+    bars = rich.progress.Progress(
+        rich.progress.TextColumn("{task.description}", markup=False),
+        rich.progress.BarColumn(),
+        rich.progress.TaskProgressColumn(),
+        rich.progress.TimeElapsedColumn(),
+        console=_make_console(stderr=True),
+        redirect_stdout=False,
     )
-    bars, tasks = progress.Progress(*columns, console=_console(stderr=True), redirect_stdout=False), {}
-    shown: dict[str, int] = {}
+    task_by_stage: dict[str, rich.progress.TaskID] = {}
+    drawn_count_by_stage: dict[str, int] = {}
 
-    def report(stage: str, done: int, total: int) -> None:
-        if stage not in tasks:
+    def report_progress(stage: str, done: int, total: int) -> None:
+        if stage not in task_by_stage:
             bars.start()
-            tasks[stage] = bars.add_task(stage, total=total)
-        if abs(done - shown.get(stage, 0)) * BAR_STEPS >= total or done >= total:
-            shown[stage] = done
-            bars.update(tasks[stage], completed=done, total=total)
+            task_by_stage[stage] = bars.add_task(stage, total=total)
+        change = abs(done - drawn_count_by_stage.get(stage, 0))
+        if change * MAX_UPDATES_PER_BAR >= total or done >= total:
+            drawn_count_by_stage[stage] = done
+            bars.update(task_by_stage[stage], completed=done, total=total)
 
     try:
-        yield report
+        yield report_progress
     finally:
-        if tasks:
+        if task_by_stage:
             bars.stop()
 
 
-def _console(*, stderr: bool = False) -> Console:
+def _make_console(*, stderr: bool = False) -> Console:
     console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
-        console.width = 200  # a log file has no edge to wrap at
+        console.width = LOG_FILE_WIDTH
     return console

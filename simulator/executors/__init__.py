@@ -1,1 +1,1 @@
-"""Doing jobs here, on local processes or on a cluster, with the same results."""
+"""Executors run jobs in this process, in local processes or on a Dask cluster. All three give the same results."""

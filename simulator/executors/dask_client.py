@@ -1,4 +1,4 @@
-"""Connecting to a Dask cluster, and checking that it can do our jobs."""
+"""Connects to a Dask cluster, and checks that it has workers with the right versions of Python and fareflow."""
 
 import logging
 import sys
@@ -9,41 +9,35 @@ from typing import Any
 from simulator.errors import InputError, import_extra
 from simulator.results.versions import code_digest
 
-CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
+CONNECT_TIMEOUT_SECONDS = 10
+WORKER_WAIT_SECONDS = 60
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Any]:
+def connect_to_cluster(address: str) -> Iterator[Any]:
+    """Yield a Dask client whose cluster is ready for jobs, and close the client afterwards."""
     distributed = import_extra("distributed", "cluster", "--scheduler")
     if not address.strip():
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
+        client = distributed.Client(address, timeout=CONNECT_TIMEOUT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
         ) from None
     try:
-        with scheduler_alive():
-            if not client.nthreads():
-                check_versions(client)  # the scheduler is about to be sent a task
-            if not threads_after_waiting(client):
-                raise InputError(
-                    f"The scheduler at {address} has no workers, and none came in {WORKER_WAIT_SECONDS} seconds. "
-                    f"Start some with `dask worker {address}`. If an adaptive cluster needs longer to start one, "
-                    "give it `minimum=1`, and repeat the command once that worker is there."
-                )
-            check_versions(client)
+        with report_lost_scheduler():
+            _check_cluster(client, address)
         yield client
     finally:
-        with distributed.utils.silence_logging_cmgr(
-            logging.CRITICAL
-        ):  # it logs a traceback if it was trying to reconnect
+        # A client that was trying to reconnect logs a traceback when it is closed.
+        with distributed.utils.silence_logging_cmgr(logging.CRITICAL):
             client.close()
 
 
 @contextmanager
-def scheduler_alive() -> Iterator[None]:
+def report_lost_scheduler() -> Iterator[None]:
+    """Turn any error of Dask's into a message that says how to resume."""
     try:
         yield
     except InputError:
@@ -53,10 +47,11 @@ def scheduler_alive() -> Iterator[None]:
         raise InputError(f"Lost the Dask scheduler ({type(error).__name__}). {remedy}") from error
 
 
-def threads_after_waiting(client: Any) -> int:
-    """How many threads the workers have. With no workers, it gives them time to start or restart."""
-    if threads := sum(client.nthreads().values()):
-        return threads
+def wait_for_threads(client: Any) -> int:
+    """Return how many threads the workers have. If there is no worker, first give one time to start or restart."""
+    thread_count = sum(client.nthreads().values())
+    if thread_count:
+        return thread_count
     logging.getLogger("simulator").warning("Waiting up to %d seconds for a Dask worker.", WORKER_WAIT_SECONDS)
     empty_task = client.submit(int, pure=False)  # an adaptive cluster starts a worker only when a task waits for one
     try:
@@ -69,25 +64,54 @@ def threads_after_waiting(client: Any) -> int:
 
 
 def check_versions(client: Any) -> None:
-    """Python comes first, as Dask reports it without pickles, which do not pass safely between its versions."""
-    versions, ours = client.get_versions(), f"{sys.version_info.major}.{sys.version_info.minor}"
-    for name, found in _by_name(versions["scheduler"], versions["workers"]).items():
-        theirs = ".".join(found["host"]["python"].split(".")[:2])
-        if theirs != ours:
+    """Refuse a cluster whose scheduler or workers have another version of Python or fareflow."""
+    # Python comes first. Dask reports its version without pickles, which do not pass safely between versions.
+    _check_python_versions(client)
+    _check_fareflow_versions(client)
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    if not client.nthreads():
+        check_versions(client)  # waiting for a worker sends the scheduler a task, so the scheduler is checked first
+    if not wait_for_threads(client):
+        raise InputError(
+            f"The scheduler at {address} has no workers, and none came in {WORKER_WAIT_SECONDS} seconds. "
+            f"Start some with `dask worker {address}`. If an adaptive cluster needs longer to start one, "
+            "give it `minimum=1`, and repeat the command once that worker is there."
+        )
+    check_versions(client)
+
+
+def _check_python_versions(client: Any) -> None:
+    our_version = f"{sys.version_info.major}.{sys.version_info.minor}"
+    reports = client.get_versions()
+    for process_name, report in _key_by_process_name(reports["scheduler"], reports["workers"]).items():
+        major_and_minor = report["host"]["python"].split(".")[:2]
+        their_version = ".".join(major_and_minor)
+        if their_version != our_version:
             raise InputError(
-                f"{name} runs Python {theirs}, and this command runs Python {ours}. "
+                f"{process_name} runs Python {their_version}, and this command runs Python {our_version}. "
                 "Use the same one for the scheduler and every worker."
             )
+
+
+def _check_fareflow_versions(client: Any) -> None:
+    """Ask each process for the digest of its code. Its answer is either that digest or an error."""
     try:
-        on_scheduler = client.run_on_scheduler(code_digest)
+        scheduler_answer = client.run_on_scheduler(code_digest)
     except ImportError as error:
-        on_scheduler = error
-    for name, digest in _by_name(on_scheduler, client.run(code_digest, on_error="return")).items():
-        if digest != code_digest() and not isinstance(digest, OSError):  # a worker that has just left is no obstacle
-            problem = "has another version of fareflow" if isinstance(digest, str) else f"lacks fareflow ({digest})"
-            raise InputError(f"{name} {problem}. Install the same version everywhere, and start it again.")
+        scheduler_answer = error
+    worker_answers = client.run(code_digest, on_error="return")
+    for process_name, answer in _key_by_process_name(scheduler_answer, worker_answers).items():
+        has_just_left = isinstance(answer, OSError)
+        if has_just_left or answer == code_digest():
+            continue
+        problem = "has another version of fareflow" if isinstance(answer, str) else f"lacks fareflow ({answer})"
+        raise InputError(f"{process_name} {problem}. Install the same version everywhere, and start it again.")
 
 
-def _by_name(of_scheduler: Any, of_workers: dict[str, Any]) -> dict[str, Any]:
-    workers = {f"The Dask worker at {address}": value for address, value in of_workers.items()}
-    return {"The Dask scheduler": of_scheduler} | workers
+def _key_by_process_name(scheduler_answer: Any, worker_answers: dict[str, Any]) -> dict[str, Any]:
+    answers = {"The Dask scheduler": scheduler_answer}
+    for address, answer in worker_answers.items():
+        answers[f"The Dask worker at {address}"] = answer
+    return answers

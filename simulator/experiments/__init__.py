@@ -1,1 +1,1 @@
-"""What a user asks for: a run, snapshots, a comparison, a field experiment, the paper's tables."""
+"""The work that a user asks for: one run, snapshots, a comparison, a field experiment or the paper's tables."""

@@ -1,4 +1,4 @@
-"""From a log of quotes to a scenario's `acceptance`."""
+"""`fit_acceptance` turns a log of quotes into a scenario's `acceptance` section."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,7 +19,7 @@ from simulator.report.plots.acceptance_fit import acceptance_fit_plot
 from simulator.report.plots.style import save_figure
 from simulator.results.folders import SUMMARY, summary_with_versions, write_csv
 
-KIND = "acceptance"
+Estimates = Mapping[str, Estimate]  # by the family of the curve, with the best fit first
 
 
 def fit_acceptance(
@@ -47,26 +47,39 @@ def fit_acceptance(
         sheet: The sheet that holds the quotes, in a workbook that has several.
 
     Returns:
-        What summary.json holds. Its `acceptance` is ready to be a scenario's, in multiples of the reference fare.
+        The content of summary.json. Its `acceptance` can be pasted into a scenario. The curves' parameters are
+        multiples of the reference fare.
     """
     options = ReadOptions(decimal=decimal, encoding=encoding, sheet=sheet)
     if out is not None:
         check_new_folder(Path(out))
-    quotes = read_quotes(Path(file), price, None if reference is None else str(reference), accepted, options)
-    if problem := find_obstacle_to_fitting(quotes.multiples, quotes.accepted):
-        raise InputError(f"{file}: {problem}")
+    reference_text = None if reference is None else str(reference)
+    quotes = read_quotes(Path(file), price, reference_text, accepted, options)
+    obstacle = find_obstacle_to_fitting(quotes.multiples, quotes.accepted)
+    if obstacle:
+        raise InputError(f"{file}: {obstacle}")
+
     estimates = fit_families(quotes.multiples, quotes.accepted)
-    calibration = price_band_table(quotes.multiples, quotes.accepted, estimates.values())
-    keys, range_warnings = _scenario_keys(quotes, estimates)
-    fit_warnings = diagnose_fit(quotes.multiples, quotes.accepted, estimates, calibration)
-    families = _families(estimates)
+    price_bands = price_band_table(quotes.multiples, quotes.accepted, estimates.values())
+    summary = _build_summary(file, quotes, estimates, price_bands)
+    if out is not None:
+        _save_fit(claim_folder(Path(out)), summary, estimates, price_bands)
+    return summary
+
+
+def _build_summary(
+    file: str | Path, quotes: QuoteLog, estimates: Estimates, price_bands: pd.DataFrame
+) -> dict[str, Any]:
+    scenario_keys, range_warnings = _choose_scenario_keys(quotes, estimates)
+    fit_warnings = diagnose_fit(quotes.multiples, quotes.accepted, estimates, price_bands)
+    families = _describe_families(estimates)
     content = {
         **estimates["sigmoid"].parameters,
         "intervals": families["sigmoid"]["intervals"],
         "families": families,
         "best": next(iter(estimates)),
-        "acceptance": keys,
-        "yaml": as_yaml(keys) if keys else None,
+        "acceptance": scenario_keys,
+        "yaml": as_yaml(scenario_keys) if scenario_keys else None,
         "warnings": [*quotes.warnings, *fit_warnings, *range_warnings, DEMAND_BIAS],
         "file": str(file),
         "columns": quotes.columns,
@@ -78,57 +91,67 @@ def fit_acceptance(
         "dropped": quotes.dropped,
         "answers": quotes.answers,
     }
-    summary = summary_with_versions(KIND, content)
-    if out is not None:
-        _save(claim_folder(Path(out)), summary, estimates, calibration)
-    return summary
+    return summary_with_versions("acceptance", content)
 
 
-def _scenario_keys(quotes: QuoteLog, estimates: Mapping[str, Estimate]) -> tuple[dict[str, Any] | None, list[str]]:
-    if estimates["sigmoid"].parameters["scale"] < 0:
+def _choose_scenario_keys(quotes: QuoteLog, estimates: Estimates) -> tuple[dict[str, Any] | None, list[str]]:
+    """Return the best curve that a scenario allows, and a warning if that is not the best fit.
+
+    There is no such curve if acceptance rises with the price.
+    """
+    rises_with_price = estimates["sigmoid"].parameters["scale"] < 0
+    if rises_with_price:
         return None, []
-    best, keys = next(iter(estimates)), best_allowed(estimates.values())
+    keys = best_allowed(estimates.values())
     if keys is None:
-        return bounded_sigmoid(estimates["sigmoid"], quotes.multiples, quotes.accepted), [
+        warning = (
             "Every fitted curve is outside the ranges that a scenario allows, so the YAML has the most likely sigmoid "
             "within them, which fits worse. Check that prices and references are in the same unit."
-        ]
-    if keys["curve"] != best:
-        return keys, [f"The {best} curve is outside a scenario's ranges, so the YAML has the {keys['curve']} one."]
+        )
+        return bounded_sigmoid(estimates["sigmoid"], quotes.multiples, quotes.accepted), [warning]
+    best_curve = next(iter(estimates))
+    if keys["curve"] != best_curve:
+        warning = f"The {best_curve} curve is outside a scenario's ranges, so the YAML has the {keys['curve']} one."
+        return keys, [warning]
     return keys, []
 
 
-def _families(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, Any]]:
-    most_likely = max(estimate.log_likelihood for estimate in estimates.values())
-    return {
-        curve: {
+def _describe_families(estimates: Estimates) -> dict[str, dict[str, Any]]:
+    best_log_likelihood = max(estimate.log_likelihood for estimate in estimates.values())
+    families = {}
+    for curve, estimate in estimates.items():
+        families[curve] = {
             "parameters": estimate.parameters,
             "intervals": {name: list(interval) for name, interval in estimate.intervals.items()},
             "log_likelihood": estimate.log_likelihood,
-            "delta_aic": 2 * (most_likely - estimate.log_likelihood),
+            # Every family has two parameters, so the penalty terms of the AIC cancel.
+            "delta_aic": 2 * (best_log_likelihood - estimate.log_likelihood),
         }
-        for curve, estimate in estimates.items()
-    }
+    return families
 
 
-def _save(folder: Path, summary: dict[str, Any], estimates: Mapping[str, Estimate], calibration: pd.DataFrame) -> None:
-    parameters = pd.DataFrame(
-        [
-            (curve, name, value, *estimate.intervals[name], estimate.log_likelihood)
-            for curve, estimate in estimates.items()
-            for name, value in estimate.parameters.items()
-        ],
-        columns=["curve", "parameter", "estimate", "estimate_low", "estimate_high", "log_likelihood"],
-    )
-    write_csv(parameters, folder / f"{KIND}.csv")
-    write_csv(calibration, folder / "calibration.csv")
-    save_figure(acceptance_fit_plot(calibration, estimates, _axis_label(summary)), folder / "calibration.png")
+def _save_fit(folder: Path, summary: dict[str, Any], estimates: Estimates, price_bands: pd.DataFrame) -> None:
+    write_csv(_tabulate_parameters(estimates), folder / "acceptance.csv")
+    write_csv(price_bands, folder / "calibration.csv")
+    figure = acceptance_fit_plot(price_bands, estimates, _label_price_axis(summary))
+    save_figure(figure, folder / "calibration.png")
     if summary["yaml"]:
-        write_text(folder / f"{KIND}.yaml", summary["yaml"])
-    write_json(folder / SUMMARY, summary)  # last, so that it marks a whole folder
+        write_text(folder / "acceptance.yaml", summary["yaml"])
+    # The summary comes last, so that a folder with a summary is complete.
+    write_json(folder / SUMMARY, summary)
 
 
-def _axis_label(summary: dict[str, Any]) -> str:
+def _tabulate_parameters(estimates: Estimates) -> pd.DataFrame:
+    rows = []
+    for curve, estimate in estimates.items():
+        for name, value in estimate.parameters.items():
+            low, high = estimate.intervals[name]
+            rows.append((curve, name, value, low, high, estimate.log_likelihood))
+    columns = ["curve", "parameter", "estimate", "estimate_low", "estimate_high", "log_likelihood"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _label_price_axis(summary: dict[str, Any]) -> str:
     columns = summary["columns"]
     if summary["constant_reference"] is not None:
         return f"{columns['price']} / {summary['constant_reference']:,.10g}"

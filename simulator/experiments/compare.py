@@ -1,4 +1,4 @@
-"""Policies against each other, on the same random days."""
+"""`compare` plays several contenders through the same random days, and judges which is better."""
 
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
@@ -9,15 +9,15 @@ from simulator.analysis.metrics import checked_metric
 from simulator.analysis.ranking import replications_needed
 from simulator.analysis.run_set import VERDICT_VERSION
 from simulator.errors import InputError
-from simulator.executors.choosing import check_workers, open_executor
+from simulator.executors.executor import check_workers, open_executor
+from simulator.experiments.cases import Case, Settings, build_case, check_run_count, format_settings, list_combinations
 from simulator.experiments.comparison import Comparison
 from simulator.experiments.comparison_runner import ComparisonRunner
-from simulator.experiments.designs import Design
-from simulator.experiments.entries import Case, check_run_count, combinations, shown
-from simulator.experiments.stress import STRESS_CASE_COUNT
-from simulator.experiments.variants import contenders_worlds
+from simulator.experiments.field_experiments import Design, parse_design
+from simulator.experiments.stress import STRESSED_WORLD_COUNT
+from simulator.experiments.variants import load_variant_worlds
 from simulator.files.storage import check_new_folder
-from simulator.plugins.contenders import Contender, PolicySources, load_policies
+from simulator.plugins.contenders import PolicySources, load_policies
 from simulator.plugins.plugin import Plugin
 from simulator.progress import Progress
 from simulator.report.notebook import notebook_bar
@@ -27,9 +27,9 @@ from simulator.results.run_store import RunStore
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS, MAX_SHARPENING_REPLICATIONS
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.scenario.schema import Scenario
 
-BLOCK_MINUTES = 30.0
-FEWEST_TO_SHARPEN = 10  # a confidence sequence that starts with fewer is much wider
+MIN_REPLICATIONS_FOR_PRECISION = 10  # a confidence sequence that starts with fewer is much wider
 
 
 def compare(
@@ -60,19 +60,19 @@ def compare(
         scenario: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
         policies: Names such as "flat:multiplier=1.2", classes or objects, or a dictionary that names them.
             By default, the scenario's `policy`.
-        replications: How many random days each plays.
+        replications: How many random days each contender plays.
         overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
         sweep: Values for scenario keys. Each combination is a case, with a verdict of its own.
         vary: Values for scenario keys. Each combination, with each policy, is a contender on the same days.
         metric: What is judged, drawn and tuned for, such as "welfare" or "mean_wait_seconds".
-        margin: In percent of the leader's mean. Differences surely within it are called equal.
-        precision: In percent of the largest mean. Replications are added until intervals are this sharp.
+        margin: A percentage of the leader's mean. Contenders that surely differ by less are called equal.
+        precision: A percentage of the largest mean. Replications are added until the intervals are this narrow.
         stress: Whether to repeat the comparison in 14 worlds, each with one assumption changed.
         design: "switchback" or "split", to simulate that field experiment on two policies too.
         block_minutes: The length of a switchback's block. By default, 30.
-        burn_in_minutes: How long after each switch riders are left out of its estimate.
+        burn_in_minutes: How long after each switch riders are left out of a switchback's estimate.
         snapshots: Whether to set the paper's snapshot estimate beside the rolling result.
-        workers: How many local processes. By default, one for each core.
+        workers: How many local processes to use. By default, one for each core.
         scheduler: The address of a Dask scheduler, in place of local processes.
         out: A new or empty folder for the results. Without it, nothing is written.
         resume: Whether to continue the comparison in `out`.
@@ -83,121 +83,173 @@ def compare(
     """
     check_workers(workers, scheduler)
     metric = checked_metric(metric)
-    sweep, vary = dict(sweep or {}), dict(vary or {})
-    pricing = _policies(policies, sweep, vary) or load_policies(load_scenario(scenario, overrides).policy)
-    cells, variants = combinations(sweep, "--sweep"), combinations(vary, "--vary")
-    if not isinstance(replications, Integral) or replications < 1:
-        raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
-    for flag, percent in (("--margin", margin), ("--precision", precision)):
-        if percent is not None and not (isinstance(percent, Real) and 0 < percent <= 100):
-            raise InputError(f"{flag} must be a percentage above 0 and at most 100, not {percent}.")
-    if (precision or stress) and len(variants) * len(pricing) < 2:
-        raise InputError("--precision and --stress judge differences, so they need two contenders. Add a --policy.")
-    replications = max(int(replications), FEWEST_TO_SHARPEN if precision else 0)
-    runs_per_replication = len(cells) * len(variants) * len(pricing) * (1 + STRESS_CASE_COUNT * stress)
+    sweep = dict(sweep or {})
+    vary = dict(vary or {})
+    policy_plugins = _load_listed_policies(policies, sweep, vary)
+    if not policy_plugins:
+        policy_plugins = load_policies(load_scenario(scenario, overrides).policy)
+    vary.pop("policy", None)  # its values are now among the policies
+    swept_combinations = list_combinations(sweep, "--sweep")
+    variants = list_combinations(vary, "--vary")
+    contender_count = len(policy_plugins) * len(variants)
+
+    _check_statistical_options(replications, margin, precision, stress, contender_count)
+    replications = int(replications)
+    if precision:
+        replications = max(replications, MIN_REPLICATIONS_FOR_PRECISION)
+    worlds_per_contender = 1 + STRESSED_WORLD_COUNT if stress else 1
+    runs_per_replication = len(swept_combinations) * contender_count * worlds_per_contender
     check_run_count(runs_per_replication * replications)
-    scenarios = [
-        [load_scenario(scenario, {**(overrides or {}), **cell, **each}) for each in variants] for cell in cells
-    ]
-    experiment = _design(design, block_minutes, burn_in_minutes)
-    if experiment and vary:
-        raise InputError("--design shares one world between two policies, so it cannot go with --vary. Use --sweep.")
-    if experiment:
-        for each in scenarios:
-            experiment.check(each[0], len(pricing))
-    if resume and out is None:
-        raise InputError("--resume needs --out with the folder of the comparison to continue.")
-    if out is not None and not resume:
-        if Path(out, "runs").is_dir():
-            raise InputError(
-                f"{out}: results are never replaced. Add --resume to continue these, or choose another --out."
-            )
-        check_new_folder(Path(out))
-    cases = [
-        Case.of(cell, pricing, variants, contenders_worlds(each, snapshots, progress), stress, metric)
-        for cell, each in zip(cells, scenarios, strict=True)
-    ]
-    summary = _summary(cases, replications, experiment, snapshots) | {"metric": metric}
-    summary |= {"margin_percent": margin, "precision_percent": precision, "first_stage": precision and replications}
+
+    scenarios_by_case = [_load_variant_scenarios(scenario, overrides, swept, variants) for swept in swept_combinations]
+    field_design = parse_design(design, block_minutes, burn_in_minutes)
+    if field_design:
+        _check_design(field_design, scenarios_by_case, len(policy_plugins), is_varied=bool(vary))
+    folder = None if out is None else Path(out)
+    _check_output_folder(out, resume)
+
+    cases = []
+    for swept, scenarios in zip(swept_combinations, scenarios_by_case, strict=True):
+        worlds = load_variant_worlds(scenarios, snapshots, progress)
+        cases.append(build_case(swept, policy_plugins, variants, worlds, stress, metric))
+    summary = _build_summary(cases, replications, field_design, snapshots)
+    summary["metric"] = metric
+    summary["margin_percent"] = margin
+    summary["precision_percent"] = precision
+    summary["first_stage"] = replications if precision else None
+
     with open_executor(workers, scheduler) as executor:
-        store = RunStore.open(None if out is None else Path(out), summary, resume=resume)
-        summary = store.summary
-        conductor = ComparisonRunner(cases, experiment, snapshots, store, executor, progress)
-        conductor.train()
-        for (cell, _), contender in conductor.ready.items():
-            if isinstance(contender, Contender) and contender.notes:
-                summary["cells"][cell]["training"][contender.name] = contender.notes
-        conductor.run_up_to(summary["replications"])
+        store = RunStore.open(folder, summary, resume=resume)
+        runner = ComparisonRunner(cases, field_design, snapshots, store, executor, progress)
+        runner.train_contenders()
+        runner.run_replications(store.summary["replications"])  # a resumed comparison may have more than were asked for
         if precision:
-            _sharpen(conductor, summary, precision, min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication))
-    for cell, run_set in zip(summary["cells"], Comparison(summary, store.results).run_sets, strict=True):
-        cell["demand"] = with_result_warnings(run_set)
-    comparison = Comparison(
-        summary | {"failures": conductor.failures()},
-        store.results,
-        [outlines_of(case.worlds[0].city) for case in cases],
-    )
-    if out is not None:
-        comparison.write_into(Path(out))
+            max_replications = min(MAX_SHARPENING_REPLICATIONS, MAX_RUNS // runs_per_replication)
+            _add_replications(runner, precision, max_replications)
+    comparison = _build_comparison(runner)
+    if folder is not None:
+        comparison.write_into(folder)
     return comparison
 
 
-def _sharpen(conductor: ComparisonRunner, summary: dict[str, Any], precision_percent: float, most: int) -> None:
-    """Adds replications by how wide the intervals are, and never by what they say, so stopping favours no verdict."""
-    while True:
-        run_sets = Comparison(summary, conductor.store.results).run_sets
-        needed = max(replications_needed(each, precision_percent / 100) for each in run_sets)
-        if min(needed, most) <= summary["replications"]:
-            break
-        summary["replications"] = min(needed, most)
-        conductor.run_up_to(summary["replications"])
-    if needed > summary["replications"]:
-        summary["precision_note"] = (
-            f"A precision of {precision_percent:g}% needs about {needed:,} replications, past the limit of {most:,}."
-        )
-
-
-def _policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, Any]) -> list[Plugin]:
-    """Varying `policy` is another way to list them, so that key is taken out of `vary`."""
+def _load_listed_policies(policies: PolicySources, sweep: dict[str, Any], vary: dict[str, Any]) -> list[Plugin]:
+    """Load the policies that are listed either in `policies` or as varied values of the key `policy`."""
     if "policy" in sweep:
         raise InputError("`policy` cannot be swept. Give --policy once for each.")
-    for key in sweep.keys() & vary.keys():
-        raise InputError(f"`{key}` is given to both --sweep and --vary. Keep one.")
+    shared_keys = [key for key in sweep if key in vary]
+    if shared_keys:
+        raise InputError(f"`{shared_keys[0]}` is given to both --sweep and --vary. Keep one.")
     listed = load_policies(policies)
     if listed and "policy" in vary:
         raise InputError("Give --policy or --vary policy=, not both.")
-    return listed or load_policies(vary.pop("policy", ()))
+    return listed or load_policies(vary.get("policy", ()))
 
 
-def _design(kind: Any, block_minutes: float | None, burn_in_minutes: float) -> Design | None:
-    if kind not in (None, "paired", "switchback", "split"):
-        raise InputError(f"--design must be switchback or split, not {kind!r}.")
-    if kind == "switchback":
-        return Design(kind, 60.0 * (BLOCK_MINUTES if block_minutes is None else block_minutes), 60.0 * burn_in_minutes)
-    if block_minutes is not None or burn_in_minutes:
-        raise InputError("--block-minutes and --burn-in-minutes apply only with --design switchback.")
-    return Design(kind, 0.0) if kind == "split" else None
+def _check_statistical_options(
+    replications: int, margin: float | None, precision: float | None, stress: bool, contender_count: int
+) -> None:
+    if not isinstance(replications, Integral) or replications < 1:
+        raise InputError(f"--replications must be a whole number of at least 1, not {replications}.")
+    _check_percentage(margin, "--margin")
+    _check_percentage(precision, "--precision")
+    if (precision or stress) and contender_count < 2:
+        raise InputError("--precision and --stress judge differences, so they need two contenders. Add a --policy.")
 
 
-def _summary(cases: list[Case], replications: int, design: Design | None, snapshots: bool) -> dict[str, Any]:
-    worlds, entries = [world for case in cases for world in case.worlds], cases[0].entries
-    identity = {  # what must not change when the comparison is resumed
+def _check_percentage(percent: float | None, flag: str) -> None:
+    if percent is None:
+        return
+    if not (isinstance(percent, Real) and 0 < percent <= 100):
+        raise InputError(f"{flag} must be a percentage above 0 and at most 100, not {percent}.")
+
+
+def _load_variant_scenarios(
+    scenario: ScenarioSource, overrides: Mapping[str, Any] | None, swept: Settings, variants: list[Settings]
+) -> list[Scenario]:
+    case_overrides = {**(overrides or {}), **swept}
+    return [load_scenario(scenario, case_overrides | varied) for varied in variants]
+
+
+def _check_design(design: Design, scenarios_by_case: list[list[Scenario]], policy_count: int, is_varied: bool) -> None:
+    if is_varied:
+        raise InputError("--design shares one world between two policies, so it cannot go with --vary. Use --sweep.")
+    for scenarios in scenarios_by_case:
+        design.check(scenarios[0], policy_count)
+
+
+def _check_output_folder(out: str | Path | None, resume: bool) -> None:
+    if resume and out is None:
+        raise InputError("--resume needs --out with the folder of the comparison to continue.")
+    if resume or out is None:
+        return
+    if Path(out, "runs").is_dir():
+        raise InputError(f"{out}: results are never replaced. Add --resume to continue these, or choose another --out.")
+    check_new_folder(Path(out))
+
+
+def _build_summary(cases: list[Case], replications: int, design: Design | None, snapshots: bool) -> dict[str, Any]:
+    """Build the part of summary.json that is known before anything has run."""
+    entries = cases[0].entries  # every case has the same contenders
+    contenders = [
+        {"policy": entry.policy_name, "varied": format_settings(entry.varied), "variant": entry.variant_index}
+        for entry in entries
+    ]
+    content = {
+        "policies": [entry.contender.name for entry in entries],
+        "contenders": contenders,
+        "replications": replications,
+        "first_look": None,
+        "verdict_version": VERDICT_VERSION,
+        "is_tuned": any(entry.contender.needs_tuning for entry in entries),
+        "design": design.kind if design else None,
+        "cells": [case.describe() for case in cases],
+        "failures": [],
+        "identity": _build_identity(cases, design, snapshots),
+    }
+    return summary_with_versions("comparison", content)
+
+
+def _build_identity(cases: list[Case], design: Design | None, snapshots: bool) -> dict[str, Any]:
+    """Collect everything that must not change when the comparison is resumed."""
+    worlds = [world for case in cases for world in case.worlds]
+    entries = [entry for case in cases for entry in case.entries]
+    return {
         "scenario": [world.settings() for world in worlds],
         "data": [list(world.file_digests) for world in worlds],
-        "policies": [identity for case in cases for identity in case.identities()],
+        "policies": [[entry.contender.name, entry.digest] for entry in entries],
         "design": vars(design) if design else None,
         "snapshots": snapshots,
     }
-    about = {
-        "policies": [entry.contender.name for entry in entries],
-        "contenders": [
-            {"policy": each.policy, "varied": shown(each.varied), "variant": each.variant} for each in entries
-        ],
-        "replications": int(replications),
-        "first_look": None,
-        "verdict_version": VERDICT_VERSION,
-        "is_tuned": any(entry.contender.is_tuned for entry in entries),
-        "design": design.kind if design else None,
-        "cells": [case.described() for case in cases],
-    }
-    return summary_with_versions("comparison", about | {"failures": [], "identity": identity})
+
+
+def _add_replications(runner: ComparisonRunner, precision_percent: float, max_replications: int) -> None:
+    """Run more replications until the intervals are narrow enough, or the limit is reached.
+
+    Only the width of the intervals decides when to stop, and never what they say. So stopping favours no verdict.
+    """
+    summary = runner.store.summary
+    while True:
+        run_sets = Comparison(summary, runner.store.results).run_sets
+        needed = max(replications_needed(run_set, precision_percent / 100) for run_set in run_sets)
+        allowed = min(needed, max_replications)
+        if allowed <= summary["replications"]:
+            break
+        summary["replications"] = allowed
+        runner.run_replications(allowed)
+    if needed > summary["replications"]:
+        summary["precision_note"] = (
+            f"A precision of {precision_percent:g}% needs about {needed:,} replications, "
+            f"past the limit of {max_replications:,}."
+        )
+
+
+def _build_comparison(runner: ComparisonRunner) -> Comparison:
+    """Complete the summary with what is known only after the runs: training notes, warnings and failures."""
+    summary = runner.store.summary
+    results = runner.store.results
+    run_sets = Comparison(summary, results).run_sets
+    for case_index, case_summary in enumerate(summary["cells"]):
+        case_summary["training"] = runner.collect_training_notes(case_index)
+        case_summary["demand"] = with_result_warnings(run_sets[case_index])
+    outlines = [outlines_of(case.worlds[0].city) for case in runner.cases]
+    return Comparison(summary | {"failures": runner.list_failures()}, results, outlines)

@@ -1,5 +1,6 @@
-"""What `compare` returns, and its folder."""
+"""`Comparison` is the result of `compare`. It builds the tables and the verdict from the stored runs."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,12 +23,29 @@ from simulator.results.folders import SUMMARY, write_csv
 from simulator.results.run_store import EXPERIMENT, RunKey, ceiling_part, stress_part
 from simulator.results.zone_outlines import Outlines, save_outlines
 
+# Each of these properties is saved as a CSV file of the same name.
+SAVED_TABLES = (
+    "runs",
+    "means",
+    "differences",
+    "effects",
+    "snapshot_vs_rolling",
+    "snapshot_vs_rolling_by_time",
+    "experiment",
+    "levers",
+    "regions",
+    "stress",
+)
+SAVED_EVEN_IF_EMPTY = ("runs", "differences")
+
+ResultsByPart = dict[str, dict[int, Any]]  # the results of one case, by `RunKey.part` and then by replication
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(ReportedResult):
-    """A verdict and its tables. Intervals are 95%, and money is in the city's currency.
+    """The verdict of a comparison, and its tables. Intervals are 95%, and money is in the city's currency.
 
-    Every table has a column for each swept or varied key, and `demand`, which is "model" or "records".
+    Every table has a column for each swept or varied key, and the column `demand`, which is "model" or "records".
     docs/outputs.md lists the other columns.
 
     Attributes:
@@ -36,63 +54,60 @@ class Comparison(ReportedResult):
 
     summary: dict[str, Any]
     _results: dict[RunKey, dict[str, Any]]
-    _outlines: Sequence[Outlines | None] = ()  # by swept case
+    _outlines: Sequence[Outlines | None] = ()  # one for each case
 
     @property
     def runs(self) -> pd.DataFrame:
         """The totals of each policy on each replication."""
-        return self._joined(lambda run_set: run_set.runs)
+        return self._join_cases(lambda run_set: run_set.runs)
 
     @property
     def means(self) -> pd.DataFrame:
         """Each policy's means over the replications."""
-        return self._joined(RunSet.means)
+        return self._join_cases(RunSet.means)
 
     @property
     def differences(self) -> pd.DataFrame:
-        """Each policy's paired difference from the first in each metric, with `low` and `high`."""
-        return self._joined(RunSet.differences)
+        """Each policy's paired difference from the first policy in each metric, with the interval `low` to `high`."""
+        return self._join_cases(RunSet.differences)
 
     @property
     def effects(self) -> pd.DataFrame:
-        """With `vary` and several policies: the same, but each from its own policy under the first values."""
-        return self._joined(effects_by_policy)
+        """Each contender's paired difference from its own policy under the first varied values.
+
+        This needs `vary` and several policies.
+        """
+        return self._join_cases(effects_by_policy)
 
     @property
     def snapshot_vs_rolling(self) -> pd.DataFrame:
-        """Profit per request in snapshots and in rolling operation, and the gap."""
-        return self._joined(snapshot_vs_rolling)
+        """The profit per request in snapshots and in rolling operation, and the gap between them."""
+        return self._join_cases(snapshot_vs_rolling)
 
     @property
     def snapshot_vs_rolling_by_time(self) -> pd.DataFrame:
-        """The same through the day."""
-
-        def by_time(run_set: RunSet) -> pd.DataFrame:
-            return pd.concat(
-                [per_request_by_time(run_set, name) for name in run_set.having("snapshot_profit")] or [pd.DataFrame()]
-            )
-
-        return self._joined(by_time)
+        """The profit per request in snapshots and in rolling operation, for each part of the day."""
+        return self._join_cases(_tabulate_snapshots_by_time)
 
     @property
     def experiment(self) -> pd.DataFrame:
-        """With `design`: the field experiment's estimate and bias, beside the true effect."""
-        return self._joined(lambda run_set: experiment_bias(run_set).assign(design=self.summary["design"]))
+        """The field experiment's estimate and bias, beside the true effect. This needs `design`."""
+        return self._join_cases(lambda run_set: experiment_bias(run_set).assign(design=self.summary["design"]))
 
     @property
     def levers(self) -> pd.DataFrame:
-        """Where several things vary: each one's part of a contender's gain in the `metric`."""
-        return self._joined(gains_by_lever)
+        """How much each varied thing adds to a contender's gain in the `metric`, when several things vary."""
+        return self._join_cases(gains_by_lever)
 
     @property
     def regions(self) -> pd.DataFrame:
-        """Who gains and loses, by the region of the pickup."""
-        return self._joined(by_region)
+        """Who gains and who loses, by the region of the pickup."""
+        return self._join_cases(by_region)
 
     @property
     def stress(self) -> pd.DataFrame:
-        """With `stress`: the leader's lead in each changed world."""
-        return self._joined(stress_table)
+        """The leader's lead in each world in which one assumption is changed. This needs `stress`."""
+        return self._join_cases(stress_table)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -101,85 +116,109 @@ class Comparison(ReportedResult):
 
     @property
     def verdict(self) -> str:
-        """The answer in words, with a line for each swept scenario, and a word on any runs that failed."""
-        if "verdict" in self.summary:  # as it was given when the results were saved
+        """The answer in words. It has a line for each case, and mentions any runs that failed."""
+        if "verdict" in self.summary:  # saved results keep the verdict that they were given
             return self.summary["verdict"]
-        sentences = (f"{verdict(each)} {stress_verdict(each)}".strip() for each in self.run_sets)
-        lines = [
-            f"{each.label}: {text}" if each.sweep else text for each, text in zip(self.run_sets, sentences, strict=True)
-        ]
-        lines += filter(None, [self.summary.get("precision_note")])
-        failed = self.failures["policy"]
-        left_out = f" Failed runs of {', '.join(failed.unique())} are left out ({len(failed)} in all)."
-        return "\n".join(lines) + (left_out if len(failed) else "")
+        lines = [_word_case_verdict(run_set) for run_set in self.run_sets]
+        if self.summary.get("precision_note"):
+            lines.append(self.summary["precision_note"])
+        text = "\n".join(lines)
+        failed_policies = self.failures["policy"]
+        if len(failed_policies):
+            names = ", ".join(failed_policies.unique())
+            text += f" Failed runs of {names} are left out ({len(failed_policies)} in all)."
+        return text
 
     def __repr__(self) -> str:
-        failed = " See .failures." if len(self.failures) else ""
-        return f"{self.run_sets[0].demand['description']}\n{self.verdict}{failed}"
+        text = f"{self.run_sets[0].demand['description']}\n{self.verdict}"
+        if len(self.failures):
+            text += " See .failures."
+        return text
 
     @cached_property
     def run_sets(self) -> list[RunSet]:
-        """What the tables and pictures are made from, for each swept case."""
-        parts: dict[int, dict[str, dict[int, Any]]] = {}
+        """The finished runs of each case. The tables and pictures are made from them."""
+        results_by_case: dict[int, ResultsByPart] = defaultdict(dict)
         for key in sorted(self._results):
-            parts.setdefault(key.cell, {}).setdefault(key.part, {})[key.replication] = self._results[key]
-        return [self._build_run_set(number, parts.get(number, {})) for number in range(len(self.summary["cells"]))]
-
-    def _build_run_set(self, case: int, parts: dict[str, dict[int, Any]]) -> RunSet:
-        summary, names, cell = self.summary, self.summary["policies"], self.summary["cells"][case]
-        plain = [{"policy": name, "varied": {}, "variant": 0} for name in names]
-        contenders = dict(zip(names, summary.get("contenders", plain), strict=True))
-        run_set = RunSet(
-            scenario=cell["scenario"],
-            demand=cell["demand"],
-            entered={name: parts.get(str(at), {}) for at, name in enumerate(names)},
-            sweep=cell["sweep"],
-            ceilings={
-                name: {at: run["ceiling"] for at, run in parts.get(ceiling_part(each["variant"]), {}).items()}
-                for name, each in contenders.items()
-            },
-            settings={name: {"policy": each["policy"], **each["varied"]} for name, each in contenders.items()},
-            experiments=parts.get(EXPERIMENT, {}),
-            metric=summary.get("metric", "profit"),
-            margin=summary.get("margin_percent") and summary["margin_percent"] / 100,
-            first_stage=summary.get("first_stage"),
-            outlines=self._outlines[case] if self._outlines else None,
-            first_look=summary.get("first_look"),
-            case_count=len(summary["cells"]),
-            verdict_version=summary.get("verdict_version", 1),
-        )
-        stresses = {
-            name_of_case: replace(
-                run_set,
-                entered={name: parts.get(stress_part(at, number), {}) for at, name in enumerate(names)},
-                case_count=run_set.case_count * len(cell["stress"]),
-            )
-            for number, name_of_case in enumerate(cell.get("stress", ()))
-        }
-        return replace(run_set, stresses=stresses)
+            results_by_replication = results_by_case[key.cell].setdefault(key.part, {})
+            results_by_replication[key.replication] = self._results[key]
+        case_count = len(self.summary["cells"])
+        return [self._build_run_set(case_index, results_by_case[case_index]) for case_index in range(case_count)]
 
     def write_into(self, folder: Path) -> None:
         """Write the tables and pictures to the `folder` that holds the runs."""
-        for name in (
-            "runs",
-            "means",
-            "differences",
-            "effects",
-            "snapshot_vs_rolling",
-            "snapshot_vs_rolling_by_time",
-            "experiment",
-            "levers",
-            "regions",
-            "stress",
-        ):
-            if len(table := getattr(self, name)) or name in ("runs", "differences"):
+        for name in SAVED_TABLES:
+            table = getattr(self, name)
+            if len(table) or name in SAVED_EVEN_IF_EMPTY:
                 write_csv(table, folder / f"{name}.csv")
         save_outlines(list(self._outlines), folder)
         write_json(folder / SUMMARY, self.summary | {"verdict": self.verdict})
         self._write_report(folder)
 
-    def _joined(self, table_of: Callable[[RunSet], pd.DataFrame]) -> pd.DataFrame:
-        tables = [each.with_settings(table_of(each)).assign(demand=each.demand["source"]) for each in self.run_sets]
-        joined = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-        swept = list(self.run_sets[0].sweep)
-        return joined[swept + [name for name in joined if name not in swept]]
+    def _build_run_set(self, case_index: int, results: ResultsByPart) -> RunSet:
+        """Gather the runs of one case. The summaries of earlier releases lack some keys, so those have defaults."""
+        summary = self.summary
+        case_summary = summary["cells"][case_index]
+        names = summary["policies"]
+        unvaried_contenders = [{"policy": name, "varied": {}, "variant": 0} for name in names]
+        contenders = summary.get("contenders", unvaried_contenders)
+
+        ceilings = {}
+        settings = {}
+        for name, contender in zip(names, contenders, strict=True):
+            ceiling_runs = results.get(ceiling_part(contender["variant"]), {})
+            ceilings[name] = {replication: run["ceiling"] for replication, run in ceiling_runs.items()}
+            settings[name] = {"policy": contender["policy"], **contender["varied"]}
+
+        margin_percent = summary.get("margin_percent")
+        run_set = RunSet(
+            scenario=case_summary["scenario"],
+            demand=case_summary["demand"],
+            entered={name: results.get(str(index), {}) for index, name in enumerate(names)},
+            sweep=case_summary["sweep"],
+            ceilings=ceilings,
+            settings=settings,
+            experiments=results.get(EXPERIMENT, {}),
+            metric=summary.get("metric", "profit"),
+            margin=None if margin_percent is None else margin_percent / 100,
+            first_stage=summary.get("first_stage"),
+            outlines=self._outlines[case_index] if self._outlines else None,
+            first_look=summary.get("first_look"),
+            case_count=len(summary["cells"]),
+            verdict_version=summary.get("verdict_version", 1),
+        )
+        return _add_stress_runs(run_set, names, case_summary.get("stress", []), results)
+
+    def _join_cases(self, build_table: Callable[[RunSet], pd.DataFrame]) -> pd.DataFrame:
+        """Build a table for each case, and stack them. The swept keys become the first columns."""
+        tables = []
+        for run_set in self.run_sets:
+            table = run_set.with_settings(build_table(run_set))
+            tables.append(table.assign(demand=run_set.demand["source"]))
+        # If every table is empty, the first one still gives the columns.
+        filled_tables = [table for table in tables if len(table)] or tables[:1]
+        joined = pd.concat(filled_tables, ignore_index=True)
+        swept_columns = list(self.run_sets[0].sweep)
+        other_columns = [name for name in joined if name not in swept_columns]
+        return joined[swept_columns + other_columns]
+
+
+def _add_stress_runs(run_set: RunSet, names: list[str], stress_names: list[str], results: ResultsByPart) -> RunSet:
+    """Return the run set with a further run set inside it for each stressed world."""
+    stresses = {}
+    for stress_index, stress_name in enumerate(stress_names):
+        runs_by_name = {name: results.get(stress_part(index, stress_index), {}) for index, name in enumerate(names)}
+        stresses[stress_name] = replace(
+            run_set, entered=runs_by_name, case_count=run_set.case_count * len(stress_names)
+        )
+    return replace(run_set, stresses=stresses)
+
+
+def _tabulate_snapshots_by_time(run_set: RunSet) -> pd.DataFrame:
+    tables = [per_request_by_time(run_set, name) for name in run_set.having("snapshot_profit")]
+    return pd.concat(tables) if tables else pd.DataFrame()
+
+
+def _word_case_verdict(run_set: RunSet) -> str:
+    text = f"{verdict(run_set)} {stress_verdict(run_set)}".strip()
+    return f"{run_set.label}: {text}" if run_set.sweep else text

@@ -1,16 +1,15 @@
-"""Doing a comparison's jobs, and saving each result as it arrives."""
+"""Turns a comparison into jobs, runs them on an executor, and stores each result as it arrives."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from simulator.executors.choosing import Executor
+from simulator.executors.executor import Executor
 from simulator.executors.jobs import Failure, Job
-from simulator.experiments.designs import Design, field_experiment
-from simulator.experiments.entries import Case
-from simulator.experiments.scoring import score_ceiling, score_policy, score_stress
+from simulator.experiments.cases import Case
+from simulator.experiments.field_experiments import Design, run_field_experiment
+from simulator.experiments.scoring import score_ceiling, score_contender, score_under_stress
 from simulator.plugins.contenders import Contender
 from simulator.plugins.training import load_trained, save_trained, train
 from simulator.progress import Progress
@@ -20,76 +19,115 @@ from simulator.world.seeds import Seeds
 
 @dataclass
 class ComparisonRunner:
+    """Trains the contenders of a comparison, and then runs its replications.
+
+    Runs that the store already holds are not repeated. A run that fails is recorded, and the others go on.
+    """
+
     cases: list[Case]
     design: Design | None
-    snapshots: bool
+    with_snapshots: bool
     store: RunStore
     executor: Executor
     progress: Progress
-    ready: dict[tuple[int, int], Any] = field(default_factory=dict)  # by case and entry: a Contender or a Failure
-    _failed: dict[RunKey, Failure] = field(default_factory=dict)
+    # The outcome of each contender's training, by the index of its case and its index among that case's entries.
+    _trained: dict[tuple[int, int], Contender | Failure] = field(default_factory=dict)
+    _failures: dict[RunKey, Failure] = field(default_factory=dict)
 
-    def train(self) -> None:
-        """The cache is the client's, since workers have no disk in common."""
-        entries = {(cell, at): entry for cell, case in enumerate(self.cases) for at, entry in enumerate(case.entries)}
-        self.ready = {key: load_trained(each.contender, each.world, None) for key, each in entries.items()}
-        jobs = {
-            key: partial(train, each.contender, each.world, None)
-            for key, each in entries.items()
-            if not self.ready[key]
-        }
-        if jobs:
-            self.progress("Training", 0, len(jobs))
-        for done, (key, result) in enumerate(self.executor.results(jobs), 1):
-            self.ready[key] = result
+    def train_contenders(self) -> None:
+        """Train every contender that needs it. Only this process uses the cache, since workers share no disk."""
+        untrained_entries = {}
+        for case_index, case in enumerate(self.cases):
+            for entry_index, entry in enumerate(case.entries):
+                trained = load_trained(entry.contender, entry.world)
+                if trained is None:
+                    untrained_entries[case_index, entry_index] = entry
+                else:
+                    self._trained[case_index, entry_index] = trained
+        if not untrained_entries:
+            return
+        jobs = {key: partial(train, entry.contender, entry.world) for key, entry in untrained_entries.items()}
+        self.progress("Training", 0, len(jobs))
+        for done_count, (key, result) in enumerate(self.executor.run_jobs(jobs), start=1):
+            self._trained[key] = result
             if isinstance(result, Contender):
-                save_trained(result, entries[key].world, None)
-            self.progress("Training", done, len(jobs))
+                save_trained(result, untrained_entries[key].world)
+            self.progress("Training", done_count, len(jobs))
 
-    def run_up_to(self, replications: int) -> None:
-        """Replication by replication, so that an interrupted comparison has whole pairs."""
-        every = itertools.product(range(replications), range(len(self.cases)))
-        jobs = {RunKey(cell, part, number): job for number, cell in every for part, job in self._jobs(cell, number)}
-        self._failed |= {
-            key: job for key, job in jobs.items() if isinstance(job, Failure) and key not in self.store.results
-        }
-        missing = {
-            key: job
-            for key, job in jobs.items()
-            if not isinstance(job, Failure) and key not in self.store.results and key not in self._failed
-        }
-        self.progress("Running", len(jobs) - len(missing), len(jobs))
-        for done, (key, result) in enumerate(self.executor.results(missing), len(jobs) - len(missing) + 1):
+    def run_replications(self, replication_count: int) -> None:
+        """Run whatever is still missing from the first `replication_count` replications."""
+        all_jobs = self._plan_jobs(replication_count)
+        missing_jobs = {}
+        for key, job in all_jobs.items():
+            if key in self.store.results or key in self._failures:
+                continue
+            if isinstance(job, Failure):
+                self._failures[key] = job
+            else:
+                missing_jobs[key] = job
+
+        done_count = len(all_jobs) - len(missing_jobs)
+        self.progress("Running", done_count, len(all_jobs))
+        for key, result in self.executor.run_jobs(missing_jobs):
             if isinstance(result, Failure):
-                self._failed[key] = result
+                self._failures[key] = result
             else:
                 self.store.add(key, result)
-            self.progress("Running", done, len(jobs))
+            done_count += 1
+            self.progress("Running", done_count, len(all_jobs))
 
-    def failures(self) -> list[dict[str, Any]]:
-        names = {str(at): entry.contender.name for at, entry in enumerate(self.cases[0].entries)}
-        return [
-            {
-                "cell": key.cell,
-                "policy": names.get(key.part.partition(STRESS)[0], key.part),
-                "replication": key.replication,
-            }
-            | vars(failure)
-            for key, failure in sorted(self._failed.items())
-        ]
+    def collect_training_notes(self, case_index: int) -> dict[str, dict[str, Any]]:
+        """Return the notes of each contender that was trained in this case, by its name."""
+        notes_by_name = {}
+        for contender in self._list_trained(case_index):
+            if isinstance(contender, Contender) and contender.training_notes:
+                notes_by_name[contender.name] = contender.training_notes
+        return notes_by_name
 
-    def _jobs(self, cell: int, replication: int) -> Iterator[tuple[str, Job | Failure]]:
-        case = self.cases[cell]
-        seeds = [Seeds(world.scenario.seed, replication) for world in case.worlds]
-        entered = [self.ready[cell, at] for at in range(len(case.entries))]
-        for at, (entry, each) in enumerate(zip(case.entries, entered, strict=True)):
-            if isinstance(each, Failure):
-                yield str(at), each
+    def list_failures(self) -> list[dict[str, Any]]:
+        """Describe each failed run, as the summary stores it."""
+        name_by_part = {str(index): entry.contender.name for index, entry in enumerate(self.cases[0].entries)}
+        failures = []
+        for key, failure in sorted(self._failures.items()):
+            unstressed_part = key.part.partition(STRESS)[0]
+            name = name_by_part.get(unstressed_part, key.part)  # a ceiling or a field experiment has no one contender
+            failures.append({"cell": key.cell, "policy": name, "replication": key.replication, **vars(failure)})
+        return failures
+
+    def _list_trained(self, case_index: int) -> list[Contender | Failure]:
+        entry_count = len(self.cases[case_index].entries)
+        return [self._trained[case_index, entry_index] for entry_index in range(entry_count)]
+
+    def _plan_jobs(self, replication_count: int) -> dict[RunKey, Job | Failure]:
+        """List the jobs one replication after another, so that an interrupted comparison has whole pairs."""
+        jobs = {}
+        for replication in range(replication_count):
+            for case_index in range(len(self.cases)):
+                for part, job in self._plan_replication(case_index, replication):
+                    jobs[RunKey(case_index, part, replication)] = job
+        return jobs
+
+    def _plan_replication(self, case_index: int, replication: int) -> Iterator[tuple[str, Job | Failure]]:
+        """Yield each job with its `RunKey.part`. If a contender's training failed, yield that failure instead."""
+        case = self.cases[case_index]
+        seeds_by_variant = [Seeds(world.scenario.seed, replication) for world in case.worlds]
+        contenders = []
+        for entry_index, entry in enumerate(case.entries):
+            contender = self._trained[case_index, entry_index]
+            if isinstance(contender, Failure):
+                yield str(entry_index), contender
                 continue
-            yield str(at), partial(score_policy, entry.world, each, seeds[entry.variant], self.snapshots)
-            for number, world in enumerate(case.stressed[entry.variant].values() if case.stressed else ()):
-                yield stress_part(at, number), partial(score_stress, world, each, seeds[entry.variant])
-        if self.design and all(isinstance(each, Contender) for each in entered):
-            yield EXPERIMENT, partial(field_experiment, case.worlds[0], entered, self.design, seeds[0])
-        for variant, world in enumerate(case.worlds):
-            yield ceiling_part(variant), partial(score_ceiling, world, seeds[variant])
+            contenders.append(contender)
+            seeds = seeds_by_variant[entry.variant_index]
+            yield str(entry_index), partial(score_contender, entry.world, contender, seeds, self.with_snapshots)
+            for stress_index, world in enumerate(case.stressed_worlds[entry.variant_index].values()):
+                yield stress_part(entry_index, stress_index), partial(score_under_stress, world, contender, seeds)
+
+        is_everyone_trained = len(contenders) == len(case.entries)
+        if self.design and is_everyone_trained:
+            yield (
+                EXPERIMENT,
+                partial(run_field_experiment, case.worlds[0], contenders, self.design, seeds_by_variant[0]),
+            )
+        for variant_index, world in enumerate(case.worlds):
+            yield ceiling_part(variant_index), partial(score_ceiling, world, seeds_by_variant[variant_index])

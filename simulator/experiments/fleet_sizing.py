@@ -1,4 +1,8 @@
-"""Finding the fleet with which `meter` gives a median wait."""
+"""Sizes the fleet for `fleet.target_wait_seconds`.
+
+The search simulates the `meter` policy with one supply ratio after another, until the riders' median wait is close to
+the target. A larger ratio means more taxis.
+"""
 
 import math
 from dataclasses import replace
@@ -17,79 +21,126 @@ from simulator.world.day import Day
 from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
-LEAST_RATIO = 0.1
-FIRST_STEP = 1.25
-CLOSE_ENOUGH, FAR_OFF = 0.015, 0.1  # shares of the target
-MOST_TRIALS = 16
-TRAINING_REQUESTS, TRAINING_WINDOWS, MOST_DAYS = 4000, 5000, 8
+MAX_TRIALS = 16
+MIN_SUPPLY_RATIO = 0.1
+RATIO_DECIMALS = 3
+STEP_GROWTH = 1.25  # until the target is bracketed, step n multiplies or divides the ratio by this to the power n
+MAX_STEPS_TO_TARGET = 20  # if the last step's gain would be needed more often than this, more taxis no longer help
+# Once the target is bracketed, the next trial lies between these shares of the way across the bracket.
+MIN_BRACKET_SHARE = 0.2
+MAX_BRACKET_SHARE = 0.8
+
+# Both are shares of the target wait.
+GOOD_ERROR = 0.015  # the search stops within this
+MAX_ERROR = 0.1  # the best trial is refused beyond this
+
+# A trial simulates days until it has seen enough waits or enough windows, up to the limit.
+WANTED_WAITS = 4000
+WANTED_WINDOWS = 5000
+MAX_DAYS = 8
+
+WaitByRatio = dict[float, float]  # the median wait in seconds at each supply ratio, in the order of the trials
 
 
-def with_fleet_sized(world: World, progress: Progress) -> World:
-    """The world as it is, unless its scenario has `fleet.target_wait_seconds`."""
-    if (target := world.scenario.fleet.target_wait_seconds) is None:
+def size_fleet(world: World, progress: Progress) -> World:
+    """Return the world with a fleet that meets its target wait. A world without a target is returned as it is."""
+    target = world.scenario.fleet.target_wait_seconds
+    if target is None:
         return world
-    seconds = world.source["recorded"]["median_wait_seconds"] if target == "recorded" else target
-    usual = world.with_settings(events=())  # no fleet plan foresees them
-    one = replace(usual, found_supply_ratio=1.0).fleet_plan.sizes
-    most = min(MAX_SUPPLY_RATIO, MAX_FLEET_SIZE / one.max())
-    first = min(round(float(usual.fleet_plan.sizes.sum() / one.sum()), 3), most)  # that of the default fleet
-    waits: dict[float, float] = {}
-    while len(waits) < MOST_TRIALS and (ratio := _next_ratio(waits, seconds, first, most)):
-        progress("Sizing the fleet", len(waits), MOST_TRIALS)
-        waits[ratio] = _median_wait_seconds(replace(usual, found_supply_ratio=ratio))
-    progress("Sizing the fleet", MOST_TRIALS, MOST_TRIALS)
-    best = min(waits, key=lambda tried: abs(waits[tried] - seconds))
-    if not abs(waits[best] - seconds) <= FAR_OFF * seconds:
-        raise InputError(_out_of_reach(seconds, waits[best], best))
-    return with_found_fleet(
-        world, {"target_seconds": seconds, "median_seconds": round(waits[best], 1), "supply_ratio": best}
-    )
+    target_seconds = world.source["recorded"]["median_wait_seconds"] if target == "recorded" else target
+    ordinary_world = world.with_settings(events=())  # no fleet plan foresees events
+    wait_by_ratio = _try_ratios(ordinary_world, target_seconds, progress)
+
+    best_ratio = min(wait_by_ratio, key=lambda ratio: abs(wait_by_ratio[ratio] - target_seconds))
+    best_wait_seconds = wait_by_ratio[best_ratio]
+    is_close = abs(best_wait_seconds - target_seconds) <= MAX_ERROR * target_seconds
+    if not is_close:
+        raise InputError(_explain_missed_target(target_seconds, best_wait_seconds, best_ratio))
+    sizing = {
+        "target_seconds": target_seconds,
+        "median_seconds": round(best_wait_seconds, 1),
+        "supply_ratio": best_ratio,
+    }
+    return apply_fleet_sizing(world, sizing)
 
 
-def with_found_fleet(world: World, sizing: dict[str, float]) -> World:
+def apply_fleet_sizing(world: World, sizing: dict[str, float]) -> World:
+    """Give the world the supply ratio that a search found, and record that search for the summary."""
     return replace(world, found_supply_ratio=sizing["supply_ratio"], source=world.source | {"fleet_sizing": sizing})
 
 
-def _next_ratio(waits: dict[float, float], target: float, first: float, most: float) -> float | None:
-    """Ever longer steps until the target is bracketed, and then interpolation in logarithms. None ends the search."""
-    if not waits:
-        return first
-    if any(abs(wait - target) <= CLOSE_ENOUGH * target for wait in waits.values()):
+def _try_ratios(world: World, target_seconds: float, progress: Progress) -> WaitByRatio:
+    """Search from the supply ratio of the default fleet, and return every trial."""
+    sizes_at_ratio_one = replace(world, found_supply_ratio=1.0).fleet_plan.sizes
+    max_ratio = min(MAX_SUPPLY_RATIO, MAX_FLEET_SIZE / sizes_at_ratio_one.max())
+    default_ratio = float(world.fleet_plan.sizes.sum() / sizes_at_ratio_one.sum())
+
+    wait_by_ratio: WaitByRatio = {}
+    ratio: float | None = min(round(default_ratio, RATIO_DECIMALS), max_ratio)
+    while ratio and len(wait_by_ratio) < MAX_TRIALS:
+        progress("Sizing the fleet", len(wait_by_ratio), MAX_TRIALS)
+        wait_by_ratio[ratio] = _simulate_median_wait(replace(world, found_supply_ratio=ratio))
+        ratio = _choose_next_ratio(wait_by_ratio, target_seconds, max_ratio)
+    progress("Sizing the fleet", MAX_TRIALS, MAX_TRIALS)
+    return wait_by_ratio
+
+
+def _choose_next_ratio(wait_by_ratio: WaitByRatio, target_seconds: float, max_ratio: float) -> float | None:
+    """Take ever longer steps until the target is bracketed, and then interpolate. Return None to end the search."""
+    if any(abs(wait - target_seconds) <= GOOD_ERROR * target_seconds for wait in wait_by_ratio.values()):
         return None
-    slow, fast = (
-        [ratio for ratio in waits if waits[ratio] > target],
-        [ratio for ratio in waits if waits[ratio] < target],
-    )
-    if not slow or not fast:
-        step, last_two = FIRST_STEP ** len(waits), list(waits.values())[-2:]
-        if slow and len(waits) > 2 and last_two[1] - target > 20 * abs(last_two[0] - last_two[1]):
-            return None  # more taxis have stopped helping
-        ratio = min(max(slow) * step, most) if slow else max(min(fast) / step, LEAST_RATIO)
+    too_small = [ratio for ratio, wait in wait_by_ratio.items() if wait > target_seconds]
+    too_large = [ratio for ratio, wait in wait_by_ratio.items() if wait < target_seconds]
+    step = STEP_GROWTH ** len(wait_by_ratio)
+    if too_small and too_large:
+        exact_ratio = _interpolate_ratio(wait_by_ratio, too_small[-1], too_large[-1], target_seconds)
+    elif too_small:
+        if _have_taxis_stopped_helping(wait_by_ratio, target_seconds):
+            return None
+        exact_ratio = min(max(too_small) * step, max_ratio)
     else:
-        low, high = slow[-1], fast[-1]
-        share = np.clip(np.nan_to_num((waits[low] - target) / (waits[low] - waits[high]), nan=0.5), 0.2, 0.8)
-        ratio = low * (high / low) ** float(share)
-    ratio = math.floor(ratio * 1000) / 1000
-    return None if ratio in waits else ratio
+        exact_ratio = max(min(too_large) / step, MIN_SUPPLY_RATIO)
+    next_ratio = math.floor(exact_ratio * 10**RATIO_DECIMALS) / 10**RATIO_DECIMALS
+    return None if next_ratio in wait_by_ratio else next_ratio
 
 
-def _median_wait_seconds(world: World) -> float:
-    contender, waits = load_or_train(Contender.of(load_plugin("meter"), world.scenario), world), list[np.ndarray]()
-    most_days = min(math.ceil(TRAINING_WINDOWS / world.timeline.window_count), MOST_DAYS)
-    while len(waits) < most_days and sum(map(len, waits)) < TRAINING_REQUESTS:
-        day = Day.draw(world, Seeds(0, len(waits), Purpose.TUNING))
+def _interpolate_ratio(wait_by_ratio: WaitByRatio, small: float, large: float, target_seconds: float) -> float:
+    """Estimate the ratio that meets the target, as if the wait were linear in the logarithm of the ratio."""
+    share = (wait_by_ratio[small] - target_seconds) / (wait_by_ratio[small] - wait_by_ratio[large])
+    if math.isnan(share):  # the small fleet served nobody, so its wait is infinite
+        share = 0.5
+    share = min(max(share, MIN_BRACKET_SHARE), MAX_BRACKET_SHARE)
+    return small * (large / small) ** share
+
+
+def _have_taxis_stopped_helping(wait_by_ratio: WaitByRatio, target_seconds: float) -> bool:
+    if len(wait_by_ratio) <= 2:
+        return False
+    *_, previous_wait, latest_wait = wait_by_ratio.values()
+    return latest_wait - target_seconds > MAX_STEPS_TO_TARGET * abs(previous_wait - latest_wait)
+
+
+def _simulate_median_wait(world: World) -> float:
+    """Return the median wait in seconds under `meter`, on training days. It is infinite if nobody is served."""
+    contender = load_or_train(Contender.of(load_plugin("meter"), world.scenario), world)
+    max_days = min(math.ceil(WANTED_WINDOWS / world.timeline.window_count), MAX_DAYS)
+    waits_seconds = np.zeros(0)
+    for day_number in range(max_days):
+        day = Day.draw(world, Seeds(0, day_number, Purpose.TUNING))
         with day.seeds.for_policies():
-            waits.append(Ledger(day, simulate(day, contender.platform())).waits_seconds)
-    return float(np.median(np.concatenate(waits))) if any(map(len, waits)) else math.inf
+            ledger = Ledger(day, simulate(day, contender.platform()))
+            waits_seconds = np.concatenate([waits_seconds, ledger.waits_seconds])
+        if len(waits_seconds) >= WANTED_WAITS:
+            break
+    return float(np.median(waits_seconds)) if len(waits_seconds) else math.inf
 
 
-def _out_of_reach(target: float, nearest: float, ratio: float) -> str:
-    problem = f"`fleet.target_wait_seconds`: no fleet gives a median wait of {target:.0f} seconds."
-    if nearest == math.inf:
+def _explain_missed_target(target_seconds: float, nearest_seconds: float, ratio: float) -> str:
+    problem = f"`fleet.target_wait_seconds`: no fleet gives a median wait of {target_seconds:.0f} seconds."
+    if nearest_seconds == math.inf:
         return f"{problem} Nobody is served under `meter`. Check `acceptance`, `price_limits` and `max_pickup_seconds`."
-    remedy = (
-        "Raise the target, or lower `window_seconds` or `riders.boarding_seconds`."
-        if nearest > target
-        else "Lower the target, or raise `patience_seconds`, `max_pickup_seconds` or `riders.boarding_seconds`."
-    )
-    return f"{problem} The nearest was {nearest:.0f}, at a `supply_ratio` of {ratio:g}. {remedy}"
+    if nearest_seconds > target_seconds:
+        remedy = "Raise the target, or lower `window_seconds` or `riders.boarding_seconds`."
+    else:
+        remedy = "Lower the target, or raise `patience_seconds`, `max_pickup_seconds` or `riders.boarding_seconds`."
+    return f"{problem} The nearest was {nearest_seconds:.0f}, at a `supply_ratio` of {ratio:g}. {remedy}"

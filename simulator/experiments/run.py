@@ -1,21 +1,22 @@
-"""One policy through one day."""
+"""`run` simulates one day under one policy."""
 
 import time
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
+from pricing.policies.taxi_values import ValueTable
 from simulator.analysis.run_set import RunSet
 from simulator.engine.simulation import simulate
 from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
-from simulator.experiments.fleet_sizing import with_fleet_sized
+from simulator.experiments.fleet_sizing import size_fleet
 from simulator.experiments.run_result import RunResult
-from simulator.experiments.scoring import BESIDE_ROLLING, snapshot_estimate
+from simulator.experiments.scoring import estimate_from_snapshots, find_snapshot_windows
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import PolicySource, load_plugin
@@ -27,14 +28,16 @@ from simulator.results.accounts import Accounts
 from simulator.results.animation import Animation
 from simulator.results.folders import summary_with_versions
 from simulator.results.ledger import Ledger
-from simulator.results.profile import build_profile
+from simulator.results.profile import Profile, build_profile
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from simulator.results.zone_outlines import outlines_of
 from simulator.scenario.limits import MAX_RUNS
 from simulator.scenario.loading import ScenarioSource, load_scenario
+from simulator.scenario.schema import Scenario
 from simulator.world.day import Day
 from simulator.world.loading import load_world
 from simulator.world.seeds import Seeds
+from simulator.world.world import World
 
 
 def run(
@@ -51,9 +54,9 @@ def run(
 
     Args:
         scenario: A YAML file, a bundled name such as "small", a dictionary or a loaded scenario.
-        policy: A name such as "flat:multiplier=1.2", a class or an object. By default, the scenario's.
+        policy: A name such as "flat:multiplier=1.2", a class or an object. By default, the scenario's `policy`.
         overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
-        replication: Which of a comparison's random days to play, from 0.
+        replication: Which of a comparison's random days to play, counted from 0.
         snapshots: Whether to add the paper's snapshot estimate to the report.
         out: A new or empty folder for the results. Without it, nothing is written.
         progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
@@ -61,52 +64,99 @@ def run(
     Returns:
         The totals, and a table of every request, window, movement and driver.
     """
-    checked = load_scenario(scenario, {**(overrides or {}), **({"policy": policy} if isinstance(policy, str) else {})})
+    all_overrides = dict(overrides or {})
+    if isinstance(policy, str):
+        all_overrides["policy"] = policy
+    loaded_scenario = load_scenario(scenario, all_overrides)
     if not isinstance(replication, Integral) or not 0 <= replication < MAX_RUNS:
         raise InputError(f"--replication must be a whole number from 0 to {MAX_RUNS - 1:,}, not {replication}.")
     if out is not None:
         check_new_folder(Path(out))
-    pricing = load_plugin(checked.policy if policy is None or isinstance(policy, str) else policy)
-    contender = Contender.of(replace(pricing, name=policy) if isinstance(policy, str) else pricing, checked)
-    world, seeds = (
-        load_world(checked, for_snapshots=snapshots, progress=progress),
-        Seeds(checked.seed, int(replication)),
-    )
+
+    contender = _load_contender(policy, loaded_scenario)
+    world = load_world(loaded_scenario, for_snapshots=snapshots, progress=progress)
+    seeds = Seeds(loaded_scenario.seed, int(replication))
     load_solver()
     with threadpool_limits(1), seeds.for_policies():
-        world = with_fleet_sized(world, progress)
+        world = size_fleet(world, progress)
         if contender.needs_training:
-            progress(f"Training {contender.name}", 0, 1)
+            stage = f"Training {contender.name}"
+            progress(stage, 0, 1)
             contender = load_or_train(contender, world)
-            progress(f"Training {contender.name}", 1, 1)
-        began, day, platform = time.perf_counter(), Day.draw(world, seeds), contender.platform()
-        windows, kept = world.timeline.window_count, BESIDE_ROLLING.window_indices(world) if snapshots else ()
-        log = simulate(
-            day,
-            platform,
-            with_bounds=True,
-            kept_windows=kept,
-            after_window=lambda done: progress("Simulating", done, windows),
-        )
-        accounts, values = Accounts(Ledger(day, log)), platform.value_table()
-        profile = build_profile(accounts, platform)
-        seconds = time.perf_counter() - began
-        if snapshots:
-            profile |= snapshot_estimate(day, contender, log)
-    about = {"policy": contender.name, "replication": seeds.replication, **profile["totals"], **contender.notes}
-    about |= {"simulation_seconds": round(seconds, 2), "scenario": world.scenario.resolved()}
-    about["demand"] = with_result_warnings(RunSet(about["scenario"], world.source, {contender.name: {0: profile}}))
-    result = RunResult(
-        summary=summary_with_versions("run", about),
+            progress(stage, 1, 1)
+        simulated_day = _simulate_day(world, seeds, contender, snapshots, progress)
+
+    result = _build_result(world, seeds, contender, simulated_day)
+    if out is not None:
+        result.save(out)
+    return result
+
+
+class _SimulatedDay(NamedTuple):
+    """What a finished simulation leaves for the result, and how long it took on the computer."""
+
+    accounts: Accounts
+    profile: Profile
+    taxi_values: ValueTable | None
+    simulation_seconds: float
+
+
+def _load_contender(policy: PolicySource | None, scenario: Scenario) -> Contender:
+    if policy is None:
+        plugin = load_plugin(scenario.policy)
+    elif isinstance(policy, str):
+        # The scenario holds the checked form of this text. The name stays as the user wrote it.
+        plugin = replace(load_plugin(scenario.policy), name=policy)
+    else:
+        plugin = load_plugin(policy)
+    return Contender.of(plugin, scenario)
+
+
+def _simulate_day(
+    world: World, seeds: Seeds, contender: Contender, with_snapshots: bool, progress: Progress
+) -> _SimulatedDay:
+    began = time.perf_counter()
+    day = Day.draw(world, seeds)
+    platform = contender.platform()
+    window_count = world.timeline.window_count
+    log = simulate(
+        day,
+        platform,
+        with_bounds=True,
+        kept_windows=find_snapshot_windows(world) if with_snapshots else (),
+        after_window=lambda done_count: progress("Simulating", done_count, window_count),
+    )
+    accounts = Accounts(Ledger(day, log))
+    taxi_values = platform.value_table()
+    profile = build_profile(accounts, platform)
+    simulation_seconds = time.perf_counter() - began
+    if with_snapshots:
+        profile |= estimate_from_snapshots(day, contender, log)
+    return _SimulatedDay(accounts, profile, taxi_values, simulation_seconds)
+
+
+def _build_result(world: World, seeds: Seeds, contender: Contender, simulated_day: _SimulatedDay) -> RunResult:
+    accounts = simulated_day.accounts
+    profile = simulated_day.profile
+    resolved_scenario = world.scenario.resolved()
+    run_set = RunSet(resolved_scenario, world.source, {contender.name: {0: profile}})
+    content = {
+        "policy": contender.name,
+        "replication": seeds.replication,
+        **profile["totals"],
+        **contender.training_notes,
+        "simulation_seconds": round(simulated_day.simulation_seconds, 2),
+        "scenario": resolved_scenario,
+        "demand": with_result_warnings(run_set),
+    }
+    return RunResult(
+        summary=summary_with_versions("run", content),
         requests=request_table(accounts),
         windows=window_table(accounts),
         legs=leg_table(accounts.ledger),
         drivers=driver_table(accounts),
         _profile=profile,
-        _values=values,
+        _values=simulated_day.taxi_values,
         _animation=Animation.of(accounts, profile),
         _outlines=outlines_of(world.city),
     )
-    if out is not None:
-        result.save(out)
-    return result

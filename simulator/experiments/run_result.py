@@ -1,4 +1,4 @@
-"""What `run` returns, and its folder."""
+"""`RunResult` is the result of `run`. It holds the tables of one simulated day, and writes them to a folder."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +20,7 @@ from simulator.results.zone_outlines import Outlines, save_outlines
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResult(ReportedResult):
-    """One simulated day. Money is in the city's currency, and times are seconds from midnight.
+    """The result of one simulated day. Money is in the city's currency, and times are seconds from midnight.
 
     docs/outputs.md lists every key and column.
 
@@ -28,8 +28,8 @@ class RunResult(ReportedResult):
         summary: The totals, such as `profit` and `service_rate`, with the `scenario` and the source of the `demand`.
         requests: A row for each request, with its times, price and outcome.
         windows: A row for each batch window.
-        legs: A row for each movement of a taxi. None for a folder that does not hold them.
-        drivers: A row for each driver. None likewise.
+        legs: A row for each movement of a taxi. It is None if the result comes from a folder without this table.
+        drivers: A row for each driver. It is None if the result comes from a folder without this table.
     """
 
     summary: dict[str, Any]
@@ -44,38 +44,38 @@ class RunResult(ReportedResult):
 
     @property
     def run_sets(self) -> list[RunSet]:
-        """What the tables and pictures are made from."""
-        return [
-            RunSet(
-                self.summary["scenario"],
-                self.summary["demand"],
-                {self.summary["policy"]: {0: self._profile}},
-                outlines=self._outlines,
-            )
-        ]
+        """This run as a list of one run set. The tables and pictures are made from it."""
+        runs_by_policy = {self.summary["policy"]: {0: self._profile}}
+        return [RunSet(self.summary["scenario"], self.summary["demand"], runs_by_policy, outlines=self._outlines)]
 
     def __repr__(self) -> str:
-        summary, words = self.summary, Wording.of(self.summary["demand"])
-        served = f"serving {summary['served']:,} of {summary['requests']:,} requests"
-        earned = f"{summary['policy']} earned {words.money(summary['profit'])}"
-        return f"{summary['demand']['description']}\n{earned}, {served}."
-
-    def _animations(self) -> dict[str, Animation]:
-        return {self.summary["policy"]: self._animation} if self._animation else {}
+        summary = self.summary
+        profit = Wording.of(summary["demand"]).money(summary["profit"])
+        return (
+            f"{summary['demand']['description']}\n"
+            f"{summary['policy']} earned {profit}, serving {summary['served']:,} of {summary['requests']:,} requests."
+        )
 
     def save(self, folder: str | Path) -> Path:
-        """Write everything, the report included, to a new or empty `folder`, and return that."""
+        """Write the tables and the report to a new or empty `folder`, and return its path."""
         folder = claim_folder(Path(folder))
-        for name in ("requests", "legs", "drivers"):
-            if (table := getattr(self, name)) is not None:
-                write_parquet(table, folder / f"{name}.parquet")
+        write_parquet(self.requests, folder / "requests.parquet")
+        if self.legs is not None:
+            write_parquet(self.legs, folder / "legs.parquet")
+        if self.drivers is not None:
+            write_parquet(self.drivers, folder / "drivers.parquet")
         write_csv(self.windows, folder / "windows.csv")
         write_json(folder / "profile.json", self._profile, indent=None)
         if self._values:
-            save_values(self._values, folder / "values.npz", {key: self.summary[key] for key in ("scenario", "demand")})
+            origin = {"scenario": self.summary["scenario"], "demand": self.summary["demand"]}
+            save_values(self._values, folder / "values.npz", origin)
         if self._animation:
             self._animation.save(folder / "replay.npz")
         save_outlines([self._outlines], folder)
-        write_json(folder / SUMMARY, self.summary)  # after the data, so that a folder which has it is whole
+        # The summary comes after the data, so that a folder with a summary is complete.
+        write_json(folder / SUMMARY, self.summary)
         self._write_report(folder)
         return folder
+
+    def _collect_animations(self) -> dict[str, Animation]:
+        return {self.summary["policy"]: self._animation} if self._animation else {}

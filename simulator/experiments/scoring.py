@@ -1,4 +1,4 @@
-"""The jobs that a comparison is made of. Each returns JSON types."""
+"""The jobs that a comparison is made of. Each scores one day, and returns only values that JSON can store."""
 
 from typing import Any
 
@@ -17,44 +17,65 @@ from simulator.world.day import Day
 from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
-# Hundreds of situations and several replications average out what few draws leave.
-BESIDE_ROLLING = SnapshotPlan(draws=10, within_fleet=True)
+# The plan for the snapshots that are set beside a rolling day. A few draws are enough, because their noise averages
+# out over hundreds of snapshots and several replications.
+SNAPSHOT_PLAN = SnapshotPlan(draws=10, within_fleet=True)
 
 
-def snapshot_estimate(day: Day, contender: Contender, log: EventLog) -> Profile:
-    """The paper's situations, and the rolling day's own windows, each scored in isolation."""
-    estimate, edges = {}, interval_edges(day.world.timeline)
-    for name, situations in (("snapshot", None), ("isolated", snapshots_of_rolling_day(day, log))):
-        scores = score_snapshots(day, contender.guarded("policy"), BESIDE_ROLLING, situations=situations)
-        times, profits, riders = np.array([(score.time, score.profits.mean(), score.riders) for score in scores]).T
-        estimate[f"{name}_profit"] = sums_between(edges, times, profits).tolist()
-        estimate[f"{name}_requests"] = sums_between(edges, times, riders).tolist()
-    return estimate
+def score_contender(world: World, contender: Contender, seeds: Seeds, with_snapshots: bool) -> Profile:
+    """Simulate one day, and return its profile.
 
-
-def score_policy(world: World, contender: Contender, seeds: Seeds, with_snapshots: bool) -> Profile:
+    If the platform's belief about acceptance is not the truth, the day is simulated again with the truth known.
+    """
     day = Day.draw(world, seeds)
     with seeds.for_policies():
         platform = contender.platform()
-        log = simulate(day, platform, kept_windows=BESIDE_ROLLING.window_indices(world) if with_snapshots else ())
+        log = simulate(day, platform, kept_windows=find_snapshot_windows(world) if with_snapshots else ())
         profile = build_profile(Accounts(Ledger(day, log)), platform)
-        profile |= snapshot_estimate(day, contender, log) if with_snapshots else {}
+        if with_snapshots:
+            profile |= estimate_from_snapshots(day, contender, log)
     if not world.is_truth_known:
-        profile["totals"]["profit_knowing_truth"] = score_totals(
-            world.with_settings(belief=BeliefKeys()), contender, seeds
-        )["profit"]
+        informed_world = world.with_settings(belief=BeliefKeys())
+        profile["totals"]["profit_knowing_truth"] = _simulate_totals(informed_world, contender, seeds)["profit"]
     return profile
 
 
-def score_totals(world: World, contender: Contender, seeds: Seeds) -> dict[str, Any]:
-    day = Day.draw(world, seeds)
-    with seeds.for_policies():
-        return Accounts(Ledger(day, simulate(day, contender.platform()))).totals()
-
-
-def score_stress(world: World, contender: Contender, seeds: Seeds) -> Profile:
-    return {"totals": score_totals(world, contender, seeds)}
+def score_under_stress(world: World, contender: Contender, seeds: Seeds) -> Profile:
+    """Simulate one day in a stressed world, and return a profile that has only the totals."""
+    return {"totals": _simulate_totals(world, contender, seeds)}
 
 
 def score_ceiling(world: World, seeds: Seeds) -> dict[str, Any]:
+    """Return the upper bound on any contender's profit on this day."""
     return {"ceiling": profit_ceiling(Day.draw(world, seeds))}
+
+
+def find_snapshot_windows(world: World) -> set[int]:
+    """Return the windows whose idle taxis a simulation must log, so that `estimate_from_snapshots` can use them."""
+    return SNAPSHOT_PLAN.window_indices(world)
+
+
+def estimate_from_snapshots(day: Day, contender: Contender, log: EventLog) -> Profile:
+    """Score two kinds of snapshots, and add up their profits and requests for each part of the day.
+
+    The kind "snapshot" is the paper's, whose taxis are a window's drop-offs. The kind "isolated" has the taxis that
+    really were idle in the rolling day.
+    """
+    edges = interval_edges(day.world.timeline)
+    snapshots_by_kind = {"snapshot": None, "isolated": snapshots_of_rolling_day(day, log)}
+    estimate = {}
+    for kind, snapshots in snapshots_by_kind.items():
+        scores = score_snapshots(day, contender.build_lever("policy"), SNAPSHOT_PLAN, situations=snapshots)
+        times = np.array([score.time for score in scores], dtype=float)
+        profits = np.array([score.profits.mean() for score in scores], dtype=float)
+        request_counts = np.array([score.riders for score in scores], dtype=float)
+        estimate[f"{kind}_profit"] = sums_between(edges, times, profits).tolist()
+        estimate[f"{kind}_requests"] = sums_between(edges, times, request_counts).tolist()
+    return estimate
+
+
+def _simulate_totals(world: World, contender: Contender, seeds: Seeds) -> dict[str, Any]:
+    day = Day.draw(world, seeds)
+    with seeds.for_policies():
+        log = simulate(day, contender.platform())
+        return Accounts(Ledger(day, log)).totals()

@@ -1,4 +1,4 @@
-"""Scoring policies on isolated situations, as the paper does."""
+"""`snapshot` scores policies on single windows, each in isolation, as the paper does."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from pricing.evaluation import ProfitEstimate
-from simulator.engine.snapshots import SnapshotPlan, SnapshotScore, score_snapshots
+from simulator.engine.snapshots import SnapshotPlan, score_snapshots
 from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.files.storage import check_new_folder
@@ -43,58 +43,65 @@ def snapshot(
         policies: Names such as "flat:multiplier=1.2", classes or objects, or a dictionary that names them.
             By default, the scenario's `policy`.
         overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
-        draws: How many times acceptance is drawn in each situation.
-        every_seconds: The time from one situation to the next.
+        draws: How many times acceptance is drawn in each snapshot.
+        every_seconds: The time from one snapshot to the next.
         out: A new or empty folder for the results. Without it, nothing is written.
         progress: Called with a stage's name, the steps done and their total. By default, a bar in notebooks.
 
     Returns:
-        A row for each policy, with its mean profit in a situation, its share of the bound and its pricing time.
+        A row for each policy, with its mean profit in a snapshot, its share of the bound and its pricing time.
     """
-    checked = load_scenario(scenario, overrides)
+    loaded_scenario = load_scenario(scenario, overrides)
     if not 1 <= draws <= MAX_DRAWS:
         raise InputError(f"--draws must be from 1 to {MAX_DRAWS:,}, not {draws}.")
     if not 1 <= every_seconds < np.inf:
         raise InputError(f"--every-seconds must be at least 1, not {every_seconds:g}.")
     if out is not None:
         check_new_folder(Path(out))
-    contenders = [Contender.of(policy) for policy in load_policies(policies) or load_policies(checked.policy)]
-    world, protocol = load_world(checked, for_snapshots=True, progress=progress), SnapshotPlan(every_seconds, draws)
-    rows: list[dict[str, Any]] = []
+
+    policy_plugins = load_policies(policies) or load_policies(loaded_scenario.policy)
+    world = load_world(loaded_scenario, for_snapshots=True, progress=progress)
+    plan = SnapshotPlan(every_seconds, draws)
     load_solver()
-    for contender in contenders:
-        progress("Scoring policies", len(rows), len(contenders))
+    rows: list[dict[str, Any]] = []
+    for policy in policy_plugins:
+        progress("Scoring policies", len(rows), len(policy_plugins))
         with threadpool_limits(1):
-            rows.append(snapshot_row(world, contender, protocol) | {"demand": world.source["source"]})
-    progress("Scoring policies", len(rows), len(contenders))
-    about = {
+            row = score_on_snapshots(world, Contender.of(policy), plan)
+        rows.append(row | {"demand": world.source["source"]})
+    progress("Scoring policies", len(rows), len(policy_plugins))
+
+    description = {
         "draws": draws,
         "every_seconds": every_seconds,
         "scenario": world.scenario.resolved(),
         "demand": world.source,
     }
-    table = described_table(rows, "snapshot", about)
+    table = described_table(rows, "snapshot", description)
     if out is not None:
         save_table(table, Path(out))
     return table
 
 
-def snapshot_row(world: World, contender: Contender, protocol: SnapshotPlan) -> dict[str, Any]:
-    ready = load_or_train(contender, world, protocol)
+def score_on_snapshots(world: World, contender: Contender, plan: SnapshotPlan) -> dict[str, Any]:
+    """Train the contender if it needs that, and return its means over the day's snapshots as the row of a table."""
+    contender = load_or_train(contender, world, plan)
     day = Day.draw(world, Seeds(world.scenario.seed))
     with day.seeds.for_policies():
-        scores = score_snapshots(day, ready.guarded("policy"), protocol, with_bounds=True)
-    means = SnapshotScore(*(np.mean(column, axis=0) for column in zip(*scores, strict=True)))
-    estimate = ProfitEstimate.of(means.profits)
+        scores = score_snapshots(day, contender.build_lever("policy"), plan, with_bounds=True)
+    mean_profit_by_draw = np.mean([score.profits for score in scores], axis=0)
+    estimate = ProfitEstimate.of(mean_profit_by_draw)
+    mean_bound = np.mean([score.bound for score in scores])
+    tuned_values = contender.training_notes.get("tuned", {})
     return {
-        "policy": ready.name,
+        "policy": contender.name,
         "profit": estimate.mean,
         "standard_error": estimate.standard_error,
-        "bound": means.bound,
-        "share_of_bound": estimate.mean / means.bound if means.bound > 0 else np.nan,
-        "seconds": means.pricing_seconds,
+        "bound": mean_bound,
+        "share_of_bound": estimate.mean / mean_bound if mean_bound > 0 else np.nan,
+        "seconds": np.mean([score.pricing_seconds for score in scores]),
         "situations": len(scores),
-        "taxis": means.taxis,
-        "riders": means.riders,
-        "tuned": ", ".join(f"{name}={value:g}" for name, value in ready.notes.get("tuned", {}).items()),
+        "taxis": np.mean([score.taxis for score in scores]),
+        "riders": np.mean([score.riders for score in scores]),
+        "tuned": ", ".join(f"{name}={value:g}" for name, value in tuned_values.items()),
     }

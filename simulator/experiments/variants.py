@@ -1,4 +1,4 @@
-"""The worlds that --vary makes: what they share, and where they cannot be compared like for like."""
+"""Loads a world for each combination of --vary values, and warns where those cannot be compared like for like."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.experiments.fleet_sizing import with_fleet_sized, with_found_fleet
+from simulator.experiments.fleet_sizing import apply_fleet_sizing, size_fleet
 from simulator.progress import Progress
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import SIZING_KEYS
@@ -15,45 +15,54 @@ from simulator.world.loading import load_world
 from simulator.world.world import World
 
 TRAVEL_KEYS = {"travel", "speed_kmh"}
-NOTABLE_FLEET_DIFFERENCE = 0.005
+NOTABLE_FLEET_DIFFERENCE = 0.005  # as a share of the smallest fleet
 
 
-def contenders_worlds(variants: list[Scenario], for_snapshots: bool, progress: Progress) -> list[World]:
-    """Each fleet is sized as the first contender's is, or sizing would undo the effect of what is varied."""
-    first_travel = variants[0].model_dump(include=TRAVEL_KEYS)
+def load_variant_worlds(scenarios: list[Scenario], for_snapshots: bool, progress: Progress) -> list[World]:
+    """Load the world of each variant's scenario.
+
+    Every fleet is sized for the first variant's travel times, and variants with the same target wait share one search
+    for it. Otherwise, sizing would undo the effect of what is varied.
+    """
+    first_travel = scenarios[0].model_dump(include=TRAVEL_KEYS)
     sizing_by_target: dict[Any, Any] = {}
     worlds = []
-    for scenario in variants:
+    for scenario in scenarios:
         world = load_world(scenario, for_snapshots=for_snapshots, progress=progress)
-        if scenario.fleet.size is None and scenario.model_dump(include=TRAVEL_KEYS) != first_travel:
+        has_other_travel = scenario.model_dump(include=TRAVEL_KEYS) != first_travel
+        if has_other_travel and scenario.fleet.size is None:
             world = replace(world, fleet_sized_for=first_travel)
         target = scenario.fleet.target_wait_seconds
-        if sizing := sizing_by_target.get(target):
-            world = with_found_fleet(world, sizing)
+        earlier_sizing = sizing_by_target.get(target)
+        if earlier_sizing:
+            world = apply_fleet_sizing(world, earlier_sizing)
         else:
-            world = with_fleet_sized(world, progress)
+            world = size_fleet(world, progress)
             sizing_by_target[target] = world.source.get("fleet_sizing")
         worlds.append(world)
     return worlds
 
 
-def unlike_for_like(worlds: list[World]) -> list[str]:
-    """Warnings about what differs between the contenders besides what the user varied."""
-    return [*_fleet_warnings(worlds), *_welfare_warnings([world.scenario for world in worlds])]
+def list_variant_warnings(worlds: list[World]) -> list[str]:
+    """List warnings about what differs between the variants, besides what the user varied."""
+    scenarios = [world.scenario for world in worlds]
+    return [*_warn_about_fleets(worlds), *_warn_about_welfare(scenarios)]
 
 
-def _fleet_warnings(worlds: list[World]) -> Iterator[str]:
+def _warn_about_fleets(worlds: list[World]) -> Iterator[str]:
     if any(world.fleet_sized_for for world in worlds):
         yield (
             "Every contender's fleet is sized for the first one's travel times, so that only the travel differs. "
             "`run` sizes a fleet for its own travel times, unless it is given `fleet.size`."
         )
-    sizes_by_sizing: dict[tuple[Any, ...], list[float]] = {}
+    # A difference is a surprise only between fleets that are sized by the same settings.
+    sizes_by_settings: dict[tuple[Any, ...], list[float]] = {}
     for world in worlds:
-        if world.scenario.fleet.size is None:
-            sizing = tuple(getattr(world.scenario.fleet, key) for key in SIZING_KEYS)
-            sizes_by_sizing.setdefault(sizing, []).append(_mean_scored_fleet(world))
-    for sizes in sizes_by_sizing.values():
+        fleet = world.scenario.fleet
+        if fleet.size is None:
+            sizing_settings = tuple(getattr(fleet, key) for key in SIZING_KEYS)
+            sizes_by_settings.setdefault(sizing_settings, []).append(_mean_fleet_size(world))
+    for sizes in sizes_by_settings.values():
         if max(sizes) > (1 + NOTABLE_FLEET_DIFFERENCE) * min(sizes):
             yield (
                 f"The fleet is sized from each contender's own demand, so it differs too: from {min(sizes):,.0f} to "
@@ -62,29 +71,37 @@ def _fleet_warnings(worlds: list[World]) -> Iterator[str]:
             return
 
 
-def _mean_scored_fleet(world: World) -> float:
+def _mean_fleet_size(world: World) -> float:
+    """Return the mean of the planned fleet size over the scored hours."""
     scored_seconds = np.arange(world.timeline.start, world.timeline.end, STEP_SECONDS)
     return float(np.mean(world.fleet_plan.sizes_at(scored_seconds)))
 
 
-def _welfare_warnings(scenarios: list[Scenario]) -> Iterator[str]:
-    def differ(values: list[Any]) -> bool:
-        return any(value != values[0] for value in values)
-
-    if differ([(bool(each.drivers.pay), each.reference_fare) for each in scenarios]):
+def _warn_about_welfare(scenarios: list[Scenario]) -> Iterator[str]:
+    fare_definitions = [(bool(scenario.drivers.pay), scenario.reference_fare) for scenario in scenarios]
+    if _are_different(fare_definitions):
         yield (
             "Riders' surplus and welfare cannot be compared between these contenders, nor can profit or prices. With "
             "`drivers.pay` or `fare: meter` the reference fare leaves out tips, tolls and taxes. Willingness to pay is "
             "a multiple of that fare, so the very same ride is worth less. Give every contender the same `fare`, and "
             "`drivers.pay` to all or none."
         )
-    if differ([(each.acceptance, each.riders.value_of_time, each.riders.usual_wait_seconds) for each in scenarios]):
+    rider_preferences = [
+        (scenario.acceptance, scenario.riders.value_of_time, scenario.riders.usual_wait_seconds)
+        for scenario in scenarios
+    ]
+    if _are_different(rider_preferences):
         yield (
             "These contenders have riders who value the very same ride differently, so a difference in riders' "
             "surplus or welfare is not a gain or a loss to anybody."
         )
-    if differ([each.drivers.reservation_wage for each in scenarios]):
+    reservation_wages = [scenario.drivers.reservation_wage for scenario in scenarios]
+    if _are_different(reservation_wages):
         yield (
             "These contenders have drivers who value the very same hour differently, so a difference in drivers' "
             "surplus or welfare is not a gain or a loss to anybody."
         )
+
+
+def _are_different(values: list[Any]) -> bool:
+    return any(value != values[0] for value in values)

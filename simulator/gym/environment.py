@@ -1,4 +1,4 @@
-"""The environment: one run of a scenario, a step at a time."""
+"""`PricingEnv` lets an agent play one run of a scenario, one step at a time."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from simulator.engine.simulation import Simulation
 from simulator.errors import InputError
-from simulator.experiments.fleet_sizing import with_fleet_sized
+from simulator.experiments.fleet_sizing import size_fleet
 from simulator.gym import stable_baselines
 from simulator.gym.wrappers import ObservationFilter, WrapperStack, list_active_wrappers, list_calling_wrappers
 from simulator.operations.agent_policy import AgentPolicy, is_out_of_range
@@ -36,7 +36,10 @@ from simulator.world.seeds import Seeds
 from simulator.world.world import World
 
 MAX_STEP_MINUTES = 1440
-FIRST_DRAWN_SEED = 2**32  # so that an episode without a seed is never a day that anybody scores
+WINDOW_COUNT_TOLERANCE = 1e-9
+# An episode without a seed draws one from this range, so that it is never a day that anybody scores.
+DRAWN_SEED_RANGE = (2**32, 2**63)
+NO_AREA = -1
 
 
 class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
@@ -66,22 +69,24 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         if render_mode not in (None, "rgb_array"):
             raise InputError(f'render_mode must be None or "rgb_array", not {render_mode!r}.')
         self.render_mode = render_mode
-        checked = load_scenario(scenario, overrides)
-        self._windows_per_step = _windows_in(step_minutes, checked.window_seconds)
+        loaded_scenario = load_scenario(scenario, overrides)
+        self._windows_per_step = _count_windows_per_step(step_minutes, loaded_scenario.window_seconds)
         self._step_seconds = step_minutes * MINUTE_SECONDS
-        self._world = with_fleet_sized(load_world(checked), no_progress)
-        self._contender = load_or_train(
-            Contender.of(load_plugin("flat"), checked).with_plugin("policy", name="agent"), self._world
-        )
-        self.areas, self._area_of_zone = _areas(self._world, areas)
+        self._world = size_fleet(load_world(loaded_scenario), no_progress)
+        # The agent takes the policy's place. `flat` stands in for it if the scenario's other rules need training.
+        contender = Contender.of(load_plugin("flat"), loaded_scenario).with_plugin("policy", name="agent")
+        self._contender = load_or_train(contender, self._world)
+        self.areas, self._area_of_zone = _assign_areas(self._world, areas)
         self._pricing = AreaPricing(self._area_of_zone)
         self._simulation: Simulation | None = None
         self._windows_played = 0
         self._clipped_actions = 0
         self._wrapper_names: list[str] = []
-        figures = len(self._pricing.observation())
-        lowest = np.where(np.arange(figures) < CITY_FIGURES, -1, 0).astype(np.float32)
-        self.observation_space = gymnasium.spaces.Box(lowest, LARGEST_FIGURE, (figures,), np.float32)
+
+        observation_size = len(self._pricing.observation())
+        lowest_values = np.zeros(observation_size, np.float32)
+        lowest_values[:CITY_FIGURES] = -1  # only the figures for the whole city can be negative
+        self.observation_space = gymnasium.spaces.Box(lowest_values, LARGEST_FIGURE, (observation_size,), np.float32)
         self.action_space = gymnasium.spaces.Box(LOWEST_MULTIPLIER, HIGHEST_MULTIPLIER, (len(self.areas),), np.float32)
 
     def reset(
@@ -90,7 +95,7 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         """Begin a day.
 
         Args:
-            seed: The day that `run` plays with this seed. Without it, another is drawn.
+            seed: Chooses the day that `run` plays with this seed. Without it, a new seed is drawn.
             options: May give the `replication`, which is 0 by default.
 
         Returns:
@@ -98,8 +103,10 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         """
         super().reset(seed=seed)
         self.close()
-        seed = int(self.np_random.integers(FIRST_DRAWN_SEED, 2**63)) if seed is None else seed
-        day = Day.draw(self._world, Seeds(seed, int((options or {}).get("replication", 0))))
+        if seed is None:
+            seed = int(self.np_random.integers(*DRAWN_SEED_RANGE))
+        replication = int(options.get("replication", 0)) if options else 0
+        day = Day.draw(self._world, Seeds(seed, replication))
         self._pricing = AreaPricing(self._area_of_zone)
         self._simulation = Simulation(day, self._contender.platform(policy=self._pricing))
         self._running_profit = RunningProfit(day, self._simulation.log)
@@ -112,49 +119,52 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         """Quote these multiples of the reference fare for `step_minutes`.
 
         Args:
-            action: One for each area. They are cut to the range from 0.5 to 3.
+            action: A multiplier for each area. They are clipped to the range from 0.5 to 3.
 
         Returns:
             The observation; the profit booked, in the city's currency; whether the day is over; False; and a
             dictionary that, on the last step, has the day's `profit`, `service_rate` and other totals, and the number
             of `clipped_actions`.
         """
-        if (simulation := self._simulation) is None:
+        simulation = self._simulation
+        if simulation is None:
             raise gymnasium.error.ResetNeeded("Call reset() to begin a day.")
         self._pricing.act(action)
         self._clipped_actions += is_out_of_range(action)
         simulation.advance(self._windows_per_step)
         self._windows_played = simulation.window_index
-        if is_over := simulation.window_index >= self._world.timeline.window_count:
+        is_over = simulation.window_index >= self._world.timeline.window_count
+        info = {}
+        if is_over:
             simulation.advance()  # nobody new is priced, but the last riders may still be waiting
             self.close()
-        totals = Accounts(Ledger(simulation.day, simulation.log)).totals() if is_over else {}
-        info = {name: np.nan if value is None else value for name, value in totals.items()}
-        if is_over:
+            totals = Accounts(Ledger(simulation.day, simulation.log)).totals()
+            info = {name: np.nan if value is None else value for name, value in totals.items()}
             info["clipped_actions"] = self._clipped_actions
         return self._pricing.observation(), self._running_profit.collect_new_profit(), is_over, False, info
 
     def render(self) -> Any:
-        """A map of the last action's multipliers, as rows of RGB pixels. Without a `render_mode`, it is None."""
+        """Return a map of the last action's multipliers, as rows of RGB pixels, or None without a `render_mode`."""
         if self.render_mode is None:
             return None
         from simulator.gym.frames import draw_frame  # Matplotlib is slow to import
 
         timeline = self._world.timeline
-        now = timeline.opens + self._windows_played * timeline.window_seconds
-        zones = np.flatnonzero(self._area_of_zone >= 0)
-        last_action = self._pricing.observation()[-len(self.areas) :]
-        title = f"Prices at {clock_text(timeline.clock.wall(now))}"
-        return draw_frame(self._world.city.zones.centroid_km[zones], last_action[self._area_of_zone[zones]], title)
+        now_seconds = timeline.opens + self._windows_played * timeline.window_seconds
+        zones = np.flatnonzero(self._area_of_zone != NO_AREA)
+        last_action = self._pricing.observation()[-len(self.areas) :]  # an observation ends with it
+        multipliers = last_action[self._area_of_zone[zones]]
+        title = f"Prices at {clock_text(timeline.clock.wall(now_seconds))}"
+        return draw_frame(self._world.city.zones.centroid_km[zones], multipliers, title)
 
     def close(self) -> None:
-        """Let go of the day."""
+        """End the current day, and free its memory."""
         if self._simulation:
             self._simulation.close()
         self._simulation = None
 
     def as_policy(self, agent: Any, env: Any = None) -> AgentPolicy:
-        """A policy for `run` and `compare`, which prices exactly as the agent would in its environment.
+        """Return a policy for `run` and `compare`, which prices exactly as the agent would in its environment.
 
         Args:
             agent: A function from an observation to an action, or a model with Stable-Baselines3's `predict`.
@@ -177,6 +187,7 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         return AgentPolicy(agent, self._area_of_zone, self._step_seconds, wrappers)
 
     def _copy_wrappers(self, env: Any) -> WrapperStack | None:
+        """Copy the wrappers of the agent's environment. Return None if none of them affects the agent."""
         filters: list[ObservationFilter] = []
         if stable_baselines.is_vector_env(env):
             env, filters = stable_baselines.split_vector_env(env, self)
@@ -201,27 +212,34 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         return WrapperStack(env, filters)
 
 
-def _windows_in(step_minutes: float, window_seconds: float) -> int:
+def _count_windows_per_step(step_minutes: float, window_seconds: float) -> int:
     if not isinstance(step_minutes, Real) or not 0 < step_minutes <= MAX_STEP_MINUTES:
         raise InputError(f"step_minutes must be above 0 and at most {MAX_STEP_MINUTES:,}, not {step_minutes!r}.")
-    windows = step_minutes * MINUTE_SECONDS / window_seconds
-    if abs(windows - round(windows)) > 1e-9 or round(windows) < 1:
+    exact_count = step_minutes * MINUTE_SECONDS / window_seconds
+    window_count = round(exact_count)
+    if abs(exact_count - window_count) > WINDOW_COUNT_TOLERANCE or window_count < 1:
         raise InputError(f"step_minutes must be a whole number of windows, which last {window_seconds:g} seconds.")
-    return round(windows)
+    return window_count
 
 
-def _areas(world: World, areas: str | Mapping[str, Sequence[int | str]]) -> tuple[list[str], np.ndarray]:
-    """Their names, and each zone's area. Zones with no riders may be in none, which is -1."""
-    zones, has_riders = world.city.zones, world.zone_scale > 0
+def _assign_areas(world: World, areas: str | Mapping[str, Sequence[int | str]]) -> tuple[list[str], np.ndarray]:
+    """Return the areas' names, and the index of each zone's area. A zone without riders may have `NO_AREA`."""
+    zones = world.city.zones
+    has_riders = world.zone_scale > 0
     if isinstance(areas, Mapping):
-        inside = {str(name): zones.named(ids, f"Area {name}") for name, ids in areas.items()}
+        zone_masks = {str(name): zones.named(ids, f"Area {name}") for name, ids in areas.items()}
     elif areas == "regions":
-        inside = {name: zones.in_regions([name]) for name in world.scenario.boroughs}
+        zone_masks = {name: zones.in_regions([name]) for name in world.scenario.boroughs}
     elif areas == "zones":
-        inside = {str(zones.label[zone]): np.arange(zones.slots) == zone for zone in np.flatnonzero(has_riders)}
+        zone_masks = {str(zones.label[zone]): np.arange(zones.slots) == zone for zone in np.flatnonzero(has_riders)}
     else:
         raise InputError(f'areas must be "regions", "zones" or a dictionary of lists of zone ids, not {areas!r}.')
-    table = np.array(list(inside.values()), bool).reshape(-1, zones.slots)
-    for zone in np.flatnonzero(has_riders & (table.sum(axis=0) != 1)):
-        raise InputError(f"Zone {zones.label[zone]} must be in exactly one area, and is in {table[:, zone].sum()}.")
-    return list(inside), np.where(table.any(axis=0), table.argmax(axis=0), -1)
+
+    is_in_area = np.array(list(zone_masks.values()), bool).reshape(-1, zones.slots)  # by area and zone
+    area_counts = is_in_area.sum(axis=0)
+    misplaced_zones = np.flatnonzero(has_riders & (area_counts != 1))
+    if len(misplaced_zones):
+        zone = misplaced_zones[0]
+        raise InputError(f"Zone {zones.label[zone]} must be in exactly one area, and is in {area_counts[zone]}.")
+    area_of_zone = np.where(area_counts > 0, is_in_area.argmax(axis=0), NO_AREA)
+    return list(zone_masks), area_of_zone

@@ -1,4 +1,7 @@
-"""A picture of the prices that an agent has set, for Gymnasium's `render`."""
+"""Draws the prices that an agent has set, for Gymnasium's `render`.
+
+This is a module of its own so that Matplotlib, which is slow to import, is loaded only when a picture is wanted.
+"""
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,7 +15,7 @@ DOTS_PER_INCH = 100
 
 
 def draw_frame(position_km: np.ndarray, multipliers: np.ndarray, title: str) -> np.ndarray:
-    """Rows of RGB pixels, with a dot for each zone in the colour of its multiplier."""
+    """Return rows of RGB pixels, with a dot for each zone in the colour of its multiplier."""
     with styled():
         figure = Figure((SIDE_INCHES, SIDE_INCHES), DOTS_PER_INCH)
         axes = figure.add_subplot(title=title)

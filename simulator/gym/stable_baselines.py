@@ -1,4 +1,7 @@
-"""Taking a Stable-Baselines3 model and its vector environment apart for judging, without importing that library."""
+"""Takes from a Stable-Baselines3 model and its vector environment what is needed to run the model as a policy.
+
+The library is never imported. Its objects are recognised by their attributes.
+"""
 
 import copy
 import logging
@@ -27,7 +30,7 @@ def is_vector_env(env: Any) -> bool:
 
 
 def detach_model(model: Any) -> Any:
-    """A copy that can predict, be copied again for each run, and travel to a worker."""
+    """Return a copy of the model that can predict, be copied again for each run, and travel to a worker."""
     detached = copy.copy(model)
     for name in TRAINING_ATTRIBUTES:
         vars(detached).pop(name, None)
@@ -36,14 +39,19 @@ def detach_model(model: Any) -> Any:
 
 
 def check_model_fits(model: Any, env: Any) -> None:
-    """A model that was loaded without its environment still shows some signs of the wrappers that it had."""
+    """Refuse a model whose spaces are not the environment's, and warn if its VecNormalize is missing.
+
+    A model that was loaded without its environment shows only these signs of the wrappers that it had.
+    """
     for name in ("observation_space", "action_space"):
-        if getattr(model, name) != getattr(env, name):
+        model_space = getattr(model, name)
+        env_space = getattr(env, name)
+        if model_space != env_space:
             raise InputError(
-                f"The model's {name} is {_describe(getattr(model, name))}, and the environment's is "
-                f"{_describe(getattr(env, name))}. Give `as_policy` an `env` with the model's wrappers and areas."
+                f"The model's {name} is {_describe_space(model_space)}, and the environment's is "
+                f"{_describe_space(env_space)}. Give `as_policy` an `env` with the model's wrappers and areas."
             )
-    if _was_normalised(model) and not any(map(_is_normaliser, _vector_wrappers_of(env))):
+    if _was_normalised(model) and not any(map(_is_normaliser, _list_vector_wrappers(env))):
         logging.getLogger("simulator").warning(
             "The model was trained with VecNormalize, and will be judged without it. "
             "Use `as_policy(model, env=VecNormalize.load(path, vector_env))`."
@@ -51,9 +59,9 @@ def check_model_fits(model: Any, env: Any) -> None:
 
 
 def split_vector_env(vector_env: Any, unwrapped: gymnasium.Env) -> tuple[gymnasium.Env, list[ObservationFilter]]:
-    """One of its environments, and what its vector wrappers do to an observation, from the innermost."""
+    """Return one of its environments, and the filters that its vector wrappers apply, innermost first."""
     filters: list[ObservationFilter] = []
-    for layer in _vector_wrappers_of(vector_env):
+    for layer in _list_vector_wrappers(vector_env):
         if _is_normaliser(layer):
             filters.insert(0, partial(_normalise, pickle.dumps(layer)))
         elif "stacked_obs" in vars(layer):
@@ -66,7 +74,7 @@ def split_vector_env(vector_env: Any, unwrapped: gymnasium.Env) -> tuple[gymnasi
     innermost = vector_env.unwrapped
     if hasattr(innermost, "envs"):
         return innermost.envs[0], filters
-    if _shows_wrappers(innermost, unwrapped):
+    if _has_remote_wrappers(innermost, unwrapped):
         raise InputError(
             f"The wrappers inside a {type(innermost).__name__} live in other processes, and cannot be copied. "
             "Build the same environment as a DummyVecEnv, and give that to `as_policy` as `env`."
@@ -95,18 +103,24 @@ class _FrameStack:
         if not self._is_reset:
             self._is_reset = True
             return self._stacked.reset(rows)
-        return self._stacked.update(rows, np.zeros(self._env_count, bool), [{}] * self._env_count)[0]
+        is_done = np.zeros(self._env_count, bool)
+        infos: list[dict[str, Any]] = [{} for _ in range(self._env_count)]
+        stacks, _ = self._stacked.update(rows, is_done, infos)
+        return stacks
 
 
 def _was_normalised(model: Any) -> bool:
-    """A saved model keeps its last observations, both as it saw them and as they were before VecNormalize."""
+    """Tell whether the model was trained with VecNormalize.
+
+    A saved model keeps its last observations, both as it saw them and as they were before VecNormalize.
+    """
     if getattr(model, "_last_original_obs", None) is None:
         return False
     if not hasattr(model, "replay_buffer"):
         return True
     # An off-policy model keeps both in any case. But only normalising takes an observation out of its space.
-    seen = getattr(model, "_last_obs", None)
-    return isinstance(seen, np.ndarray) and seen[0] not in model.observation_space
+    last_observations = getattr(model, "_last_obs", None)
+    return isinstance(last_observations, np.ndarray) and last_observations[0] not in model.observation_space
 
 
 def _is_normaliser(layer: Any) -> bool:
@@ -118,8 +132,8 @@ def _normalise(pickled_normaliser: bytes, observation: Any) -> Any:
     return pickle.loads(pickled_normaliser).normalize_obs(observation)
 
 
-def _vector_wrappers_of(env: Any) -> list[Any]:
-    """From the outermost. Each is wrapped around its `venv`."""
+def _list_vector_wrappers(env: Any) -> list[Any]:
+    """List the vector wrappers, outermost first. Each is wrapped around its attribute `venv`."""
     layers = []
     while "venv" in vars(env):
         layers.append(env)
@@ -127,8 +141,8 @@ def _vector_wrappers_of(env: Any) -> list[Any]:
     return layers
 
 
-def _shows_wrappers(remote_env: Any, unwrapped: gymnasium.Env) -> bool:
-    """Whether environments in other processes have other spaces than the bare one, or a wrapper of a usual kind."""
+def _has_remote_wrappers(remote_env: Any, unwrapped: gymnasium.Env) -> bool:
+    """Tell whether environments in other processes have other spaces than the bare one, or a usual kind of wrapper."""
     if remote_env.observation_space != unwrapped.observation_space or remote_env.action_space != unwrapped.action_space:
         return True
     if getattr(remote_env, "closed", False):
@@ -137,7 +151,7 @@ def _shows_wrappers(remote_env: Any, unwrapped: gymnasium.Env) -> bool:
     return any(any(remote_env.env_is_wrapped(kind)) for kind in kinds)
 
 
-def _describe(space: gymnasium.Space) -> str:
+def _describe_space(space: gymnasium.Space) -> str:
     if isinstance(space, gymnasium.spaces.Box):
         return f"a Box of shape {space.shape} from {space.low.min():g} to {space.high.max():g}"
     return f"a {type(space).__name__}"

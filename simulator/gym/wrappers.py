@@ -1,4 +1,4 @@
-"""Running an agent's Gymnasium wrappers inside a policy.
+"""Runs an agent's Gymnasium wrappers inside a policy.
 
 A wrapper's `step` sends an action down and expects the next observation back. A policy is called the other way round:
 it gets an observation and must return an action. So each step is first tried on a copy of the wrappers, which is
@@ -52,14 +52,14 @@ class WrapperStack:
 
     def __init__(self, env: gymnasium.Env, filters: Sequence[ObservationFilter] = ()) -> None:
         try:
-            self._env = _copy(env)
-            self._filters = _copy(list(filters))
+            self._env = _deep_copy(env)
+            self._filters = _deep_copy(list(filters))
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(
                 f"The environment's wrappers cannot be copied ({error}). "
                 "Leave out any wrapper that holds an open file, a lock or a connection."
             ) from error
-        for wrapper in _wrappers_of(self._env):
+        for wrapper in _walk_wrappers(self._env):
             if isinstance(wrapper, gymnasium.wrappers.NormalizeObservation):
                 wrapper.update_running_mean = False  # the agent must not go on adapting to the day that is scored
         self._seed: int | None = None
@@ -68,47 +68,53 @@ class WrapperStack:
         self._observations: list[np.ndarray] = []  # those since the agent last acted
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "WrapperStack":
-        return _copy(self)
+        return _deep_copy(self)
 
     def choose_action(self, observation: np.ndarray, ask_agent: Callable[[Any], Any]) -> Any:
-        """The action that reaches the environment after it has shown this observation."""
+        """Return the action that reaches the environment after it has shown this observation."""
         if self._seed is None:
             self._seed = random.getrandbits(32)  # a run seeds this generator, so random wrappers repeat with the run
         self._observations.append(observation)
         for _ in range(MAX_DECISIONS_PER_STEP):
             try:
-                seen = self._advance_wrappers()
+                wrapped_observation = self._advance_wrappers()
             except _ActionArrived as arrived:
                 return arrived.action
-            if _holds_nan(seen):
+            if _holds_nan(wrapped_observation):
                 raise ValueError("a wrapper put NaN into the observation. A policy gets no reward to show its agent.")
             for observation_filter in self._filters:
-                seen = observation_filter(seen)
-            self._agents_action = ask_agent(seen)
+                wrapped_observation = observation_filter(wrapped_observation)
+            self._agents_action = ask_agent(wrapped_observation)
         raise ValueError(f"its wrappers took {MAX_DECISIONS_PER_STEP:,} actions and passed none to the environment.")
 
     def _advance_wrappers(self) -> Any:
-        """What the agent sees next. If the wrappers need an observation that has not come yet, nothing changes."""
-        trial = _copy(self._env)
-        trial.unwrapped.observations = deque(_copy(self._observations))
+        """Return the agent's next observation.
+
+        If the wrappers need an observation that has not come yet, this raises `_ActionArrived` and changes nothing.
+        """
+        trial = _deep_copy(self._env)
+        trial.unwrapped.observations = deque(_deep_copy(self._observations))
         if self._is_reset:
-            action = _copy(self._agents_action)  # a wrapper may change it in place
-            seen = trial.step(action)[0]
+            action = _deep_copy(self._agents_action)  # a wrapper may change it in place
+            wrapped_observation = trial.step(action)[0]
         else:
-            seen = trial.reset(seed=self._seed)[0]
+            wrapped_observation = trial.reset(seed=self._seed)[0]
         self._env = trial
         self._is_reset = True
         self._observations = []
-        return seen
+        return wrapped_observation
 
 
 def list_active_wrappers(env: gymnasium.Env) -> list[str]:
-    """The names of the wrappers that may change observations or actions, from the outermost."""
-    return [type(wrapper).__name__ for wrapper in _wrappers_of(env) if not _is_passive(wrapper)]
+    """List the names of the wrappers that may change observations or actions, outermost first."""
+    return [type(wrapper).__name__ for wrapper in _walk_wrappers(env) if not _is_passive(wrapper)]
 
 
 def list_calling_wrappers(env: gymnasium.Env) -> list[str]:
-    """The active wrappers whose `reset` is calling this environment's. It holds no other link to them."""
+    """List the active wrappers whose `reset` is now calling this environment's `reset`.
+
+    An environment has no link to its wrappers, so they are looked up in the call stack.
+    """
     outermost = env
     frame = inspect.currentframe()
     while frame is not None:
@@ -180,15 +186,15 @@ class _WrapperUnpickler(pickle.Unpickler):
         return self._shared[position]
 
 
-def _copy(value: Any) -> Any:
-    """Unlike `deepcopy`, this also copies closures, in which many wrappers keep the environment below them."""
+def _deep_copy(value: Any) -> Any:
+    """Make a deep copy that includes closures, in which many wrappers keep the environment below them."""
     content = io.BytesIO()
     pickler = _WrapperPickler(content)
     pickler.dump(value)
     return _WrapperUnpickler(content.getvalue(), pickler.shared).load()
 
 
-def _wrappers_of(env: gymnasium.Env) -> Iterator[gymnasium.Wrapper]:
+def _walk_wrappers(env: gymnasium.Env) -> Iterator[gymnasium.Wrapper]:
     while isinstance(env, gymnasium.Wrapper):
         yield env
         env = env.env

@@ -1,1 +1,1 @@
-"""Finding, loading, tuning and preparing a class, built in or the user's own."""
+"""Loads, tunes and prepares the class that works each lever, whether it is built in or the user's own."""

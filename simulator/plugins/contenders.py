@@ -1,4 +1,4 @@
-"""What is entered for an experiment: a name, and a plug-in for each lever."""
+"""A contender is what is entered in an experiment: a policy, with its dispatch and repositioning rules."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,21 +12,30 @@ from simulator.scenario.levers import DISPATCH, REPOSITIONING
 from simulator.scenario.schema import Scenario
 
 PolicySources = Iterable[PolicySource] | Mapping[str, PolicySource] | PolicySource
-GUARDS = {"policy": GuardedPolicy, "dispatch": GuardedDispatch, "repositioning": GuardedRepositioning}
+GUARD_BY_LEVER = {"policy": GuardedPolicy, "dispatch": GuardedDispatch, "repositioning": GuardedRepositioning}
 
 
 @dataclass(frozen=True)
 class Contender:
+    """A named set of plug-ins, from which each run builds instances of its own.
+
+    Attributes:
+        name: What tables and messages call it.
+        plugins: The plug-in for each lever in `GUARD_BY_LEVER`. Snapshots need only the policy.
+        training_notes: What tuning chose and how long training took, for the summary.
+        metric: What tuning tries to improve.
+    """
+
     name: str
-    plugins: dict[str, Plugin]  # by the names in GUARDS. Snapshots need only the policy.
-    notes: dict[str, Any] = field(default_factory=dict)  # what training found, for the summary
-    metric: str = "profit"  # what tuning seeks
+    plugins: dict[str, Plugin]
+    training_notes: dict[str, Any] = field(default_factory=dict)
+    metric: str = "profit"
 
     @classmethod
     def of(
         cls, policy: Plugin, scenario: Scenario | None = None, name: str | None = None, metric: str = "profit"
     ) -> "Contender":
-        """The policy, with the scenario's dispatch and repositioning if there is one."""
+        """Combine a policy with the scenario's dispatch and repositioning rules, if a scenario is given."""
         plugins = {"policy": policy}
         if scenario:
             plugins["dispatch"] = load_plugin(scenario.dispatch, DISPATCH)
@@ -35,6 +44,7 @@ class Contender:
 
     @property
     def identity(self) -> str:
+        """A text that changes whenever the parameters or the code of any of its plug-ins change."""
         return "\n".join(plugin.identity for plugin in self.plugins.values())
 
     @property
@@ -42,36 +52,45 @@ class Contender:
         return all(plugin.is_built_in for plugin in self.plugins.values())
 
     @property
-    def is_tuned(self) -> bool:
-        return any(plugin.to_tune for plugin in self.plugins.values())
+    def needs_tuning(self) -> bool:
+        return any(plugin.tuning_ranges for plugin in self.plugins.values())
 
     @property
     def needs_training(self) -> bool:
-        return self.is_tuned or any(plugin.prepares for plugin in self.plugins.values())
+        return self.needs_tuning or any(plugin.needs_preparing for plugin in self.plugins.values())
 
-    def guarded(self, lever: str, given: Any = None) -> Any:
-        """A fresh one of that lever's plug-in, or the one given in its place."""
+    def build_lever(self, lever: str, instance: Any = None) -> Any:
+        """Put a new instance of the lever's plug-in, or the given `instance`, inside the engine's guard."""
         plugin = self.plugins[lever]
-        return GUARDS[lever](plugin.fresh() if given is None else given, plugin.name)
+        if instance is None:
+            instance = plugin.create_instance()
+        guard_class = GUARD_BY_LEVER[lever]
+        return guard_class(instance, plugin.name)
 
-    def platform(self, **given: Any) -> Platform:
-        return Platform(**{lever: self.guarded(lever, given.get(lever)) for lever in GUARDS})
+    def platform(self, **instances: Any) -> Platform:
+        """Build all three levers for one run. An instance given under a lever's name takes the place of a new one."""
+        levers = {lever: self.build_lever(lever, instances.get(lever)) for lever in GUARD_BY_LEVER}
+        return Platform(**levers)
 
     def with_plugin(self, lever: str, **changes: Any) -> "Contender":
-        return replace(self, plugins=self.plugins | {lever: replace(self.plugins[lever], **changes)})
+        """Return a copy in which these fields of one lever's plug-in are changed."""
+        changed_plugin = replace(self.plugins[lever], **changes)
+        return replace(self, plugins=self.plugins | {lever: changed_plugin})
 
 
 def load_policies(sources: PolicySources) -> list[Plugin]:
-    """A policy entered twice gets a number, so that names stay distinct."""
+    """Load one policy, several, or a dictionary that names them. A repeated name gets a number, as in "mcf (2)"."""
     if isinstance(sources, Mapping):
         return [replace(load_plugin(source), name=str(name)) for name, source in sources.items()]
-    policies: dict[str, Plugin] = {}
-    for policy in map(
-        load_plugin, [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources
-    ):
-        name, number = policy.name, 1
-        while name in policies:
+    if isinstance(sources, str) or not isinstance(sources, Iterable):
+        sources = [sources]
+    policy_by_name: dict[str, Plugin] = {}
+    for source in sources:
+        policy = load_plugin(source)
+        name = policy.name
+        number = 1
+        while name in policy_by_name:
             number += 1
             name = f"{policy.name} ({number})"
-        policies[name] = replace(policy, name=name)
-    return list(policies.values())
+        policy_by_name[name] = replace(policy, name=name)
+    return list(policy_by_name.values())

@@ -1,4 +1,4 @@
-"""One lever's class, from a name, a file or an object, and how to make a fresh instance of it."""
+"""A plug-in is the class that works one lever. It is loaded from a built-in name, a user's file or an object."""
 
 import contextlib
 import copy
@@ -6,7 +6,7 @@ import importlib
 import inspect
 import math
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from numbers import Real
@@ -23,31 +23,48 @@ from simulator.results.value_files import load_values
 from simulator.scenario.levers import PRICING, TUNED, Lever, parse_choice
 
 PolicySource = str | Policy | type
+Factory = Callable[..., Any]
 
 
-def _copier(instance: object) -> Callable[[], Any]:
+def _make_copy_factory(instance: object) -> Factory:
     return partial(copy.deepcopy, instance)
 
 
 @dataclass(frozen=True)
 class Plugin:
+    """The recipe for a policy, a dispatch rule or a repositioning rule. Every run gets a new instance from it.
+
+    Attributes:
+        name: What tables and messages call it, such as "flat:multiplier=1.2".
+        noun: What kind of thing it is, such as "dispatch rule".
+        factory: Returns a new instance. Its arguments are the parameters that are still to be tuned.
+        identity: A text that changes whenever the parameters or the code change.
+        make_copy_factory: Turns a prepared instance into a `factory` of copies of that instance.
+        is_built_in: Whether it was chosen by a built-in name.
+        needs_preparing: Whether it has a `prepare` method that is still to be called.
+        tuning_ranges: The range of each parameter that is still to be tuned.
+        tuning_starts: The class's defaults for those parameters. Tuning starts from them.
+    """
+
     name: str
     noun: str
-    make: Callable[..., Any]
-    identity: str  # changes when its parameters or code do
-    keep: Callable[[Any], Callable[[], Any]] = _copier  # turns a prepared instance into a `make`
+    factory: Factory
+    identity: str
+    make_copy_factory: Callable[[Any], Factory] = _make_copy_factory
     is_built_in: bool = False
-    prepares: bool = False
-    to_tune: dict[str, tuple[float, float]] = field(default_factory=dict)
-    defaults: dict[str, Any] = field(default_factory=dict)  # where tuning starts
+    needs_preparing: bool = False
+    tuning_ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    tuning_starts: dict[str, Any] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
+        """The words with which an error message begins, such as "Policy mcf"."""
         return f"{self.noun.capitalize()} {self.name}"
 
-    def fresh(self, **parameters: Any) -> Any:
+    def create_instance(self, **parameters: Any) -> Any:
+        """Call the factory, and report any error in it as the plug-in's fault."""
         try:
-            return self.make(**parameters)
+            return self.factory(**parameters)
         except (InputError, KeyboardInterrupt):
             raise
         except BaseException as error:
@@ -56,90 +73,120 @@ class Plugin:
 
 
 def load_plugin(source: PolicySource, lever: Lever = PRICING) -> Plugin:
-    kind = source if isinstance(source, type) else type(source)
-    title = f"{lever.noun.capitalize()} {source if isinstance(source, str) else kind.__name__}"
+    """Load a plug-in from a text such as "flat:multiplier=1.2" or "mine.py:Mine", from a class, or from an object."""
     if isinstance(source, str):
+        title = f"{lever.noun.capitalize()} {source}"
         with report_plugin_errors(f"{title}: reading its class"):
-            return _from_text(source, lever, title)
+            return _load_from_text(source, lever, title)
+    plugin_class = source if isinstance(source, type) else type(source)
+    title = f"{lever.noun.capitalize()} {plugin_class.__name__}"
     with report_plugin_errors(f"{title}: reading its attributes"):
-        _check_has_method(kind, lever, title)
+        _check_has_method(plugin_class, lever, title)
         return Plugin(
-            name=kind.__name__,
+            name=plugin_class.__name__,
             noun=lever.noun,
-            make=source if isinstance(source, type) else _copier(source),
-            identity=_object_identity(source, kind),
-            prepares=hasattr(kind, "prepare"),
+            factory=source if isinstance(source, type) else _make_copy_factory(source),
+            identity=_compute_object_identity(source, plugin_class),
+            needs_preparing=hasattr(plugin_class, "prepare"),
         )
 
 
-def _from_text(text: str, lever: Lever, title: str) -> Plugin:
-    spec = parse_choice(text, lever)
-    if spec.file:
-        file = SourceFile.read(spec.file.expanduser(), spec.name)
-        kind, digest = file.load_class(), file.digest
+def _load_from_text(text: str, lever: Lever, title: str) -> Plugin:
+    choice = parse_choice(text, lever)
+    source_file = SourceFile.read(choice.file.expanduser(), choice.name) if choice.file else None
+    if source_file:
+        plugin_class = source_file.load_class()
+        digest = source_file.digest
     else:
-        kind, digest = getattr(importlib.import_module(lever.package), lever.built_in[spec.name]), ""
-    _check_has_method(kind, lever, title)
-    _check_parameter_names(kind, spec.parameters, title)
-    tunable = dict(getattr(kind, "tunable", {}))
-    wanted = list(tunable) if spec.tune_all else [name for name, value in spec.parameters.items() if value == TUNED]
-    if (spec.tune_all and not tunable) or not tunable.keys() >= set(wanted):
-        raise InputError(f"{title}: only {', '.join(tunable) or 'parameters listed in `tunable`'} can be tuned.")
-    fixed = {name: value for name, value in spec.parameters.items() if name not in wanted}
-    if issubclass(kind, Lookahead | ValueDispatch) and "values" in fixed:
-        path = Path(str(fixed["values"])).expanduser()
-        fixed["values"], digest = load_values(path), digest + file_digest(path)
+        package = importlib.import_module(lever.package)
+        plugin_class = getattr(package, lever.built_in[choice.name])
+        digest = ""
+    _check_has_method(plugin_class, lever, title)
+    _check_parameter_names(plugin_class, choice.parameters, title)
+
+    tunable = dict(getattr(plugin_class, "tunable", {}))
+    tuned_names = _list_tuned_names(choice.parameters, choice.tune_all, tunable, title)
+    fixed_parameters = {name: value for name, value in choice.parameters.items() if name not in tuned_names}
+    if issubclass(plugin_class, Lookahead | ValueDispatch) and "values" in fixed_parameters:
+        # The parameter names a file. It is read here, because a worker may not be able to see it.
+        values_path = Path(str(fixed_parameters["values"])).expanduser()
+        fixed_parameters["values"] = load_values(values_path)
+        digest += file_digest(values_path)
+
     plugin = Plugin(
         name=text.strip(),
         noun=lever.noun,
-        make=partial(file.make if spec.file else kind, **fixed),
-        keep=file.keep if spec.file else _copier,
-        identity=f"{spec.name} {sorted(spec.parameters.items())} {wanted} {digest}",
-        is_built_in=not spec.file,
-        prepares=hasattr(kind, "prepare"),
-        to_tune={name: _checked_range(span, name, title) for name, span in tunable.items() if name in wanted},
-        defaults={name: value for name, value in _defaults(kind).items() if name in wanted and isinstance(value, Real)},
+        factory=partial(source_file.create_instance if source_file else plugin_class, **fixed_parameters),
+        identity=f"{choice.name} {sorted(choice.parameters.items())} {tuned_names} {digest}",
+        make_copy_factory=source_file.make_copy_factory if source_file else _make_copy_factory,
+        is_built_in=source_file is None,
+        needs_preparing=hasattr(plugin_class, "prepare"),
+        tuning_ranges={name: _parse_range(tunable[name], name, title) for name in tunable if name in tuned_names},
+        tuning_starts=_find_numeric_defaults(plugin_class, tuned_names),
     )
-    plugin.fresh(**{name: tunable[name][0] for name in wanted})  # bad parameters fail before any work
+    # One instance is created now, so that bad parameters are reported before any work is done.
+    plugin.create_instance(**{name: tunable[name][0] for name in tuned_names})
     return plugin
 
 
-def _checked_range(span: Any, name: str, title: str) -> tuple[float, float]:
+def _list_tuned_names(
+    parameters: Mapping[str, Any], tune_all: bool, tunable: Mapping[str, Any], title: str
+) -> list[str]:
+    """List the parameters that the user asked to have tuned. The class must offer each of them in `tunable`."""
+    if tune_all:
+        names = list(tunable)
+        can_be_tuned = bool(tunable)
+    else:
+        names = [name for name, value in parameters.items() if value == TUNED]
+        can_be_tuned = all(name in tunable for name in names)
+    if not can_be_tuned:
+        offered = ", ".join(tunable) or "parameters listed in `tunable`"
+        raise InputError(f"{title}: only {offered} can be tuned.")
+    return names
+
+
+def _parse_range(given_range: Any, name: str, title: str) -> tuple[float, float]:
     with contextlib.suppress(TypeError, ValueError):
-        low, high = map(float, span)
+        low, high = map(float, given_range)
         if 0 < abs(high - low) < math.inf:
             return low, high
-    raise InputError(f"{title}: `tunable` must give `{name}` a range such as (0.5, 2), not {span!r}.")
+    raise InputError(f"{title}: `tunable` must give `{name}` a range such as (0.5, 2), not {given_range!r}.")
 
 
-def _defaults(kind: type) -> dict[str, Any]:
-    parameters = inspect.signature(kind).parameters
-    return {name: each.default for name, each in parameters.items() if each.default is not each.empty}
+def _find_numeric_defaults(plugin_class: type, names: list[str]) -> dict[str, Any]:
+    defaults = {}
+    for name, parameter in inspect.signature(plugin_class).parameters.items():
+        if name in names and isinstance(parameter.default, Real):
+            defaults[name] = parameter.default
+    return defaults
 
 
-def _check_has_method(kind: type, lever: Lever, title: str) -> None:
-    if not callable(getattr(kind, lever.method, None)):
+def _check_has_method(plugin_class: type, lever: Lever, title: str) -> None:
+    if not callable(getattr(plugin_class, lever.method, None)):
         method = f"{lever.method}(self, {lever.argument})"
         raise InputError(f"{title} has no method `{method}`. {lever.manual} shows how to write one.")
 
 
-def _check_parameter_names(kind: type, given: Iterable[str], title: str) -> None:
-    known = inspect.signature(kind).parameters
-    if any(parameter.kind == parameter.VAR_KEYWORD for parameter in known.values()):
+def _check_parameter_names(plugin_class: type, given_names: Iterable[str], title: str) -> None:
+    known = inspect.signature(plugin_class).parameters
+    takes_any_name = any(parameter.kind == parameter.VAR_KEYWORD for parameter in known.values())
+    if takes_any_name:
         return
-    for name in given:
+    for name in given_names:
         if name not in known:
-            takes = ", ".join(known) or "none"
-            raise InputError(f"{title}: unknown parameter `{name}`.{suggest_closest(name, known)} It takes {takes}.")
+            listed = ", ".join(known) or "none"
+            raise InputError(f"{title}: unknown parameter `{name}`.{suggest_closest(name, known)} It takes {listed}.")
 
 
-def _object_identity(source: object, kind: type) -> str:
-    """The best that can be done without a file: the class's bytecode, and the attributes that can be pickled."""
-    parts: list[object] = [kind.__qualname__]
-    for name, value in (dict(vars(kind)) | getattr(source, "__dict__", {})).items():
+def _compute_object_identity(source: object, plugin_class: type) -> str:
+    """Describe a plug-in that has no file by its bytecode and by the attributes that can be pickled."""
+    parts: list[object] = [plugin_class.__qualname__]
+    attributes = dict(vars(plugin_class)) | getattr(source, "__dict__", {})
+    for name, value in attributes.items():
         if inspect.isfunction(value):
             code = value.__code__
-            parts.append((name, code.co_code, code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]))
+            constants = [constant for constant in code.co_consts if not inspect.iscode(constant)]
+            parts.append((name, code.co_code, code.co_names, constants))
         elif not name.startswith("__"):
             with contextlib.suppress(Exception):
                 parts.append((name, pickle.dumps(value)))

@@ -1,11 +1,14 @@
-"""Tuning and preparing plug-ins, one lever after another, and keeping the result for next time."""
+"""Trains a contender before it is scored, and caches the result.
+
+Training has two steps for each lever. Tuning chooses the parameters that the user marked as `tuned`. Preparing calls
+the class's own `prepare` method. With a `snapshot_plan`, both steps play snapshots in place of rolling days.
+"""
 
 import contextlib
 import hashlib
 import json
 import pickle
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,78 +18,101 @@ from simulator.engine.guard import report_plugin_errors
 from simulator.engine.snapshots import SnapshotPlan
 from simulator.files.storage import atomic_path, cache_folder
 from simulator.plugins.contenders import Contender
-from simulator.plugins.plugin import Plugin
 from simulator.plugins.training_days import TrainingDays
 from simulator.plugins.tuning import tune
 from simulator.results.versions import code_digest, package_versions
 from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
+CACHE_NAME_LENGTH = 32
 
-def train(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Contender:
-    """Tuning sees the scenario, as believed, on training seeds, which favours a baseline. `prepare` sees history."""
-    world, began, tuned = world.as_believed(), time.perf_counter(), dict[str, float]()
+
+def load_or_train(contender: Contender, world: World, snapshot_plan: SnapshotPlan | None = None) -> Contender:
+    """Return the contender ready to be scored. If it needs training and is not in the cache, train it now."""
+    trained = load_trained(contender, world, snapshot_plan)
+    if trained is None:
+        trained = train(contender, world, snapshot_plan)
+        save_trained(trained, world, snapshot_plan)
+    return trained
+
+
+def train(contender: Contender, world: World, snapshot_plan: SnapshotPlan | None = None) -> Contender:
+    """Tune and prepare one lever after another, in the world as the platform believes it to be."""
+    world = world.as_believed()
+    began = time.perf_counter()
+    tuned_values: dict[str, float] = {}
     with Seeds(0, purpose=Purpose.TUNING).for_policies():
         for lever, plugin in contender.plugins.items():
-            if plugin.to_tune:
-                days = TrainingDays(world, Purpose.TUNING, protocol, contender, lever, contender.metric)
-                best = tune(plugin.fresh, plugin.to_tune, plugin.defaults, days)
-                contender = contender.with_plugin(lever, make=partial(plugin.make, **best), to_tune={})
-                tuned |= {name if lever == "policy" else f"{lever}.{name}": value for name, value in best.items()}
-            if plugin.prepares:
-                history = TrainingDays(world.history(), Purpose.HISTORY, protocol, contender, lever)
-                contender = contender.with_plugin(
-                    lever, make=_prepared(contender.plugins[lever], history), prepares=False
-                )
-    notes = {"training_seconds": round(time.perf_counter() - began, 1)}
-    return replace(contender, notes={"tuned": tuned} | notes if tuned else notes)
+            if plugin.tuning_ranges:
+                contender, best_values = _tune_lever(contender, lever, world, snapshot_plan)
+                for name, value in best_values.items():
+                    label = name if lever == "policy" else f"{lever}.{name}"
+                    tuned_values[label] = value
+            if plugin.needs_preparing:
+                contender = _prepare_lever(contender, lever, world, snapshot_plan)
+    notes: dict[str, Any] = {"tuned": tuned_values} if tuned_values else {}
+    notes["training_seconds"] = round(time.perf_counter() - began, 1)
+    return replace(contender, training_notes=notes)
 
 
-def _prepared(plugin: Plugin, history: TrainingDays) -> Callable[[], Any]:
-    instance = plugin.fresh()
+def _tune_lever(
+    contender: Contender, lever: str, world: World, snapshot_plan: SnapshotPlan | None
+) -> tuple[Contender, dict[str, float]]:
+    """Return the contender with the lever's best parameters fixed, and those parameters.
+
+    Tuning plays the scenario itself, though with other seeds than the scored days. That favours a tuned baseline.
+    """
+    plugin = contender.plugins[lever]
+    days = TrainingDays(world, Purpose.TUNING, snapshot_plan, contender, lever, contender.metric)
+    best_values = tune(plugin.create_instance, plugin.tuning_ranges, plugin.tuning_starts, days)
+    tuned = contender.with_plugin(lever, factory=partial(plugin.factory, **best_values), tuning_ranges={})
+    return tuned, best_values
+
+
+def _prepare_lever(contender: Contender, lever: str, world: World, snapshot_plan: SnapshotPlan | None) -> Contender:
+    """Call `prepare` once, on days drawn from the world's history. Every run then gets a copy of that instance."""
+    plugin = contender.plugins[lever]
+    days = TrainingDays(world.history(), Purpose.HISTORY, snapshot_plan, contender, lever)
+    instance = plugin.create_instance()
     with report_plugin_errors(f"{plugin.title}, in prepare(),"):
-        instance.prepare(history)
+        instance.prepare(days)
     remedy = "Keep generators, open files and locks out of its attributes."
     with report_plugin_errors(f"{plugin.title} cannot be copied after prepare(): that", remedy):
-        return plugin.keep(instance)
+        factory = plugin.make_copy_factory(instance)
+    return contender.with_plugin(lever, factory=factory, needs_preparing=False)
 
 
-def load_or_train(contender: Contender, world: World, protocol: SnapshotPlan | None = None) -> Contender:
-    """The contender, ready to be scored: as it is, from the cache, or trained here and now."""
-    if ready := load_trained(contender, world, protocol):
-        return ready
-    ready = train(contender, world, protocol)
-    save_trained(ready, world, protocol)
-    return ready
-
-
-def load_trained(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Contender | None:
+def load_trained(contender: Contender, world: World, snapshot_plan: SnapshotPlan | None = None) -> Contender | None:
+    """Return the contender itself if it needs no training, or else its trained form from the cache, or else None."""
     if not contender.needs_training:
         return contender
-    if contender.is_built_in:
-        with contextlib.suppress(Exception):  # whatever is wrong with a cache entry, training again mends it
-            return replace(pickle.loads(_cache_path(contender, world, protocol).read_bytes()), name=contender.name)
-    return None
+    if not contender.is_built_in:
+        return None
+    try:
+        cached = pickle.loads(_cache_path(contender, world, snapshot_plan).read_bytes())
+        return replace(cached, name=contender.name)
+    except Exception:  # whatever is wrong with a cache entry, training again mends it
+        return None
 
 
-def save_trained(ready: Contender, world: World, protocol: SnapshotPlan | None) -> None:
-    """A user's class is not cached, since it may depend on more than its file."""
-    if ready.is_built_in:
-        with contextlib.suppress(OSError), atomic_path(_cache_path(ready, world, protocol)) as scratch:
-            scratch.write_bytes(pickle.dumps(ready))
+def save_trained(trained: Contender, world: World, snapshot_plan: SnapshotPlan | None = None) -> None:
+    """Cache a built-in contender. A user's class is not cached, since it may depend on more than its file."""
+    if not trained.is_built_in:
+        return
+    with contextlib.suppress(OSError), atomic_path(_cache_path(trained, world, snapshot_plan)) as temporary_path:
+        temporary_path.write_bytes(pickle.dumps(trained))
 
 
-def _cache_path(contender: Contender, world: World, protocol: SnapshotPlan | None) -> Path:
+def _cache_path(contender: Contender, world: World, snapshot_plan: SnapshotPlan | None) -> Path:
     settings = world.as_believed().settings() | {"seed": None}  # training has seeds of its own
-    key = json.dumps(
-        [
-            contender.identity,
-            contender.metric,
-            settings,
-            world.file_digests,
-            repr(protocol),
-            code_digest(),
-            package_versions(),
-        ]
-    )
-    return cache_folder() / "trained" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.pickle"
+    inputs = [
+        contender.identity,
+        contender.metric,
+        settings,
+        world.file_digests,
+        repr(snapshot_plan),
+        code_digest(),
+        package_versions(),
+    ]
+    digest = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+    return cache_folder() / "trained" / f"{digest[:CACHE_NAME_LENGTH]}.pickle"

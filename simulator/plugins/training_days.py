@@ -1,4 +1,4 @@
-"""Training days. Their random numbers are never those of a scored day."""
+"""The simulated days on which plug-ins are tuned and prepared. Their random numbers are never those of a scored day."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,61 +18,84 @@ from simulator.world.seeds import Purpose, Seeds
 from simulator.world.world import World
 
 EXCERPT_SECONDS = 5400
-LONG_RUN_SECONDS = 8 * EXCERPT_SECONDS
-WORST_SCORE = -1e18  # of a mean over nobody. It is finite, since the search subtracts scores.
+LONG_RUN_SECONDS = 8 * EXCERPT_SECONDS  # a shorter run has no excerpt
+SNAPSHOT_DRAWS = 3
+# The score when the metric is a mean over nobody. It is finite, because the search subtracts scores.
+WORST_SCORE = -1e18
 
 
 @dataclass(frozen=True, eq=False)
 class TrainingDays:
-    """The simulator's side of pricing.policies.History, for one lever. With a protocol, a day is its snapshots."""
+    """Training days for one lever of a contender. This class implements `pricing.policies.History`.
+
+    The fields are private, because a user's `prepare` method receives this object. With a snapshot plan, a day is
+    played as its snapshots.
+    """
 
     _world: World
     _purpose: Purpose
-    _protocol: SnapshotPlan | None
+    _snapshot_plan: SnapshotPlan | None
     _contender: Contender
     _lever: str = "policy"
     _metric: str = "profit"
-    _drawn: dict[int, Day] = field(default_factory=dict)
+    _drawn_days: dict[int, Day] = field(default_factory=dict)
 
     @property
     def windows_per_day(self) -> int:
-        return len(self._protocol.start_times(self._world)) if self._protocol else self._world.timeline.window_count
+        if self._snapshot_plan:
+            return len(self._snapshot_plan.start_times(self._world))
+        return self._world.timeline.window_count
 
     def riders(self, day: int) -> Riders:
-        return self._day(day).riders
+        """Return all the requests of a day."""
+        return self._draw_day(day).riders
 
     def rehearse(self, policy: Any, day: int) -> float:
-        """The day's profit, or its score on another metric. More is better."""
+        """Play a day with `policy` as the lever, and return its profit or its score on the metric. More is better."""
         name = f"{self._contender.plugins[self._lever].name} (in training)"
-        contender, requests = self._contender.with_plugin(self._lever, name=name), self._day(day)
-        if self._protocol is None:
-            log = simulate(requests, contender.platform(**{self._lever: policy}))
-            return self._score(Accounts(Ledger(requests, log)))
-        guarded = contender.guarded("policy", policy)
-        # A learner's own draw has to be matched anyway, and is enough to score a day by.
-        scores = score_snapshots(requests, guarded, replace(self._protocol, draws=0 if guarded.learns else 3))
+        contender = self._contender.with_plugin(self._lever, name=name)
+        drawn_day = self._draw_day(day)
+        if self._snapshot_plan is None:
+            log = simulate(drawn_day, contender.platform(**{self._lever: policy}))
+            return self._score(Accounts(Ledger(drawn_day, log)))
+        guarded_policy = contender.build_lever("policy", policy)
+        # A policy that learns has its riders' real answers matched anyway, and those are enough to score a day by.
+        draws = 0 if guarded_policy.learns else SNAPSHOT_DRAWS
+        scores = score_snapshots(drawn_day, guarded_policy, replace(self._snapshot_plan, draws=draws))
         return float(sum(score.profits.mean() for score in scores))
 
     def excerpt(self) -> "TrainingDays":
-        """The time around the first day's middle request, for a rough answer. Short runs and snapshots stay whole."""
-        timeline, trips = self._world.timeline, self._day(0).trips
-        times = trips.requested_at[trips.between(timeline.start, min(timeline.end, timeline.start + DAY_SECONDS))]
-        if self._protocol or timeline.end - timeline.start < LONG_RUN_SECONDS or not len(times):
+        """Return short days around the first day's median request time, which give a rough answer quickly.
+
+        Short runs and snapshots stay whole: for them, this object itself is returned.
+        """
+        timeline = self._world.timeline
+        trips = self._draw_day(0).trips
+        first_day_end = min(timeline.end, timeline.start + DAY_SECONDS)
+        request_times = trips.requested_at[trips.between(timeline.start, first_day_end)]
+        is_short = timeline.end - timeline.start < LONG_RUN_SECONDS
+        if self._snapshot_plan or is_short or not len(request_times):
             return self
-        opens = np.clip(np.median(times) - EXCERPT_SECONDS / 2, timeline.start, timeline.end - EXCERPT_SECONDS)
-        hours = {"start": (start := int(timeline.clock.wall(opens))), "end": start + EXCERPT_SECONDS, "days": 1}
-        world = self._world.with_settings(**hours, warm_up_minutes=0, cool_down_minutes=0)
-        return replace(self, _world=world, _drawn={})
+        centred_start = np.median(request_times) - EXCERPT_SECONDS / 2
+        start = np.clip(centred_start, timeline.start, timeline.end - EXCERPT_SECONDS)
+        wall_start = int(timeline.clock.wall(start))
+        world = self._world.with_settings(
+            start=wall_start, end=wall_start + EXCERPT_SECONDS, days=1, warm_up_minutes=0, cool_down_minutes=0
+        )
+        return replace(self, _world=world, _drawn_days={})
 
     def _score(self, accounts: Accounts) -> float:
         if self._metric == "profit":  # which is quicker to add up than all the totals
             return accounts.profit
         value = accounts.totals()[self._metric]
-        return WORST_SCORE if value is None else METRICS[self._metric].sign * float(value)
+        if value is None:
+            return WORST_SCORE
+        return METRICS[self._metric].sign * float(value)
 
-    def _day(self, number: int) -> Day:
-        if number not in self._drawn:
-            if self._purpose != Purpose.TUNING:  # which plays the same few days again and again
-                self._drawn.clear()
-            self._drawn[number] = Day.draw(self._world, Seeds(0, number, self._purpose))
-        return self._drawn[number]
+    def _draw_day(self, number: int) -> Day:
+        if number not in self._drawn_days:
+            # Tuning plays the same few days again and again. Otherwise, only the latest day is worth its memory.
+            if self._purpose != Purpose.TUNING:
+                self._drawn_days.clear()
+            self._drawn_days[number] = Day.draw(self._world, Seeds(0, number, self._purpose))
+        return self._drawn_days[number]

@@ -1,1 +1,1 @@
-"""The experiments of Hikima, Akagi and Kim, and the figures that they published."""
+"""Reruns the experiments in the paper of Hikima, Akagi and Kim, and sets our figures beside the published ones."""

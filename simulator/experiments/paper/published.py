@@ -1,8 +1,10 @@
-"""The paper's Tables 1 to 4."""
+"""The figures that the paper published in its Tables 1 to 4."""
 
-SUNDAY, THURSDAY = "2019-10-06", "2019-10-10"
+SUNDAY = "2019-10-06"
+THURSDAY = "2019-10-10"
 
-# Table 1. (borough, date): mean and standard deviation of taxis, then of riders
+# Table 1 has the mean and the standard deviation of the taxis and riders in a snapshot, by borough and date.
+MARKET_SIZE_COLUMNS = ("taxis", "taxis_sd", "riders", "riders_sd")
 MARKET_SIZES = {
     ("Manhattan", SUNDAY): (76.1, 13.1, 80.0, 11.1),
     ("Manhattan", THURSDAY): (96.6, 21.6, 100.1, 17.4),
@@ -14,7 +16,7 @@ MARKET_SIZES = {
     ("Brooklyn", THURSDAY): (26.7, 7.3, 27.2, 5.3),
 }
 
-# Table 2. (borough, curve, date): the proposed method, MAPS, LinUCB
+# Table 2 has the mean profits of the proposed method, MAPS and LinUCB, by borough, curve and date.
 RIDE_PROFITS = {
     ("Manhattan", "linear", SUNDAY): (1070, 769, 566),
     ("Manhattan", "linear", THURSDAY): (1460, 1010, 756),
@@ -34,10 +36,10 @@ RIDE_PROFITS = {
     ("Brooklyn", "sigmoid", THURSDAY): (358, 196, 191),
 }
 
-# Table 3.
+# Table 3 counts what the crowd-sourcing data hold.
 CROWD_COUNTS = {"judgments": 98_453, "topics": 100, "documents": 19_902, "workers": 766, "labels": 5}
 
-# Table 4. (phi, psi, curve): the proposed method, MRP, capped MRP
+# Table 4 has the mean profits of the proposed method, MRP and capped MRP, by phi, psi and curve.
 CROWD_PROFITS = {
     (0.10, 5e-4, "linear"): (18.8, 13.4, 13.2),
     (0.10, 5e-4, "sigmoid"): (18.4, 12.6, 14.0),

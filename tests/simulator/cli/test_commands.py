@@ -14,7 +14,8 @@ def test_run_writes_files_that_agree_and_that_a_new_process_repeats(tmp_path):
         assert done.returncode == 0, done.stderr
     assert "Modelled demand" in done.stdout
     first, second = sorted((tmp_path / "outputs").iterdir())
-    summary, requests = json.loads((first / "summary.json").read_text()), pd.read_parquet(first / "requests.parquet")
+    summary = json.loads((first / "summary.json").read_text())
+    requests = pd.read_parquet(first / "requests.parquet")
     served = requests[requests["outcome"] == "served"]
     assert pd.read_csv(first / "windows.csv")["profit"].sum() == pytest.approx(summary["profit"])
     assert served["price"].sum() - requests["cost"].sum() - summary["repositioning_cost"] == pytest.approx(

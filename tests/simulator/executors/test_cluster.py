@@ -15,9 +15,9 @@ from distributed import LocalCluster
 from simulator.errors import InputError
 from simulator.executors import cluster as cluster_module
 from simulator.executors import dask_client
-from simulator.executors.choosing import open_executor
-from simulator.executors.job_processes import KEPT_DYING
-from simulator.executors.local import Here
+from simulator.executors.executor import open_executor
+from simulator.executors.jobs import TOO_MANY_DEATHS
+from simulator.executors.local import SerialExecutor
 from simulator.world.seeds import Seeds
 
 
@@ -46,7 +46,7 @@ def in_process():
 
 def results(cluster, jobs):
     with open_executor(scheduler=cluster.scheduler_address) as executor:
-        return dict(executor.results(jobs))
+        return dict(executor.run_jobs(jobs))
 
 
 def meeting(folder):
@@ -72,17 +72,18 @@ def test_jobs_that_overlap_on_one_worker_share_no_generator_or_module(nannied, t
             return random.random(), sys.modules.pop("shared_name")
 
     jobs = {seed: partial(job, seed) for seed in (1, 2)}
-    assert results(nannied, jobs) == dict(Here().results(jobs))
+    assert results(nannied, jobs) == dict(SerialExecutor().run_jobs(jobs))
 
 
 def test_a_job_that_kills_its_process_leaves_its_neighbour_alone(nannied, tmp_path):
     meet = meeting(tmp_path)
     jobs = {"fatal": lambda: (meet("fatal"), os._exit(1)), "innocent": lambda: (meet("innocent"), 7)[1]}
-    assert results(nannied, jobs) == {"fatal": KEPT_DYING, "innocent": 7}
+    assert results(nannied, jobs) == {"fatal": TOO_MANY_DEATHS, "innocent": 7}
 
 
 def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(tmp_path):
-    meet, test_process = meeting(tmp_path), os.getpid()
+    meet = meeting(tmp_path)
+    test_process = os.getpid()
 
     def fatal():
         meet("fatal")
@@ -104,7 +105,7 @@ def test_a_job_that_kills_the_whole_worker_is_the_only_one_blamed(tmp_path):
 def test_losing_every_worker_ends_the_wait_and_leaves_no_child(in_process, monkeypatch):
     monkeypatch.setattr(dask_client, "WORKER_WAIT_SECONDS", 0.2)
     with open_executor(scheduler=in_process.scheduler_address) as executor:
-        arriving = executor.results({"quick": os.getpid, "endless": partial(time.sleep, 600)})
+        arriving = executor.run_jobs({"quick": os.getpid, "endless": partial(time.sleep, 600)})
         _, child = next(arriving)
         in_process.sync(in_process.workers[0].close)
         with pytest.raises(InputError, match=r"Every Dask worker is gone.*--resume"):
@@ -120,7 +121,7 @@ def test_an_adaptive_cluster_is_made_to_start_a_worker_whenever_it_has_none():
             while cluster.scheduler.workers:  # the idle worker is retired, as while a large scenario loads
                 assert time.monotonic() < deadline
                 time.sleep(0.01)
-            assert dict(executor.results({"job": partial(abs, -7)})) == {"job": 7}
+            assert dict(executor.run_jobs({"job": partial(abs, -7)})) == {"job": 7}
 
 
 def test_a_cluster_that_never_gets_a_worker_is_refused(monkeypatch):
@@ -149,7 +150,7 @@ def test_a_worker_that_turns_out_to_differ_is_named_and_runs_nothing(in_process,
         report_python_2(monkeypatch, in_process.workers[0])
         monkeypatch.setattr(cluster_module, "code_digest", lambda: "another")
         with pytest.raises(InputError, match=r"The Dask worker at .* runs Python 2\.7"):
-            dict(executor.results({"job": (tmp_path / "ran").touch}))
+            dict(executor.run_jobs({"job": (tmp_path / "ran").touch}))
     assert not (tmp_path / "ran").exists()
 
 

@@ -78,10 +78,12 @@ def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
 
 
 def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factory):
-    expected, elsewhere = finish(folder, "one", "--workers", "1"), tmp_path_factory.mktemp("cluster")
+    expected = finish(folder, "one", "--workers", "1")
+    elsewhere = tmp_path_factory.mktemp("cluster")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    address, fuse = f"tcp://127.0.0.1:{port}", elsewhere / "fuse"
+    address = f"tcp://127.0.0.1:{port}"
+    fuse = elsewhere / "fuse"
     fuse.touch()
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = ["worker", address, "--nthreads", "1", "--no-nanny", *local]
@@ -117,7 +119,10 @@ def test_a_policy_that_always_kills_its_process_loses_only_its_own_runs():
 def test_a_job_process_ends_with_its_owner_though_its_parent_id_never_changes():
     """As on Windows. Here the owner is a sibling."""
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as owner:
-        code = f"from simulator.executors.job_processes import follow; follow({owner.pid}); print(flush=True); input()"
+        code = (
+            "from simulator.executors.job_processes import tie_to_parent; "
+            f"tie_to_parent({owner.pid}); print(flush=True); input()"
+        )
         with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
             assert child.stdout.readline()
             assert child.poll() is None

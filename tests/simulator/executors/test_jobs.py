@@ -9,7 +9,7 @@ import pytest
 import scipy.linalg  # noqa: F401 (it loads a BLAS of its own)
 from threadpoolctl import threadpool_info
 
-from simulator.executors.local import Here, Processes
+from simulator.executors.local import ProcessExecutor, SerialExecutor
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the process's memory maps")
@@ -17,7 +17,7 @@ def test_a_job_has_one_thread_in_every_loaded_openblas():
     """An old threadpoolctl overlooks those that NumPy and SciPy bring."""
     mapped = (Path(region.path).name for region in psutil.Process().memory_maps())
     loaded = {name for name in mapped if "openblas" in name}
-    pools = dict(Here().results({"pools": threadpool_info}))["pools"]
+    pools = dict(SerialExecutor().run_jobs({"pools": threadpool_info}))["pools"]
     assert loaded
     assert loaded <= {Path(pool["filepath"]).name for pool in pools if pool["num_threads"] == 1}
 
@@ -30,6 +30,6 @@ def test_a_process_that_keeps_much_memory_is_not_taken_for_a_leak():
         time.sleep(1.1)  # loky looks at most once a second
         return os.getpid()
 
-    with closing(Processes(1)) as processes:
-        process_ids = dict(processes.results({"before": os.getpid, "growing": grow, "after": os.getpid}))
+    with closing(ProcessExecutor(1)) as processes:
+        process_ids = dict(processes.run_jobs({"before": os.getpid, "growing": grow, "after": os.getpid}))
     assert process_ids["before"] == process_ids["growing"] == process_ids["after"]

@@ -80,7 +80,8 @@ def test_a_failing_run_is_reported_and_loses_no_other(tmp_path):
 
 def test_snapshots_stand_beside_the_rolling_result():
     comparison = compare(["mcf", "lookahead", "meter"], snapshots=True)
-    table, runs = comparison.snapshot_vs_rolling.set_index("policy"), comparison.runs
+    table = comparison.snapshot_vs_rolling.set_index("policy")
+    runs = comparison.runs
     assert table["rolling"].to_dict() == pytest.approx(
         (runs["profit"] / runs["requests"]).groupby(runs["policy"]).mean().to_dict()
     )
@@ -124,7 +125,8 @@ def test_learning_policies_can_share_a_fleet(design):
 
 
 def test_resuming_adds_replications_and_refuses_any_other_change(tmp_path):
-    trips, out = made_up_trips(200), tmp_path / "out"
+    trips = made_up_trips(200)
+    out = tmp_path / "out"
     scenario = replay_of(trips, tmp_path / "trips.parquet", window_seconds=300)
     compare(["meter"], scenario, replications=1, out=out)
     first_run = (out / "runs" / "0-0-0.json").stat().st_mtime_ns

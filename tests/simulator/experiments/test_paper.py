@@ -59,7 +59,7 @@ def test_table_4_comes_out_as_published(real_data, tmp_path):
 
 
 def test_table_2_from_the_model_is_near_the_paper(monkeypatch):
-    monkeypatch.setattr(rides, "POLICIES", {"mcf": 0, "maps": 1})
+    monkeypatch.setattr(rides, "PAPER_COLUMN_BY_POLICY", {"mcf": 0, "maps": 1})
     sizes, profits = simulator.reproduce_rides(workers=1)
     ours, maps = (profits[profits["policy"] == name].reset_index() for name in ("mcf", "maps"))
     error = (ours["profit"] / ours["paper_profit"] - 1).abs()
@@ -71,7 +71,7 @@ def test_table_2_from_the_model_is_near_the_paper(monkeypatch):
 
 
 def test_table_2_uses_records_when_given_and_never_falls_back(tmp_path, monkeypatch):
-    monkeypatch.setattr(rides, "POLICIES", {"meter": None})
+    monkeypatch.setattr(rides, "PAPER_COLUMN_BY_POLICY", {"meter": None})
     days = [made_up_trips(2400, date, hours=(10, 20), zones=(161, 7, 69, 25)) for date in ("2019-10-06", "2019-10-10")]
     pd.concat(days).to_parquet(tmp_path / "both.parquet")
     days[0].to_parquet(tmp_path / "one.parquet")

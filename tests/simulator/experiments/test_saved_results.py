@@ -34,7 +34,8 @@ def test_users_text_stays_text(saved):
 
 
 def test_a_saved_run_opens_whole(saved):
-    stored, fresh = simulator.load_results(saved / "run"), simulator.run(TINY, "lookahead")
+    stored = simulator.load_results(saved / "run")
+    fresh = simulator.run(TINY, "lookahead")
     pd.testing.assert_frame_equal(stored.requests, fresh.requests)
     pd.testing.assert_frame_equal(*(each.windows.drop(columns="solver_seconds") for each in (stored, fresh)))
     assert stored.summary["profit"] == fresh.summary["profit"]

@@ -34,11 +34,12 @@ def test_tuning_finds_the_monopoly_multiplier_and_is_cached(monkeypatch):
     # With free driving and taxis to spare, m (3 - m) / 2 is largest at 1.5.
     free = {"cost_per_hour": 0, "fleet": 5000, "max_pickup_seconds": None, "window_seconds": 600, "demand_scale": 0.1}
     world = world_of(acceptance={"curve": "linear", "high": 3}, **free)
-    tuned = training.trained(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world)
-    assert tuned.plugins["policy"].fresh().multiplier == pytest.approx(1.5, abs=0.12)
+    tuned = training.load_or_train(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world)
+    assert tuned.plugins["policy"].create_instance().multiplier == pytest.approx(1.5, abs=0.12)
     monkeypatch.setattr(training, "train", None)
     assert (
-        training.trained(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world).notes == tuned.notes
+        training.load_or_train(Contender.of(load_plugin("flat:multiplier=tuned"), world.scenario), world).training_notes
+        == tuned.training_notes
     )
 
 

@@ -38,7 +38,8 @@ def test_any_run_of_a_comparison_can_be_opened_up(crossed):
 
 
 def test_the_levers_gains_are_means_over_their_orders_and_add_up(crossed):
-    profit, gains = crossed.means.set_index("policy")["profit"], crossed.levers.set_index(["policy", "lever"])["gain"]
+    profit = crossed.means.set_index("policy")["profit"]
+    gains = crossed.levers.set_index(["policy", "lever"])["gain"]
 
     def of(policy, dispatch):
         return profit[f"{policy}, dispatch={dispatch}, fleet.size=40"]
@@ -80,10 +81,12 @@ def test_bad_input_is_named(options, message):
 
 
 def test_a_settings_effect_is_given_under_each_policy(tmp_path):
-    vary, options = {"price_limits.max": [None, 1.1]}, {"replications": 3, "snapshots": False, "workers": 1}
+    vary = {"price_limits.max": [None, 1.1]}
+    options = {"replications": 3, "snapshots": False, "workers": 1}
     both = simulator.compare(TINY, ["meter", "flat:multiplier=1.3"], vary=vary, out=tmp_path, **options)
     alone = simulator.compare(TINY, "flat:multiplier=1.3", vary=vary, **options)
-    columns, effects = ["difference", "low", "high"], both.effects.query("metric == 'profit'")
+    columns = ["difference", "low", "high"]
+    effects = both.effects.query("metric == 'profit'")
     assert effects[columns].to_numpy().tolist() == [[0, 0, 0], alone.differences[columns].iloc[0].tolist()]
     assert "under the other policies" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert alone.effects.empty

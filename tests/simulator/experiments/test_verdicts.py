@@ -56,7 +56,8 @@ def test_looking_after_every_day_finds_a_false_winner_at_most_one_time_in_twenty
 def test_precision_adds_just_enough_replications(contenders):
     rng = np.random.default_rng(0)
     for _ in range(10):
-        profits, count = rng.normal(100, 1, (contenders, 300)), 10
+        profits = rng.normal(100, 1, (contenders, 300))
+        count = 10
         while (needed := replications_needed(run_set := run_set_of(profits[:, :count], first_stage=10), 0.008)) > count:
             count = needed
         half_widths = [lead.high - lead.mean for lead in Ranking.of(run_set).leads.values()]

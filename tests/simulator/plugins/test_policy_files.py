@@ -104,7 +104,9 @@ def test_a_built_in_policy_can_be_subclassed_or_wrapped(tmp_path):
     class Wrapped:
         def __init__(self):
             inner = Lookahead()
-            self.inner, self.continuation, self.learn = inner, inner.continuation, inner.learn
+            self.inner = inner
+            self.continuation = inner.continuation
+            self.learn = inner.learn
 
         def prices(self, window):
             return self.inner.prices(window)

@@ -10,7 +10,9 @@ class Bowl:
     """Training days whose best parameters are known. Those of the excerpt lie a little elsewhere."""
 
     def __init__(self, best, excerpt=None):
-        self.best, self._excerpt, self.played = best, excerpt, 0
+        self.best = best
+        self._excerpt = excerpt
+        self.played = 0
 
     def riders(self, day):
         return range(10**6)
@@ -31,7 +33,8 @@ def test_a_long_run_is_searched_on_an_excerpt_and_settled_on_whole_days():
 
 
 def test_an_excerpt_lies_where_the_requests_are(monkeypatch):
-    excerpt, hours = TrainingDays.excerpt, []
+    excerpt = TrainingDays.excerpt
+    hours = []
 
     def noted(days):
         hours.append((part := excerpt(days)).riders(0).requested_at / 3600)

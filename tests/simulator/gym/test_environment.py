@@ -22,7 +22,9 @@ MARKETPLACE = {
 
 
 def play(env, agent, seed):
-    (observation, _), rewards, is_over = env.reset(seed=seed), [], False
+    observation, _ = env.reset(seed=seed)
+    rewards = []
+    is_over = False
     while not is_over:
         observation, reward, is_over, _, info = env.step(agent(observation))
         assert observation in env.observation_space
@@ -83,7 +85,7 @@ def test_an_observation_holds_nothing_of_the_future_or_the_truth():
 
 
 def test_the_example_trains_in_a_vector_environment(capsys):
-    example = runpy.run_path(str(Path(__file__).parents[2] / "examples" / "train_agent.py"))
+    example = runpy.run_path(str(Path(__file__).parents[3] / "examples" / "train_agent.py"))
     envs = gymnasium.make_vec(ID, 2, vectorization_mode="async", scenario=TINY, vector_kwargs={"context": "spawn"})
     agents = [example["LinearAgent"](np.eye(7)[0] * extra) for extra in (0.0, 0.25)]
     earned = example["play_day"](envs, agents, 5)
