@@ -1,4 +1,7 @@
-"""Settling which of two conventions a file follows, from the values that can be read only one way."""
+"""Settling which of two conventions a file follows: its date order, or its decimal mark.
+
+A value that can be read in only one way, such as 25/03/2019, is a vote for that way.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -14,24 +17,32 @@ from simulator.files.blocks import LINE, Block
 from simulator.files.column_types import as_text
 
 STRAY_SHARE = 0.01  # fewer contrary values than this are dirt, not a second convention
-WORDING = {
+CHOICE_DESCRIPTIONS = {
     "month-first": "written month first",
     "day-first": "written day first",
     "point": "written with a decimal point",
     "comma": "written with a decimal comma",
 }
 
+# A function that gives the values of a text column under each choice, with NaN where that choice cannot read one.
 Readings = Callable[[pa.Array], Mapping[Any, np.ndarray]]
 
 
 @dataclass
 class Evidence:
-    """What a file shows of its convention, up to the first block in which some value can be read only one way."""
+    """What a file shows of its convention, up to the first block that has a vote.
 
-    votes: Counter[str] = field(default_factory=Counter)  # of those values, by the choice that reads them
+    Attributes:
+        votes: For each choice, the number of values that only this choice can read.
+        examples: For each choice that has a vote, one such value with its line, for messages.
+        row_count: The number of rows in the last block that was examined.
+        ambiguous: An example of a value that the two choices read differently, if there is one.
+    """
+
+    votes: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)
-    rows: int = 0  # in that block
-    ambiguous: str | None = None  # an example of a value that the two choices read differently
+    row_count: int = 0
+    ambiguous: str | None = None
 
 
 def settle_convention(
@@ -43,46 +54,63 @@ def settle_convention(
     remedy: str,
     usual: Any = None,
 ) -> Any:
-    """The choice that the columns `roles` follow. `readings` gives a column's values under each choice."""
-    return judge_evidence(path, gather_evidence(blocks, roles, choices, readings), choices, remedy, usual)
+    """Return the choice that the columns named `roles` follow. This gathers the evidence, and then judges it."""
+    evidence = gather_evidence(blocks, roles, choices, readings)
+    return judge_evidence(path, evidence, choices, remedy, usual)
 
 
 def gather_evidence(
     blocks: Iterable[Block], roles: Sequence[str], choices: Sequence[str], readings: Readings
 ) -> Evidence:
+    """Count the votes in the columns named `roles`, and stop after the first block that has any."""
     evidence = Evidence()
     for block in blocks:
         lines = block.rows[LINE] if LINE in block.rows.column_names else None
-        evidence.rows = block.rows.num_rows
+        evidence.row_count = block.rows.num_rows
         for role in roles:
-            if (text := as_text(block.rows[role].combine_chunks())) is None:
-                continue
-            values = readings(text)
-            first, second = (values[choice] for choice in choices)
-            for choice, own, other in zip(choices, (first, second), (second, first), strict=True):
-                if (decisive := ~np.isnan(own) & np.isnan(other)).any():
-                    evidence.votes[choice] += int(decisive.sum())
-                    evidence.examples.setdefault(choice, _example(text, lines, decisive))
-            if evidence.ambiguous is None and (differs := (first < second) | (first > second)).any():
-                evidence.ambiguous = _example(text, lines, differs)
+            text = as_text(block.rows[role].combine_chunks())
+            if text is not None:
+                _add_column(evidence, text, lines, choices, readings)
         if evidence.votes:
             break
     return evidence
 
 
 def judge_evidence(path: Path, evidence: Evidence, choices: Sequence[str], remedy: str, usual: Any = None) -> Any:
+    """Return the choice with the most votes, or else the `usual` one.
+
+    The file is refused if it follows both choices, or if the choice matters and nothing settles it. The sentence
+    `remedy` then tells the user how to state the choice.
+    """
     votes = evidence.votes
     if len(votes) == 2 and min(votes.values()) > STRAY_SHARE * votes.total():
-        both = " but ".join(f"{evidence.examples[choice]} is {WORDING[choice]}" for choice in choices)
+        both = " but ".join(f"{evidence.examples[choice]} is {CHOICE_DESCRIPTIONS[choice]}" for choice in choices)
         raise InputError(f"{path}: {both}. {remedy} Rows written the other way are then dropped.")
     if votes:
         return votes.most_common(1)[0][0]
     if evidence.ambiguous and not usual:
-        either = " or ".join(WORDING[choice] for choice in choices)
+        either = " or ".join(CHOICE_DESCRIPTIONS[choice] for choice in choices)
         raise InputError(f"{path}: {evidence.ambiguous} may be {either}, and no row settles it. {remedy}")
     return usual or choices[0]
 
 
-def _example(text: pa.Array, lines: pa.ChunkedArray | None, where: np.ndarray) -> str:
-    row = int(where.argmax())
-    return repr(text[row].as_py()) + ("" if lines is None else f" on line {lines[row]}")
+def _add_column(
+    evidence: Evidence, text: pa.Array, lines: pa.ChunkedArray | None, choices: Sequence[str], readings: Readings
+) -> None:
+    values = readings(text)
+    first, second = choices
+    for choice, other in ((first, second), (second, first)):
+        is_vote = ~np.isnan(values[choice]) & np.isnan(values[other])
+        if is_vote.any():
+            evidence.votes[choice] += int(is_vote.sum())
+            evidence.examples.setdefault(choice, _describe_first(text, lines, is_vote))
+    if evidence.ambiguous is None:
+        differs = (values[first] < values[second]) | (values[first] > values[second])  # `!=` would count NaN too
+        if differs.any():
+            evidence.ambiguous = _describe_first(text, lines, differs)
+
+
+def _describe_first(text: pa.Array, lines: pa.ChunkedArray | None, is_example: np.ndarray) -> str:
+    row = int(is_example.argmax())
+    value = repr(text[row].as_py())
+    return value if lines is None else f"{value} on line {lines[row]}"

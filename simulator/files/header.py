@@ -9,14 +9,16 @@ from typing import Literal
 
 from simulator.errors import InputError
 from simulator.files.decoding import refuse_binary
-from simulator.files.json_records import is_json, json_names
+from simulator.files.formats.json_records import is_json, read_json_names
+from simulator.files.formats.workbooks import is_workbook, read_top_rows
 from simulator.files.opening import open_text
-from simulator.files.workbooks import is_workbook, top_rows
 
 DELIMITERS = ",;\t| "
 SEARCHED_CHARACTERS = 1 << 16
 SEARCHED_LINES = 100
-FEWEST_NAMES = 4
+CHARACTERS_CHECKED_FOR_BINARY = 1024
+MIN_UNKNOWN_NAMES = 4  # a header needs this many names if none of them is known
+STARTS_WITH_LETTER = re.compile(r"[^\W\d]")
 
 
 class NoHeaderError(InputError):
@@ -24,16 +26,23 @@ class NoHeaderError(InputError):
 
 
 class SeveralSheetsError(InputError):
-    """More than one sheet of a workbook could be the table. `names` are those in all their headers."""
+    """More than one sheet of a workbook could be the table. `names` has the column names of all those sheets."""
 
     names: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Header:
-    """A table's column names as written, less any empty ones at the end, and where they stand.
+    """A table's column names, and all that is needed to read the rows below them.
 
-    Lines and a sheet's rows count from 1. JSON has no header row, so its `line` is 0. Only text has a delimiter.
+    Attributes:
+        path: The file.
+        encoding: The encoding that the user stated, if any.
+        line: The header's line, or its row in a sheet, counted from 1. It is 0 for JSON, which has no header row.
+        delimiter: The character between fields. It is empty unless the format is text.
+        names: The column names as written, without any empty ones at the end.
+        format: The kind of file.
+        sheet: The sheet that holds the table, if the file is a workbook.
     """
 
     path: Path
@@ -46,12 +55,26 @@ class Header:
 
 
 def column_key(name: str) -> str:
-    """A column's name without its case, spaces and punctuation."""
+    """Return a column's name without its case, spaces and punctuation. Names are compared by these keys."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def column_position(names: Sequence[str], key: str, path: Path) -> int | None:
+    """Return the position of the column with this key, or None. A file with two such columns is refused."""
+    positions = [position for position, name in enumerate(names) if column_key(name) == key]
+    if len(positions) > 1:
+        numbers = " and ".join(str(position + 1) for position in positions)
+        raise InputError(f"{path}: columns {numbers} are each named {names[positions[0]]!r}. Keep only one.")
+    return positions[0] if positions else None
+
+
+def count_known_names(names: Sequence[str], known_keys: Collection[str]) -> int:
+    """Count how many of the known keys occur among the names."""
+    return len({column_key(name) for name in names}.intersection(known_keys))
+
+
 def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str] | None:
-    """The stripped fields of one record, or None if it is not valid CSV."""
+    """Return the stripped fields of one record, or None if it is not valid CSV."""
     try:
         fields = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=strict))
     except csv.Error:
@@ -62,104 +85,106 @@ def split_fields(line: str, delimiter: str, *, strict: bool = False) -> list[str
 def find_header(
     path: Path, known_keys: Collection[str], expected: str, encoding: str | None = None, sheet: str | None = None
 ) -> Header:
-    """The first line that holds the most known column names. `expected` describes them if none does."""
+    """Find the first line that holds the most known column names.
 
-    def known_count(header: Header) -> int:
-        return len({column_key(name) for name in header.names} & set(known_keys))
+    `expected` describes those names in the error message, which is raised if no line holds any.
+    """
+
+    def count_known(header: Header) -> int:
+        return count_known_names(header.names, known_keys)
 
     if is_workbook(path):
-        if header := _header_of_one_sheet(path, sheet, known_count, fewest=1):
+        if header := _find_sheet_header(path, sheet, count_known, min_score=1):
             return header
-        sheets = ", ".join(map(repr, top_rows(path, sheet)))[:400] or "none"
+        sheets = ", ".join(map(repr, read_top_rows(path, sheet)))[:400] or "none"
         raise NoHeaderError(f"{path}: no header row with {expected}. The sheets with any cells are: {sheets}.")
     if is_json(path, encoding):
-        return _json_header(path, encoding)
-    lines, candidates = _first_lines(path, expected, encoding)
-    # A comment that lists the columns reads like a header separated by spaces.
-    best = max(candidates, key=lambda header: (known_count(header), header.delimiter != " "))
-    if not known_count(best):
-        first_line = next(filter(None, map(str.strip, lines)), "")[:80]
-        raise NoHeaderError(f"{path}: no header row with {expected}. The file begins {first_line!r}.")
-    return _with_any_index(best, lines)
+        return _read_json_header(path, encoding)
+    lines = _read_first_lines(path, expected, encoding)
+    # A comment that lists the columns looks like a header separated by spaces, so any other delimiter wins a tie.
+    best = max(
+        _list_candidates(lines, path, encoding), key=lambda header: (count_known(header), header.delimiter != " ")
+    )
+    if not count_known(best):
+        first_line = next((line.strip() for line in lines if line.strip()), "")
+        raise NoHeaderError(f"{path}: no header row with {expected}. The file begins {first_line[:80]!r}.")
+    return _add_unnamed_index(best, lines)
 
 
-def widest_header(path: Path, encoding: str | None = None, sheet: str | None = None) -> Header | None:
-    """Of a table whose names are unknown: the first line with the most fields that are names and not values."""
-
-    def name_count(header: Header) -> int:
-        return sum(bool(re.match(r"[^\W\d]", name)) for name in header.names) * (header.delimiter != " ")
-
+def guess_header(path: Path, encoding: str | None = None, sheet: str | None = None) -> Header | None:
+    """Find the header of a table whose names are unknown. It is the first line with the most fields like names."""
     if is_workbook(path):
-        return _header_of_one_sheet(path, sheet, name_count, fewest=FEWEST_NAMES)
+        return _find_sheet_header(path, sheet, _count_name_like_fields, min_score=MIN_UNKNOWN_NAMES)
     if is_json(path, encoding):
-        return _json_header(path, encoding)
-    lines, candidates = _first_lines(path, "the names of its columns", encoding)
-    best = max(candidates, key=name_count)
-    return _with_any_index(best, lines) if name_count(best) >= FEWEST_NAMES else None
+        return _read_json_header(path, encoding)
+    lines = _read_first_lines(path, "the names of its columns", encoding)
+    best = max(_list_candidates(lines, path, encoding), key=_count_name_like_fields)
+    return _add_unnamed_index(best, lines) if _count_name_like_fields(best) >= MIN_UNKNOWN_NAMES else None
 
 
-def _json_header(path: Path, encoding: str | None) -> Header:
-    return Header(path, encoding, line=0, delimiter="", names=json_names(path, encoding), format="json")
+def _count_name_like_fields(header: Header) -> int:
+    if header.delimiter == " ":  # any sentence would count
+        return 0
+    return sum(bool(STARTS_WITH_LETTER.match(name)) for name in header.names)
 
 
-def _header_of_one_sheet(path: Path, sheet: str | None, count: Callable[[Header], int], fewest: int) -> Header | None:
-    """A sheet could be the table if its best row has at least half as many fitting names as the best of all."""
-    headers = []
-    for name, rows in top_rows(path, sheet).items():
+def _read_json_header(path: Path, encoding: str | None) -> Header:
+    return Header(path, encoding, line=0, delimiter="", names=read_json_names(path, encoding), format="json")
+
+
+def _find_sheet_header(path: Path, sheet: str | None, score: Callable[[Header], int], min_score: int) -> Header | None:
+    """Find the one sheet that could be the table. A sheet could if its best row scores half the best of all."""
+    best_of_each_sheet = []
+    for sheet_name, rows in read_top_rows(path, sheet).items():
         candidates = [
-            Header(
-                path, None, number, delimiter="", names=_without_empty_tail(list(row)), format="workbook", sheet=name
-            )
-            for number, row in enumerate(rows[:SEARCHED_LINES], start=1)
+            Header(path, None, line, delimiter="", names=_drop_empty_tail(row), format="workbook", sheet=sheet_name)
+            for line, row in enumerate(rows[:SEARCHED_LINES], start=1)
         ]
-        headers.append(max(candidates, key=count))
-    needed = max(fewest, max(map(count, headers), default=0) / 2)
-    plausible = [header for header in headers if count(header) >= needed]
+        best_of_each_sheet.append(max(candidates, key=score))
+    best_score = max(map(score, best_of_each_sheet), default=0)
+    plausible = [header for header in best_of_each_sheet if score(header) >= max(min_score, best_score / 2)]
     if len(plausible) > 1:
-        names = ", ".join(repr(header.sheet) for header in plausible)[:400]
-        error = SeveralSheetsError(f"{path}: several sheets could hold the table: {names}. Set `sheet` (--sheet).")
+        sheets = ", ".join(repr(header.sheet) for header in plausible)[:400]
+        error = SeveralSheetsError(f"{path}: several sheets could hold the table: {sheets}. Set `sheet` (--sheet).")
         error.names = tuple(name for header in plausible for name in header.names)
         raise error
     return plausible[0] if plausible else None
 
 
-def _first_lines(path: Path, expected: str, encoding: str | None) -> tuple[list[str], list[Header]]:
-    """And each of them as a header, with each delimiter."""
-    with open_text(path, encoding) as text:
-        start = text.read(SEARCHED_CHARACTERS).lstrip("\ufeff")
+def _read_first_lines(path: Path, expected: str, encoding: str | None) -> list[str]:
+    with open_text(path, encoding) as stream:
+        start = stream.read(SEARCHED_CHARACTERS).lstrip("\ufeff")
     if not start.strip():
         raise InputError(f"{path}: the file is empty. It needs a header row with {expected}.")
-    refuse_binary(start[:1024], path, nul_allowed=True)  # one spoilt row need not cost the whole table
-    lines = start.split("\n")[:SEARCHED_LINES]
-    candidates = [
-        Header(path, encoding, number, delimiter, _without_empty_tail(split_fields(line, delimiter) or []))
+    # NUL is allowed, because one damaged row need not cost the whole table.
+    refuse_binary(start[:CHARACTERS_CHECKED_FOR_BINARY], path, nul_allowed=True)
+    return start.split("\n")[:SEARCHED_LINES]
+
+
+def _list_candidates(lines: list[str], path: Path, encoding: str | None) -> list[Header]:
+    """Read every line as a header, with every delimiter."""
+    return [
+        Header(path, encoding, number, delimiter, _drop_empty_tail(split_fields(line, delimiter) or []))
         for number, line in enumerate(lines, start=1)
         for delimiter in DELIMITERS
     ]
-    return lines, candidates
 
 
-def _with_any_index(header: Header, lines: list[str]) -> Header:
-    return replace(header, names=("", *header.names)) if _has_unnamed_index(header, lines[header.line : -1]) else header
+def _add_unnamed_index(header: Header, lines: list[str]) -> Header:
+    """Add an empty first name if the rows are numbered in a column that the header lacks, as by R's write.table."""
+    lines_below = lines[header.line : -1]  # the last line may be incomplete
+    split_lines = [split_fields(line, header.delimiter) for line in lines_below]
+    rows = [fields for fields in split_lines if fields]
+    are_numbered = all(len(row) == len(header.names) + 1 and row[0].isdigit() for row in rows)
+    are_numbers_distinct = len({row[0] for row in rows}) == len(rows)
+    is_last_field_used = any(row[-1] for row in rows)
+    if are_numbered and are_numbers_distinct and is_last_field_used:
+        return replace(header, names=("", *header.names))
+    return header
 
 
-def _has_unnamed_index(header: Header, lines: list[str]) -> bool:
-    """R's write.table numbers the rows, and leaves that column out of the header."""
-    rows = [fields for line in lines if (fields := split_fields(line, header.delimiter))]
-    if any(len(row) != len(header.names) + 1 or not row[0].isdigit() for row in rows):
-        return False
-    return len({row[0] for row in rows}) == len(rows) and any(row[-1] for row in rows)
-
-
-def column_position(names: Sequence[str], key: str, path: Path) -> int | None:
-    positions = [position for position, name in enumerate(names) if column_key(name) == key]
-    if len(positions) > 1:
-        numbers = " and ".join(str(position + 1) for position in positions)
-        raise InputError(f"{path}: columns {numbers} are each named {names[positions[0]]!r}. Keep only one.")
-    return positions[0] if positions else None
-
-
-def _without_empty_tail(names: list[str]) -> tuple[str, ...]:
-    while names and not names[-1]:
-        names.pop()
-    return tuple(names)
+def _drop_empty_tail(names: Sequence[str]) -> tuple[str, ...]:
+    end = len(names)
+    while end and not names[end - 1]:
+        end -= 1
+    return tuple(names[:end])

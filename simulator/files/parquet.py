@@ -11,18 +11,19 @@ from simulator.errors import InputError
 from simulator.files.blocks import Block
 from simulator.files.opening import open_bytes
 
-BATCH_ROWS = 1 << 17
+SIGNATURE = b"PAR1"
+BLOCK_ROWS = 1 << 17
 BUFFER_BYTES = 1 << 20
 
 
 class DamagedParquetError(InputError):
-    pass
+    """The file begins like a Parquet file, but cannot be read as one."""
 
 
 def parquet_names(path: Path) -> list[str] | None:
-    """The names of the columns, or None if the file is not Parquet."""
+    """Return the names of the columns, or None if the file is not Parquet."""
     with open_bytes(path) as stream:
-        if stream.read(4) != b"PAR1":
+        if stream.read(len(SIGNATURE)) != SIGNATURE:
             return None
     with _open_parquet(path) as file:
         return file.schema_arrow.names
@@ -34,18 +35,20 @@ def parquet_row_count(path: Path) -> int:
 
 
 def parquet_blocks(path: Path, columns: Mapping[str, str]) -> Iterator[Block]:
-    """`columns` maps each name in the blocks to a name in the file."""
+    """Stream the file's rows. `columns` maps each name in the blocks to a name in the file."""
+    distinct_names = list(dict.fromkeys(columns.values()))
     with _open_parquet(path) as file:
-        for batch in file.iter_batches(BATCH_ROWS, columns=list(dict.fromkeys(columns.values())), use_threads=False):
+        for batch in file.iter_batches(BLOCK_ROWS, columns=distinct_names, use_threads=False):
             batch.validate(full=True)  # damaged text would otherwise fail far from here
-            yield Block(pa.table({role: batch[name] for role, name in columns.items()}), {})
+            yield Block(pa.table({name: batch[name_in_file] for name, name_in_file in columns.items()}), malformed={})
 
 
 @contextmanager
 def _open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
     with open_bytes(path) as stream:
         try:
-            # Buffered reads keep memory flat even when a month is one row group. Spark's 96-bit times overflow as ns.
+            # Buffered reads keep memory flat even when a month is one row group.
+            # Spark's 96-bit times are read as milliseconds, because they overflow as nanoseconds.
             yield pq.ParquetFile(stream, buffer_size=BUFFER_BYTES, pre_buffer=False, coerce_int96_timestamp_unit="ms")
         except (pa.ArrowException, UnicodeError) as error:
             raise DamagedParquetError(

@@ -23,7 +23,7 @@ REPLACE_WAITS_SECONDS: tuple[float, ...] = (0.05, 0.2, 1.0)
 
 
 def cache_folder() -> Path:
-    """Where downloads and trained policies are kept."""
+    """Return the folder in which downloads and trained policies are kept."""
     return Path(os.environ.get("FAREFLOW_CACHE") or platformdirs.user_cache_dir("fareflow")).expanduser()
 
 
@@ -35,24 +35,27 @@ def download_folder() -> Path:
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a scratch path that becomes `target` only if the block succeeds."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f"{_scratch_name()}-{target.name}")
+    scratch = target.with_name(f"{_new_scratch_name()}-{target.name}")
     try:
         yield scratch
-        _replace(scratch, target)
+        _replace_file(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text atomically, with its newlines unchanged."""
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
+    """Write strict JSON atomically. NaN and infinity raise a ValueError."""
     write_text(path, json.dumps(content, indent=indent, allow_nan=False) + "\n")
 
 
 def check_new_file(path: Path, *, overwrite: bool) -> None:
+    """Refuse an output file that cannot be written, or that would replace another without permission."""
     if path.is_dir():
         raise InputError(f"{path}: a folder. Give --out the name of a file.")
     if path.exists() and not overwrite:
@@ -61,20 +64,24 @@ def check_new_file(path: Path, *, overwrite: bool) -> None:
 
 
 def check_new_folder(folder: Path) -> None:
-    """Called before the work, so that a long run cannot end with nowhere to write."""
+    """Refuse an output folder that holds files or cannot be written.
+
+    Call this before the work, so that a long run cannot end with nowhere to write.
+    """
     if folder.is_dir() and any(not path.name.startswith(SCRATCH_PREFIX) for path in folder.iterdir()):
         raise InputError(f"{folder}: already holds files, and results are never replaced. Choose another --out.")
     _check_writable(folder)
 
 
 def claim_folder(folder: Path) -> Path:
+    """Create an output folder, or accept an empty one, and return it."""
     check_new_folder(folder)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
 
 
 def new_output_folder(name: str) -> Path:
-    """An empty folder in outputs/, named after the time, that no other process has."""
+    """Create an empty folder in outputs/ that is named after the time, and that no other process has."""
     _check_writable(Path("outputs"))
     stem = f"{datetime.datetime.now():%Y%m%d-%H%M%S}-{name}"
     for attempt in itertools.count(1):
@@ -88,7 +95,10 @@ def new_output_folder(name: str) -> Path:
 
 
 def file_digest(path: Path) -> str:
-    """Of a file's content or, for a folder such as an unzipped shapefile, of the visible files directly in it."""
+    """Return the SHA-256 digest of a file's content.
+
+    For a folder, such as an unzipped shapefile, the digest covers the visible files directly in it.
+    """
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if file.is_file() and not file.name.startswith("."))
         return hashlib.sha256("".join(map(file_digest, files)).encode()).hexdigest()
@@ -96,12 +106,12 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _scratch_name() -> str:
+def _new_scratch_name() -> str:
     return f"{SCRATCH_PREFIX}{uuid.uuid4().hex[:8]}"
 
 
-def _replace(scratch: Path, target: Path) -> None:
-    """Windows refuses while either file is open, as it briefly is under a virus scanner."""
+def _replace_file(scratch: Path, target: Path) -> None:
+    """Rename with retries. Windows refuses while either file is open, as it briefly is under a virus scanner."""
     for wait_seconds in (0, *REPLACE_WAITS_SECONDS):
         time.sleep(wait_seconds)
         try:
@@ -114,16 +124,21 @@ def _replace(scratch: Path, target: Path) -> None:
 
 
 def _check_writable(folder: Path) -> None:
-    """By trying, since os.access ignores Windows' permissions and each file system has its own rules for names."""
-    whole = Path(os.path.abspath(folder))  # noqa: PTH100 (without "..", which would lead out of the probe)
-    existing = next((path for path in (whole, *whole.parents) if path.exists()), None)
+    """Refuse a folder that cannot be made, by making a copy of its path inside a scratch folder.
+
+    Only a trial can tell: os.access ignores Windows' permissions, and each file system has its own rules for names.
+    """
+    # abspath removes any "..", which would lead out of the scratch folder.
+    absolute = Path(os.path.abspath(folder))  # noqa: PTH100
+    existing = next((path for path in (absolute, *absolute.parents) if path.exists()), None)
     if existing is None:
-        raise InputError(f"{folder}: cannot be written, as there is no drive {whole.anchor}. Choose another --out.")
-    probe, problem = existing / _scratch_name(), f"{existing} is not a writable folder"
+        raise InputError(f"{folder}: cannot be written, as there is no drive {absolute.anchor}. Choose another --out.")
+    probe = existing / _new_scratch_name()
+    problem = f"{existing} is not a writable folder"
     try:
         probe.mkdir()
         problem = "no folder can have that name"
-        Path(f"{probe}/{whole.relative_to(existing)}").mkdir(parents=True, exist_ok=True)
+        Path(f"{probe}/{absolute.relative_to(existing)}").mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written, as {problem}. Choose another --out.") from error
     finally:

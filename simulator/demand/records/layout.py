@@ -1,16 +1,23 @@
-"""Which column of a trip file holds what."""
+"""The layout of a trip file, which says which column has which role.
+
+A *role* is this package's name for what a column holds, whatever the file calls it. Besides the groups of roles
+below, there are "distance", "duration", "color" (the service of each row) and TLC's extra charges.
+"""
 
 from dataclasses import dataclass
 
 from simulator.city.plane import KM_PER_MILE
-from simulator.files.dates import DateOrder
+from simulator.files.values.dates import DateOrder
 
 TLC_SERVICES = ("yellow", "green", "fhvhv")
-CHICAGO_SERVICES = ("Chicago taxi", "Chicago ride-hail")
-MAPPED = "mapped"
+CHICAGO_TAXI = "Chicago taxi"
+CHICAGO_RIDE_HAIL = "Chicago ride-hail"
+CHICAGO_SERVICES = (CHICAGO_TAXI, CHICAGO_RIDE_HAIL)
+MAPPED = "mapped"  # the service of any table that is read by a scenario's `columns`
 SERVICES = (*TLC_SERVICES, *CHICAGO_SERVICES, MAPPED)
+
 TIME_ROLES = ("request", "pickup", "dropoff", "green_pickup", "green_dropoff")
-# Where a table has a date and a time apart, the time's own role is the date's column.
+# If a table has a date and a time apart, the date's column takes the role above, and the time's column takes this one.
 TIME_OF_DAY_ROLES = {role: f"{role}_time_of_day" for role in ("request", "pickup", "dropoff")}
 MONEY_ROLES = ("total", "meter", "tips", "driver_pay")
 ZONE_ROLES = ("origin", "destination")
@@ -18,21 +25,38 @@ COORDINATE_ROLES = ("origin_longitude", "origin_latitude", "destination_longitud
 
 
 @dataclass(frozen=True)
-class Layout:
-    """`columns` maps each role that will be read to its position in the file.
+class TripLayout:
+    """Which columns of a trip file are read, and which units they are in.
 
-    `spare` roles only check or mend the others, so nothing in them can have the file refused.
+    Attributes:
+        service: One of `SERVICES`.
+        positions: For each role that is read, the position of its column in the file.
+        spare_roles: The roles that only check or mend the others. No value in them can have the file refused.
+        km_per_distance_unit: The size of the distance column's unit.
+        seconds_per_duration_unit: The size of the duration column's unit.
+        rounding_seconds: The step to which the publisher rounds times. It is 0 for exact times, and None if it has to
+            be found from the times themselves.
+        usual_date_order: The publisher's date order, for a file in which no date settles it.
     """
 
     service: str
-    columns: dict[str, int]
-    spare: set[str]
-    km_per_distance: float = KM_PER_MILE
-    seconds_per_duration: float = 1.0
-    rounded_seconds: int | None = 0  # to which its times are rounded; None if only they can tell
-    usual_date_order: DateOrder | None = None  # for a file in which no date settles it
+    positions: dict[str, int]
+    spare_roles: set[str]
+    km_per_distance_unit: float = KM_PER_MILE
+    seconds_per_duration_unit: float = 1.0
+    rounding_seconds: int | None = 0
+    usual_date_order: DateOrder | None = None
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.positions
+
+    @property
+    def is_mapped(self) -> bool:
+        return self.service == MAPPED
 
     @property
     def name(self) -> str:
-        service = "several services" if self.columns.keys() & {"color", "green_pickup"} else self.service
-        return f"{service}, {'zone ids' if 'origin' in self.columns else 'coordinates'}"
+        """A short description for users, such as "yellow, zone ids"."""
+        service = "several services" if "color" in self or "green_pickup" in self else self.service
+        places = "zone ids" if "origin" in self else "coordinates"
+        return f"{service}, {places}"

@@ -1,4 +1,4 @@
-"""The choices that a trip file cannot make for itself."""
+"""The options for reading trip files, which state what a file cannot show for itself."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -23,12 +23,12 @@ class ReadOptions:
 
     Attributes:
         fare: Whether the reference fare is the "total" paid or the "meter" fare.
-        date_order: How to read 03/10/2019.
+        date_order: Whether 03/10/2019 has its month or its day first.
         decimal: The decimal mark.
-        encoding: A codec's name.
-        zones: New York's polygons, for files with coordinates.
-        times: Whether times are the city's or UTC.
-        city: Where the trips are.
+        encoding: The name of the text's encoding, such as utf-8 or cp1252.
+        zones: The file of New York's zone polygons, for files with coordinates.
+        times: Whether times are on the city's clock or in UTC.
+        city: The city that the trips are in.
         columns: A scenario's `columns`, for a layout that is not built in. A time may have two, a date and a time.
         sheet: The sheet that holds the records, in a workbook that has several.
     """
@@ -46,13 +46,15 @@ class ReadOptions:
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():
             value = getattr(self, key)
-            if value not in choices and (value is not None or key == "fare"):
-                raise InputError(f"{value!r} is not a choice for {key}. Set {setting(key, *choices)}.")
+            is_left_to_file = value is None and key != "fare"
+            if value not in choices and not is_left_to_file:
+                raise InputError(f"{value!r} is not a choice for {key}. Set {describe_setting(key, *choices)}.")
 
 
 DEFAULT_OPTIONS = ReadOptions()
 
 
-def setting(key: str, *values: str) -> str:
-    """How a message names a setting, for readers of both scenarios and command lines."""
-    return f"`{key}` (--{key.replace('_', '-')}) to {' or '.join(values)}"
+def describe_setting(key: str, *values: str) -> str:
+    """Name a setting as both a scenario's key and a flag. The text follows the word "set" in a message."""
+    flag = key.replace("_", "-")
+    return f"`{key}` (--{flag}) to {' or '.join(values)}"

@@ -1,4 +1,4 @@
-"""Trip files to one clean, sorted table."""
+"""Reading trip files into one clean, sorted table."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,28 +9,37 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.demand.records.cleaning import MALFORMED_ROW, UNREADABLE_TIME
-from simulator.demand.records.counts import RowCounts
-from simulator.demand.records.days import day_name, describe_days
+from simulator.demand.records.cleaning import (
+    DETAIL_COLUMNS,
+    MALFORMED_ROW,
+    TRIP_COLUMN_TYPES,
+    UNREADABLE_TIME,
+    make_empty_trips,
+    remove_refunds,
+)
+from simulator.demand.records.counts import RowCounts, describe_days, format_day
+from simulator.demand.records.extraction.blocks import ALL_TIME, TimeSpan
 from simulator.demand.records.layout import SERVICES
+from simulator.demand.records.layouts.recognition import open_trip_file
 from simulator.demand.records.options import DEFAULT_OPTIONS, ReadOptions
-from simulator.demand.records.reversals import without_reversals
-from simulator.demand.records.sources import open_source
-from simulator.demand.records.streaming import ALL_TIME, DETAILS, TRIP_TYPES, clean_batches
+from simulator.demand.records.pipeline import stream_clean_batches
 from simulator.errors import NoTripsError
 from simulator.time.clock import DAY_SECONDS
+
+MAX_NAMED_FILES = 3  # in a message
 
 
 @dataclass(frozen=True)
 class Trips:
-    """The kept records, and where every other row went.
+    """The trip records that were kept, and what became of every other row.
 
     Attributes:
-        frame: requested_at (the city's wall clock), duration_seconds (pickup to drop-off), origin_zone,
-            destination_zone, distance_km, fare and service. It is sorted by those, so the files' order is no matter.
-        counts: Of the rows kept, dropped and outside the span.
-        details: For the same rows: the total, meter, tips, driver_pay, wait_seconds and utc_offset_seconds (of the
-            city's clock at the request); NaN where a file lacks them.
+        frame: The columns requested_at (on the city's wall clock), duration_seconds (from pickup to drop-off),
+            origin_zone, destination_zone, distance_km, fare and service. The rows are sorted by these columns, so the
+            order of the files does not matter.
+        counts: The numbers of rows that were kept, dropped and outside the span.
+        details: More columns for the same rows: total, meter, tips, driver_pay, wait_seconds and utc_offset_seconds
+            (of the city's clock at the request). They are NaN where a file lacks them.
     """
 
     frame: pd.DataFrame
@@ -51,48 +60,64 @@ def read_trips(
     Returns:
         The kept trips, and the counts of the rest.
     """
-    span_seconds = (_seconds(between[0]), _seconds(between[1])) if between else ALL_TIME
-    sources = [open_source(Path(path), options) for path in paths]  # a bad last file fails before the long wait
-    parts = {name: [np.empty(0, dtype)] for name, dtype in TRIP_TYPES.items()}
+    span = TimeSpan(_seconds_from_1970(between[0]), _seconds_from_1970(between[1])) if between else ALL_TIME
+    # Every file is opened first, so that a bad last file fails before the long wait.
+    files = [open_trip_file(Path(path), options) for path in paths]
+    batches = [batch for file in files for batch in stream_clean_batches(file, span)]
+
+    parts_by_column = {name: [values] for name, values in make_empty_trips().items()}
     counts = RowCounts()
     outside_days: Counter[int] = Counter()
-    batches = [batch for source in sources for batch in clean_batches(source, options, span_seconds)]
-    for batch in without_reversals(batches.copy):
+    for batch in remove_refunds(lambda: batches):
         counts += batch.counts
         outside_days.update(batch.outside_days)
         for name, values in batch.trips.items():
-            parts[name].append(values)
+            parts_by_column[name].append(values)
     batches.clear()  # so that each column's parts are freed as it is joined
     if between and not counts.kept:
-        _refuse_absent_date(paths, span_seconds, counts, outside_days)
-    frame = _sorted_frame({name: np.concatenate(parts.pop(name)) for name in TRIP_TYPES})
-    return Trips(frame=frame.drop(columns=list(DETAILS)), counts=counts, details=frame[list(DETAILS)])
+        _refuse_absent_date(paths, span, counts, outside_days)
+
+    frame = _join_and_sort(parts_by_column)
+    return Trips(frame=frame.drop(columns=list(DETAIL_COLUMNS)), counts=counts, details=frame[list(DETAIL_COLUMNS)])
 
 
-def _seconds(moment: datetime) -> float:
+def _seconds_from_1970(moment: datetime) -> float:
     return (moment - datetime(1970, 1, 1)).total_seconds()
 
 
-def _sorted_frame(columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    order = np.lexsort(list(columns.values())[::-1])
-    frame = pd.DataFrame({name: columns.pop(name)[order] for name in TRIP_TYPES}, copy=False)
+def _join_and_sort(parts_by_column: dict[str, list[np.ndarray]]) -> pd.DataFrame:
+    """Build the table. Each array is released as soon as it is copied, so this empties `parts_by_column`."""
+    columns = {name: np.concatenate(parts_by_column.pop(name)) for name in TRIP_COLUMN_TYPES}
+    order = np.lexsort(list(columns.values())[::-1])  # lexsort takes the most important key last
+    frame = pd.DataFrame({name: columns.pop(name)[order] for name in TRIP_COLUMN_TYPES}, copy=False)
     frame["service"] = pd.Categorical.from_codes(frame["service"], SERVICES)
     return frame
 
 
-def _refuse_absent_date(
-    paths: Sequence[Path], span_seconds: tuple[float, float], counts: RowCounts, outside_days: Counter[int]
-) -> None:
-    """A quiet hour of a day that the files do have is no error."""
-    first, last = int(span_seconds[0] // DAY_SECONDS), int((span_seconds[1] - 1) // DAY_SECONDS)
-    if any(first <= day <= last for day in outside_days):
+def _refuse_absent_date(paths: Sequence[Path], span: TimeSpan, counts: RowCounts, outside_days: Counter[int]) -> None:
+    """Explain why the span has no trips, unless it is only a quiet hour of a day that the files do have."""
+    first_day = int(span.start_seconds // DAY_SECONDS)
+    last_day = int((span.end_seconds - 1) // DAY_SECONDS)
+    if any(first_day <= day <= last_day for day in outside_days):
         return
-    files = ", ".join(map(str, paths[:3])) + (f" and {len(paths) - 3} more" if len(paths) > 3 else "")
-    dates = f"on {day_name(first)}" if last <= first else f"from {day_name(first)} to {day_name(last)}"
-    reasons = ", ".join(f"{rows:,} {reason}" for reason, rows in counts.dropped.items())
-    problem = f"{files}: no trips {dates}" + (f" (rows dropped: {reasons})" if reasons else "")
-    if counts.dropped.keys() - {MALFORMED_ROW, UNREADABLE_TIME}:  # the date is there, so another would be no better
+    problem = _describe_absence(paths, first_day, last_day, counts)
+    has_rows_on_date = bool(counts.dropped.keys() - {MALFORMED_ROW, UNREADABLE_TIME})
+    if has_rows_on_date:  # another date would be no better
         raise NoTripsError(f"{problem}.", "docs/data.md explains each reason.")
     if not outside_days:
         raise NoTripsError(f"{problem}, or on any other date.", "Use another file.")
     raise NoTripsError(f"{problem}. The records cover {describe_days(outside_days)}.", "Choose one of those dates.")
+
+
+def _describe_absence(paths: Sequence[Path], first_day: int, last_day: int, counts: RowCounts) -> str:
+    text = ", ".join(map(str, paths[:MAX_NAMED_FILES]))
+    if len(paths) > MAX_NAMED_FILES:
+        text += f" and {len(paths) - MAX_NAMED_FILES} more"
+    if last_day <= first_day:
+        text += f": no trips on {format_day(first_day)}"
+    else:
+        text += f": no trips from {format_day(first_day)} to {format_day(last_day)}"
+    if counts.dropped:
+        reasons = ", ".join(f"{row_count:,} {reason}" for reason, row_count in counts.dropped.items())
+        text += f" (rows dropped: {reasons})"
+    return text

@@ -1,4 +1,4 @@
-"""How a scenario has its trip files read."""
+"""Making the list of trip files, and the options to read them with, from a scenario and a command's flags."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,36 +12,46 @@ from simulator.scenario.columns import column_names
 from simulator.scenario.loading import ScenarioSource, load_undated
 from simulator.scenario.schema import Scenario
 
+KEYS_NAMED_LIKE_OPTIONS = {"date_order", "decimal", "encoding", "sheet", "times"}
+FLAG_DEFAULTS = (None, "total")
+
 
 def trip_files(entries: Iterable[str | Path] | str | Path, scenario: Scenario | None) -> list[Path]:
-    mapped = column_names(scenario.columns.given) if scenario and scenario.columns else []
-    return find_trip_files(entries, Path(), mapped)
+    """Find trip files from the current folder. The columns that the scenario maps also mark a table as trips."""
+    mapped_names = column_names(scenario.columns.given) if scenario and scenario.columns else []
+    return find_trip_files(entries, Path(), mapped_names)
 
 
-def read_options(scenario: Scenario, paths: Sequence[Path], of_model: dict[str, Any], **flags: Any) -> ReadOptions:
-    """With its city. `of_model` describes the city of the scenario's model, if it has one."""
-    settings = scenario.model_dump(include={"date_order", "decimal", "encoding", "sheet", "times"})
+def read_options(scenario: Scenario, paths: Sequence[Path], model_city: dict[str, Any], **flags: Any) -> ReadOptions:
+    """Make the options for a scenario's trip files, and with them the city.
+
+    Args:
+        scenario: The scenario.
+        paths: Its trip files. They help to make its own city, and are checked to lie in the city.
+        model_city: The description of the city that the scenario's model was fitted in. It is empty with no model.
+        **flags: Options that outrank the scenario's.
+    """
+    settings = scenario.model_dump(include=KEYS_NAMED_LIKE_OPTIONS)
     settings |= {"fare": scenario.reference_fare, "zones": zones_path(scenario.zones)}
-    options = ReadOptions(**settings | flags, columns=scenario.columns.given if scenario.columns else None)
+    options = ReadOptions(**(settings | flags), columns=scenario.columns.given if scenario.columns else None)
     if scenario.city is None and not (scenario.columns and paths):
         return options
-    from simulator.demand.records import cities  # GeoPandas is slow to import
 
-    if scenario.city is not None:
-        return replace(options, city=cities.own_city(scenario.city, paths, options, of_model))
-    if len((seen := cities.survey(paths, options)).degrees):
-        cities.check_lie_in(options.city, seen.degrees, seen.files, f"the zones of {options.city.name}")
-    return options
+    from simulator.demand.records.own_city import building  # GeoPandas is slow to import
+
+    if scenario.city is None:  # a mapped table may be from anywhere, so check that it is from New York
+        building.check_files_lie_in_city(paths, options)
+        return options
+    return replace(options, city=building.build_city(scenario.city, paths, options, model_city))
 
 
 def files_and_options(
     entries: Iterable[str | Path] | str | Path, source: ScenarioSource | None, flags: dict[str, Any]
 ) -> tuple[list[Path], ReadOptions]:
-    """For a command whose flags outrank its scenario, if it has one. A flag at its default is not given."""
+    """Find a command's files, and make its options. A flag outranks the scenario, unless it is at its default."""
     scenario = None if source is None else load_undated(source)
     paths = trip_files(entries, scenario)
     if scenario is None:
         return paths, ReadOptions(**flags)
-    return paths, read_options(
-        scenario, paths, {}, **{key: each for key, each in flags.items() if each not in (None, "total")}
-    )
+    given_flags = {key: value for key, value in flags.items() if value not in FLAG_DEFAULTS}
+    return paths, read_options(scenario, paths, model_city={}, **given_flags)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from simulator.files.dates import parse_times
+from simulator.files.values.dates import parse_times
 
 FORMS = {
     "%Y-%m-%d %H:%M:%S": None,

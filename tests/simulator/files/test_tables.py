@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from simulator.errors import InputError
-from simulator.files import delimited
 from simulator.files.tables import read_table
 
 
@@ -65,7 +64,7 @@ def test_whatever_a_csv_writer_saves_comes_back(tmp_path, rows, delimiter, block
     path = tmp_path / "table.csv"
     path.write_bytes(text.getvalue().encode())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "BLOCK_CHARACTERS", block)
+        patch.setattr("simulator.files.delimited.BLOCK_CHARACTERS", block)
         table = read_table(path, ["a", "b"])
     assert table.to_numpy().tolist() == [[a.strip(), b.strip()] for a, note, b in rows if (a + note + b).strip()]
 

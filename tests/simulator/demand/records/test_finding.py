@@ -1,6 +1,6 @@
 import pytest
 
-from simulator.demand.records import find_trip_files, folders
+from simulator.demand.records import find_trip_files, finding
 from simulator.errors import InputError
 from tests.simulator.demand.records.made_up import trips
 
@@ -67,6 +67,6 @@ def test_subfolders_and_unnamed_parts_are_read_and_other_files_are_named(tmp_pat
 
 
 def test_a_folder_past_the_limit_is_refused(base, monkeypatch):
-    monkeypatch.setattr(folders, "MAX_ENTRIES", 3)
+    monkeypatch.setattr(finding, "MAX_ENTRIES", 3)
     with pytest.raises(InputError, match="limit of 3 files"):
         find_trip_files(".", base)

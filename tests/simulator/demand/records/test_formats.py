@@ -11,7 +11,7 @@ import pytest
 
 import simulator
 from simulator import InputError
-from simulator.files import json_records, workbooks
+from simulator.files.formats import json_records, workbooks
 from simulator.files.tables import read_table
 from tests import town
 from tests.building import command

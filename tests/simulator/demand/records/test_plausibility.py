@@ -6,7 +6,6 @@ import pytest
 
 import simulator
 from simulator import InputError
-from simulator.files import delimited
 from simulator.time.time_zones import km_apart
 from tests import town
 from tests.simulator.demand.records import mapped
@@ -115,8 +114,8 @@ def test_kilometres_as_miles_are_noticed_and_straight_lines_are_not(tmp_path):
 
 
 def test_a_file_is_judged_by_all_its_rows_and_not_by_its_first(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 5000)
-    monkeypatch.setattr("simulator.demand.records.sampling.MOST_ROWS", 40)
+    monkeypatch.setattr("simulator.files.delimited.BLOCK_CHARACTERS", 5000)
+    monkeypatch.setattr("simulator.demand.records.extraction.trip_columns.MAX_SAMPLE_ROWS", 40)
     faulty_first = np.where(np.arange(len(TRIPS)) < 35, 1, SECONDS)
     assert mapped.warning(with_duration(tmp_path, faulty_first, "duration_seconds", "dropped_off_at")) is None
 

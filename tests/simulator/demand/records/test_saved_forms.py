@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from simulator.errors import InputError
-from simulator.files import delimited
 from tests.simulator.demand.records.made_up import ORDINARY_TRIP, TIMES, read, save, timed, trips
 
 
@@ -70,7 +69,7 @@ def test_a_file_as_saved_reads_like_the_clean_one(tmp_path, changes, block, data
     path = tmp_path / "saved.csv"
     path.write_bytes(data.draw(saved(frame)))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "BLOCK_CHARACTERS", block)
+        patch.setattr("simulator.files.delimited.BLOCK_CHARACTERS", block)
         result = read(path)
     clean = read(save(frame, tmp_path / "clean.parquet"))
     assert result.counts == clean.counts
