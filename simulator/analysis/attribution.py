@@ -1,4 +1,8 @@
-"""How much of a contender's gain in the lineup's metric each lever made, where several things vary."""
+"""Splitting a contender's gain over the first contender between the levers in which the two differ.
+
+A lever's part is its Shapley value: the gain from switching it, averaged over every order of switching the levers.
+The parts add up to the whole gain. In this module, any varied key counts as a lever.
+"""
 
 from itertools import combinations
 from math import comb
@@ -14,46 +18,48 @@ COLUMNS = ("policy", "lever", "from", "to", "gain", "low", "high", "share", "bas
 
 
 def gains_by_lever(run_set: RunSet) -> pd.DataFrame:
-    """Shapley values: a lever's gain over the first contender, averaged over every order of switching the levers."""
+    """Return a table with a row for each lever of each contender that differs from the first in two levers or more."""
     if not run_set.settings:
         return pd.DataFrame(columns=COLUMNS)
-    baseline, rows = next(iter(run_set.settings)), []
+    baseline = next(iter(run_set.settings))
+    before = run_set.settings[baseline]
     metric = "profit" if run_set.verdict_version == 1 else run_set.metric
-    scores = run_set.runs.pivot(index="replication", columns="policy", values=metric)
-    for name, settings in run_set.settings.items():
-        before = run_set.settings[baseline]
-        levers = [key for key in settings if settings[key] != before[key]]
-        corners = _corners(run_set, before, settings, levers)
-        days = scores.reindex(columns=list(corners.values())).dropna()
-        if len(levers) < 2 or days.empty:
+    all_scores = run_set.runs.pivot(index="replication", columns="policy", values=metric)
+    rows = []
+    for contender, after in run_set.settings.items():
+        levers = [key for key in after if after[key] != before[key]]
+        contenders = _contenders_by_switched_levers(run_set, before, after, levers)
+        scores = all_scores.reindex(columns=list(contenders.values())).dropna()
+        if len(levers) < 2 or scores.empty:
             continue
-        total = (days[name] - days[baseline]).mean()
+        whole_gain = (scores[contender] - scores[baseline]).mean()
         for lever in levers:
-            gain, low, high = map(float, mean_interval(_shapley(lever, corners, days)))
-            share = gain / total if total else np.nan
-            rows.append(
-                dict(
-                    zip(
-                        COLUMNS,
-                        (name, lever, before[lever], settings[lever], gain, low, high, share, baseline, metric),
-                        strict=True,
-                    )
-                )
-            )
+            gains = _shapley_values(lever, len(levers), contenders, scores)
+            gain, low, high = mean_interval(gains).as_floats()
+            share = gain / whole_gain if whole_gain else np.nan
+            rows.append((contender, lever, before[lever], after[lever], gain, low, high, share, baseline, metric))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
-def _corners(run_set: RunSet, before: dict[str, Any], after: dict[str, Any], levers: list[str]) -> dict[frozenset, str]:
-    """For each set of levers, the contender that has switched just those."""
-    names = {tuple(settings.values()): name for name, settings in run_set.settings.items()}
-    subsets = (frozenset(chosen) for size in range(len(levers) + 1) for chosen in combinations(levers, size))
-    return {each: names[tuple((after if key in each else before)[key] for key in before)] for each in subsets}
+def _contenders_by_switched_levers(
+    run_set: RunSet, before: dict[str, Any], after: dict[str, Any], levers: list[str]
+) -> dict[frozenset[str], str]:
+    """For each subset of the levers, find the contender that has switched only those from `before` to `after`."""
+    contender_by_values = {tuple(settings.values()): name for name, settings in run_set.settings.items()}
+    contenders = {}
+    for size in range(len(levers) + 1):
+        for switched in combinations(levers, size):
+            values = tuple(after[key] if key in switched else before[key] for key in before)
+            contenders[frozenset(switched)] = contender_by_values[values]
+    return contenders
 
 
-def _shapley(lever: str, corners: dict[frozenset, str], days: pd.DataFrame) -> Any:
-    count = max(map(len, corners))
-    return sum(
-        (days[corners[others | {lever}]] - days[corners[others]]) / (count * comb(count - 1, len(others)))
-        for others in corners
-        if lever not in others
-    )
+def _shapley_values(lever: str, lever_count: int, contenders: dict[frozenset[str], str], scores: pd.DataFrame) -> Any:
+    """Return the lever's Shapley value in each replication. `scores` has a column for each contender."""
+    weighted_gains = []
+    for switched, without_lever in contenders.items():
+        if lever not in switched:
+            with_lever = contenders[switched | {lever}]
+            gain = scores[with_lever] - scores[without_lever]
+            weighted_gains.append(gain / (lever_count * comb(lever_count - 1, len(switched))))
+    return sum(weighted_gains)

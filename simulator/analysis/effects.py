@@ -1,4 +1,8 @@
-"""What varied settings do. Unlike the platform's levers, the values of a setting are not rivals in a fair contest."""
+"""The effects of varied settings, such as the size of the fleet.
+
+Contenders that differ in a lever are rivals in a fair contest. Contenders that differ in any other setting are not,
+because the simulation does not know all that the setting costs. So a setting has an effect, and no winner.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,45 +16,62 @@ LEVER_KEYS = ("policy", "dispatch", "fleet.reposition")
 
 @dataclass(frozen=True)
 class SettingChange:
-    """Two contenders with the same levers. The one `before` has the first values of the varied settings."""
+    """A pair of contenders that have the same levers and differ in other settings.
+
+    Attributes:
+        before: The contender that has the first values of the varied settings.
+        after: The contender that has the changed values.
+        levers: The value of each lever, which both contenders share.
+        values: The old and the new value of each setting that differs.
+    """
 
     before: str
     after: str
     levers: dict[str, Any]
-    values: dict[str, tuple[Any, Any]]  # before and after, for each setting that differs
+    values: dict[str, tuple[Any, Any]]
 
 
 def setting_changes(run_set: RunSet) -> list[SettingChange]:
-    """The largest effect on the lineup's metric comes first. There are none if only levers vary."""
+    """List the changes, with the largest effect on the run set's metric first. There are none if only levers vary."""
     changes = []
-    for levers, (before, *others) in grouped_contenders(run_set, by_levers=True):
+    for levers, contenders in group_contenders(run_set, by_levers=True):
+        before = contenders[0]
         old = run_set.settings[before]
-        for after in others:
-            values = {key: (old[key], new) for key, new in run_set.settings[after].items() if new != old[key]}
+        for after in contenders[1:]:
+            new = run_set.settings[after]
+            values = {key: (old[key], new[key]) for key in new if new[key] != old[key]}
             changes.append(SettingChange(before, after, levers, values))
     means = run_set.metric_means.fillna(0.0)
     return sorted(changes, key=lambda change: -abs(means[change.after] - means[change.before]))
 
 
-def grouped_contenders(run_set: RunSet, *, by_levers: bool) -> list[tuple[dict[str, Any], list[str]]]:
-    """Those who finished a run, in groups that share their levers, or else their other settings."""
+def group_contenders(run_set: RunSet, *, by_levers: bool) -> list[tuple[dict[str, Any], list[str]]]:
+    """Group the contenders that finished a run, either by their levers or by their other settings.
+
+    Returns:
+        For each group, the values that it shares and the names of its contenders.
+    """
     groups: dict[tuple[tuple[str, Any], ...], list[str]] = {}
-    for name, settings in run_set.settings.items():
-        if name in run_set.profiles:
+    for contender, settings in run_set.settings.items():
+        if contender in run_set.profiles:
             shared = tuple((key, value) for key, value in settings.items() if (key in LEVER_KEYS) == by_levers)
-            groups.setdefault(shared, []).append(name)
-    return [(dict(shared), names) for shared, names in groups.items()]
+            groups.setdefault(shared, []).append(contender)
+    return [(dict(shared), contenders) for shared, contenders in groups.items()]
 
 
 def effects_by_policy(run_set: RunSet) -> pd.DataFrame:
-    """Each contender's paired differences from its own policy under the first values."""
-    families: dict[str, list[str]] = {}
-    for name, settings in run_set.settings.items():
-        families.setdefault(settings["policy"], []).append(name)
-    tables = [
-        replace(run_set, entered={name: run_set.entered[name] for name in names}).differences()
-        for names in families.values()
-        if len(names) > 1 and len(families) > 1
-    ]
-    tables = [table for table in tables if len(table)]
+    """Return each contender's paired differences from the first contender that has the same policy.
+
+    The table is empty if there is only one policy, because it would then repeat `RunSet.differences`.
+    """
+    contenders_by_policy: dict[str, list[str]] = {}
+    for contender, settings in run_set.settings.items():
+        contenders_by_policy.setdefault(settings["policy"], []).append(contender)
+    tables = []
+    for contenders in contenders_by_policy.values():
+        if len(contenders) > 1 and len(contenders_by_policy) > 1:
+            same_policy = replace(run_set, entered={name: run_set.entered[name] for name in contenders})
+            differences = same_policy.differences()
+            if len(differences):
+                tables.append(differences)
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=DIFFERENCE_COLUMNS)

@@ -1,6 +1,8 @@
-"""What a field experiment estimated, beside the truth."""
+"""The bias of a field experiment, in which two policies share one fleet.
 
-from typing import Any
+The experiment estimates how much more profit one policy earns than the other. The simulator also knows the true
+effect, because it runs each policy alone on the same days.
+"""
 
 import numpy as np
 import pandas as pd
@@ -10,24 +12,31 @@ from simulator.analysis.run_set import RunSet
 
 
 def experiment_bias(run_set: RunSet) -> pd.DataFrame:
-    """One row: what the field experiment estimated, beside the paired truth of the same days."""
-    estimates = pd.Series({number: run["estimate"] for number, run in run_set.experiments.items()}, dtype=np.float64)
-    if estimates.empty:
+    """Return a table of one row with the true effect, the estimate and the bias. It is empty without an experiment."""
+    if not run_set.experiments:
         return pd.DataFrame()
-    baseline, policy = run_set.entered  # the experiment's two arms, even if the first has no paired runs
-    pairs = run_set.paired(policy, baseline).join(estimates.rename("estimate"), how="inner").dropna().sort_index()
-    truth = pairs["policy"] - pairs["other"]
-    row: dict[str, Any] = {"policy": policy, "baseline": baseline, "replications": len(pairs)}
-    for name, values in (
-        ("true_effect", truth),
-        ("estimate", pairs["estimate"]),
-        ("bias", pairs["estimate"] - truth),
-    ):
-        row |= dict(zip((name, f"{name}_low", f"{name}_high"), map(float, mean_interval(values)), strict=True))
-    return pd.DataFrame([row | {"spread": single_estimates(run_set).std(), "paired_spread": truth.std()}])
+    by_replication = {replication: run["estimate"] for replication, run in run_set.experiments.items()}
+    estimates = pd.Series(by_replication, dtype=np.float64, name="estimate")
+    # These are the experiment's two arms. `run_set.baseline` would skip the first arm if its own runs all failed.
+    baseline, contender = run_set.entered
+    days = run_set.paired_totals(contender, baseline).join(estimates, how="inner").dropna().sort_index()
+    true_effects = days["contender"] - days["other"]
+    row = {
+        "policy": contender,
+        "baseline": baseline,
+        "replications": len(days),
+        **mean_interval(true_effects).as_columns("true_effect"),
+        **mean_interval(days["estimate"]).as_columns("estimate"),
+        **mean_interval(days["estimate"] - true_effects).as_columns("bias"),
+        "spread": single_estimates(run_set).std(),
+        "paired_spread": true_effects.std(),
+    }
+    return pd.DataFrame([row])
 
 
 def single_estimates(run_set: RunSet) -> pd.Series:
-    """What a platform would see: each day's estimate under one assignment of the arms."""
-    days = [run.get("estimates", [run["estimate"]]) for run in run_set.experiments.values()]
-    return pd.Series([estimate for day in days for estimate in day], dtype=np.float64).dropna()
+    """Return the estimates that a real platform could see. Each is from one day and one assignment of the arms."""
+    estimates = []
+    for run in run_set.experiments.values():
+        estimates.extend(run.get("estimates", [run["estimate"]]))
+    return pd.Series(estimates, dtype=np.float64).dropna()

@@ -1,4 +1,16 @@
-"""Means over replications, with Student's t intervals."""
+"""Confidence intervals for a mean over replications.
+
+There are two kinds. `mean_interval` is the usual 95% interval of Student's t, which tables and charts show.
+
+`joint_interval` is wider, and verdicts rest on it. All joint intervals of a comparison hold together 95% of the time,
+however often the user looks at the results and then adds replications. The 5% chance of an error is spent in two parts:
+
+- The first look gets 4%, with Student's t.
+- All later looks, and all that --precision makes, share 1%. They use Lai's confidence sequence, which holds at every
+  number of replications at once.
+
+Each part is divided equally between the intervals that are judged together (Bonferroni's rule).
+"""
 
 import bisect
 import math
@@ -6,81 +18,110 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # loads `optimize` and `stats` on first use, which a first look is spared
+import scipy  # `scipy.optimize` and `scipy.stats` load slowly, on first use. A first look does not need them.
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+# These are the chances that an interval misses the true mean.
+TOTAL_ERROR = 0.05
+FIRST_LOOK_ERROR = 0.04
+LATER_LOOKS_ERROR = 0.01
+
+# These are the upper ends of two searches.
+MAX_SAMPLE_COUNT = 10**12
+MAX_LOG_T = 50.0
+
 
 class Interval(NamedTuple):
+    """A mean and the two ends of its confidence interval. The ends are NaN if there were fewer than two samples."""
+
     mean: np.ndarray
     low: np.ndarray
     high: np.ndarray
 
+    def as_floats(self) -> tuple[float, float, float]:
+        return float(self.mean), float(self.low), float(self.high)
 
-def mean_interval(samples: ArrayLike, *, among: int = 1, first_stage: int | None = None) -> Interval:
-    """The 95% interval along the first axis. One sample gives none, which is NaN.
+    def as_columns(self, name: str) -> dict[str, float]:
+        """Return the three values for a row of a table, under `name`, `name_low` and `name_high`."""
+        return {name: float(self.mean), f"{name}_low": float(self.low), f"{name}_high": float(self.high)}
 
-    Intervals `among` several hold together, by Bonferroni's rule. If the `first_stage` of samples decided how many
-    more to take, the interval is no narrower than Stein's, which is exact then.
+
+def mean_interval(samples: ArrayLike, *, interval_count: int = 1, first_stage: int | None = None) -> Interval:
+    """Return the mean along the first axis, with its 95% interval.
+
+    Args:
+        samples: The first axis is the replication.
+        interval_count: How many intervals must hold together.
+        first_stage: How many samples were taken first, if their spread decided how many more to take. The interval is
+            then no narrower than Stein's two-stage interval, which is exact in that case.
     """
     values = np.asarray(samples, np.float64)
-    count, unknown = len(values), np.full(values.shape[1:], np.nan)
-    mean = values.mean(axis=0) if count else unknown
-    margin = _unit_margin(values, among, first_stage) / np.sqrt(count) if count > 1 else unknown
-    return Interval(mean, mean - margin, mean + margin)
+    sample_count = len(values)
+    unknown = np.full(values.shape[1:], np.nan)
+    mean = values.mean(axis=0) if sample_count else unknown
+    half_width = unknown
+    if sample_count > 1:
+        stages = (values, values[: first_stage or sample_count])
+        error = TOTAL_ERROR / interval_count
+        spreads = [_student_critical_value(len(stage), error) * stage.std(axis=0, ddof=1) for stage in stages]
+        half_width = np.max(spreads, axis=0) / np.sqrt(sample_count)
+    return Interval(mean, mean - half_width, mean + half_width)
 
 
-def _unit_margin(values: np.ndarray, among: int, first_stage: int | None) -> np.ndarray:
-    """An interval's half-width, times the root of the number of samples."""
-    stages = (values, values[: first_stage or len(values)])
-    return np.max([stdtrit(len(each) - 1, 1 - 0.025 / among) * each.std(axis=0, ddof=1) for each in stages], axis=0)
+def joint_interval(samples: ArrayLike, interval_count: int, fewest_judged: int | None) -> Interval:
+    """Return the mean, with an interval that holds together with other intervals and over repeated looks.
 
-
-FIRST_LOOK_ERROR = 0.04
-LATER_LOOKS_ERROR = 0.01
-MOST_SAMPLES = 10**12
-
-
-def joint_interval(samples: ArrayLike, among: int, looking_since: int | None) -> Interval:
-    """One of `among` intervals for a mean. One sample gives none, which is NaN.
-
-    `looking_since` is None for a first look. Otherwise it is the fewest samples that were ever judged.
+    Args:
+        samples: One value for each replication.
+        interval_count: How many intervals must hold together.
+        fewest_judged: The fewest samples that were ever judged, or None if this is the first look.
     """
     values = np.asarray(samples, np.float64)
     mean = values.mean() if len(values) else np.nan
     half_width = np.nan
     if len(values) > 1:
-        half_width = values.std(ddof=1) * _half_width_in_deviations(len(values), among, looking_since)
+        half_width = values.std(ddof=1) * _half_width_in_deviations(len(values), interval_count, fewest_judged)
     return Interval(np.asarray(mean), np.asarray(mean - half_width), np.asarray(mean + half_width))
 
 
-def samples_needed(samples: ArrayLike, among: int, looking_since: int | None, half_width: float) -> int:
-    """How many samples with the spread of these give an interval of that half-width. It is no fewer than these."""
+def samples_needed(samples: ArrayLike, interval_count: int, fewest_judged: int | None, half_width: float) -> int:
+    """Return how many samples would narrow `joint_interval` to `half_width`, if their spread stays the same.
+
+    The answer is never less than the number of samples that are given.
+    """
     values = np.asarray(samples, np.float64)
     deviation = values.std(ddof=1)
 
-    def is_enough(count: int) -> bool:
-        return deviation * _half_width_in_deviations(count, among, looking_since) <= half_width
+    def is_enough(sample_count: int) -> bool:
+        return deviation * _half_width_in_deviations(sample_count, interval_count, fewest_judged) <= half_width
 
-    return len(values) + bisect.bisect_left(range(len(values), MOST_SAMPLES), True, key=is_enough)
+    extra_count = bisect.bisect_left(range(len(values), MAX_SAMPLE_COUNT), True, key=is_enough)
+    return len(values) + extra_count
 
 
-def _half_width_in_deviations(count: int, among: int, looking_since: int | None) -> float:
-    if looking_since is None:
-        return float(stdtrit(count - 1, 1 - FIRST_LOOK_ERROR / among / 2)) / math.sqrt(count)
-    first_count = min(looking_since, count)  # failed runs can leave fewer
-    first_t = _first_critical_value(first_count, LATER_LOOKS_ERROR / among)
-    log_boundary = math.log(count / first_count) + first_count * math.log1p(first_t**2 / (first_count - 1))
-    return math.sqrt(math.expm1(log_boundary / count) * (count - 1) / count)
+def _half_width_in_deviations(sample_count: int, interval_count: int, fewest_judged: int | None) -> float:
+    """Return the half-width of a joint interval, divided by the samples' standard deviation."""
+    if fewest_judged is None:
+        return _student_critical_value(sample_count, FIRST_LOOK_ERROR / interval_count) / math.sqrt(sample_count)
+    first_count = min(fewest_judged, sample_count)  # Failed runs can leave fewer samples than were judged.
+    first_t = _sequence_critical_value(first_count, LATER_LOOKS_ERROR / interval_count)
+    log_boundary = math.log(sample_count / first_count) + first_count * math.log1p(first_t**2 / (first_count - 1))
+    return math.sqrt(math.expm1(log_boundary / sample_count) * (sample_count - 1) / sample_count)
+
+
+def _student_critical_value(sample_count: int, error: float) -> float:
+    """Return the t statistic at which a two-sided interval misses the mean with the chance `error`."""
+    return float(stdtrit(sample_count - 1, 1 - error / 2))
 
 
 @cache
-def _first_critical_value(first_count: int, error: float) -> float:
-    """The t statistic at which a sequence must start, for it ever to miss the mean with at most this chance."""
+def _sequence_critical_value(first_count: int, error: float) -> float:
+    """Return the t statistic at which Lai's sequence must start, so that its chance of ever missing is `error`."""
     student = scipy.stats.t(first_count - 1)
 
     def excess_error(log_t: float) -> float:
         t = math.exp(log_t)
         return 2 * (student.sf(t) + t * student.pdf(t)) - error
 
-    return math.exp(scipy.optimize.brentq(excess_error, 0.0, 50.0))
+    return math.exp(scipy.optimize.brentq(excess_error, 0.0, MAX_LOG_T))

@@ -1,44 +1,64 @@
-"""The totals that comparisons set side by side."""
+"""The metrics: the totals of a run by which contenders are compared."""
 
 from typing import Literal, NamedTuple
 
 from simulator.errors import InputError, suggest_closest
 
+Unit = Literal["money", "share", "seconds", "multiple", "count"]
+
+MORE_IS_BETTER = 1
+LESS_IS_BETTER = -1
+
 
 class Metric(NamedTuple):
+    """How one total of a run is named, formatted and ranked.
+
+    Attributes:
+        title: Its name in a heading.
+        unit: The kind of number, which decides how it is formatted.
+        sign: `MORE_IS_BETTER` or `LESS_IS_BETTER`. A difference times this sign is positive if it is an improvement.
+        phrase: Its name inside a sentence, if the title in lower case would read badly.
+    """
+
     title: str
-    unit: Literal["money", "share", "seconds", "multiple", "count"]
-    sign: int = 1  # -1 where less is better
-    in_a_sentence: str = ""  # where the title does not serve
+    unit: Unit
+    sign: int = MORE_IS_BETTER
+    phrase: str = ""
 
     @property
     def noun(self) -> str:
-        return self.in_a_sentence or self.title.lower()
+        """The metric's name inside a sentence."""
+        return self.phrase or self.title.lower()
 
 
 METRICS = {
     "profit": Metric("Profit", "money"),
-    "service_rate": Metric("Served", "share", 1, "the share served"),
-    "mean_wait_seconds": Metric("Mean wait", "seconds", -1, "the mean wait"),
-    "price_level": Metric("Price level", "multiple", -1, "the price level"),
-    "mean_price": Metric("Mean price", "money", -1, "the mean price"),
+    "service_rate": Metric("Served", "share", phrase="the share served"),
+    "mean_wait_seconds": Metric("Mean wait", "seconds", LESS_IS_BETTER, "the mean wait"),
+    "price_level": Metric("Price level", "multiple", LESS_IS_BETTER, "the price level"),
+    "mean_price": Metric("Mean price", "money", LESS_IS_BETTER, "the mean price"),
     "utilisation": Metric("Utilisation", "share"),
-    "abandonment_rate": Metric("Stranded", "share", -1, "the share stranded"),
+    "abandonment_rate": Metric("Stranded", "share", LESS_IS_BETTER, "the share stranded"),
     "rider_surplus": Metric("Rider surplus", "money"),
     "driver_earnings_per_hour": Metric("Driver earnings an hour", "money"),
     "driver_surplus": Metric("Driver surplus", "money"),
     "public_revenue": Metric("Public revenue", "money"),
     "welfare": Metric("Welfare", "money"),
-    "cancelled": Metric("Cancelled", "count", -1, "cancellations"),
+    "cancelled": Metric("Cancelled", "count", LESS_IS_BETTER, "cancellations"),
     "driver_pay": Metric("Driver pay", "money"),
     "fees": Metric("Fees", "money"),
 }
+
+# Welfare is the sum of these metrics.
 WELFARE_PARTS = ("profit", "rider_surplus", "driver_surplus", "public_revenue")
+
+# These metrics are zero in every run while their part of the marketplace is switched off.
+MARKETPLACE_METRICS = ("cancelled", "driver_pay", "fees", "driver_surplus", "public_revenue")
 
 
 def checked_metric(name: str) -> str:
+    """Return the name that the user gave to --metric, or raise an `InputError` if there is no such metric."""
     if name not in METRICS:
-        raise InputError(
-            f"--metric {name}: unknown.{suggest_closest(str(name), METRICS)} Choose from {', '.join(METRICS)}."
-        )
+        suggestion = suggest_closest(str(name), METRICS)
+        raise InputError(f"--metric {name}: unknown.{suggestion} Choose from {', '.join(METRICS)}.")
     return name

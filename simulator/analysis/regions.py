@@ -1,4 +1,4 @@
-"""Who gains and who pays, by where riders are picked up."""
+"""Who gains and who pays under each contender, by the region in which riders are picked up."""
 
 import pandas as pd
 
@@ -9,21 +9,27 @@ COLUMNS = ("policy", "region", "metric", "mean", "difference", "low", "high", "b
 
 
 def by_region(run_set: RunSet) -> pd.DataFrame:
-    """Each contender's means, and its paired differences from the baseline."""
-    tables = {
-        policy: pd.DataFrame(
-            [
-                {(region, name): value for region, sums in run["regions"].items() for name, value in sums.items()}
-                for run in run_set.profiles[policy].values()
-            ],
-            index=list(run_set.profiles[policy]),
-        )
-        for policy in run_set.having("regions")
-    }
+    """Return each contender's mean, and its paired difference from the baseline, for each region and metric."""
+    totals_by_contender = {name: _regional_totals(run_set, name) for name in run_set.having("regions")}
     rows = []
-    for policy, table in tables.items():
-        gaps = (table - tables[run_set.baseline].reindex(columns=table.columns, fill_value=0.0)).dropna()
-        for key in table:
-            interval = map(float, mean_interval(gaps[key]))
-            rows.append(dict(zip(COLUMNS, (policy, *key, table[key].mean(), *interval, run_set.baseline), strict=True)))
+    for contender, totals in totals_by_contender.items():
+        baseline_totals = totals_by_contender[run_set.baseline].reindex(columns=totals.columns, fill_value=0.0)
+        gaps = (totals - baseline_totals).dropna()
+        for column in totals.columns:
+            region, metric = column
+            difference, low, high = mean_interval(gaps[column]).as_floats()
+            rows.append((contender, region, metric, totals[column].mean(), difference, low, high, run_set.baseline))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _regional_totals(run_set: RunSet, contender: str) -> pd.DataFrame:
+    """Return a table with a row for each replication, and a column for each pair of a region and a metric."""
+    runs = run_set.profiles[contender]
+    rows = []
+    for run in runs.values():
+        row = {}
+        for region, totals in run["regions"].items():
+            for metric, total in totals.items():
+                row[region, metric] = total
+        rows.append(row)
+    return pd.DataFrame(rows, index=list(runs))

@@ -1,1 +1,1 @@
-"""Words, plots and HTML: presentation alone."""
+"""Presenting results as words, tables, pictures and an HTML page. The statistics come from `simulator.analysis`."""

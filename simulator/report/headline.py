@@ -1,4 +1,4 @@
-"""The few figures beside the verdict: what the leader earns, and what that costs riders and drivers."""
+"""The tiles beside the verdict. They show what the leader earns, and what that costs riders and drivers."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from simulator.analysis.ranking import Ranking
 from simulator.analysis.run_set import RunSet
 from simulator.report.wording import Wording
 
+# Each of these metrics has a tile, which names the party that the metric matters to.
 WHOSE = {
     "profit": "Platform",
     "price_level": "Riders",
@@ -20,51 +21,75 @@ WHOSE = {
 
 
 class Tile(NamedTuple):
-    whose: str
+    """One contender's mean of one metric, as text. The last three fields are empty if it has no rival.
+
+    Attributes:
+        party: Who the metric matters to, such as "Riders".
+        title: The metric's name.
+        value: The contender's mean.
+        change: Its difference from the rival.
+        interval: The joint interval of that difference, if there is one.
+        judgement: "better" or "worse", if the interval settles which.
+    """
+
+    party: str
     title: str
     value: str
     change: str = ""
     interval: str = ""
-    judgement: str = ""  # "better" or "worse", if the interval settles it
+    judgement: str = ""
 
 
-def headline(run_set: RunSet) -> tuple[str, list[Tile]]:
-    """Whose figures they are, and the figures."""
+class Headline(NamedTuple):
+    """A row of tiles, with a caption that says which two contenders they compare."""
+
+    caption: str
+    tiles: list[Tile]
+
+
+def headline(run_set: RunSet) -> Headline:
+    """Build the tiles for the two contenders that the verdict names first."""
     if not run_set.profiles:
-        return "", []
-    subject, rival = _compared(run_set)
+        return Headline("", [])
+    contender, rival = _choose_contenders(run_set)
     metrics = [name for name in dict.fromkeys([run_set.metric, *WHOSE]) if name in run_set.metrics]
-    tiles = [_tile(run_set, metric, subject, rival, len(metrics)) for metric in metrics]
+    tiles = [_build_tile(run_set, metric, contender, rival, len(metrics)) for metric in metrics]
     if rival is None:
-        return "", tiles
-    whose = f"{subject}, and its difference from {rival}"
+        return Headline("", tiles)
+    caption = f"{contender}, and its difference from {rival}"
     if any(tile.interval for tile in tiles):
-        whose += (
-            ", with 95% intervals" if run_set.verdict_version == 1 else ", with 95% intervals that all hold together"
-        )
-    return whose, tiles
+        caption += ", with 95% intervals"
+        if run_set.verdict_version != 1:
+            caption += " that all hold together"
+    return Headline(caption, tiles)
 
 
-def _compared(run_set: RunSet) -> tuple[str, str | None]:
-    """The two contenders that the verdict names first."""
+def _choose_contenders(run_set: RunSet) -> tuple[str, str | None]:
+    """Return the contender that the tiles describe, and its rival if it has one."""
     if changes := setting_changes(run_set):
         return changes[0].after, changes[0].before
-    standing = Ranking.of(run_set)
-    return standing.leader, next(iter(standing.rivals or standing.twins), None)
+    ranking = Ranking.of(run_set)
+    others = ranking.rivals or ranking.identical
+    return ranking.leader, others[0] if others else None
 
 
-def _tile(run_set: RunSet, metric: str, subject: str, rival: str | None, tile_count: int) -> Tile:
-    words = Wording.of(run_set.demand)
+def _build_tile(run_set: RunSet, metric: str, contender: str, rival: str | None, tile_count: int) -> Tile:
+    wording = Wording.of(run_set.demand)
+    party = WHOSE.get(metric, "Judged by")
     title = METRICS[metric].title.lower()
-    if WHOSE.get(metric) == "Drivers":
+    if party == "Drivers":
         title = title.removeprefix("driver ")
-    value = run_set.runs.loc[run_set.runs["policy"] == subject, metric].mean()
-    tile = Tile(WHOSE.get(metric, "Judged by"), title, words.metric(metric, value))
+    value = wording.metric(metric, run_set.runs_of(contender)[metric].mean())
     if rival is None:
-        return tile
-    gap = run_set.joint_interval(run_set.gaps(subject, rival, metric), tile_count)
-    mean, low, high = (words.metric(metric, float(each), signed=True) for each in gap)
+        return Tile(party, title, value)
+
+    gaps = run_set.gaps(contender, rival, metric)
+    gap, low, high = run_set.joint_interval(gaps, metric_count=tile_count).as_floats()
+    change = wording.metric(metric, gap, signed=True)
+    interval = ""
+    if not math.isnan(low):
+        interval = f"{wording.metric(metric, low, signed=True)} to {wording.metric(metric, high, signed=True)}"
     judgement = ""
-    if gap.low > 0 or gap.high < 0:
-        judgement = "better" if gap.mean * METRICS[metric].sign > 0 else "worse"
-    return tile._replace(change=mean, interval="" if math.isnan(gap.low) else f"{low} to {high}", judgement=judgement)
+    if low > 0 or high < 0:
+        judgement = "better" if gap * METRICS[metric].sign > 0 else "worse"
+    return Tile(party, title, value, change, interval, judgement)

@@ -1,4 +1,9 @@
-"""report.html: one file that holds its data and its scripts, and fetches nothing."""
+"""Writing report.html, and the shorter summary that a notebook shows.
+
+The page is one file, which holds its own data and scripts and fetches nothing. The templates in `assets` write its
+words and tables as HTML. The numbers for its charts, maps and animation go into the page as JSON, and the scripts in
+`assets` draw them in the browser.
+"""
 
 import base64
 import datetime
@@ -7,9 +12,10 @@ import importlib.util
 import json
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import numpy as np
@@ -18,141 +24,266 @@ from markupsafe import Markup, escape
 
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.run_set import RunSet, city_of
-from simulator.report.charts import chart_groups, contrasts, day
+from simulator.report.charts import build_chart_groups
 from simulator.report.charts.chart import Chart
-from simulator.report.charts.maps import outlines_and_note, zone_maps
+from simulator.report.charts.comparisons import build_differences_chart, build_sweep_charts
+from simulator.report.charts.day import build_cumulative_profit_chart, build_metric_chart
+from simulator.report.charts.maps import build_zone_maps, find_outlines
 from simulator.report.colours import policy_colours
-from simulator.report.headline import headline
-from simulator.report.tables import build_tables
-from simulator.report.tables.levels import metrics_in_play
+from simulator.report.headline import Headline, headline
+from simulator.report.tables import Table, build_tables
 from simulator.report.verdict import stress_verdict, verdict
 from simulator.report.wording import Wording, demand_notes
 from simulator.results.animation import Animation
+from simulator.results.zone_outlines import Outlines
 
-MOST_ILLUSTRATED = 12  # swept cases; the rest get their tables
+# Only this many cases of a sweep get charts and maps. The later ones get only their tables.
+MAX_ILLUSTRATED_CASES = 12
+
 ASSETS = Path(__file__).with_name("assets")
-SCRIPTS = ("text", "charts", "zones", "maps", "replay", "page")
+
+# The page joins these into one script, in this order, so each can use the names that the others define.
+SCRIPTS = ("helpers.js", "text.js", "charts.js", "zones.js", "maps.js", "stage.js", "animation.js", "page.js")
 
 
-def report_page(run_sets: list[RunSet], summary: dict[str, Any], replays: Mapping[str, Animation] | None = None) -> str:
-    charts, outlines = list[Chart](), list[Any]()
+class _GroupSection(NamedTuple):
+    """A group of charts as the template needs it, with each chart given by its position in the page's data."""
 
-    def placed(more: Iterable[Chart]) -> list[int]:
-        """Their positions in the page's list of charts."""
-        first = len(charts)
-        charts.extend(more)
-        return list(range(first, len(charts)))
+    title: str
+    note: str
+    chart_positions: list[int]
 
-    cases, drawn = [_case(run_set, summary) for run_set in run_sets], [_timing(run_set) for run_set in run_sets]
-    for run_set, case, data in zip(run_sets[:MOST_ILLUSTRATED], cases, drawn, strict=False):
+
+@dataclass
+class _CaseSection:
+    """Everything that the templates show for one case.
+
+    Attributes:
+        label: The swept values.
+        setting: A line on the date, the place and the size of the market.
+        verdict: The verdict, which is empty if there is only one contender.
+        headline: The tiles.
+        tables: The tables, with the most important first.
+        notes: Sentences on how the inputs were prepared.
+        scenario: The scenario as YAML.
+        top_chart_positions: The charts just below the tiles, by their positions in the page's data.
+        groups: The other charts.
+        has_maps: Whether the page's data holds maps for this case.
+        map_note: Where the outlines of the zones come from.
+    """
+
+    label: str
+    setting: str
+    verdict: str
+    headline: Headline
+    tables: list[Table]
+    notes: list[str]
+    scenario: str
+    top_chart_positions: list[int] = field(default_factory=list)
+    groups: list[_GroupSection] = field(default_factory=list)
+    has_maps: bool = False
+    map_note: str = ""
+
+
+@dataclass
+class _PageData:
+    """The numbers that the page's scripts draw. They receive this object as JSON.
+
+    Attributes:
+        colours: Each contender's name and colour, in order.
+        cases: Each case's times and currency sign, and its maps if it has any.
+        charts: The charts of all cases. The HTML refers to a chart by its position here.
+        outlines: Each different set of zone outlines. A case's maps refer to theirs by its position here.
+        animations: The animation of each run that has one.
+    """
+
+    colours: list[tuple[str, str]]
+    cases: list[dict[str, Any]]
+    charts: list[Chart] = field(default_factory=list)
+    outlines: list[Outlines] = field(default_factory=list)
+    animations: list[dict[str, Any]] = field(default_factory=list)
+
+    def add_charts(self, charts: Iterable[Chart]) -> list[int]:
+        """Add the charts, and return their positions."""
+        first_position = len(self.charts)
+        self.charts.extend(charts)
+        return list(range(first_position, len(self.charts)))
+
+    def add_maps(self, case: int, maps: dict[str, Any], outlines: Outlines) -> None:
+        """Add a case's maps. Outlines are large, so cases that have the same ones share one copy."""
+        if outlines not in self.outlines:
+            self.outlines.append(outlines)
+        self.cases[case]["maps"] = maps | {"outlines": self.outlines.index(outlines)}
+
+    def to_json(self) -> bytes:
+        return json.dumps(self, default=vars, separators=(",", ":"), allow_nan=False).encode()
+
+
+def report_page(
+    run_sets: list[RunSet], summary: dict[str, Any], animations: Mapping[str, Animation] | None = None
+) -> str:
+    """Return the HTML of the whole report.
+
+    Args:
+        run_sets: One for each case.
+        summary: The summary of the run or the comparison.
+        animations: The animations to show side by side, by contender.
+    """
+    sections = [_build_section(run_set, summary) for run_set in run_sets]
+    data = _PageData(
+        colours=list(policy_colours(run_sets[0].entered).items()),
+        cases=[_build_case_data(run_set) for run_set in run_sets],
+    )
+    for case, run_set in enumerate(run_sets[:MAX_ILLUSTRATED_CASES]):
         if run_set.profiles:
-            first = contrasts.standings(run_set) if len(run_set.profiles) > 1 else day.cumulative_profit(run_set)
-            case["first_charts"] = placed([first, day.course(run_set)])
-            case["groups"] = [vars(group) | {"charts": placed(group.charts)} for group in chart_groups(run_set)]
-            shapes, case["map_note"] = outlines_and_note(run_set)
-            if shapes:
-                outlines += [shapes] * (shapes not in outlines)
-                data["maps"], case["has_maps"] = zone_maps(run_set) | {"outlines": outlines.index(shapes)}, True
-    overview = placed(contrasts.sweep(run_sets)) if len(run_sets) > 1 else []
-    colours = policy_colours(run_sets[0].entered)
-    watched = [replay.for_the_page() | {"policy": name} for name, replay in (replays or {}).items() if outlines]
-    data = {
-        "colours": list(colours.items()),
-        "charts": charts,
-        "cases": drawn,
-        "outlines": outlines,
-        "replays": watched,
-    }
-    metrics = {name: METRICS[name].title for each in run_sets for name in (*metrics_in_play(each), each.metric)}
-    if len(colours) == len(run_sets) == 1:  # only a metric's course could change
-        metrics = {name: title for name, title in metrics.items() if name in charts[1].by_metric} if charts else {}
-    return _template("report.html.jinja").render(
-        **_overall(run_sets, summary),
-        cases=cases,
-        overview=overview,
-        metrics=metrics,
-        metric=run_sets[0].metric,
-        replays=watched,
-        style=(ASSETS / "page.css").read_text(encoding="utf-8"),
-        script="\n".join((ASSETS / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS),
-        data=_packed(json.dumps(data, default=vars, separators=(",", ":"), allow_nan=False).encode()),
-        library=_plotly(),
+            _add_charts_and_maps(run_set, case, sections[case], data)
+    sweep_chart_positions = data.add_charts(build_sweep_charts(run_sets)) if len(run_sets) > 1 else []
+    if animations and data.outlines:
+        data.animations = [animation.for_the_page() | {"policy": name} for name, animation in animations.items()]
+    return _load_template("report.html.jinja").render(
+        **_build_shared_variables(run_sets, summary),
+        cases=sections,
+        sweep_chart_positions=sweep_chart_positions,
+        metric_titles=_list_selectable_metrics(run_sets, data.charts),
+        selected_metric=run_sets[0].metric,
+        animations=data.animations,
+        style=_read_asset("page.css"),
+        script="\n".join(_read_asset(name) for name in SCRIPTS),
+        packed_data=_pack(data.to_json()),
+        packed_plotly=_pack_plotly(),
     )
 
 
 def summary_html(run_sets: list[RunSet], summary: dict[str, Any]) -> str:
-    """The words and the main tables, with no script, as a notebook shows a result."""
-    cases = [_case(run_set, summary) for run_set in run_sets]
-    return _template("summary.html.jinja").render(**_overall(run_sets, summary), cases=cases)
+    """Return the HTML with which a notebook shows a result. It has the words and the tables, and no script."""
+    sections = [_build_section(run_set, summary) for run_set in run_sets]
+    return _load_template("summary.html.jinja").render(**_build_shared_variables(run_sets, summary), cases=sections)
 
 
-def _overall(run_sets: list[RunSet], summary: dict[str, Any]) -> dict[str, Any]:
-    warnings = [*(text for each in run_sets for text in each.demand["warnings"]), summary.get("precision_note")]
+def _build_shared_variables(run_sets: list[RunSet], summary: dict[str, Any]) -> dict[str, Any]:
+    """Return the variables that both templates use, and that belong to no single case."""
+    descriptions = [run_set.demand["description"] for run_set in run_sets]
+    warnings = [warning for run_set in run_sets for warning in run_set.demand["warnings"]]
+    warnings.append(summary.get("precision_note"))
     return {
         "colours": policy_colours(run_sets[0].entered),
-        "demands": dict.fromkeys(run_set.demand["description"] for run_set in run_sets),
-        "warnings": dict.fromkeys(filter(None, warnings)),
+        "demands": list(dict.fromkeys(descriptions)),
+        "warnings": list(dict.fromkeys(filter(None, warnings))),
         "failures": summary.get("failures", []),
         "versions": summary["versions"],
         "is_new_york": any(not run_set.scenario.get("city") for run_set in run_sets),
     }
 
 
-def _template(name: str) -> jinja2.Template:
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True)
-    environment.filters["with_code"] = lambda text: Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-    return environment.get_template(name)
+def _build_section(run_set: RunSet, summary: dict[str, Any]) -> _CaseSection:
+    has_rivals = len(run_set.entered) > 1
+    return _CaseSection(
+        label=run_set.label,
+        setting=_describe_setting(run_set),
+        verdict=f"{verdict(run_set)} {stress_verdict(run_set)}".strip() if has_rivals else "",
+        headline=headline(run_set),
+        tables=build_tables(run_set, summary.get("design")),
+        notes=list(demand_notes(run_set.demand)),
+        scenario=yaml.safe_dump(run_set.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+    )
 
 
-def _case(run_set: RunSet, summary: dict[str, Any]) -> dict[str, Any]:
-    whose, tiles = headline(run_set)
+def _add_charts_and_maps(run_set: RunSet, case: int, section: _CaseSection, data: _PageData) -> None:
+    """Put a case's charts and maps into the page's data, and tell its section where they are."""
+    has_rivals = len(run_set.profiles) > 1
+    first_chart = build_differences_chart(run_set) if has_rivals else build_cumulative_profit_chart(run_set)
+    section.top_chart_positions = data.add_charts([first_chart, build_metric_chart(run_set)])
+    for group in build_chart_groups(run_set):
+        section.groups.append(_GroupSection(group.title, group.note, data.add_charts(group.charts)))
+    outlines, section.map_note = find_outlines(run_set)
+    if outlines:
+        data.add_maps(case, build_zone_maps(run_set), outlines)
+        section.has_maps = True
+
+
+def _list_selectable_metrics(run_sets: list[RunSet], charts: list[Chart]) -> dict[str, str]:
+    """Return the title of each metric that the reader can choose."""
+    metrics = [metric for run_set in run_sets for metric in (*run_set.active_metrics, run_set.metric)]
+    if len(run_sets) == 1 and len(run_sets[0].entered) == 1:
+        # With nothing to compare, the choice changes only the chart through the day, which may lack some metrics.
+        metrics = [metric for metric in metrics if any(metric in chart.by_metric for chart in charts)]
+    return {metric: METRICS[metric].title for metric in metrics}
+
+
+def _build_case_data(run_set: RunSet) -> dict[str, Any]:
+    """Return what the scripts need to format one case's times and money."""
+    start_seconds, end_seconds = run_set.span_seconds if run_set.profiles else (0.0, 0.0)
+    clock = run_set.clock
     return {
-        "label": run_set.label,
-        "setting": _setting(run_set),
-        "verdict": f"{verdict(run_set)} {stress_verdict(run_set)}".strip() if len(run_set.entered) > 1 else "",
-        "whose": whose,
-        "tiles": tiles,
-        "tables": build_tables(run_set, summary.get("design")),
-        "notes": list(demand_notes(run_set.demand)),
-        "scenario": yaml.safe_dump(run_set.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
+        "date": run_set.scenario["date"],
+        "currency_sign": Wording.of(run_set.demand).currency_sign,
+        "span": [float(start_seconds), float(end_seconds)],
+        "clock_changes": np.column_stack([clock.changes_at, clock.offsets_seconds[1:]]).tolist(),
+        "first_offset": float(clock.offsets_seconds[0]),
     }
 
 
-def _setting(run_set: RunSet) -> str:
-    scenario, date = run_set.scenario, datetime.date.fromisoformat(run_set.scenario["date"])
-    name, last_day = (
-        city_of(run_set.demand)["name"],
-        f" on day {scenario['days']}" if scenario.get("days", 1) > 1 else "",
-    )
-    places = [name] * (name != "the city") + [each for each in scenario["boroughs"] if each != "City"]
-    parts = [f"{date:%A} {date.day} {date:%B %Y}, {scenario['start']} to {scenario['end']}{last_day}"]
-    parts.append(": ".join(filter(None, [*places[:1], ", ".join(places[1:])])))
+def _describe_setting(run_set: RunSet) -> str:
+    """Return the line below the verdict, which gives the time, the place and the size of the market."""
+    parts = [_describe_time(run_set.scenario), _describe_place(run_set)]
     if run_set.profiles:
-        requests, taxis = run_set.runs[["requests", "mean_taxis"]].mean()
-        share = f" ({100 * scenario['demand_scale']:g}% of the demand)" * (scenario["demand_scale"] != 1)
-        parts.append(f"{requests:,.0f} requests{share} and {taxis:,.0f} taxis on average")
+        parts.append(_describe_market_size(run_set))
     return ". ".join(filter(None, parts)) + "."
 
 
-def _timing(run_set: RunSet) -> dict[str, Any]:
-    start, end = run_set.span_seconds if run_set.profiles else (0.0, 0.0)
-    return {
-        "date": run_set.scenario["date"],
-        "sign": Wording.of(run_set.demand).sign,
-        "span": [float(start), float(end)],
-        "clock_changes": np.column_stack([run_set.clock.changes_at, run_set.clock.offsets_seconds[1:]]).tolist(),
-        "first_offset": float(run_set.clock.offsets_seconds[0]),
-    }
+def _describe_time(scenario: dict[str, Any]) -> str:
+    date = datetime.date.fromisoformat(scenario["date"])
+    text = f"{date:%A} {date.day} {date:%B %Y}, {scenario['start']} to {scenario['end']}"
+    if scenario.get("days", 1) > 1:
+        text += f" on day {scenario['days']}"
+    return text
+
+
+def _describe_place(run_set: RunSet) -> str:
+    """Name the city and its simulated regions, but leave out the default names of a user's own city."""
+    city_name = city_of(run_set.demand)["name"]
+    places = [] if city_name == "the city" else [city_name]
+    places += [region for region in run_set.scenario["boroughs"] if region != "City"]
+    if not places:
+        return ""
+    return ": ".join(filter(None, [places[0], ", ".join(places[1:])]))
+
+
+def _describe_market_size(run_set: RunSet) -> str:
+    requests, taxis = run_set.runs[["requests", "mean_taxis"]].mean()
+    demand_scale = run_set.scenario["demand_scale"]
+    share = "" if demand_scale == 1 else f" ({100 * demand_scale:g}% of the demand)"
+    return f"{requests:,.0f} requests{share} and {taxis:,.0f} taxis on average"
+
+
+def _load_template(name: str) -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(ASSETS)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["with_code"] = _mark_up_code
+    return environment.get_template(name)
+
+
+def _mark_up_code(text: str) -> Markup:
+    """Escape the text for HTML, and turn each part between backticks into a code element."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _read_asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
 
 
 @cache
-def _plotly() -> str:
-    """From the installed package, which need not be imported."""
+def _pack_plotly() -> str:
+    """Pack Plotly.js, which is read from the installed `plotly` package without importing it."""
     package = importlib.util.find_spec("plotly")
     assert package is not None and package.origin is not None
-    return _packed(Path(package.origin).with_name("package_data").joinpath("plotly.min.js").read_bytes())
+    library_path = Path(package.origin).parent / "package_data" / "plotly.min.js"
+    return _pack(library_path.read_bytes())
 
 
-def _packed(content: bytes) -> str:
-    """Under half the size, and no text in it can end the element that holds it."""
-    return base64.b64encode(gzip.compress(content, 1, mtime=0)).decode()
+def _pack(content: bytes) -> str:
+    """Compress the content and encode it as base64.
+
+    The result is under half the size, and no text in it can end the HTML element that holds it.
+    """
+    return base64.b64encode(gzip.compress(content, compresslevel=1, mtime=0)).decode()

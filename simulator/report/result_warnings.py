@@ -1,69 +1,72 @@
-"""Warnings that only the finished runs can give."""
+"""Warnings about a scenario that can only be given once its runs have finished."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from simulator.analysis.run_set import RunSet
-from simulator.report.wording import Wording, listed
+from simulator.report.wording import Wording, join_with_and
 
-# Drivers remember half an hour of earnings. After two hours no trace of the opening is left, so a change in supply is
-# then their answer to demand.
-SHORTEST_WARM_UP_MINUTES = 30
+# Drivers remember half an hour of earnings, so a shorter warm-up is never enough. After two hours no trace of the
+# opening is left, and a change in supply is then the drivers' answer to demand.
+MIN_WARM_UP_MINUTES = 30
 SAFE_WARM_UP_MINUTES = 120
-NOTABLE_SUPPLY_CHANGE = 0.1
-NOTABLE_LOSS = 0.005  # of profit
+
+NOTABLE_SUPPLY_CHANGE = 0.1  # This is a share of the larger supply.
+NOTABLE_LOSS = 0.005  # This is a share of the profit.
 
 
 def with_result_warnings(run_set: RunSet) -> dict[str, Any]:
-    """The lineup's `demand`, with these warnings after those about its inputs."""
-    warnings = [*run_set.demand["warnings"], *_unsettled_supply(run_set), *_losses_from_duty(run_set)]
-    return run_set.demand | {"warnings": warnings}
+    """Return the run set's `demand`, with the warnings about its results added after those about its inputs."""
+    new_warnings = [_warn_of_unsettled_supply(run_set), _warn_of_losses_from_duty(run_set)]
+    return run_set.demand | {"warnings": [*run_set.demand["warnings"], *filter(None, new_warnings)]}
 
 
-def _unsettled_supply(run_set: RunSet) -> Iterator[str]:
+def _warn_of_unsettled_supply(run_set: RunSet) -> str | None:
+    """Return a warning if the warm-up was too short for the number of working drivers to settle."""
     remedy = f"Results then depend on how the run opened. Set `warm_up_minutes` to {SAFE_WARM_UP_MINUTES}."
     changes = []
-    for policy in run_set.having("opening_supply"):
-        supply = pd.DataFrame(run["opening_supply"] for run in run_set.profiles[policy].values()).mean()
+    for contender in run_set.having("opening_supply"):
+        supply = pd.DataFrame(run["opening_supply"] for run in run_set.profiles[contender].values()).mean()
+        if supply["warm_up_minutes"] < MIN_WARM_UP_MINUTES:
+            return (
+                "The supply of drivers has not settled by `start`, since the warm-up is under "
+                f"{MIN_WARM_UP_MINUTES} minutes. {remedy}"
+            )
         first = supply["share_at_first"]
         later = supply["share_later"]
-        if supply["warm_up_minutes"] < SHORTEST_WARM_UP_MINUTES:
-            yield (
-                "The supply of drivers has not settled by `start`, since the warm-up is under "
-                f"{SHORTEST_WARM_UP_MINUTES} minutes. {remedy}"
-            )
-            return
         is_changing = abs(later - first) > NOTABLE_SUPPLY_CHANGE * max(first, later)
         if is_changing and supply["warm_up_minutes"] < SAFE_WARM_UP_MINUTES:
-            changes.append(f"from {first:.0%} to {later:.0%} under {policy}")
-    if changes:
-        yield (
-            "The supply of drivers has not settled by `start`. Within an hour, the share of drivers at work "
-            f"goes {listed(changes)}. {remedy}"
-        )
+            changes.append(f"from {first:.0%} to {later:.0%} under {contender}")
+    if not changes:
+        return None
+    return (
+        "The supply of drivers has not settled by `start`. Within an hour, the share of drivers at work "
+        f"goes {join_with_and(changes)}. {remedy}"
+    )
 
 
-def _losses_from_duty(run_set: RunSet) -> Iterator[str]:
-    words = Wording.of(run_set.demand)
-    bound = run_set.having("has_duty_to_serve")
+def _warn_of_losses_from_duty(run_set: RunSet) -> str | None:
+    """Return a warning if the duty to serve every rider who accepts has cost a contender notable money."""
+    wording = Wording.of(run_set.demand)
+    with_duty = run_set.having("has_duty_to_serve")
     losses = []
-    for policy in bound:
-        means = run_set.runs[run_set.runs["policy"] == policy].mean(numeric_only=True)
+    for contender in with_duty:
+        means = run_set.runs_of(contender).mean(numeric_only=True)
         if means["loss_on_rides"] > NOTABLE_LOSS * abs(means["profit"]):
-            loss = words.money(means["loss_on_rides"])
-            losses.append(f"{policy} lost {loss} on {means['rides_at_a_loss']:,.0f} rides")
+            loss = wording.money(means["loss_on_rides"])
+            losses.append(f"{contender} lost {loss} on {means['rides_at_a_loss']:,.0f} rides")
     if not losses:
-        return
+        return None
     text = (
-        f"The duty to serve everyone who accepts caused losses: {listed(losses)}. "
+        f"The duty to serve everyone who accepts caused losses: {join_with_and(losses)}. "
         "Those rides also held taxis, so the whole cost can be larger."
     )
-    free = [policy for policy in run_set.profiles if policy not in bound]
-    is_varied = any("duty_to_serve" in settings for settings in run_set.settings.values())
-    if not free:
+    without_duty = [contender for contender in run_set.profiles if contender not in with_duty]
+    is_duty_varied = any("duty_to_serve" in settings for settings in run_set.settings.values())
+    if not without_duty:
         text += " With `duty_to_serve: false`, those riders get no offer."
-    elif not is_varied:
-        text += f" It does not bind {listed(free)}. Set `duty_to_serve` to true or false to treat all alike."
-    yield text
+    elif not is_duty_varied:
+        text += f" It does not bind {join_with_and(without_duty)}."
+        text += " Set `duty_to_serve` to true or false to treat all alike."
+    return text

@@ -1,8 +1,8 @@
-"""Numbers as text, for the terminal and the page alike."""
+"""Formatting numbers, times and lists as text. The terminal, the page and the pictures all use these functions."""
 
 import datetime
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,76 +11,121 @@ from simulator.analysis.run_set import city_of
 from simulator.time.clock import DAY_SECONDS
 from simulator.time.timeline import WallClock
 
-NONE = "n/a"
-SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "": ""}
+NOT_AVAILABLE = "n/a"
+CURRENCY_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "": ""}
+SHOW_CENTS_BELOW = 100
+LARGE_NUMBER_SUFFIXES = ((1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
 def format_number(value: Any, pattern: str) -> str:
-    return NONE if value is None or not math.isfinite(value) else pattern.format(value)
+    """Put the value into a pattern such as "{:.1%}". A value that is None, NaN or infinite gives "n/a"."""
+    return pattern.format(value) if _is_known(value) else NOT_AVAILABLE
+
+
+def _is_known(value: Any) -> bool:
+    return value is not None and math.isfinite(value)
 
 
 @dataclass(frozen=True)
 class Wording:
+    """Formats amounts as text, with money in one city's currency.
+
+    In every method, `signed` puts a plus before a positive amount. `is_gap` marks a difference between two amounts, so
+    that a share is given in percentage points. assets/text.js formats amounts for the page's charts in the same way.
+
+    Attributes:
+        currency: A code such as "USD". It may be empty.
+    """
+
     currency: str
 
     @classmethod
     def of(cls, demand: dict[str, Any]) -> "Wording":
+        """Use the currency of the city in a summary's `demand`."""
         return cls(city_of(demand)["currency"])
 
     @property
-    def sign(self) -> str:
-        return SIGNS.get(self.currency, f"{self.currency} ")
+    def currency_sign(self) -> str:
+        return CURRENCY_SIGNS.get(self.currency, f"{self.currency} ")
 
     def money(self, value: Any, *, signed: bool = False, cents: bool | None = None) -> str:
-        if value is None or not math.isfinite(value):
-            return NONE
-        digits = 2 if (abs(value) < 100 if cents is None else cents) else 0
-        return f"{'-' if round(value, digits) < 0 else '+' * signed}{self.sign}{abs(value):,.{digits}f}"
+        """Format money. Unless `cents` says otherwise, only small amounts show their cents."""
+        if not _is_known(value):
+            return NOT_AVAILABLE
+        if cents is None:
+            cents = abs(value) < SHOW_CENTS_BELOW
+        decimals = 2 if cents else 0
+        sign = "+" if signed else ""
+        if round(value, decimals) < 0:
+            sign = "-"
+        return f"{sign}{self.currency_sign}{abs(value):,.{decimals}f}"
 
-    def short_money(self, value: float, _: Any = None) -> str:
-        """For an axis."""
-        units = ((1e9, "B"), (1e6, "M"), (1e3, "k"))
-        unit, suffix = next(((unit, suffix) for unit, suffix in units if abs(value) >= unit), (1, ""))
-        amount = round(abs(value) / unit, 6)
-        digits = f"{amount:.2f}" if unit == 1 and amount % 1 else f"{amount:g}"
-        return f"{'-' if value < 0 and amount else ''}{self.sign}{digits}{suffix}"
+    def short_money(self, value: float) -> str:
+        """Format money for an axis, such as "$1.5M"."""
+        divisor, suffix = next((entry for entry in LARGE_NUMBER_SUFFIXES if abs(value) >= entry[0]), (1, ""))
+        amount = round(abs(value) / divisor, 6)
+        has_cents = divisor == 1 and amount % 1 != 0
+        digits = f"{amount:.2f}" if has_cents else f"{amount:g}"
+        sign = "-" if value < 0 and amount else ""
+        return f"{sign}{self.currency_sign}{digits}{suffix}"
 
     def amount(self, unit: str, value: Any, *, signed: bool = False, is_gap: bool = False) -> str:
-        sign = "+" * signed
-        if unit == "money":
-            return self.money(value, signed=signed)
-        if unit == "share":
-            return format_number(value and 100 * value, f"{{:{sign}.1f}}" + (" pt" if signed or is_gap else "%"))
-        patterns = {"seconds": f"{{:{sign}.1f}} s", "multiple": f"{{:{sign}.3f}}x", "count": f"{{:{sign},.0f}}"}
-        return format_number(value, patterns[unit])
+        """Format a value that has one of the units of `Metric`."""
+        if not _is_known(value):
+            return NOT_AVAILABLE
+        plus = "+" if signed else ""
+        match unit:
+            case "money":
+                return self.money(value, signed=signed)
+            case "share":
+                suffix = " pt" if signed or is_gap else "%"
+                return f"{100 * value:{plus}.1f}{suffix}"
+            case "seconds":
+                return f"{value:{plus}.1f} s"
+            case "multiple":
+                return f"{value:{plus}.3f}x"
+            case "count":
+                return f"{value:{plus},.0f}"
+        raise ValueError(f"Unknown unit: {unit}")
 
     def metric(self, metric: str, value: Any, *, signed: bool = False, is_gap: bool = False) -> str:
+        """Format a value of the named metric."""
         return self.amount(METRICS[metric].unit, value, signed=signed, is_gap=is_gap)
 
+    def with_interval(self, unit: str, interval: Iterable[Any], *, signed: bool = False) -> str:
+        """Format a mean, a low end and a high end, such as "$12.00 ($10.00 to $14.00)"."""
+        mean, low, high = [self.amount(unit, value, signed=signed) for value in interval]
+        return join_interval(mean, low, high)
 
-def time_label(wall_seconds: float, clock: WallClock, with_day: bool) -> str:
+
+def join_interval(mean: str, low: str, high: str) -> str:
+    """Put a formatted interval after its mean, unless the interval is not known."""
+    return mean if low == NOT_AVAILABLE else f"{mean} ({low} to {high})"
+
+
+def join_with_and(names: list[str]) -> str:
+    """Return "a", "a and b" or "a, b and c"."""
+    if len(names) == 1:
+        return names[0]
+    return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def format_time(wall_seconds: float, clock: WallClock, *, with_day: bool) -> str:
+    """Format a time on the wall clock as "18:30", or with its day as "Thu 10 18:30"."""
     moment = clock.midnight + datetime.timedelta(seconds=float(wall_seconds))
     if with_day:
         return f"{moment:%a} {moment.day} {moment:%H:%M}"
     return "24:00" if wall_seconds == DAY_SECONDS else f"{moment:%H:%M}"
 
 
-def listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
-
-
-def with_interval(mean: str, low: str, high: str) -> str:
-    return mean if low == NONE else f"{mean} ({low} to {high})"
-
-
 def demand_notes(demand: dict[str, Any]) -> Iterator[str]:
-    """What was done to the records, the roads and the fleet."""
+    """Yield sentences that say how the records and the roads were cleaned, and how the fleet was sized."""
     if "rows" in demand:
         dropped = ", ".join(f"{count:,} {reason}" for reason, count in demand["dropped"].items()) or "none"
         elsewhere = f"{demand['outside']:,} at other times and {demand['other_boroughs']:,} in other regions"
         yield f"Of {demand['rows']:,} rows, {elsewhere} were left out. Dropped: {dropped}."
-    for what, count in demand.get("mended", {}).items():
-        yield f"Kept, but mended: {count:,} {what}."
+    for fault, count in demand.get("mended", {}).items():
+        yield f"Kept, but mended: {count:,} {fault}."
     if roads := demand.get("roads"):
         yield (
             f"Taxis drive on {roads['file']}: {roads['nodes']:,} nodes ({roads['nodes_left_out']:,} left out). "

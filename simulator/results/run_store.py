@@ -1,4 +1,7 @@
-"""A comparison's finished runs: one small file each, saved as they end, so that it can be resumed."""
+"""The store of a comparison's finished runs.
+
+Each run is saved to a small file of its own as soon as it ends, so that an interrupted comparison can be resumed.
+"""
 
 import re
 from pathlib import Path
@@ -8,26 +11,55 @@ from simulator.errors import InputError
 from simulator.files.storage import claim_folder, write_json
 from simulator.results.folders import SUMMARY, read_json, read_summary
 
-CEILING, EXPERIMENT, STRESS = "ceiling", "experiment", "stress"
-FILE_NAME = re.compile(rf"(\d+)-(\d+(?:{STRESS}\d+)?|{CEILING}\d*|{EXPERIMENT})-(\d+)\.json")
+RUNS_FOLDER = "runs"
+CEILING = "ceiling"
+EXPERIMENT = "experiment"
+STRESS = "stress"
+
+# A file is named after its `RunKey`. Examples are 0-1-7.json, 0-1stress3-7.json and 0-ceiling-7.json.
+PART_PATTERN = rf"\d+(?:{STRESS}\d+)?|{CEILING}\d*|{EXPERIMENT}"
+FILE_NAME = re.compile(rf"(?P<case>\d+)-(?P<part>{PART_PATTERN})-(?P<replication>\d+)\.json")
+
+# These keys of a summary's `identity` must not change on resuming. Each has its name in the error message.
+IDENTITY_NAMES = {
+    "data": "the contents of its data files",
+    "policies": "the policies or their code",
+    "design": "--design",
+    "snapshots": "--snapshots",
+}
+
+
+class RunKey(NamedTuple):
+    """The address of one stored result within a comparison.
+
+    Attributes:
+        cell: The position of the case in the sweep.
+        part: What was run. It is a contender's position as text, a `stress_part`, a `ceiling_part` or `EXPERIMENT`.
+        replication: The number of the simulated day.
+    """
+
+    cell: int
+    part: str
+    replication: int
 
 
 def ceiling_part(variant: int) -> str:
+    """Return the `RunKey.part` of the ceiling of one variant of the scenario. Variant 0 has no number in its name."""
     return f"{CEILING}{variant or ''}"
 
 
 def stress_part(contender: int, case: int) -> str:
+    """Return the `RunKey.part` of a contender's run in one stress case. Both are given by their positions."""
     return f"{contender}{STRESS}{case}"
 
 
-class RunKey(NamedTuple):
-    cell: int  # of the sweep
-    part: str  # a contender's position, a stress_part, a ceiling_part or EXPERIMENT
-    replication: int
-
-
 class RunStore:
-    """The finished runs, and the `summary` of the comparison that they belong to."""
+    """A comparison's finished runs, in memory and, if it has a folder, on disk.
+
+    Attributes:
+        summary: The summary of the comparison that the runs belong to.
+        results: The result of each finished run.
+    """
 
     def __init__(self, folder: Path | None, summary: dict[str, Any], results: dict[RunKey, dict[str, Any]]) -> None:
         self._folder = folder
@@ -36,13 +68,14 @@ class RunStore:
 
     @classmethod
     def open(cls, folder: Path | None, summary: dict[str, Any], *, resume: bool) -> "RunStore":
+        """Start an empty store, or with `resume` load the runs that the same comparison has left in the folder."""
         if folder is None:
             return cls(None, summary, {})
         if resume and (folder / SUMMARY).exists():
             stored = read_summary(folder)
-            _check_same_comparison(stored, summary, folder)
+            _check_can_resume(stored, summary, folder)
             results = read_runs(folder, skip_damaged=True)
-            summary = summary | _earlier_looks(stored, summary, results)
+            summary = summary | _resumed_replication_counts(stored, summary, results)
         else:
             claim_folder(folder)
             results = {}
@@ -52,61 +85,79 @@ class RunStore:
     def add(self, key: RunKey, result: dict[str, Any]) -> None:
         self.results[key] = result
         if self._folder is not None:
-            write_json(self._folder / "runs" / f"{key.cell}-{key.part}-{key.replication}.json", result, indent=None)
+            case, part, replication = key
+            write_json(self._folder / RUNS_FOLDER / f"{case}-{part}-{replication}.json", result, indent=None)
 
 
 def read_runs(folder: Path, *, skip_damaged: bool = False) -> dict[RunKey, dict[str, Any]]:
+    """Read every run in a comparison's folder. A damaged file raises an `InputError`, unless it is to be skipped."""
     results = {}
-    for path in (folder / "runs").glob("*.json"):
-        if name := FILE_NAME.fullmatch(path.name):
-            try:
-                results[RunKey(int(name[1]), name[2], int(name[3]))] = read_json(path)
-            except InputError:
-                if not skip_damaged:
-                    raise
+    for path in (folder / RUNS_FOLDER).glob("*.json"):
+        match = FILE_NAME.fullmatch(path.name)
+        if not match:
+            continue
+        key = RunKey(int(match["case"]), match["part"], int(match["replication"]))
+        try:
+            results[key] = read_json(path)
+        except InputError:
+            if not skip_damaged:
+                raise
     return results
 
 
-def _earlier_looks(stored: dict[str, Any], wanted: dict[str, Any], results: dict[RunKey, Any]) -> dict[str, Any]:
-    """A resumed comparison keeps every replication that it has, and the correction for having been judged before."""
-    begun = max((key.replication + 1 for key in results), default=0)
-    replications = max(wanted["replications"], stored["replications"], begun)
+def _resumed_replication_counts(
+    stored: dict[str, Any], wanted: dict[str, Any], results: dict[RunKey, Any]
+) -> dict[str, Any]:
+    """Return the keys of the summary that depend on what ran before the comparison was resumed.
+
+    The comparison keeps every replication that it has begun. It also remembers how many replications were judged
+    first, because intervals must be wider once the user has seen a verdict and asked for more.
+    """
+    begun_count = max((key.replication + 1 for key in results), default=0)
+    replications = max(wanted["replications"], stored["replications"], begun_count)
+
+    first_stage = stored["first_stage"]
+    if not first_stage:
+        first_stage = replications if wanted["first_stage"] else None
+
     first_look = stored["first_look"] or stored["first_stage"]
     is_another_look = replications > stored["replications"] or wanted["first_stage"]
-    if not first_look and is_another_look and stored["replications"] > 1:  # one replication gives no verdict
+    was_judged = stored["replications"] > 1  # One replication gives no verdict.
+    if not first_look and is_another_look and was_judged:
         first_look = stored["replications"]
-    return {
-        "replications": replications,
-        "first_stage": stored["first_stage"] or (replications if wanted["first_stage"] else None),
-        "first_look": first_look,
-    }
+    return {"replications": replications, "first_stage": first_stage, "first_look": first_look}
 
 
-def _check_same_comparison(stored: dict[str, Any], wanted: dict[str, Any], folder: Path) -> None:
-    def refuse(reason: str) -> InputError:
-        return InputError(f"{folder}: cannot resume, because {reason}. Undo that, or start again with another --out.")
-
+def _check_can_resume(stored: dict[str, Any], wanted: dict[str, Any], folder: Path) -> None:
     if stored["kind"] != "comparison" or stored.get("identity", {}).keys() != wanted["identity"].keys():
         raise InputError(f"{folder}: holds no comparison to resume. Choose another --out.")
-    is_same_release = stored["versions"]["fareflow"] == wanted["versions"]["fareflow"]
-    if not is_same_release or stored.get("verdict_version") != wanted["verdict_version"]:
-        raise refuse(f"it was begun with fareflow {stored['versions']['fareflow']}, whose results may differ")
+    reason = _reason_not_to_resume(stored, wanted)
+    if reason:
+        raise InputError(f"{folder}: cannot resume, because {reason}. Undo that, or start again with another --out.")
+
+
+def _reason_not_to_resume(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
+    """Say why the stored runs do not belong to the wanted comparison, or return None if they do."""
+    stored_release = stored["versions"]["fareflow"]
+    if stored_release != wanted["versions"]["fareflow"] or stored.get("verdict_version") != wanted["verdict_version"]:
+        return f"it was begun with fareflow {stored_release}, whose results may differ"
     if stored["is_tuned"] and stored["metric"] != wanted["metric"]:
-        raise refuse(f"--metric changed, and its policies were tuned for {stored['metric']}")
-    before, now = stored["identity"], wanted["identity"]
-    if len(before["scenario"]) != len(now["scenario"]):
-        raise refuse("--sweep or --vary changed")
-    pairs = zip(before["scenario"], now["scenario"], strict=True)
-    if keys := sorted({key for old, new in pairs for key in old if old[key] != new.get(key)}):
-        raise refuse(f"the scenario changed ({', '.join(keys)})")
-    parts = {
-        "data": "the contents of its data files",
-        "policies": "the policies or their code",
-        "design": "--design",
-    }
-    for part, name in (parts | {"snapshots": "--snapshots"}).items():
-        if before[part] != now[part]:
-            raise refuse(f"{name} changed")
-    has_precision = stored["first_stage"] or wanted["first_stage"]
-    if not has_precision and wanted["replications"] < stored["replications"]:
-        raise refuse(f"it was begun with {stored['replications']} replications, and can only be given more")
+        return f"--metric changed, and its policies were tuned for {stored['metric']}"
+
+    stored_scenarios = stored["identity"]["scenario"]
+    wanted_scenarios = wanted["identity"]["scenario"]
+    if len(stored_scenarios) != len(wanted_scenarios):
+        return "--sweep or --vary changed"
+    changed_keys: set[str] = set()
+    for old, new in zip(stored_scenarios, wanted_scenarios, strict=True):
+        changed_keys.update(key for key in old if old[key] != new.get(key))
+    if changed_keys:
+        return f"the scenario changed ({', '.join(sorted(changed_keys))})"
+
+    for key, name in IDENTITY_NAMES.items():
+        if stored["identity"][key] != wanted["identity"][key]:
+            return f"{name} changed"
+    uses_precision = stored["first_stage"] or wanted["first_stage"]
+    if not uses_precision and wanted["replications"] < stored["replications"]:
+        return f"it was begun with {stored['replications']} replications, and can only be given more"
+    return None

@@ -1,4 +1,4 @@
-"""Which code made a result."""
+"""Identifying the code that made a result: the versions of the packages, and a digest of fareflow's own files."""
 
 import hashlib
 import platform
@@ -6,26 +6,35 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-PACKAGES = ("fareflow", "numpy", "scipy", "numba", "simpy", "pandas", "pyarrow", "geopandas", "shapely")
+REPORTED_PACKAGES = ("fareflow", "numpy", "scipy", "numba", "simpy", "pandas", "pyarrow", "geopandas", "shapely")
+OWN_PACKAGES = ("pricing", "simulator")
+DIGESTED_SUFFIXES = (".py", ".npz", ".csv")
+DIGEST_LENGTH = 16
 
 
 @cache
 def package_versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: _version(name) for name in PACKAGES}
+    """Return the versions of Python and of the packages that every summary records."""
+    return {"python": platform.python_version()} | {name: _installed_version(name) for name in REPORTED_PACKAGES}
 
 
 @cache
 def code_digest() -> str:
-    """Changes with any source or data file of ours, which keeps cached training and remote workers in step."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256()
-    for package in ("pricing", "simulator"):
-        files = [path for path in (root / package).rglob("*") if path.suffix in (".py", ".npz", ".csv")]
-        for path in sorted(files, key=Path.as_posix):
+    """Return a short hash that changes whenever one of fareflow's source or data files changes.
+
+    It shows whether cached training, or a remote worker, belongs to the same code as this process.
+    """
+    root = Path(__file__).parents[2]
+    digest = hashlib.sha256()
+    for package in OWN_PACKAGES:
+        paths = [path for path in (root / package).rglob("*") if path.suffix in DIGESTED_SUFFIXES]
+        for path in sorted(paths, key=Path.as_posix):
+            # A checkout on Windows may have other line endings, and is still the same code.
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:16]
+    return digest.hexdigest()[:DIGEST_LENGTH]
 
 
-def _version(package: str) -> str:
+def _installed_version(package: str) -> str:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

@@ -1,120 +1,284 @@
-// Drawing the charts of simulator/report/charts with Plotly.
+// Drawing charts with Plotly.
+//
+// simulator/report/charts/chart.py describes a `chart` and a `series`. page.js describes the `view`.
+// The "value axis" shows a series' `y`, and the "position axis" its `x`. A chart of rows swaps the two on the screen.
 
-// Dashes tell policies apart where colour cannot, as in print.
-const DASHES = ["", "9px,4px", "2px,3px", "9px,3px,2px,3px", "5px,5px", "14px,4px", "2px,6px"];
-const MOST_BANDS = 3; // more would hide the lines; hovering still gives the intervals
+// Dashes tell contenders apart where colour cannot, as in print. The first line is solid.
+const DASH_PATTERNS = [null, "9px,4px", "2px,3px", "9px,3px,2px,3px", "5px,5px", "14px,4px", "2px,6px"];
 
-// Plotly reads tags in text, and entities as the characters themselves.
-const plain = (text) => String(text).replace(/[&<>%]/g, (mark) => `&#${mark.charCodeAt(0)};`);
+// With more lines than this, the bands of their intervals would hide them. Hovering still shows the intervals.
+const MAX_BANDS = 3;
+const BAND_OPACITY_HEX = "2e";
+const NEUTRAL_COLOUR = "#888888";
+const GRID_COLOUR = "#e8e8e8";
 
-function wrapped(text, width) {
-  const lines = String(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, "gu")) ?? [""];
-  return lines.slice(0, 3).map(plain).join("<br>") + (lines.length > 3 ? "…" : "");
+const MAX_CATEGORY_LABELS = 12;
+const MAX_LABEL_LINES = 3;
+const MIN_LABEL_CHARACTERS = 8;
+const HOVER_CHARACTERS = 44;
+
+// These sizes are in pixels.
+const CHART_HEIGHT = 290;
+const PRINTED_CHART_HEIGHT = 230;
+const ROW_HEIGHT = 30;
+const ROWS_AXIS_HEIGHT = 60;
+const CHARACTER_WIDTH = 9;
+const CHART_WIDTH_PER_ROW_LABEL_CHARACTER = 17; // A row's label may take about half the chart's width.
+const VALUE_TICK_WIDTH = 100;
+const TIME_TICK_WIDTH = 75;
+const DAY_AND_TIME_TICK_WIDTH = 130;
+
+/** Draw the chart in its figure, or hide the figure if the reader has switched off all its contenders. */
+function drawChart(figure, defaultChart, view) {
+  const chart = defaultChart.by_metric[view.metric] ?? defaultChart;
+  let seriesList = chart.series.filter((series) => series.policy === null || view.shownContenders.has(series.policy));
+  figure.hidden = seriesList.length === 0;
+  if (figure.hidden) return;
+  select("figcaption", figure).textContent = chart.title;
+
+  if (chart.kind === "time") {
+    seriesList = seriesList.map((series) => cutToTimeRange(series, view.timeRange));
+  }
+  const hasCategories = chart.kind === "steps" || chart.kind === "rows";
+  const categories = hasCategories ? [...new Set(seriesList.flatMap((series) => series.x))] : null;
+  const withBands = seriesList.length <= MAX_BANDS;
+  const traces = seriesList.flatMap((series) => buildTraces(chart, series, view, categories, withBands));
+
+  const plot = select(".plot", figure);
+  const isFirstDrawing = !plot.data;
+  const layout = buildLayout(chart, seriesList, view, categories, view.printWidth ?? plot.clientWidth);
+  plot.style.height = `${layout.height}px`;
+  Plotly.react(plot, traces, layout, buildConfig(view));
+  if (isFirstDrawing && chart.kind === "time") connectZooming(plot, view);
 }
 
-function withinHours(line, [start, end]) {
-  const first = Math.max(line.x.findLastIndex((time) => time <= start), 0);
-  const last = line.x.findIndex((time) => time >= end);
-  const cut = (values) => values?.slice(first, last < 0 ? undefined : last + 1);
-  return { ...line, x: cut(line.x), y: cut(line.y), low: cut(line.low), high: cut(line.high) };
+/** Make a drag or a double click in one chart set the time range of all charts. */
+function connectZooming(plot, view) {
+  plot.on("plotly_relayout", (change) => {
+    if ("xaxis.range[0]" in change) view.zoomTo([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
+  });
+  plot.on("plotly_doubleclick", () => view.zoomTo(view.caseData.span));
 }
 
-function hoverTexts(chart, line, view) {
-  const text = (value) => amountText(value, chart.unit, view.shown.sign, chart.is_gap);
-  const place = { time: (x) => clockText(x, view.shown), numbers: (x) => amountText(x, chart.x_unit) }[chart.kind] ?? String;
-  return line.y.map((value, at) => {
-    const interval = line.low?.[at] == null ? "" : ` (${text(line.low[at])} to ${text(line.high[at])})`;
-    const who = [...new Set([line.label ?? line.policy, place(line.x[at])])].join(", ");
-    return `${wrapped(who, 44)}<br><b>${plain(text(value))}</b>${plain(interval)}`;
+/** Keep the points in the range, and the nearest one on each side, so that the line reaches the chart's edges. */
+function cutToTimeRange(series, [start, end]) {
+  const lastBefore = series.x.findLastIndex((time) => time <= start);
+  const firstAfter = series.x.findIndex((time) => time >= end);
+  const from = Math.max(lastBefore, 0);
+  const to = firstAfter < 0 ? series.x.length : firstAfter + 1;
+  const cut = (values) => values?.slice(from, to);
+  return { ...series, x: cut(series.x), y: cut(series.y), low: cut(series.low), high: cut(series.high) };
+}
+
+// Traces
+
+/** Build the Plotly traces for one series: its line or points, and perhaps the band of its intervals. */
+function buildTraces(chart, series, view, categories, withBand) {
+  const colour = series.colour ?? view.colours.get(series.policy ?? series.colour_of) ?? NEUTRAL_COLOUR;
+  const trace = {
+    type: "scatter",
+    name: escapeForPlotly(series.label ?? series.policy),
+    x: categories ? series.x.map((category) => categories.indexOf(category)) : series.x,
+    y: series.y,
+    hovertext: buildHoverTexts(chart, series, view),
+    hoverinfo: "text",
+    line: { color: colour, width: 2, dash: series.dash ?? dashPatternOf(series.policy, view) ?? "solid" },
+    marker: { color: colour, size: series.faint ? 6 : 9, opacity: series.faint ? 0.4 : 1 },
+    mode: chooseMode(chart, series),
+    showlegend: Boolean(series.stack),
+    cliponaxis: !categories,
+  };
+  if (series.stack) return [{ ...trace, stackgroup: "all", fillcolor: colour, line: { width: 0 } }];
+  if (chart.kind === "rows") return [{ ...trace, x: trace.y, y: trace.x, error_x: buildErrorBars(series, colour) }];
+  if (chart.kind === "steps") return [{ ...trace, error_y: buildErrorBars(series, colour) }];
+  if (withBand && pointsWithInterval(series).length > 0) return [buildBand(series, colour), trace];
+  return [trace];
+}
+
+/** Return the contender's pattern of dashes, or nothing if its line is solid. */
+function dashPatternOf(contender, view) {
+  return DASH_PATTERNS[view.contenders.indexOf(contender) % DASH_PATTERNS.length];
+}
+
+function chooseMode(chart, series) {
+  if (chart.kind === "rows" || series.dots) return "markers";
+  if (chart.kind === "steps" || series.y.length < 2) return "lines+markers";
+  return "lines";
+}
+
+function hasInterval(series, point) {
+  return Number.isFinite(series.low?.[point]);
+}
+
+function pointsWithInterval(series) {
+  return [...series.y.keys()].filter((point) => hasInterval(series, point));
+}
+
+function buildErrorBars(series, colour) {
+  const halfWidths = series.y.map((mean, point) => (hasInterval(series, point) ? series.high[point] - mean : 0));
+  return { array: halfWidths, color: colour, visible: pointsWithInterval(series).length > 0 };
+}
+
+/** Build a polygon that runs forward along the intervals' low ends, and back along their high ends. */
+function buildBand(series, colour) {
+  const forward = pointsWithInterval(series);
+  const back = forward.toReversed();
+  return {
+    type: "scatter",
+    mode: "none",
+    fill: "toself",
+    fillcolor: colour + BAND_OPACITY_HEX,
+    hoverinfo: "skip",
+    showlegend: false,
+    x: [...forward, ...back].map((point) => series.x[point]),
+    y: [...forward.map((point) => series.low[point]), ...back.map((point) => series.high[point])],
+  };
+}
+
+function buildHoverTexts(chart, series, view) {
+  const format = (value) => formatAmount(value, chart.unit, view.caseData.currency_sign, chart.is_gap);
+  const name = series.label ?? series.policy;
+  return series.y.map((value, point) => {
+    const position = formatPosition(chart, series.x[point], view);
+    const heading = position === name ? name : `${name}, ${position}`;
+    let text = `${wrapLabel(heading, HOVER_CHARACTERS)}<br><b>${escapeForPlotly(format(value))}</b>`;
+    if (hasInterval(series, point)) {
+      text += escapeForPlotly(` (${format(series.low[point])} to ${format(series.high[point])})`);
+    }
+    return text;
   });
 }
 
-function tracesOf(chart, line, view, categories, hasBands) {
-  const colour = line.colour ?? view.colours.get(line.policy ?? line.like) ?? "#888888";
-  const trace = {
-    type: "scatter",
-    name: plain(line.label ?? line.policy),
-    x: categories ? line.x.map((text) => categories.indexOf(text)) : line.x,
-    y: line.y,
-    hovertext: hoverTexts(chart, line, view),
-    hoverinfo: "text",
-    line: { color: colour, width: 2, dash: line.dash ?? (DASHES[view.order.indexOf(line.policy) % DASHES.length] || "solid") },
-    marker: { color: colour, size: line.faint ? 6 : 9, opacity: line.faint ? 0.4 : 1 },
-    mode: chart.kind === "rows" || line.dots ? "markers" : categories || line.y.length < 2 ? "lines+markers" : "lines",
-    showlegend: Boolean(line.stack),
-    cliponaxis: !categories,
-  };
-  if (line.stack) return [{ ...trace, stackgroup: "all", fillcolor: colour, line: { width: 0 } }];
-  const known = line.y.map((_, at) => at).filter((at) => line.low?.[at] != null);
-  if (categories) {
-    const bars = { array: line.y.map((y, at) => (known.includes(at) ? line.high[at] - y : 0)), color: colour, visible: known.length > 0 };
-    return [chart.kind === "rows" ? { ...trace, x: trace.y, y: trace.x, error_x: bars } : { ...trace, error_y: bars }];
+function formatPosition(chart, x, view) {
+  if (chart.kind === "time") return formatTime(x, view.caseData);
+  if (chart.kind === "numbers") return formatAmount(x, chart.x_unit);
+  return String(x);
+}
+
+// Layout and axes
+
+function buildLayout(chart, seriesList, view, categories, width) {
+  const largestValue = Math.max(...seriesList.flatMap((series) => series.y.map(Math.abs)));
+  const valueAxis = buildValueAxis(chart.unit, chart.has_zero, largestValue);
+  const positionAxis = buildPositionAxis(chart, view, categories, width);
+  let xaxis = positionAxis;
+  let yaxis = valueAxis;
+  let height = view.printWidth ? PRINTED_CHART_HEIGHT : CHART_HEIGHT;
+  if (chart.kind === "rows") {
+    xaxis = { ...valueAxis, nticks: Math.round(width / VALUE_TICK_WIDTH) + 1 };
+    yaxis = positionAxis;
+    height = Math.max(height, ROWS_AXIS_HEIGHT + ROW_HEIGHT * categories.length);
   }
-  const around = [...known, ...known.toReversed()];
-  const band = {
-    type: "scatter", mode: "none", fill: "toself", fillcolor: `${colour}2e`, hoverinfo: "skip", showlegend: false,
-    x: around.map((at) => line.x[at]),
-    y: around.map((at, step) => (step < known.length ? line.low : line.high)[at]),
-  };
-  return known.length && hasBands ? [band, trace] : [trace];
-}
-
-function valueAxis(unit, hasZero, largest = 0) {
-  const style = {
-    money: { tickformat: largest >= 1000 ? "$~s" : largest >= 5 ? "$~f" : "$.2f" },
-    share: { tickformat: "~%" },
-    seconds: { ticksuffix: " s" },
-    multiple: { ticksuffix: "x" },
-  }[unit];
-  const zero = { rangemode: hasZero ? "tozero" : "normal", zeroline: hasZero, zerolinecolor: "#888888" };
-  return { ...style, ...zero, gridcolor: "#e8e8e8", automargin: true, fixedrange: true, nticks: 6, tickangle: 0, ticklabelstandoff: 5 };
-}
-
-function placeAxis(chart, view, categories, width) {
-  const axis = { gridcolor: "#e8e8e8", automargin: true, zeroline: false, fixedrange: true, ticklabelstandoff: 6 };
-  if (chart.kind === "numbers") return valueAxis(chart.x_unit, false);
-  if (chart.kind === "time") {
-    const isLong = view.shown.span[1] - view.shown.span[0] > 86400;
-    const tickvals = roundTimes(view.hours, view.shown, width / (isLong ? 130 : 75));
-    return { ...axis, range: [...view.hours], fixedrange: false, tickvals, ticktext: tickvals.map((time) => clockText(time, view.shown)) };
-  }
-  const isRows = chart.kind === "rows", stride = isRows ? 1 : Math.ceil(categories.length / 12);
-  const tickvals = categories.map((_, at) => at).filter((at) => at % stride === 0);
-  const room = Math.max(Math.floor(isRows ? width / 17 : width / 9 / tickvals.length), 8);
-  const range = [-0.5, categories.length - 0.5];
-  return { ...axis, tickvals, ticktext: tickvals.map((at) => wrapped(categories[at], room)), range: isRows ? range.reverse() : range };
-}
-
-function drawChart(figure, given, view) {
-  const chart = given.by_metric[view.metric] ?? given, plot = $(".plot", figure);
-  const on = chart.series.filter((line) => line.policy === null || view.on.has(line.policy));
-  figure.hidden = !on.length;
-  if (figure.hidden) return;
-  $("figcaption", figure).textContent = chart.title;
-  const lines = chart.kind === "time" ? on.map((line) => withinHours(line, view.hours)) : on;
-  const categories = ["steps", "rows"].includes(chart.kind) ? [...new Set(lines.flatMap((line) => line.x))] : null;
-  const width = view.printWidth ?? plot.clientWidth, isRows = chart.kind === "rows";
-  const height = Math.max(view.printWidth ? 230 : 290, isRows ? 60 + 30 * categories.length : 0);
-  const largest = Math.max(...lines.flatMap((line) => line.y.map(Math.abs)));
-  const [values, places] = [valueAxis(chart.unit, chart.has_zero, largest), placeAxis(chart, view, categories, width)];
-  const layout = {
-    width, height,
-    xaxis: { ...(isRows ? { ...values, nticks: Math.round(width / 100) + 1 } : places), title: { text: plain(chart.x_title), standoff: 6, font: { size: 12 } } },
-    yaxis: isRows ? places : values,
+  const isTouchScreen = matchMedia("(pointer: coarse)").matches;
+  return {
+    width,
+    height,
+    xaxis: { ...xaxis, title: { text: escapeForPlotly(chart.x_title), standoff: 6, font: { size: 12 } } },
+    yaxis,
     margin: { l: 48, r: 22, t: 8, b: 28 },
     font: { family: "system-ui, sans-serif", size: 12, color: "#333333" },
     hovermode: "closest",
     hoverdistance: 40,
     hoverlabel: { bgcolor: "#ffffff", align: "left", font: { color: "#1c1c1c" } },
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger must be able to scroll
+    dragmode: isTouchScreen ? false : "zoom", // A finger on a chart must still scroll the page.
     legend: { orientation: "h", y: -0.12, itemclick: false, itemdoubleclick: false, traceorder: "normal" },
   };
-  plot.style.height = `${height}px`;
-  const isNew = !plot.data, traces = lines.flatMap((line) => tracesOf(chart, line, view, categories, lines.length <= MOST_BANDS));
-  const money = { locale: "city", locales: { city: { format: { currency: [plain(view.shown.sign), ""] } } } };
-  Plotly.react(plot, traces, layout, { ...money, displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false });
-  if (isNew && chart.kind === "time") {
-    plot.on("plotly_relayout", (to) => "xaxis.range[0]" in to && view.zoomTo([to["xaxis.range[0]"], to["xaxis.range[1]"]]));
-    plot.on("plotly_doubleclick", () => view.zoomTo(view.shown.span));
-  }
+}
+
+function buildConfig(view) {
+  // In a tick format, "$" stands for the locale's currency sign. So the city gets a locale of its own.
+  const currency = [escapeForPlotly(view.caseData.currency_sign), ""];
+  return {
+    locale: "city",
+    locales: { city: { format: { currency } } },
+    displayModeBar: false,
+    doubleClick: false,
+    showTips: false,
+    showAxisDragHandles: false,
+  };
+}
+
+function buildValueAxis(unit, hasZero, largestValue = 0) {
+  const tickStyles = {
+    money: { tickformat: chooseMoneyFormat(largestValue) },
+    share: { tickformat: "~%" },
+    seconds: { ticksuffix: " s" },
+    multiple: { ticksuffix: "x" },
+    count: {},
+  };
+  return {
+    ...tickStyles[unit],
+    rangemode: hasZero ? "tozero" : "normal",
+    zeroline: hasZero,
+    zerolinecolor: NEUTRAL_COLOUR,
+    gridcolor: GRID_COLOUR,
+    automargin: true,
+    fixedrange: true,
+    nticks: 6,
+    tickangle: 0,
+    ticklabelstandoff: 5,
+  };
+}
+
+/** Choose between ticks such as "$1.5k", "$20" and "$0.50". */
+function chooseMoneyFormat(largestValue) {
+  if (largestValue >= 1000) return "$~s";
+  if (largestValue >= 5) return "$~f";
+  return "$.2f";
+}
+
+function buildPositionAxis(chart, view, categories, width) {
+  if (chart.kind === "numbers") return buildValueAxis(chart.x_unit, false);
+  const axis = { gridcolor: GRID_COLOUR, automargin: true, zeroline: false, ticklabelstandoff: 6 };
+  if (chart.kind === "time") return { ...axis, fixedrange: false, ...buildTimeTicks(view, width) };
+  if (chart.kind === "rows") return { ...axis, fixedrange: true, ...buildRowTicks(categories, width) };
+  return { ...axis, fixedrange: true, ...buildStepTicks(categories, width) };
+}
+
+function buildTimeTicks(view, width) {
+  const tickWidth = spansSeveralDays(view.caseData) ? DAY_AND_TIME_TICK_WIDTH : TIME_TICK_WIDTH;
+  const times = listRoundTimes(view.timeRange, view.caseData, width / tickWidth);
+  return {
+    range: [...view.timeRange], // This is a copy, because Plotly changes it in place.
+    tickvals: times,
+    ticktext: times.map((time) => formatTime(time, view.caseData)),
+  };
+}
+
+/** Label every row, with the first at the top. */
+function buildRowTicks(categories, width) {
+  const characters = Math.max(Math.floor(width / CHART_WIDTH_PER_ROW_LABEL_CHARACTER), MIN_LABEL_CHARACTERS);
+  return {
+    range: [categories.length - 0.5, -0.5],
+    tickvals: [...categories.keys()],
+    ticktext: categories.map((category) => wrapLabel(category, characters)),
+  };
+}
+
+/** Label every step, or only some if there are many. */
+function buildStepTicks(categories, width) {
+  const stride = Math.ceil(categories.length / MAX_CATEGORY_LABELS);
+  const labelled = [...categories.keys()].filter((index) => index % stride === 0);
+  const characters = Math.max(Math.floor(width / CHARACTER_WIDTH / labelled.length), MIN_LABEL_CHARACTERS);
+  return {
+    range: [-0.5, categories.length - 0.5],
+    tickvals: labelled,
+    ticktext: labelled.map((index) => wrapLabel(categories[index], characters)),
+  };
+}
+
+// Text
+
+/** Replace the characters that Plotly would read as markup with entities, which it shows as the characters. */
+function escapeForPlotly(text) {
+  return String(text).replace(/[&<>%]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Escape a label and break it into a few lines. Lines end between words, unless one word is too long. */
+function wrapLabel(text, maxCharacters) {
+  const wholeWords = `\\S.{0,${maxCharacters - 1}}(?=\\s|$)`;
+  const partOfLongWord = `\\S{${maxCharacters}}`;
+  const lines = String(text).match(new RegExp(`${wholeWords}|${partOfLongWord}`, "gu")) ?? [""];
+  const label = lines.slice(0, MAX_LABEL_LINES).map(escapeForPlotly).join("<br>");
+  return lines.length > MAX_LABEL_LINES ? `${label}…` : label;
 }

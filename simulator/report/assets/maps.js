@@ -1,38 +1,85 @@
-// A small map for each policy, by layer and hour.
+// The maps by zone: one small map for each contender, in the layer and the period that the reader chooses.
+//
+// simulator/report/charts/maps.py builds their data.
 
-function setUpMaps(root, maps, outlines, view) {
-  const flat = flatMap(outlines, maps.framed), layers = $(".layer", root), period = $(".period", root);
-  layers.append(...maps.layers.map((layer, at) => new Option(layer.title, at)));
-  period.max = maps.periods.length - 1;
+const NO_VALUE_COLOUR = "#e2e2e2";
 
-  const panels = new Map(view.order.map((policy) => {
-    const figure = element("figure"), svg = svgElement("svg", { viewBox: flat.box.join(" "), role: "img", "aria-label": policy });
-    const paths = flat.paths.map((d) => svgElement("path", { d }));
-    svg.append(...paths);
-    svg.onpointermove = svg.onpointerdown = (event) => {
-      const zone = paths.indexOf(event.target), layer = maps.layers[layers.value];
-      const value = layer.tables[policy][period.value][zone];
-      showTip(event, zone < 0 ? null : `${flat.names[zone]}: ${amountText(value, layer.unit, view.shown.sign)}`);
+// Up to this many maps are drawn larger.
+const MAX_LARGE_MAPS = 2;
+
+/** One case's maps and their two controls. `root` is the element that holds them. */
+class CaseMaps {
+  constructor(root, maps, zoneMap, view) {
+    this.root = root;
+    this.maps = maps;
+    this.zoneMap = zoneMap;
+    this.view = view;
+
+    this.layerMenu = select(".layer", root);
+    this.layerMenu.append(...maps.layers.map((layer, index) => new Option(layer.title, index)));
+    this.layerMenu.onchange = () => this.draw();
+
+    this.periodSlider = select(".period", root);
+    this.periodSlider.max = maps.periods.length - 1;
+    this.periodSlider.oninput = () => this.draw();
+
+    this.panels = view.contenders.map((contender) => this.addPanel(contender));
+  }
+
+  get layer() {
+    return this.maps.layers[this.layerMenu.value];
+  }
+
+  /** Return the contender's value for each zone, in the chosen layer and period. */
+  valuesOf(contender) {
+    return this.layer.tables[contender][this.periodSlider.value];
+  }
+
+  formatValue(value) {
+    return formatAmount(value, this.layer.unit, this.view.caseData.currency_sign);
+  }
+
+  addPanel(contender) {
+    const { x, y, width, height } = this.zoneMap.frame;
+    const svg = createSvgElement("svg", {
+      viewBox: `${x} ${y} ${width} ${height}`,
+      role: "img",
+      "aria-label": contender,
+    });
+    const zonePaths = this.zoneMap.paths.map((path) => createSvgElement("path", { d: path }));
+    svg.append(...zonePaths);
+
+    const showZoneValue = (event) => {
+      const zone = zonePaths.indexOf(event.target);
+      if (zone < 0) {
+        hideTooltip();
+      } else {
+        showTooltip(event, `${this.zoneMap.names[zone]}: ${this.formatValue(this.valuesOf(contender)[zone])}`);
+      }
     };
-    svg.onpointerleave = (event) => showTip(event, null);
-    figure.append(element("figcaption", policy), svg);
-    $(".panels", root).append(figure);
-    return [policy, { figure, paths }];
-  }));
+    svg.onpointermove = showZoneValue;
+    svg.onpointerdown = showZoneValue; // A finger cannot hover.
+    svg.onpointerleave = hideTooltip;
 
-  function draw() {
-    const layer = maps.layers[layers.value], text = (value) => amountText(value, layer.unit, view.shown.sign);
-    $("output", root).textContent = maps.periods[period.value];
-    $(".scale", root).replaceChildren(rampKey(layer.ramp, text(layer.low), text(layer.high)));
-    for (const [policy, { figure, paths }] of panels) {
-      figure.hidden = !view.on.has(policy) || !Object.hasOwn(layer.tables, policy);
+    const figure = createElement("figure");
+    figure.append(createElement("figcaption", contender), svg);
+    select(".panels", this.root).append(figure);
+    return { contender, figure, zonePaths };
+  }
+
+  draw() {
+    const { ramp, low, high, tables } = this.layer;
+    select("output", this.root).textContent = this.maps.periods[this.periodSlider.value];
+    select(".scale", this.root).replaceChildren(createRampLegend(ramp, this.formatValue(low), this.formatValue(high)));
+    for (const { contender, figure, zonePaths } of this.panels) {
+      figure.hidden = !this.view.shownContenders.has(contender) || !Object.hasOwn(tables, contender);
       if (figure.hidden) continue;
-      layer.tables[policy][period.value].forEach((value, zone) => {
-        paths[zone].setAttribute("fill", value === null ? NO_FIGURE : rampColour(layer.ramp, value, layer.low, layer.high));
+      this.valuesOf(contender).forEach((value, zone) => {
+        const colour = value === null ? NO_VALUE_COLOUR : colourOnRamp(ramp, value, low, high);
+        zonePaths[zone].setAttribute("fill", colour);
       });
     }
-    $(".panels", root).classList.toggle("few", $$("figure:not([hidden])", root).length < 3);
+    const shownPanels = this.panels.filter((panel) => !panel.figure.hidden);
+    select(".panels", this.root).classList.toggle("few", shownPanels.length <= MAX_LARGE_MAPS);
   }
-  layers.onchange = period.oninput = draw;
-  return draw;
 }

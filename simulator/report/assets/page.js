@@ -1,79 +1,227 @@
-// Unpacking the page's data, and redrawing what a control changes.
+// The page's entry point. It unpacks the data, connects the controls, and redraws when one of them changes.
+//
+// `_PageData` in simulator/report/page.py describes the `data`.
 
-const PRINT_WIDTH = 330;
+const PRINTED_CHART_WIDTH = 330;
+const MAX_TIME_MENU_STEPS = 48;
 
-function bytesOf(base64) {
-  const text = atob(base64), bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
+// A chart within this many window heights of the reader's position is drawn before the others.
+const NEAR_WINDOW_HEIGHTS = 1.5;
+
+/** What the reader has chosen to see. The charts, the maps and the animation all read it. */
+class View {
+  constructor(data, onZoom) {
+    this.onZoom = onZoom;
+    this.colours = new Map(data.colours);
+    this.contenders = [...this.colours.keys()];
+    this.shownContenders = new Set(this.contenders);
+    this.caseData = data.cases[0];
+    this.timeRange = this.caseData.span;
+    this.metric = select("#metric").value;
+    this.printWidth = null; // This is the width of a chart while the page is being printed.
+  }
+
+  /** Set the charts' time range. It is widened to whole minutes, and kept within the case's span. */
+  zoomTo([start, end]) {
+    const [caseStart, caseEnd] = this.caseData.span;
+    this.timeRange = [
+      Math.max(Math.floor(start / MINUTE_SECONDS) * MINUTE_SECONDS, caseStart),
+      Math.min(Math.ceil(end / MINUTE_SECONDS) * MINUTE_SECONDS, caseEnd),
+    ];
+    this.onZoom();
+  }
 }
 
-function unpacked(id) {
-  return new Response(new Blob([bytesOf($(id).textContent)]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
-}
+/** Connects the page's controls to the view, and draws everything that the view shows. */
+class Page {
+  /** `plotlyLoaded` is a promise that is resolved once Plotly can be used. */
+  constructor(data, plotlyLoaded) {
+    this.data = data;
+    this.plotlyLoaded = plotlyLoaded;
+    this.drawingCount = 0;
+    this.mapsByCase = new Map();
+    this.view = new View(data, () => {
+      this.fillTimeMenus();
+      this.draw();
+    });
+    this.player = null;
+    if (data.animations.length > 0) {
+      this.player = new AnimationPlayer(data.animations, this.buildZoneMap(), this.view);
+    }
+  }
 
-function showHours(view) {
-  const times = [...new Set([...view.shown.span, ...view.hours, ...roundTimes(view.shown.span, view.shown, 48)])].sort((a, b) => a - b);
-  const options = (kept, chosen) => kept.map((time) => new Option(clockText(time, view.shown), time, false, time === chosen));
-  $("#from").replaceChildren(...options(times.slice(0, -1), view.hours[0]));
-  $("#to").replaceChildren(...options(times.slice(1), view.hours[1]));
-}
+  start() {
+    this.connectContenderBoxes();
+    this.connectMetricMenu();
+    this.connectTimeMenus();
+    this.connectCaseMenu();
+    this.connectWindowEvents();
+    this.view.zoomTo(this.view.caseData.span);
+  }
 
-function explore(data, library) {
-  const colours = new Map(data.colours), order = [...colours.keys()], drawMaps = new Map();
-  const view = { colours, order, on: new Set(order), shown: data.cases[0], hours: data.cases[0].span, metric: $("#metric").value };
-  const maps = data.cases[0].maps;
-  const drawReplay = data.replays.length ? setUpReplay(data.replays, flatMap(data.outlines[maps.outlines], maps.framed), view) : () => {};
-  let round = 0, width = innerWidth;
+  // Drawing
 
-  // Charts in sight come first, and the page stays responsive while the rest follow.
-  async function draw(atOnce = false) {
-    const own = ++round, shown = view.shown, root = $(`[data-case="${data.cases.indexOf(shown)}"] .maps`);
-    const figures = $$("[data-chart]").filter((figure) => !figure.closest("[data-case]")?.hidden);
-    const isNear = (figure) => Math.abs(figure.parentElement.getBoundingClientRect().top) < 1.5 * innerHeight;
+  /**
+   * Draw the animation, the maps and then the charts.
+   *
+   * The charts near the reader come first, and the browser gets a turn before each of the others, so that the page
+   * stays responsive. Printing cannot wait for that, and asks for `allAtOnce`. A newer drawing stops this one.
+   * `data-drawn` on the body tells tests and screenshots when the drawing is complete.
+   */
+  async draw({ allAtOnce = false } = {}) {
+    this.drawingCount++;
+    const thisDrawing = this.drawingCount;
     document.body.dataset.drawn = false;
-    if (root && !drawMaps.has(shown)) drawMaps.set(shown, setUpMaps(root, shown.maps, data.outlines[shown.maps.outlines], view));
-    drawMaps.get(shown)?.();
-    drawReplay();
-    if (!window.Plotly) await library;
-    for (const figure of [...figures.filter(isNear), ...figures.filter((each) => !isNear(each))]) {
-      if (!atOnce && !isNear(figure)) await new Promise(setTimeout);
-      if (own !== round) return;
-      drawChart(figure, data.charts[figure.dataset.chart], view);
+    this.drawMaps();
+    this.player?.draw();
+    if (!window.Plotly) await this.plotlyLoaded;
+
+    const figures = selectAll("[data-chart]").filter((figure) => !figure.closest("[data-case]")?.hidden);
+    const nearFigures = figures.filter(isNearReader);
+    const farFigures = figures.filter((figure) => !isNearReader(figure));
+    for (const figure of [...nearFigures, ...farFigures]) {
+      if (!allAtOnce && !isNearReader(figure)) await yieldToBrowser();
+      if (thisDrawing !== this.drawingCount) return;
+      drawChart(figure, this.data.charts[figure.dataset.chart], this.view);
     }
     document.body.dataset.drawn = true;
   }
-  view.zoomTo = ([start, end]) => {
-    const [first, last] = view.shown.span;
-    view.hours = [Math.max(Math.floor(start / 60) * 60, first), Math.min(Math.ceil(end / 60) * 60, last)];
-    showHours(view);
-    draw();
-  };
 
-  $$("#policies .policy").forEach((label, at) => {
-    $("line", label).setAttribute("stroke-dasharray", DASHES[at % DASHES.length] || "none");
-    $("input", label).onchange = (event) => draw(false, event.target.checked ? view.on.add(order[at]) : view.on.delete(order[at]));
-  });
-  $("#metric").onchange = (event) => draw(false, (view.metric = event.target.value));
-  $("#from").onchange = ({ target: { value } }) => view.zoomTo([+value, +value < view.hours[1] ? view.hours[1] : Infinity]);
-  $("#to").onchange = ({ target: { value } }) => view.zoomTo([+value > view.hours[0] ? view.hours[0] : -Infinity, +value]);
-  $("#all-hours").onclick = () => view.zoomTo(view.shown.span);
-  $("#case")?.addEventListener("change", ({ target: { value } }) => {
-    for (const section of $$("[data-case]")) section.hidden = section.dataset.case !== value;
-    view.shown = data.cases[value];
-    view.zoomTo(view.shown.span);
-  });
-  addEventListener("resize", () => width !== innerWidth && !view.printWidth && draw(false, (width = innerWidth)));
-  addEventListener("beforeprint", () => draw(true, (view.printWidth = PRINT_WIDTH)));
-  addEventListener("afterprint", () => draw(false, (view.printWidth = null)));
-  view.zoomTo(view.shown.span);
+  /** Draw the chosen case's maps, if it has any. They are built when the case is first shown. */
+  drawMaps() {
+    const { caseData } = this.view;
+    if (!caseData.maps) return;
+    if (!this.mapsByCase.has(caseData)) {
+      const root = select(`[data-case="${this.data.cases.indexOf(caseData)}"] .maps`);
+      this.mapsByCase.set(caseData, new CaseMaps(root, caseData.maps, this.buildZoneMap(), this.view));
+    }
+    this.mapsByCase.get(caseData).draw();
+  }
+
+  buildZoneMap() {
+    const { maps } = this.view.caseData;
+    return buildZoneMap(this.data.outlines[maps.outlines], maps.framed);
+  }
+
+  /** Offer round times in the menus "From" and "to", and also the two ends of the present range. */
+  fillTimeMenus() {
+    const { caseData, timeRange } = this.view;
+    const roundTimes = listRoundTimes(caseData.span, caseData, MAX_TIME_MENU_STEPS);
+    const times = [...new Set([...caseData.span, ...timeRange, ...roundTimes])].sort((a, b) => a - b);
+
+    function fillMenu(selector, offeredTimes, chosenTime) {
+      const options = offeredTimes.map(
+        (time) => new Option(formatTime(time, caseData), time, false, time === chosenTime),
+      );
+      select(selector).replaceChildren(...options);
+    }
+
+    fillMenu("#from", times.slice(0, -1), timeRange[0]);
+    fillMenu("#to", times.slice(1), timeRange[1]);
+  }
+
+  // Controls
+
+  connectContenderBoxes() {
+    const { view } = this;
+    selectAll("#policies .policy").forEach((label, index) => {
+      const contender = view.contenders[index];
+      select("line", label).setAttribute("stroke-dasharray", dashPatternOf(contender, view) ?? "none");
+      select("input", label).onchange = (event) => {
+        if (event.target.checked) {
+          view.shownContenders.add(contender);
+        } else {
+          view.shownContenders.delete(contender);
+        }
+        this.draw();
+      };
+    });
+  }
+
+  connectMetricMenu() {
+    select("#metric").onchange = (event) => {
+      this.view.metric = event.target.value;
+      this.draw();
+    };
+  }
+
+  /** If the reader moves one end of the range past the other, the other end goes as far out as it can. */
+  connectTimeMenus() {
+    const { view } = this;
+    select("#from").onchange = (event) => {
+      const start = Number(event.target.value);
+      const end = view.timeRange[1];
+      view.zoomTo([start, start < end ? end : Infinity]);
+    };
+    select("#to").onchange = (event) => {
+      const start = view.timeRange[0];
+      const end = Number(event.target.value);
+      view.zoomTo([start < end ? start : -Infinity, end]);
+    };
+    select("#all-hours").onclick = () => view.zoomTo(view.caseData.span);
+  }
+
+  connectCaseMenu() {
+    const menu = select("#case");
+    if (!menu) return; // Only a sweep has several cases.
+    menu.onchange = () => {
+      for (const section of selectAll("[data-case]")) {
+        section.hidden = section.dataset.case !== menu.value;
+      }
+      this.view.caseData = this.data.cases[menu.value];
+      this.view.zoomTo(this.view.caseData.span);
+    };
+  }
+
+  connectWindowEvents() {
+    let drawnWidth = innerWidth;
+    addEventListener("resize", () => {
+      if (innerWidth === drawnWidth || this.view.printWidth) return;
+      drawnWidth = innerWidth;
+      this.draw();
+    });
+    addEventListener("beforeprint", () => {
+      this.view.printWidth = PRINTED_CHART_WIDTH;
+      this.draw({ allAtOnce: true });
+    });
+    addEventListener("afterprint", () => {
+      this.view.printWidth = null;
+      this.draw();
+    });
+  }
 }
 
-if (window.DecompressionStream && [].toReversed) {
-  // The replay and the maps need no library, so they do not wait for it.
-  const data = unpacked("#data");
-  const library = data.then(() => unpacked("#library")).then((code) => document.head.append(element("script", code)));
-  data.then((text) => explore(JSON.parse(text), library));
-} else {
-  $("#trouble").hidden = false;
+/** The figure itself may be hidden, and then has no position. So this measures the grid that holds it. */
+function isNearReader(figure) {
+  return Math.abs(figure.parentElement.getBoundingClientRect().top) < NEAR_WINDOW_HEIGHTS * innerHeight;
 }
+
+function yieldToBrowser() {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
+/** Return the text that `_pack` in simulator/report/page.py has put into an element. */
+function unpack(selector) {
+  const compressed = new Blob([decodeBase64(select(selector).textContent)]);
+  const decompressed = compressed.stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Response(decompressed).text();
+}
+
+async function loadPlotly() {
+  const code = await unpack("#library");
+  document.head.append(createElement("script", code));
+}
+
+async function main() {
+  const isBrowserRecent = window.DecompressionStream && Array.prototype.toReversed;
+  if (!isBrowserRecent) {
+    select("#old-browser").hidden = false;
+    return;
+  }
+  const json = await unpack("#data");
+  // The animation and the maps do not need Plotly, so the page starts without waiting for it.
+  const plotlyLoaded = loadPlotly();
+  new Page(JSON.parse(json), plotlyLoaded).start();
+}
+
+main();

@@ -1,62 +1,89 @@
-// Numbers and times as text, and elements that hold users' text as text.
+// Formatting amounts and times as text.
+//
+// A `caseData` is one entry of `cases` in the page's data, which simulator/report/page.py builds.
 
-const $ = (selector, within = document) => within.querySelector(selector);
-const $$ = (selector, within = document) => [...within.querySelectorAll(selector)];
+const MINUTE_SECONDS = 60;
+const HALF_HOUR_SECONDS = 1800;
+const DAY_SECONDS = 86400;
+const ROUND_STEPS_MINUTES = [1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440];
 
-function element(tag, text = "", className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
+// The position in this list is the number of decimals. A formatter is slow to build, so each is built once.
+const NUMBER_FORMATS = [0, 1, 2, 3].map(
+  (decimals) => new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals }),
+);
+
+function formatNumber(value, decimals) {
+  return NUMBER_FORMATS[decimals].format(value);
 }
 
-function svgElement(tag, attributes) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  return made;
-}
-
-const FORMATS = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
-
-// As simulator/report/wording.py does.
-function amountText(value, unit, sign, isGap = false) {
+/** Format an amount as `Wording` in simulator/report/wording.py does. A gap always shows its sign. */
+function formatAmount(value, unit, currencySign, isGap = false) {
   if (value === null || value === undefined) return "n/a";
-  const size = Math.abs(value);
-  const fixed = (number, digits) => FORMATS[digits].format(number);
-  const text = {
-    money: () => sign + fixed(size, size < 100 ? 2 : 0),
-    share: () => fixed(100 * size, 1) + (isGap ? " pt" : "%"),
-    seconds: () => `${fixed(size, 1)} s`,
-    multiple: () => `${fixed(size, 3)}x`,
-    count: () => fixed(size, size < 10 && size % 1 ? 1 : 0),
-  }[unit]();
-  return (value < 0 ? "-" : isGap ? "+" : "") + text;
+  const text = formatMagnitude(Math.abs(value), unit, currencySign, isGap);
+  if (value < 0) return `-${text}`;
+  return isGap ? `+${text}` : text;
 }
 
-// The simulation's seconds run evenly, and the wall clock may jump.
-function wallSeconds(seconds, shown) {
-  return seconds + (shown.clock_changes.findLast(([at]) => at <= seconds)?.[1] ?? shown.first_offset);
+function formatMagnitude(magnitude, unit, currencySign, isGap) {
+  switch (unit) {
+    case "money":
+      return currencySign + formatNumber(magnitude, magnitude < 100 ? 2 : 0);
+    case "share":
+      return formatNumber(100 * magnitude, 1) + (isGap ? " pt" : "%");
+    case "seconds":
+      return `${formatNumber(magnitude, 1)} s`;
+    case "multiple":
+      return `${formatNumber(magnitude, 3)}x`;
+    case "count":
+      return formatNumber(magnitude, magnitude < 10 && !Number.isInteger(magnitude) ? 1 : 0);
+    default:
+      throw new Error(`Unknown unit: ${unit}`);
+  }
 }
 
-function clockText(seconds, shown) {
-  const wall = wallSeconds(seconds, shown);
-  const moment = new Date(Date.parse(shown.date) + 1000 * wall);
-  if (shown.span[1] - shown.span[0] <= 86400) return wall === 86400 ? "24:00" : moment.toISOString().slice(11, 16);
-  return `${moment.toUTCString().slice(0, 3)} ${moment.getUTCDate()} ${moment.toISOString().slice(11, 16)}`;
+/** Convert the simulation's seconds, which run evenly, to the wall clock's, which jump when the clocks change. */
+function toWallSeconds(seconds, caseData) {
+  let offset = caseData.first_offset;
+  for (const [changesAt, newOffset] of caseData.clock_changes) {
+    if (changesAt <= seconds) offset = newOffset;
+  }
+  return seconds + offset;
 }
 
-// Moments between two others, on round times of the wall clock.
-function roundTimes([start, end], shown, most) {
-  const steps = [1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440].map((minutes) => 60 * minutes);
-  const step = steps.find((each) => (end - start) / each <= most) ?? 86400 * Math.ceil((end - start) / 86400 / most);
-  const fine = Math.min(step, 1800), times = [];
-  for (let time = Math.ceil(start / fine) * fine; time <= end; time += fine) {
-    if (wallSeconds(time, shown) % step === 0) times.push(time);
+function spansSeveralDays(caseData) {
+  const [start, end] = caseData.span;
+  return end - start > DAY_SECONDS;
+}
+
+/** Format a time as "18:30", or as "Thu 10 18:30" if the case spans several days. */
+function formatTime(seconds, caseData) {
+  const wallSeconds = toWallSeconds(seconds, caseData);
+  // The wall clock is treated as UTC, so that the reader's own time zone plays no part.
+  const moment = new Date(Date.parse(caseData.date) + 1000 * wallSeconds);
+  const hourAndMinute = moment.toISOString().slice(11, 16);
+  if (spansSeveralDays(caseData)) {
+    const weekday = moment.toUTCString().slice(0, 3);
+    return `${weekday} ${moment.getUTCDate()} ${hourAndMinute}`;
+  }
+  return wallSeconds === DAY_SECONDS ? "24:00" : hourAndMinute;
+}
+
+/** List the times in a range that are round on the wall clock. They cut it into at most about `maxSteps` steps. */
+function listRoundTimes([start, end], caseData, maxSteps) {
+  const step = chooseRoundStep(end - start, maxSteps);
+  // A change of the clocks shifts the round times by an hour or half an hour, so the search takes smaller steps.
+  const searchStep = Math.min(step, HALF_HOUR_SECONDS);
+  const times = [];
+  for (let time = Math.ceil(start / searchStep) * searchStep; time <= end; time += searchStep) {
+    if (toWallSeconds(time, caseData) % step === 0) times.push(time);
   }
   return times;
 }
 
-function showTip(event, text) {
-  const tip = $("#tip");
-  tip.hidden = !text;
-  tip.textContent = text ?? "";
-  tip.style.left = `${Math.max(4, Math.min(event.clientX + 12, innerWidth - tip.offsetWidth - 8))}px`;
-  tip.style.top = `${event.clientY + 16}px`;
+function chooseRoundStep(spanSeconds, maxSteps) {
+  for (const minutes of ROUND_STEPS_MINUTES) {
+    const step = minutes * MINUTE_SECONDS;
+    if (spanSeconds / step <= maxSteps) return step;
+  }
+  return DAY_SECONDS * Math.ceil(spanSeconds / DAY_SECONDS / maxSteps);
 }

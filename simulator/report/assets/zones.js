@@ -1,46 +1,103 @@
-// Zones on a flat map, and colour scales that the colour-blind can read.
+// What the maps and the animation share: the zones on a flat map, and the colour ramps that fill them.
 
+// Colour-blind readers can read all these ramps.
 const RAMPS = {
   viridis: ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"],
   magma: ["#fcfdbf", "#fc8961", "#b73779", "#51127c", "#000004"],
   diverging: ["#b35806", "#f1a340", "#f7f7f7", "#998ec3", "#542788"],
-  pale: ["#dcebf5", "#f6f6f2", "#fdf0c2", "#fbd98a", "#f3b562"], // behind the replay's taxis
+  pale: ["#dcebf5", "#f6f6f2", "#fdf0c2", "#fbd98a", "#f3b562"], // The animation's taxis stand out against this one.
 };
-const NO_FIGURE = "#e2e2e2";
 
-function rampColour(ramp, value, low, high) {
-  const stops = RAMPS[ramp], at = Math.min(Math.max((value - low) / (high - low), 0), 0.9999) * (stops.length - 1);
-  const [from, to] = stops.slice(Math.floor(at)).map((hex) => [1, 3, 5].map((start) => parseInt(hex.substr(start, 2), 16)));
-  return `rgb(${from.map((level, channel) => Math.round(level + (at % 1) * (to[channel] - level)))})`;
+const KM_PER_DEGREE = 111;
+const MAP_MARGIN_SHARE = 0.04;
+
+/** Return the colour of a value, on a ramp that runs from `low` to `high`. */
+function colourOnRamp(ramp, value, low, high) {
+  const stops = RAMPS[ramp];
+  // The share stays just below 1, so that there is always a next stop to mix with.
+  const share = clamp((value - low) / (high - low), 0, 0.9999);
+  const position = share * (stops.length - 1);
+  const from = parseHexColour(stops[Math.floor(position)]);
+  const to = parseHexColour(stops[Math.floor(position) + 1]);
+  const channels = from.map((level, channel) => Math.round(level + (position % 1) * (to[channel] - level)));
+  return `rgb(${channels.join(",")})`;
 }
 
-function rampKey(ramp, lowText, highText) {
-  const key = element("span"), bar = element("span", "", "ramp");
-  bar.style.background = `linear-gradient(to right, ${RAMPS[ramp]})`;
-  key.append(lowText, bar, highText);
-  return key;
+/** Turn "#rrggbb" into the levels of red, green and blue. */
+function parseHexColour(hex) {
+  return [1, 3, 5].map((start) => parseInt(hex.slice(start, start + 2), 16));
 }
 
-function ringsOf(geometry) {
-  if (geometry.type === "GeometryCollection") return geometry.geometries.flatMap(ringsOf);
-  return { Polygon: geometry.coordinates, MultiPolygon: geometry.coordinates.flat() }[geometry.type] ?? [];
+function createRampLegend(ramp, lowText, highText) {
+  const bar = createElement("span", "", "ramp");
+  bar.style.background = `linear-gradient(to right, ${RAMPS[ramp].join(",")})`;
+  const legend = createElement("span");
+  legend.append(lowText, bar, highText);
+  return legend;
 }
 
-// Positions are about kilometres east and south of the first zone. `box` frames the given zones.
-function flatMap(outlines, framed) {
-  const rings = outlines.features.map((feature) => ringsOf(feature.geometry));
-  const [west, north] = rings.flat(2)[0], across = 111 * Math.cos((north * Math.PI) / 180);
-  const place = ([longitude, latitude]) => [(longitude - west) * across, (north - latitude) * 111];
-  const pathOf = (zone) => zone.map((ring) => `M${ring.map((point) => place(point).map((km) => km.toFixed(3))).join("L")}Z`).join("");
-  const box = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const point of framed.flatMap((zone) => rings[zone].flat()).map(place)) {
-    for (const axis of [0, 1]) [box[axis], box[axis + 2]] = [Math.min(box[axis], point[axis]), Math.max(box[axis + 2], point[axis])];
+/**
+ * Project the zones' GeoJSON onto a flat map. Its positions are roughly kilometres east and south of the first zone.
+ *
+ * The result has:
+ * - `project`, a function from [longitude, latitude] to a position;
+ * - `paths`, each zone's outline as an SVG path;
+ * - `names`, each zone's name;
+ * - `frame`, the `x`, `y`, `width` and `height` of a rectangle around the zones in `framedZones`.
+ */
+function buildZoneMap(outlines, framedZones) {
+  const ringsByZone = outlines.features.map((feature) => listRings(feature.geometry));
+  const [originLongitude, originLatitude] = ringsByZone.flat(2)[0];
+  const kmPerDegreeEast = KM_PER_DEGREE * Math.cos((originLatitude * Math.PI) / 180);
+
+  function project([longitude, latitude]) {
+    return [(longitude - originLongitude) * kmPerDegreeEast, (originLatitude - latitude) * KM_PER_DEGREE];
   }
-  const margin = 0.04 * Math.max(box[2] - box[0], box[3] - box[1]);
+
+  function ringToPath(ring) {
+    const points = ring.map(project).map(([x, y]) => `${x.toFixed(3)},${y.toFixed(3)}`);
+    return `M${points.join("L")}Z`;
+  }
+
+  const framedPoints = framedZones.flatMap((zone) => ringsByZone[zone].flat()).map(project);
   return {
-    place,
-    paths: rings.map(pathOf),
-    names: outlines.features.map(({ properties: { id, name } }) => (String(id) === name ? name : `${name} (${id})`)),
-    box: [box[0] - margin, box[1] - margin, box[2] - box[0] + 2 * margin, box[3] - box[1] + 2 * margin],
+    project,
+    paths: ringsByZone.map((rings) => rings.map(ringToPath).join("")),
+    names: outlines.features.map((feature) => nameZone(feature.properties)),
+    frame: frameAround(framedPoints),
   };
+}
+
+/** List the rings of all polygons in a GeoJSON geometry. Points and lines have none. */
+function listRings(geometry) {
+  switch (geometry.type) {
+    case "Polygon":
+      return geometry.coordinates;
+    case "MultiPolygon":
+      return geometry.coordinates.flat();
+    case "GeometryCollection":
+      return geometry.geometries.flatMap(listRings);
+    default:
+      return [];
+  }
+}
+
+function nameZone({ id, name }) {
+  return String(id) === name ? name : `${name} (${id})`;
+}
+
+/** Return a rectangle that holds all the points, with a small margin. */
+function frameAround(points) {
+  let left = Infinity;
+  let top = Infinity;
+  let right = -Infinity;
+  let bottom = -Infinity;
+  for (const [x, y] of points) {
+    left = Math.min(left, x);
+    top = Math.min(top, y);
+    right = Math.max(right, x);
+    bottom = Math.max(bottom, y);
+  }
+  const margin = MAP_MARGIN_SHARE * Math.max(right - left, bottom - top);
+  return { x: left - margin, y: top - margin, width: right - left + 2 * margin, height: bottom - top + 2 * margin };
 }

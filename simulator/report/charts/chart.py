@@ -1,20 +1,59 @@
-"""A chart as plain values."""
+"""A chart as plain values, which the page stores as JSON for assets/charts.js to draw."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from simulator.analysis.intervals import mean_interval
 
+# One line or set of points. It has the keys `policy`, `x` and `y`, and any keys of `SeriesStyle`. If it has intervals,
+# it also has `low` and `high`.
 Series = dict[str, Any]
+
+XValues = Sequence[Any] | np.ndarray
+
+
+class SeriesStyle(TypedDict, total=False):
+    """The ways in which a series may look different from its contender's usual line.
+
+    Attributes:
+        label: Its name, in place of the contender's.
+        colour: Its colour, in place of the contender's.
+        colour_of: The contender whose colour it takes, if it belongs to none.
+        dash: One of Plotly's dash styles, such as "solid" or "dot".
+        stack: Whether to draw it as a filled area, on top of the series before it.
+        dots: Whether to draw points with no line between them.
+        faint: Whether to draw its points small and pale.
+    """
+
+    label: str
+    colour: str
+    colour_of: str
+    dash: str
+    stack: bool
+    dots: bool
+    faint: bool
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`x` is seconds in a "time" chart, and text in "steps", or in "rows", which lie on their side."""
+    """One chart on the page.
+
+    Attributes:
+        title: Its caption.
+        kind: What `x` means in each series. It is seconds for "time", an amount for "numbers", and a category's name
+            for "steps" and "rows". A "rows" chart lies on its side, with one row for each category.
+        unit: The unit of `y`, as in `Metric`.
+        series: Its lines or sets of points.
+        x_title: The text below the horizontal axis.
+        x_unit: The unit of `x` in a "numbers" chart.
+        has_zero: Whether the axis of `y` must reach zero.
+        is_gap: Whether `y` is a difference, which is shown with its sign.
+        by_metric: The charts that take this one's place when the reader chooses a metric.
+    """
 
     title: str
     kind: Literal["time", "numbers", "steps", "rows"]
@@ -22,41 +61,40 @@ class Chart:
     series: list[Series]
     x_title: str = ""
     x_unit: str = ""
-    has_zero: bool = True  # whether the axis must reach it
+    has_zero: bool = True
     is_gap: bool = False
-    by_metric: dict[str, "Chart"] = field(default_factory=dict)  # drawn in its place when that metric is chosen
+    by_metric: dict[str, "Chart"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Group:
+class ChartGroup:
+    """Charts that share a heading and a note on the page."""
+
     title: str
     note: str
     charts: list[Chart]
 
 
-def series(policy: str | None, x: Sequence[Any] | np.ndarray, y: ArrayLike, **style: Any) -> Series:
-    """It has its policy's colour, and is switched off with it. `style` may give label, colour, dash, stack or dots."""
-    return {"policy": policy, "x": x.tolist() if isinstance(x, np.ndarray) else list(x), "y": figures(y), **style}
+def plain_series(contender: str | None, x: XValues, y: ArrayLike, **style: Unpack[SeriesStyle]) -> Series:
+    """Build a series. It has its contender's colour, and is hidden when the reader switches that contender off."""
+    x_values = x.tolist() if isinstance(x, np.ndarray) else list(x)
+    return {"policy": contender, "x": x_values, "y": to_json_numbers(y), **style}
 
 
-def mean_series(policy: str, x: Sequence[Any] | np.ndarray, samples: ArrayLike, **style: Any) -> Series:
-    """With the 95% interval of the mean over the first axis."""
-    return banded(policy, x, *mean_interval(samples), **style)
+def interval_series(
+    contender: str | None, x: XValues, interval: Iterable[ArrayLike], **style: Unpack[SeriesStyle]
+) -> Series:
+    """Build a series with intervals. `interval` holds the means, the low ends and the high ends."""
+    mean, low, high = interval
+    return plain_series(contender, x, mean, **style) | {"low": to_json_numbers(low), "high": to_json_numbers(high)}
 
 
-def banded(policy: str | None, x: Any, mean: ArrayLike, low: ArrayLike, high: ArrayLike, **style: Any) -> Series:
-    return series(policy, x, mean, **style) | {"low": figures(low), "high": figures(high)}
+def mean_series(contender: str, x: XValues, samples: ArrayLike) -> Series:
+    """Build a series of the means over replications, which are the first axis, with their 95% intervals."""
+    return interval_series(contender, x, mean_interval(samples))
 
 
-def figures(values: ArrayLike, decimals: int = 6) -> list[Any]:
-    """JSON has null for what is not a number."""
+def to_json_numbers(values: ArrayLike, decimals: int = 6) -> list[Any]:
+    """Round the values and return them as a list. JSON has no NaN or infinity, so those become None."""
     numbers = np.atleast_1d(np.asarray(values, np.float64)).round(decimals)
     return np.where(np.isfinite(numbers), numbers.astype(object), None).tolist()  # type: ignore[call-overload]
-
-
-def ratio(totals: np.ndarray, counts: np.ndarray, fewest: float = 1e-9) -> np.ndarray:
-    return totals / np.where(counts >= fewest, counts, np.nan)
-
-
-def middles(edges: np.ndarray) -> np.ndarray:
-    return (edges[:-1] + edges[1:]) / 2

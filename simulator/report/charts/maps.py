@@ -1,4 +1,9 @@
-"""Figures by zone and hour. All policies share each colour scale."""
+"""The numbers for the page's maps, by zone and period. assets/maps.js draws them.
+
+A map has several layers, of which the reader chooses one. A layer has one table for each contender, and all of them
+share its colour scale. A table's first row is the whole run, and each later row is one period. Its columns are the
+zones, starting with zone 1.
+"""
 
 from itertools import pairwise
 from typing import Any
@@ -10,16 +15,25 @@ from simulator.city.cells import approximate_cells
 from simulator.city.new_york import NEW_YORK
 from simulator.city.zone_files import named_polygons
 from simulator.errors import InputError
-from simulator.report.charts.chart import figures, ratio
-from simulator.report.wording import time_label
+from simulator.report.charts.chart import to_json_numbers
+from simulator.report.time_series import ratio
+from simulator.report.wording import format_time
 from simulator.results.zone_outlines import Outlines, outlines_of
-from simulator.time.clock import DAY_SECONDS
+from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS
 
-FEWEST_REQUESTS = 4  # a zone with fewer is left grey, since its figure would be noise
-FRAMED_SHARE = 0.995  # of the requests: a stray one on the outskirts should not shrink the rest
+# A zone with fewer requests is left grey, because its figure would be noise.
+MIN_REQUESTS = 4
+
+# The map frames the zones that have this share of the requests, so that a stray request does not shrink the rest.
+FRAMED_SHARE = 0.995
+
+# A colour scale runs between these quantiles, so that a few extreme zones do not take all its range.
+SCALE_QUANTILES = (0.01, 0.99)
+MIN_SCALE_WIDTH = 0.1
 
 
-def outlines_and_note(run_set: RunSet) -> tuple[Outlines | None, str]:
+def find_outlines(run_set: RunSet) -> tuple[Outlines | None, str]:
+    """Return the outlines of the zones, and a note for the reader on where they come from."""
     if run_set.scenario.get("city"):
         return run_set.outlines, ""
     note = "Outlines are approximate; name the TLC shapefile in the scenario's `zones` for the real ones."
@@ -31,66 +45,104 @@ def outlines_and_note(run_set: RunSet) -> tuple[Outlines | None, str]:
     return outlines_of(NEW_YORK, approximate_cells(NEW_YORK)), note
 
 
-def zone_maps(run_set: RunSet) -> dict[str, Any]:
-    """A layer's table has a row for the whole run and one for each period, and a column for each zone from 1."""
-    edges = run_set.edges(run_set.baseline, "period_edges_seconds")
-    policies = [each for each in run_set.profiles if np.array_equal(run_set.edges(each, "period_edges_seconds"), edges)]
+def build_zone_maps(run_set: RunSet) -> dict[str, Any]:
+    """Return the names of the periods, the layers that have data, and the zones that the map should frame."""
+    tables = _ZoneTables(run_set)
+    gain_title = f"Riders' gain for each request, over {run_set.baseline}"
+    layers = [
+        _build_layer(
+            "Mean price multiple", "multiple", "viridis", tables.ratios("zone_multiplier_sums", "zone_quotes")
+        ),
+        _build_layer("Requests not served", "share", "magma", tables.ratios("zone_unserved", "zone_requests")),
+        _build_layer("Requests an hour", "count", "magma", tables.requests_per_hour()),
+        _build_layer(gain_title, "money", "diverging", tables.rider_gains()),
+        _build_layer("Learned value of a taxi's place", "money", "diverging", tables.taxi_values()),
+    ]
+    requests_by_zone = tables.sums(run_set.baseline, "zone_requests")[0]
+    return {
+        "periods": ["the whole run", *_name_periods(run_set, tables.edges)],
+        "layers": [layer for layer in layers if layer["tables"]],
+        "framed": _choose_framed_zones(requests_by_zone).tolist(),
+    }
 
-    def sums(policy: str, name: str) -> np.ndarray:
-        by_period = run_set.stack(policy, name).sum(axis=0)[:, 1:]
+
+class _ZoneTables:
+    """Computes the layers' tables, for the contenders that have the same periods as the baseline."""
+
+    def __init__(self, run_set: RunSet) -> None:
+        self._run_set = run_set
+        self.edges = run_set.period_edges(run_set.baseline)
+        self._contenders = [name for name in run_set.profiles if np.array_equal(run_set.period_edges(name), self.edges)]
+
+    def sums(self, contender: str, key: str) -> np.ndarray:
+        """Return the table of one of a profile's arrays, summed over the replications."""
+        by_period = self._run_set.stack_runs(contender, key).sum(axis=0)[:, 1:]
         return np.vstack([by_period.sum(axis=0), by_period])
 
-    def ratios(total: str, count: str) -> dict[str, np.ndarray]:
-        having = [each for each in run_set.having(total) if each in policies]
-        return {each: ratio(sums(each, total), sums(each, count), FEWEST_REQUESTS) for each in having}
+    def ratios(self, total_key: str, count_key: str) -> dict[str, np.ndarray]:
+        return {
+            contender: ratio(self.sums(contender, total_key), self.sums(contender, count_key), MIN_REQUESTS)
+            for contender in self._contenders_having(total_key)
+        }
 
-    surplus, runs = ratios("zone_surplus", "zone_requests"), {each: len(run_set.profiles[each]) for each in policies}
-    hours = np.append(np.ptp(edges), np.diff(edges))[:, None] / 3600
-    periods = np.append(len(edges) - 1, np.ones(len(edges) - 1))[:, None]
-    gains = {each: table - surplus[run_set.baseline] for each, table in surplus.items() if each != run_set.baseline}
-    values = {
-        each: sums(each, "zone_values") / periods / runs[each]
-        for each in run_set.having("zone_values")
-        if each in policies
-    }
-    layers = [
-        _layer("Mean price multiple", "multiple", "viridis", ratios("zone_multiplier_sums", "zone_quotes")),
-        _layer("Requests not served", "share", "magma", ratios("zone_unserved", "zone_requests")),
-        _layer(
-            "Requests an hour",
-            "count",
-            "magma",
-            {each: sums(each, "zone_requests") / hours / runs[each] for each in policies},
-        ),
-        _layer(f"Riders' gain for each request, over {run_set.baseline}", "money", "diverging", gains),
-        _layer("Learned value of a taxi's place", "money", "diverging", values),
-    ]
-    requests = sums(run_set.baseline, "zone_requests")[0]
-    busiest = np.argsort(-requests, kind="stable")
-    framed = (
-        busiest[: requests[busiest].cumsum().searchsorted(FRAMED_SHARE * requests.sum()) + 1]
-        if requests.any()
-        else busiest
-    )
-    return {
-        "periods": ["the whole run", *_period_names(run_set, edges)],
-        "layers": [layer for layer in layers if layer["tables"]],
-        "framed": framed.tolist(),
-    }
+    def requests_per_hour(self) -> dict[str, np.ndarray]:
+        hours_by_row = np.append(np.ptp(self.edges), np.diff(self.edges)) / HOUR_SECONDS
+        return self._means_per("zone_requests", hours_by_row)
+
+    def taxi_values(self) -> dict[str, np.ndarray]:
+        """Return the learned value of a taxi in each zone. For the whole run, that is the mean over the periods."""
+        period_count = len(self.edges) - 1
+        periods_by_row = np.append(period_count, np.ones(period_count))
+        return self._means_per("zone_values", periods_by_row)
+
+    def rider_gains(self) -> dict[str, np.ndarray]:
+        """Return the riders' surplus per request, minus that under the baseline."""
+        baseline = self._run_set.baseline
+        surplus = self.ratios("zone_surplus", "zone_requests")
+        return {contender: table - surplus[baseline] for contender, table in surplus.items() if contender != baseline}
+
+    def _means_per(self, key: str, divisor_by_row: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the means over the replications, with each row divided by its own divisor."""
+        return {
+            contender: self.sums(contender, key) / divisor_by_row[:, None] / len(self._run_set.profiles[contender])
+            for contender in self._contenders_having(key)
+        }
+
+    def _contenders_having(self, key: str) -> list[str]:
+        return [contender for contender in self._run_set.having(key) if contender in self._contenders]
 
 
-def _layer(title: str, unit: str, ramp: str, tables: dict[str, np.ndarray]) -> dict[str, Any]:
-    known = np.concatenate([np.zeros(0), *(table[np.isfinite(table)] for table in tables.values())])
-    low, high = np.quantile(known, (0.01, 0.99)).tolist() if len(known) else (0.0, 1.0)
-    if ramp == "diverging":  # with no change in the middle
-        low, high = -max(-low, high, 0.05), max(-low, high, 0.05)
-    rows = {policy: figures(table, 3) for policy, table in tables.items()}
-    return {"title": title, "unit": unit, "ramp": ramp, "low": low, "high": max(high, low + 0.1), "tables": rows}
+def _build_layer(title: str, unit: str, ramp: str, tables: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Build one layer. `ramp` names one of the colour ramps in assets/zones.js."""
+    low, high = _choose_scale(list(tables.values()), is_centred=ramp == "diverging")
+    rounded = {contender: to_json_numbers(table, decimals=3) for contender, table in tables.items()}
+    return {"title": title, "unit": unit, "ramp": ramp, "low": low, "high": high, "tables": rounded}
 
 
-def _period_names(run_set: RunSet, edges: np.ndarray) -> list[str]:
-    walls, with_days = run_set.clock.wall(edges), np.ptp(edges) > DAY_SECONDS
+def _choose_scale(tables: list[np.ndarray], *, is_centred: bool) -> tuple[float, float]:
+    """Return the two ends of a colour scale. A centred scale has zero in its middle."""
+    known_values = np.concatenate([np.zeros(0), *(table[np.isfinite(table)] for table in tables)])
+    low, high = np.quantile(known_values, SCALE_QUANTILES).tolist() if len(known_values) else (0.0, 1.0)
+    if is_centred:
+        high = max(-low, high, MIN_SCALE_WIDTH / 2)
+        low = -high
+    return low, max(high, low + MIN_SCALE_WIDTH)
+
+
+def _choose_framed_zones(requests_by_zone: np.ndarray) -> np.ndarray:
+    """Return the columns of the busiest zones, which together have nearly all requests."""
+    busiest_first = np.argsort(-requests_by_zone, kind="stable")
+    if not requests_by_zone.any():
+        return busiest_first
+    running_requests = requests_by_zone[busiest_first].cumsum()
+    zone_count = running_requests.searchsorted(FRAMED_SHARE * requests_by_zone.sum()) + 1
+    return busiest_first[:zone_count]
+
+
+def _name_periods(run_set: RunSet, edges: np.ndarray) -> list[str]:
+    clock = run_set.clock
+    spans_days = np.ptp(edges) > DAY_SECONDS
     return [
-        f"{time_label(start, run_set.clock, with_days)} to {time_label(end, run_set.clock, False)}"
-        for start, end in pairwise(walls)
+        f"{format_time(start, clock, with_day=spans_days)} to {format_time(end, clock, with_day=False)}"
+        for start, end in pairwise(clock.wall(edges))
     ]

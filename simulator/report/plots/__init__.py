@@ -1,1 +1,1 @@
-"""Pictures for files and papers, drawn with Matplotlib."""
+"""Pictures that are saved as files, such as profit.png. Matplotlib draws them."""

@@ -1,5 +1,6 @@
-"""Profit, or the metric of a comparison, through the day, with 95% bands."""
+"""Pictures of profit through the day, with 95% bands. A comparison that ranks by another metric shows that metric."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -8,129 +9,181 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.analysis.intervals import mean_interval
+from simulator.analysis.intervals import Interval, mean_interval
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.run_set import RunSet
-from simulator.report.charts.chart import middles, ratio
-from simulator.report.charts.day import COURSES, running_total
 from simulator.report.colours import policy_colours
 from simulator.report.plots import style
+from simulator.report.time_series import PROFILE_KEYS, midpoints, ratio, running_total
+from simulator.report.wording import Wording
 from simulator.time.clock import HOUR_SECONDS
 from simulator.time.timeline import WallClock
 
-MOST_PANELS = 12
-LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
+MAX_PANELS = 12
+LEGEND_WIDTH_CHARACTERS = 110
+DASH_STYLES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 4)))
 
 
-class Curve(NamedTuple):
-    """One contender's course of a metric. Its arrays are by replication and interval."""
+class MetricCurve(NamedTuple):
+    """One contender's metric through the day, in one case.
+
+    Attributes:
+        label: Its name in the legend.
+        contender: The contender's name, which decides the colour.
+        metric: The metric's key in `METRICS`.
+        edges_seconds: The edges of the time intervals.
+        totals: The metric's numerator, by replication and interval.
+        counts: Its denominator, if the metric is a mean or a share. A total has None.
+        demand: The run set's `demand`.
+        clock: The city's wall clock.
+    """
 
     label: str
-    policy: str
+    contender: str
     metric: str
     edges_seconds: np.ndarray
     totals: np.ndarray
-    counts: np.ndarray | None  # what the totals are divided by, if the metric is a mean or a share
+    counts: np.ndarray | None
     demand: dict[str, Any]
     clock: WallClock
 
-    def so_far(self) -> tuple[np.ndarray, np.ndarray]:
-        """The times, and the metric from the start until each."""
-        totals = running_total(self.totals)
-        return self.edges_seconds, totals if self.counts is None else ratio(totals, running_total(self.counts))
-
-    def by_interval(self) -> tuple[np.ndarray, np.ndarray]:
-        """The times, and the metric around each. A total is given for an hour."""
-        counts = np.diff(self.edges_seconds) / HOUR_SECONDS if self.counts is None else self.counts
-        return middles(self.edges_seconds), ratio(self.totals, counts)
-
-    @property
-    def titles(self) -> tuple[str, str]:
-        """Of `so_far` and of `by_interval`."""
-        title = METRICS[self.metric].title
+    def title(self, *, cumulative: bool) -> str:
+        metric = METRICS[self.metric]
         if self.counts is None:
-            return f"Cumulative {METRICS[self.metric].noun}", f"{title} per hour"
-        return f"{title}, from the start until then", f"{title} through the day"
+            return f"Cumulative {metric.noun}" if cumulative else f"{metric.title} per hour"
+        return f"{metric.title}, from the start until then" if cumulative else f"{metric.title} through the day"
 
+    def times_seconds(self, *, cumulative: bool) -> np.ndarray:
+        return self.edges_seconds if cumulative else midpoints(self.edges_seconds)
 
-def profit_curves(run_sets: Iterable[RunSet], metric: str = "profit") -> list[Curve]:
-    total, count = COURSES[metric]
-    return [
-        Curve(
-            label=", ".join(filter(None, (policy, each.label))),
-            policy=policy,
-            metric=metric,
-            edges_seconds=each.edges(policy),
-            totals=each.stack(policy, total),
-            counts=each.stack(policy, count) if count else None,
-            demand=each.demand,
-            clock=each.clock,
+    def values(self, *, cumulative: bool) -> np.ndarray:
+        """Return the metric by replication, from the start until each edge or else within each interval.
+
+        Within an interval, a total is given per hour.
+        """
+        if cumulative:
+            totals = running_total(self.totals)
+            return totals if self.counts is None else ratio(totals, running_total(self.counts))
+        if self.counts is None:
+            return ratio(self.totals, np.diff(self.edges_seconds) / HOUR_SECONDS)
+        return ratio(self.totals, self.counts)
+
+    def mean_and_band(self, *, cumulative: bool) -> Interval:
+        """Return the mean of `values` over the replications, with its 95% interval."""
+        interval = mean_interval(self.values(cumulative=cumulative))
+        if self.counts is None:
+            return interval
+        # If one day had nobody in an interval, the mean is NaN there. Pooling the days fills the hole.
+        pooled = self._replace(
+            totals=self.totals.sum(axis=0, keepdims=True), counts=self.counts.sum(axis=0, keepdims=True)
         )
-        for each in run_sets
-        for policy in each.profiles
+        pooled_mean = pooled.values(cumulative=cumulative)[0]
+        return interval._replace(mean=np.where(np.isnan(interval.mean), pooled_mean, interval.mean))
+
+
+def profit_curves(run_sets: Iterable[RunSet], metric: str = "profit") -> list[MetricCurve]:
+    """Return a curve for each contender that finished a run, in each case."""
+    keys = PROFILE_KEYS[metric]
+    return [
+        MetricCurve(
+            label=", ".join(filter(None, (contender, run_set.label))),
+            contender=contender,
+            metric=metric,
+            edges_seconds=run_set.interval_edges(contender),
+            totals=run_set.stack_runs(contender, keys.numerator),
+            counts=run_set.stack_runs(contender, keys.denominator) if keys.denominator else None,
+            demand=run_set.demand,
+            clock=run_set.clock,
+        )
+        for run_set in run_sets
+        for contender in run_set.profiles
     ]
 
 
 def profit_figure(run_sets: list[RunSet]) -> Figure | None:
-    """What profit.png shows, if any run finished. Runs from an earlier release may have only the course of profit."""
-    if not (finished := [run_set for run_set in run_sets[:MOST_PANELS] if run_set.profiles]):
+    """Draw the picture for profit.png, or return None if no run finished."""
+    finished = [run_set for run_set in run_sets[:MAX_PANELS] if run_set.profiles]
+    if not finished:
         return None
-    first = finished[0]
-    metric = first.metric if first.having(COURSES[first.metric][0]) else "profit"
-    return daily_profit(profit_curves(finished, metric)) if len(finished) == 1 else profit_panels(finished, metric)
+    metric = finished[0].metric
+    if not finished[0].having(PROFILE_KEYS[metric].numerator):
+        metric = "profit"  # An earlier release stored no other metric through the day.
+    if len(finished) == 1:
+        return daily_profit(profit_curves(finished, metric))
+    return _draw_sweep_panels(finished, metric)
 
 
 @style.styled()
-def daily_profit(curves: list[Curve]) -> Figure:
-    """The metric so far, above its course. A policy that appears twice keeps its colour and changes its dashes."""
+def daily_profit(curves: list[MetricCurve]) -> Figure:
+    """Draw the curves in two panels: the metric so far, and below it the metric in each interval."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     top, bottom = figure.subplots(2, sharex=True)
-    colours, uses, lines = policy_colours(curve.policy for curve in curves), Counter[str](), []
-    for curve in curves:
-        lines.append({"color": colours[curve.policy], "linestyle": LINE_STYLES[uses[curve.policy] % len(LINE_STYLES)]})
-        uses[curve.policy] += 1
-    for axes, title, cumulative in zip((top, bottom), curves[0].titles, (True, False), strict=True):
-        axes.set_title(title + (", with 95% bands" if any(len(curve.totals) > 1 for curve in curves) else ""))
-        _draw(axes, curves, lines, cumulative=cumulative)
-    is_mixed = len({curve.demand["source"] for curve in curves}) > 1
-    labels = [f"{curve.label}, from {curve.demand['source']}" if is_mixed else curve.label for curve in curves]
-    style.legend(figure, dict(zip(labels, lines, strict=True)), room_characters=110)
+    line_styles = _choose_line_styles(curves)
+    has_bands = any(len(curve.totals) > 1 for curve in curves)
+    for axes, cumulative in ((top, True), (bottom, False)):
+        title = curves[0].title(cumulative=cumulative)
+        axes.set_title(f"{title}, with 95% bands" if has_bands else title)
+        _draw_panel(axes, curves, line_styles, cumulative=cumulative)
+
+    sources_differ = len({curve.demand["source"] for curve in curves}) > 1
+    labels = [f"{curve.label}, from {curve.demand['source']}" if sources_differ else curve.label for curve in curves]
+    style.add_legend(figure, dict(zip(labels, line_styles, strict=True)), LEGEND_WIDTH_CHARACTERS)
+
     notes = [curve.demand["description"] for curve in curves]
-    if len({float(curve.clock.wall(curve.edges_seconds[-1]) - curve.edges_seconds[-1]) for curve in curves}) > 1:
+    if len({_final_clock_offset_seconds(curve) for curve in curves}) > 1:
         notes.append("The clocks change in some of these runs; the axis follows the first.")
-    style.caption(figure, " ".join(dict.fromkeys(notes)), 115)
+    style.add_caption(figure, " ".join(dict.fromkeys(notes)), width_characters=115)
     return figure
+
+
+def _choose_line_styles(curves: list[MetricCurve]) -> list[style.LineStyle]:
+    """Give each curve its contender's colour. A contender that appears again gets other dashes."""
+    colours = policy_colours(curve.contender for curve in curves)
+    appearances: Counter[str] = Counter()
+    line_styles = []
+    for curve in curves:
+        dashes = DASH_STYLES[appearances[curve.contender] % len(DASH_STYLES)]
+        line_styles.append({"color": colours[curve.contender], "linestyle": dashes})
+        appearances[curve.contender] += 1
+    return line_styles
+
+
+def _final_clock_offset_seconds(curve: MetricCurve) -> float:
+    """Return how far the wall clock is ahead of the simulation's time when the run ends."""
+    end_seconds = curve.edges_seconds[-1]
+    return float(curve.clock.wall(end_seconds) - end_seconds)
 
 
 @style.styled()
-def profit_panels(run_sets: list[RunSet], metric: str) -> Figure:
-    """The metric so far, with a panel for each scenario of a sweep."""
-    columns = 2 if len(run_sets) in (2, 4) else 3
-    rows, colours = -(-len(run_sets) // columns), policy_colours(run_sets[0].entered)
-    figure = Figure(figsize=(4.4 * columns, 3 * rows + 0.4), layout="constrained")
-    for position, run_set in enumerate(run_sets, 1):
-        axes, curves = figure.add_subplot(rows, columns, position), profit_curves([run_set], metric)
-        axes.set_title(style.short(run_set.label, 52), fontsize=9)
-        _draw(axes, curves, [{"color": colours[curve.policy]} for curve in curves], cumulative=True)
-    style.legend(figure, {policy: {"color": colour} for policy, colour in colours.items()}, room_characters=110)
+def _draw_sweep_panels(run_sets: list[RunSet], metric: str) -> Figure:
+    """Draw the metric so far, with one panel for each case of a sweep."""
+    column_count = 2 if len(run_sets) in (2, 4) else 3
+    row_count = math.ceil(len(run_sets) / column_count)
+    colours = policy_colours(run_sets[0].entered)
+    line_styles = {contender: {"color": colour} for contender, colour in colours.items()}
+    figure = Figure(figsize=(4.4 * column_count, 3 * row_count + 0.4), layout="constrained")
+    for position, run_set in enumerate(run_sets, start=1):
+        axes = figure.add_subplot(row_count, column_count, position)
+        axes.set_title(style.shorten(run_set.label, max_characters=52), fontsize=9)
+        curves = profit_curves([run_set], metric)
+        _draw_panel(axes, curves, [line_styles[curve.contender] for curve in curves], cumulative=True)
+    style.add_legend(figure, line_styles, LEGEND_WIDTH_CHARACTERS)
     demands = " ".join(dict.fromkeys(run_set.demand["description"] for run_set in run_sets))
-    style.caption(figure, f"{curves[0].titles[0]}. {demands}", 120)
+    style.add_caption(figure, f"{curves[0].title(cumulative=True)}. {demands}", width_characters=120)
     return figure
 
 
-def _draw(axes: Axes, curves: list[Curve], lines: list[dict], *, cumulative: bool) -> None:
-    for curve, line in zip(curves, lines, strict=True):
-        times, values = curve.so_far() if cumulative else curve.by_interval()
-        mean, low, high = mean_interval(values)
-        if curve.counts is not None:  # a day with nobody in an interval has no figure there, but the other days do
-            pooled = curve._replace(totals=curve.totals.sum(axis=0)[None], counts=curve.counts.sum(axis=0)[None])
-            _, (pooled_mean,) = pooled.so_far() if cumulative else pooled.by_interval()
-            mean = np.where(np.isnan(mean), pooled_mean, mean)
-        axes.plot(times, mean, marker="o" if len(times) == 1 else "", **line)
-        axes.fill_between(times, low, high, color=line["color"], alpha=0.2, linewidth=0)
-    if curves[0].counts is None:
+def _draw_panel(axes: Axes, curves: list[MetricCurve], line_styles: list[style.LineStyle], *, cumulative: bool) -> None:
+    for curve, line_style in zip(curves, line_styles, strict=True):
+        times = curve.times_seconds(cumulative=cumulative)
+        mean, low, high = curve.mean_and_band(cumulative=cumulative)
+        marker = "o" if len(times) == 1 else ""  # A line of one point would be invisible.
+        axes.plot(times, mean, marker=marker, **line_style)
+        axes.fill_between(times, low, high, color=line_style["color"], alpha=0.2, linewidth=0)
+    first = curves[0]
+    if first.counts is None:
         axes.axhline(0, color="#999999", linewidth=0.8)
-    style.clock_axis(
-        axes, min(c.edges_seconds[0] for c in curves), max(c.edges_seconds[-1] for c in curves), curves[0].clock
-    )
-    style.amount_axis(axes, METRICS[curves[0].metric].unit, curves[0].demand)
+    start_seconds = min(curve.edges_seconds[0] for curve in curves)
+    end_seconds = max(curve.edges_seconds[-1] for curve in curves)
+    style.format_time_axis(axes, start_seconds, end_seconds, first.clock)
+    style.format_amount_axis(axes, METRICS[first.metric].unit, Wording.of(first.demand))

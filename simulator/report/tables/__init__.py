@@ -1,25 +1,26 @@
-"""A lineup's tables as tidy cells, for the terminal and the page alike."""
+"""The tables of a run set, as text. The terminal and the page show the same tables."""
 
 from simulator.analysis.run_set import RunSet
-from simulator.report.tables import contrasts, levels
-from simulator.report.tables.cells import Table
+from simulator.report.tables import comparisons, outcomes
+from simulator.report.tables.table import Table
 
 
 def build_tables(run_set: RunSet, design: str | None = None) -> list[Table]:
+    """Build every table that has something to show. `design` is that of the field experiment, if there was one."""
     if not run_set.profiles:
         return []
     tables = [
-        levels.means_table(run_set),
-        levels.everyone_table(run_set),
-        levels.welfare_table(run_set),
-        levels.recorded_table(run_set),
-        contrasts.differences_table(run_set),
-        contrasts.effects_table(run_set),
-        contrasts.levers_table(run_set),
-        contrasts.belief_table(run_set),
-        contrasts.stress_cases_table(run_set),
-        levels.regions_table(run_set),
-        contrasts.snapshots_table(run_set),
-        contrasts.experiment_table(run_set, design),
+        outcomes.build_means_table(run_set),
+        outcomes.build_other_metrics_table(run_set),
+        outcomes.build_welfare_table(run_set),
+        outcomes.build_records_table(run_set),
+        comparisons.build_differences_table(run_set),
+        comparisons.build_effects_table(run_set),
+        comparisons.build_levers_table(run_set),
+        comparisons.build_belief_table(run_set),
+        comparisons.build_stress_table(run_set),
+        outcomes.build_regions_table(run_set),
+        comparisons.build_snapshots_table(run_set),
+        comparisons.build_experiment_table(run_set, design),
     ]
-    return [table for table in tables if table.rows]
+    return [table for table in tables if table is not None and table.rows]

@@ -1,0 +1,48 @@
+"""Computing a metric through the day from the arrays in a profile, for the page's charts and for pictures."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class ProfileKeys(NamedTuple):
+    """The keys of the arrays in a profile that give a metric for each time interval.
+
+    A metric that has no denominator is a total, which is shown per hour.
+    """
+
+    numerator: str
+    denominator: str | None = None
+
+
+PROFILE_KEYS = {
+    "profit": ProfileKeys("profit"),
+    "service_rate": ProfileKeys("served", "requests"),
+    "mean_wait_seconds": ProfileKeys("wait_seconds", "served"),
+    "price_level": ProfileKeys("revenue", "reference_fares"),
+    "mean_price": ProfileKeys("revenue", "served"),
+    "abandonment_rate": ProfileKeys("stranded", "accepted"),
+    "utilisation": ProfileKeys("trip_hours", "taxi_hours"),
+    "driver_earnings_per_hour": ProfileKeys("driver_earnings", "taxi_hours"),
+    "rider_surplus": ProfileKeys("rider_surplus"),
+    "driver_surplus": ProfileKeys("driver_surplus"),
+    "public_revenue": ProfileKeys("public_revenue"),
+    "welfare": ProfileKeys("welfare"),
+    "cancelled": ProfileKeys("cancelled"),
+    "driver_pay": ProfileKeys("driver_pay"),
+    "fees": ProfileKeys("fees"),
+}
+
+
+def ratio(totals: np.ndarray, counts: np.ndarray, min_count: float = 1e-9) -> np.ndarray:
+    """Divide totals by counts. The result is NaN where the count is below `min_count`."""
+    return totals / np.where(counts >= min_count, counts, np.nan)
+
+
+def midpoints(edges: np.ndarray) -> np.ndarray:
+    return (edges[:-1] + edges[1:]) / 2
+
+
+def running_total(by_interval: np.ndarray) -> np.ndarray:
+    """Turn each replication's amounts by interval into its total so far at each edge, which starts at zero."""
+    return np.pad(by_interval.cumsum(axis=1), ((0, 0), (1, 0)))

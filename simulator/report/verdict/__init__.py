@@ -1,0 +1,29 @@
+"""The verdict: a comparison's answer in words.
+
+If only levers vary, the verdict says which contender is best (`contest`). If other settings vary, it says what they
+do (`effects`). Every claim rests on intervals that all hold together.
+"""
+
+from simulator.analysis.effects import setting_changes
+from simulator.analysis.run_set import RunSet
+from simulator.report.verdict.contest import describe_contest, describe_contest_under_stress
+from simulator.report.verdict.effects import describe_effect_under_stress, describe_effects
+
+
+def verdict(run_set: RunSet) -> str:
+    """Say which contender is best, or what the varied settings do."""
+    if len(run_set.profiles) < 2:
+        verb = "finished" if len(run_set.entered) > 1 else "ran"
+        return f"There is no verdict, since fewer than two policies {verb}."
+    if changes := setting_changes(run_set):
+        return describe_effects(run_set, changes)
+    return describe_contest(run_set)
+
+
+def stress_verdict(run_set: RunSet) -> str:
+    """Say whether the verdict still holds when the assumptions are wrong. Without a stress test, the text is empty."""
+    if not run_set.stresses or len(run_set.profiles) < 2:
+        return ""
+    if changes := setting_changes(run_set):
+        return describe_effect_under_stress(run_set, changes)
+    return describe_contest_under_stress(run_set)
