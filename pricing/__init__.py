@@ -1,7 +1,9 @@
 """Joint pricing and matching in one market, by the method of Hikima, Akagi and Kim.
 
 Describe a `Market`, find its prices with `optimal_prices`, and `match` those who accept. `expected_profit` says what
-any prices earn on average. docs/solver.md has a worked example. This package needs nothing from the simulator.
+any prices earn on average. docs/explanation/solver.md has a worked example.
+
+This package needs nothing from the simulator.
 """
 
 from pricing.curves import Gaussian, Linear, Sigmoid

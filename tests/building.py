@@ -36,8 +36,9 @@ def world_of(scenario=TINY, **overrides):
 
 
 def play(world, policy="mcf", replication=0, with_bounds=False):
-    contender, day = load_or_train(Contender.of(load_plugin(policy), world.scenario), world), day_of(world, replication)
-    return Ledger(day, simulate(day, contender.platform(), with_bounds=with_bounds))
+    contender = load_or_train(Contender.of(load_plugin(policy), world.scenario), world)
+    day = day_of(world, replication)
+    return Ledger(day, simulate(day, contender.build_levers(), with_bounds=with_bounds))
 
 
 def day_of(world, replication=0):
@@ -69,8 +70,10 @@ def replay_of(trips, path, **settings):
 
 def window_of(taxis_km, riders_km, zones, distances_km, fares, cost_per_hour=0.0):
     """Linear acceptance from q to 1.5 q, and 25 km/h."""
-    count, taxi_count = len(fares), len(taxis_km)
-    km, zones = np.array(distances_km, float), np.array(zones)
+    count = len(fares)
+    taxi_count = len(taxis_km)
+    km = np.array(distances_km, float)
+    zones = np.array(zones)
     riders = Riders(
         np.arange(count), np.ones(count), np.zeros(count), zones, zones.copy(), np.array(riders_km, float),
         km, 144 * km, np.array(fares, float), np.full(count, 144.0),

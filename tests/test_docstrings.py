@@ -1,5 +1,6 @@
 """`help()` explains everything that is public."""
 
+import ast
 import dataclasses
 import importlib
 import inspect
@@ -11,7 +12,9 @@ import pytest
 
 from tests.released.interface import PACKAGES
 
-API = "\n".join(page.read_text(encoding="utf-8") for page in Path(__file__).parents[1].glob("docs/api/*.md"))
+ROOT = Path(__file__).parents[1]
+SOURCE_FILES = [path for package in ("pricing", "simulator") for path in (ROOT / package).rglob("*.py")]
+API = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/api/*.md"))
 EXPORTED = [f"{name}.{each}" for name in PACKAGES for each in importlib.import_module(name).__all__]
 LISTED = re.findall(r"^::: (\S+)", API, re.MULTILINE)
 
@@ -34,6 +37,20 @@ def unexplained(value, docstring):
     names = [] if isinstance(value, property | cached_property) else parameters(value)
     public = [name for name in names if name != "self" and not name.startswith("_")]
     return [name for name in public if not re.search(rf"`{name}[`.]|\b{name}:", docstring)]
+
+
+def test_every_class_has_a_docstring():
+    nodes = [node for path in SOURCE_FILES for node in ast.walk(ast.parse(path.read_bytes()))]
+    classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
+    assert len(classes) > 100
+    assert [node.name for node in classes if not ast.get_docstring(node)] == []
+
+
+def test_every_page_that_the_source_names_exists():
+    texts = [path.read_text(encoding="utf-8") for path in SOURCE_FILES]
+    pages = {page for text in texts for page in re.findall(r"docs/[\w/-]+\.md", text)}
+    assert pages
+    assert [page for page in pages if not (ROOT / page).exists()] == []
 
 
 def test_every_exported_name_has_an_api_page():

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 WEST, SOUTH, STEP_LON, STEP_LAT = 5.10, 52.07, 0.003, 0.002  # streets are about 200 m apart
-WIDTH, HEIGHT = 13, 9
+WIDTH = 13
+HEIGHT = 9
 DISTRICTS = ("noord-west", "noord", "noord-oost", "07", "zuid", "zuid-oost")
 DATE = "2024-05-14"
 COLUMNS = {
@@ -24,7 +25,8 @@ COLUMNS = {
 def trips(count=400, date=DATE, seed=0):
     rng = np.random.default_rng(seed)
     starts = pd.Timestamp(date) + pd.to_timedelta(np.sort(rng.integers(8 * 3600, 10 * 3600, count)), "s")
-    east, north = rng.uniform(0.01, WIDTH - 1.01, (2, count)), rng.uniform(0.01, HEIGHT - 1.01, (2, count))
+    east = rng.uniform(0.01, WIDTH - 1.01, (2, count))
+    north = rng.uniform(0.01, HEIGHT - 1.01, (2, count))
     km = (0.3 + 0.21 * (np.abs(np.diff(east, axis=0)) + np.abs(np.diff(north, axis=0))))[0].round(2)
     district = np.array(DISTRICTS)[(east // 4).astype(int) + 3 * (north < 4)]
     table = {"begin": starts, "einde": starts + pd.to_timedelta((60 + 150 * km).round(), "s"), "afstand_km": km}
@@ -36,7 +38,8 @@ def trips(count=400, date=DATE, seed=0):
 
 def write_districts(path, shift_degrees=0.0):
     def feature(number, name):
-        west, south = WEST + shift_degrees + 4 * STEP_LON * (number % 3), SOUTH + 4 * STEP_LAT * (number < 3)
+        west = WEST + shift_degrees + 4 * STEP_LON * (number % 3)
+        south = SOUTH + 4 * STEP_LAT * (number < 3)
         ring = [
             (west + 4 * STEP_LON * x, south + 4 * STEP_LAT * y) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))
         ]

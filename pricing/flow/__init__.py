@@ -11,7 +11,7 @@ throughout the package:
 
 The solution is optimal when all demand flows along tight edges, no resource is overfull, and only full resources have
 a shadow price above zero. The solver adds one group at a time, and restores these conditions after each one. This is
-the Hungarian method, extended to demand that falls with price. docs/solver.md has the mathematics.
+the Hungarian method, extended to demand that falls with price. docs/explanation/solver.md has the mathematics.
 
 Read the modules in this order:
 

@@ -30,7 +30,7 @@ GROUP = make_record_type(
         "share_at_cap",  # the least share of the members who accept, within the price limits
         "share_at_floor",  # the greatest such share
         # The solution so far.
-        "marginal_cost",  # mu in docs/solver.md
+        "marginal_cost",  # mu in docs/explanation/solver.md
         "demand",  # at that marginal cost
         "slope",  # how fast the demand falls as the marginal cost rises
         # How things stood when the group was inserted.
@@ -54,7 +54,7 @@ GROUP = make_record_type(
 
 RESOURCE = make_record_type(
     floats=[
-        "shadow_price",  # lambda in docs/solver.md
+        "shadow_price",  # lambda in docs/explanation/solver.md
         "spare",  # the capacity that is not used
         "level",  # at which the resource joined the tree
         "released",  # the flow that the groups below it in the tree have given up

@@ -1,4 +1,4 @@
-"""The `lookahead` policy, which prices with the rest of the day in mind. docs/lookahead.md explains it."""
+"""The `lookahead` policy, which prices with the rest of the day in mind. docs/explanation/lookahead.md explains it."""
 
 import numpy as np
 

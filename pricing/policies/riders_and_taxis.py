@@ -1,42 +1,48 @@
 """Taxis and riders as columns of read-only arrays. Positions are (east, north) in kilometres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 
+# The columns that only `MarketRiders` stores, and their values for any other riders.
 MARKET_DEFAULTS = {"driver_pay": 0.0, "fee": 0.0, "quoted_wait_seconds": np.nan}
 
 
 class Columns:
+    """The base of a dataclass whose fields are read-only arrays of equal length."""
+
     id: np.ndarray
 
     def __post_init__(self) -> None:
         for column in vars(self).values():
-            column.setflags(False)  # not writable
+            column.setflags(False)  # the same as write=False, and quicker
 
     def __len__(self) -> int:
         return len(self.id)
 
     def take(self, indices: np.ndarray) -> Self:
-        """The rows at `indices`."""
+        """Return the rows at `indices`."""
         return type(self)(*[column.take(indices, 0) for column in vars(self).values()])
 
     def followed_by(self, other: Self) -> Self:
-        """These rows, and then those of `other`."""
-        if not len(self) or not len(other):
-            return self if len(self) else other
-        return type(self)(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+        """Return these rows, and then the rows of `other`."""
+        if not len(self):
+            return other
+        if not len(other):
+            return self
+        column_pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*map(np.concatenate, column_pairs))
 
 
 @dataclass(frozen=True, eq=False)
 class Taxis(Columns):
-    """Idle taxis, as read-only arrays, in an order that keeps neighbours together.
+    """Idle taxis, as read-only arrays. Taxis that stand near each other have rows near each other.
 
     Attributes:
-        id: The driver's, which is `taxi_id` in results.
-        zone: The number of the zone where each stands.
-        position_km: A row of kilometres east and north for each.
+        id: The driver's id, which is `taxi_id` in results.
+        zone: The number of the zone where the taxi stands.
+        position_km: The taxi's position, as a row of kilometres east and north.
     """
 
     id: np.ndarray
@@ -46,22 +52,23 @@ class Taxis(Columns):
 
 @dataclass(frozen=True, eq=False)
 class Riders(Columns):
-    """Riders, as read-only arrays. Under grouped and posted quoting a row is a group, with its members' means.
+    """Riders, as read-only arrays. Under grouped and posted quoting, a row holds the means of a group of riders.
 
     Attributes:
-        id: The `request_id` of results.
-        count: 1 for a rider; counted or forecast for a group.
-        requested_at: In seconds from midnight.
+        id: The request's id, which is `request_id` in results.
+        count: 1 for a rider. For a group, the counted or forecast number of its riders.
+        requested_at: The time of the request, in seconds from midnight.
         origin_zone: The number of the pickup's zone.
-        destination_zone: The same of the drop-off; 0 for a group.
-        position_km: The pickup, as a row of kilometres east and north.
-        distance_km: The trip's length.
-        trip_seconds: Its duration.
-        reference_fare: q, what the trip really cost, in money.
-        pickup_seconds_per_km: A pickup's time for each km of the space's distance.
-        driver_pay (np.ndarray): Money for the trip, apart from any share of its price; 0 if drivers are not paid.
-        fee (np.ndarray): Money that the rider pays on top of the price.
-        quoted_wait_seconds (np.ndarray): The wait shown with the price; NaN if none is.
+        destination_zone: The number of the drop-off's zone. It is 0 for a group.
+        position_km: The place of the pickup, as a row of kilometres east and north.
+        distance_km: The length of the trip.
+        trip_seconds: The duration of the trip.
+        reference_fare: What the trip really cost. The paper calls it q.
+        pickup_seconds_per_km: How long a taxi takes for each kilometre on its way to this rider.
+        driver_pay (np.ndarray): The driver's pay for the trip, apart from any share of the price. It is 0 if drivers
+            are not paid.
+        fee (np.ndarray): What the rider pays on top of the price.
+        quoted_wait_seconds (np.ndarray): The wait that is shown with the price. It is NaN if none is shown.
     """
 
     id: np.ndarray
@@ -78,7 +85,7 @@ class Riders(Columns):
     has_marketplace_columns: ClassVar[bool] = False
 
     def __getattr__(self, name: str) -> np.ndarray:
-        """In the paper's world the columns of `MarketRiders` are neither stored nor copied."""
+        """Make a column of `MarketRiders` when it is asked for. The paper's world thus never stores or copies them."""
         if name not in MARKET_DEFAULTS:
             raise AttributeError(f"riders have no attribute {name!r}")
         column = np.full(len(self), MARKET_DEFAULTS[name])
@@ -88,8 +95,17 @@ class Riders(Columns):
 
 @dataclass(frozen=True, eq=False)
 class MarketRiders(Riders):
-    driver_pay: np.ndarray  # for the trip, apart from any share of its price
+    """Riders in a world with driver pay, fees or quoted waits. `Riders` explains the three columns."""
+
+    driver_pay: np.ndarray
     fee: np.ndarray
     quoted_wait_seconds: np.ndarray
 
     has_marketplace_columns: ClassVar[bool] = True
+
+
+def with_quoted_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
+    """Return the riders with these waits. Riders without the marketplace's columns are never shown a wait."""
+    if not riders.has_marketplace_columns:
+        return riders
+    return replace(riders, quoted_wait_seconds=np.broadcast_to(seconds, len(riders)))  # type: ignore[call-arg]

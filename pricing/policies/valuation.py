@@ -1,4 +1,4 @@
-"""Applying taxi values to the windows of a day. docs/lookahead.md explains the method.
+"""Applying taxi values to the windows of a day. docs/explanation/lookahead.md explains the method.
 
 The `lookahead` policy and the dispatch rule that looks ahead both use this.
 """

@@ -90,7 +90,7 @@ class ValueLearner:
         old_zones = previous.zone[moved]
         away_seconds = window.time_seconds - window.window_seconds - previous.time_seconds[moved]
         value_at_departure = values.evaluate(old_zones, seconds_left + away_seconds)
-        driving_costs = window.cost_per_hour / 3600 * away_seconds
+        driving_costs = window.payment.platform_driving_cost(away_seconds)
         moving_errors = value_now[moved] - value_at_departure - driving_costs
 
         zone_count = len(self._recent_spells)

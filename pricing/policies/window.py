@@ -1,4 +1,4 @@
-"""One batch window, as a policy sees it."""
+"""One batch window, as a policy sees it, and the market that the solver is given for it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -11,26 +11,27 @@ from pricing.curves import Curve
 from pricing.edges import EdgeMatrix, NearbyEdges
 from pricing.market import Arrivals, Market
 from pricing.optimum import optimal_prices
+from pricing.policies.payment import NO_COSTS, PaymentRules, PlatformTerms, rules_from_terms
 from pricing.policies.riders_and_taxis import Riders, Taxis
 from pricing.searching import Search
 from pricing.solution import Solution
 from pricing.space import STRAIGHT_LINES, Space
 
 NO_LIMITS = (-np.inf, np.inf)
-FALLBACK_PICKUP_SECONDS = 600.0
-UNPAID_PICKUP_FARES_PER_SECOND = 5e-6  # ten minutes weigh 0.3% of a fare
+LONG_PICKUP_SECONDS = 600.0  # what a rider with no taxi in reach is assumed to need
 
 
 @dataclass(frozen=True, eq=False)
 class Continuation:
-    """Money added to each edge: after_trip - taxi_now - per_pickup_second x the seconds of its pickup.
+    """What a ride does to its taxi's future, as money that is added to the weight of each edge.
 
-    It steers prices or the matching, and profit never counts it. Each part may also be one number for all.
+    The amount is after_trip - taxi_now - per_pickup_second x the seconds of the pickup. It steers prices or the
+    matching, but it is never counted as profit. Each part may be an array, or one number for all.
 
     Attributes:
         taxi_now: For each of `window.taxis`, what it is worth if it stays idle.
-        after_trip: For each of `window.everyone`, what a taxi is worth after their trip.
-        per_pickup_second: For each of `window.everyone`, what a second of pickup loses; not negative.
+        after_trip: For each of `window.everyone`, what a taxi is worth after that rider's trip.
+        per_pickup_second: For each of `window.everyone`, the value lost in a second of pickup. It is not negative.
     """
 
     taxi_now: np.ndarray | float = 0.0
@@ -47,29 +48,30 @@ class Window:
 
     Attributes:
         index: The window's number, from 0.
-        time_seconds: Now, from midnight.
+        time_seconds: The present time, in seconds from midnight.
         window_seconds: How long a window lasts.
-        end_seconds: When the run closes, cool-down included.
+        end_seconds: When the run closes, after any cool-down.
         taxis: The idle taxis.
         riders: The new riders, who are to be priced.
-        waiting: Riders who accepted earlier and have no taxi yet.
-        waiting_prices: What each of those accepted.
-        curve_for: Gives the believed acceptance curve of usual riders with given reference fares.
-        cost_per_hour: What an hour of driving costs the platform; 0 if drivers are paid.
-        patience_seconds: How long after requesting a rider can still be given a taxi.
-        max_pickup_seconds: The longest pickup; inf for no limit.
-        zone_position_km: Each zone's centroid, east and north, by zone number.
-        arrivals: "poisson" if riders' counts are forecasts, and otherwise "binomial".
-        is_snapshot: Whether it is scored alone, so that nothing carries over.
-        curve_of: Gives the believed curve of given riders, with their segments, fees and waits.
-        boarding_seconds: From a taxi's arrival to the trip's start.
-        driver_share: The drivers' share of a price. None if the platform owns the taxis.
-        abandonment_cost: Money lost for each rider who accepts and is stranded.
-        price_limits: The floor and the cap, in multiples of the reference fare.
-        space: Its `distance_km(from_km, to_km)` times a rider's `pickup_seconds_per_km` is a pickup's time.
+        waiting: The riders who accepted a price earlier and have no taxi yet.
+        waiting_prices: The price that each waiting rider accepted.
+        curve_for: Returns the believed acceptance curve of usual riders with the given reference fares.
+        cost_per_hour: What an hour of driving costs the platform. It is 0 if drivers are paid.
+        patience_seconds: How long after a request the rider can still be given a taxi.
+        max_pickup_seconds: The longest pickup that is allowed, or inf for no limit.
+        zone_position_km: The centre of each zone, in kilometres east and north, by zone number.
+        arrivals: "poisson" if the counts of riders are forecasts, and otherwise "binomial".
+        is_snapshot: Whether the window is scored in isolation, so that nothing carries over to the next.
+        curve_of: Returns the believed acceptance curve of the given riders, with their segments, fees and waits.
+        boarding_seconds: The time from a taxi's arrival to the start of the trip.
+        driver_share: The drivers' share of a price. It is None if the platform owns the taxis.
+        abandonment_cost: What the platform loses for each rider who accepts and is then stranded.
+        price_limits: The lowest and the highest price allowed, in multiples of the reference fare.
+        space: Where taxis drive. A pickup takes `distance_km(from_km, to_km)` x the rider's `pickup_seconds_per_km`.
         zone_ids: The city's own id of each zone, by zone number.
         duty_to_serve: True if the platform must serve everyone, and False if it refuses every ride that would lose
             money. None leaves that to the policy and the dispatch rule.
+        payment: The payment rules behind the amounts above. This object is internal, and may change.
     """
 
     index: int
@@ -95,109 +97,139 @@ class Window:
     space: Space = STRAIGHT_LINES
     zone_ids: Sequence[int | str] = ()
     duty_to_serve: bool | None = field(default=None, kw_only=True)
+    payment: PaymentRules = field(default=NO_COSTS, kw_only=True)
+
+    def __post_init__(self) -> None:
+        # A user's program may build a window, or copy one with other amounts. The payment rules must follow those.
+        terms = (self.cost_per_hour, self.driver_share, self.abandonment_cost)
+        if terms != self.payment.platform_terms:
+            object.__setattr__(self, "payment", rules_from_terms(PlatformTerms(*terms)))
 
     @cached_property
     def curve(self) -> Curve:
-        """The new riders' acceptance curve, as believed."""
-        return self._curve(self.riders)
+        """The acceptance curve of the new riders, as the platform believes it to be."""
+        return self._believed_curve(self.riders)
 
     @property
     def kept_share(self) -> float:
-        """What the platform keeps of each dollar of price. A market's figures times this are the platform's dollars."""
-        return 1.0 - (self.driver_share or 0.0)
+        """The share of each price that the platform keeps.
+
+        The solver counts the whole price as revenue. So the costs of a `market` are divided by this share, and its
+        results must be multiplied by it to give the platform's money.
+        """
+        return self.payment.kept_share
 
     @cached_property
     def everyone(self) -> Riders:
-        """The new riders and then the waiting ones: the groups of `market`."""
+        """The new riders, followed by the waiting riders. These are the groups of `market`."""
         return self.riders.followed_by(self.waiting)
-
-    def market(self, continuation: Continuation = NO_CONTINUATION) -> Market:
-        """The market of `taxis` and `everyone`, with any `continuation` in its weights."""
-        fixed_prices = np.concatenate([np.full(len(self.riders), np.nan), self.waiting_prices])
-        curve = self._curve(self.everyone) if len(self.waiting) else self.curve
-        limits = self._limits(self.everyone)
-        return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices, **limits)
-
-    def edges(self, continuation: Continuation = NO_CONTINUATION) -> NearbyEdges:
-        """That market's edges, with any `continuation`."""
-        riders, kept = self.everyone, self.kept_share
-        gains = continuation.after_trip - self.serving_costs(riders, 0.0)
-        per_second = self.cost_per_hour / 3600 + continuation.per_pickup_second
-        if self.driver_share is not None and not self.is_snapshot:
-            per_second = per_second + self._unpaid_pickup_weight
-        gains[len(self.riders) :] += self.abandonment_cost  # which serving a waiting rider saves
-        in_the_plane = NearbyEdges(
-            resource_position=self.taxis.position_km,
-            resource_cost=np.full(len(self.taxis), continuation.taxi_now / kept, np.float64),
-            group_position=riders.position_km,
-            group_weight=gains / kept,
-            cost_per_distance=per_second / kept * riders.pickup_seconds_per_km,
-            reach=self.max_pickup_seconds / riders.pickup_seconds_per_km,
-        )
-        return self.space.edges(in_the_plane)
-
-    @property
-    def _unpaid_pickup_weight(self) -> float:
-        """For each second. It is no cost, but makes the matching prefer short pickups."""
-        return (
-            UNPAID_PICKUP_FARES_PER_SECOND * float(self.everyone.reference_fare.mean()) if len(self.everyone) else 0.0
-        )
-
-    def _curve(self, riders: Riders) -> Curve:
-        return self.curve_of(riders) if self.curve_of else self.curve_for(riders.reference_fare)
-
-    def _limits(self, riders: Riders) -> dict[str, Any]:
-        named = zip(("min_price", "max_price"), self.price_limits, strict=True)
-        return {name: multiple * riders.reference_fare for name, multiple in named if abs(multiple) < np.inf}
-
-    def within_limits(self, prices: np.ndarray) -> np.ndarray:
-        """The new riders' `prices`, raised to the floor and cut to the cap. No offer stays no offer."""
-        if self.price_limits == NO_LIMITS:
-            return prices
-        low, high = (multiple * self.riders.reference_fare for multiple in self.price_limits)
-        return np.where(prices < np.inf, np.clip(prices, low, high), prices)
 
     @cached_property
     def solution(self) -> Solution:
-        """The optimum of this window alone."""
+        """The optimal prices and flow of this window alone."""
         return optimal_prices(self.market())
-
-    def quotes(self, solution: Solution, trip_costs: np.ndarray | None = None) -> np.ndarray:
-        """The prices of `solution` for the new riders.
-
-        A taxi may yet come free for a rider who has none in reach, so that rider gets the best price for their
-        `trip_costs` (by default, of their trip and a long pickup) plus what a scarce taxi is worth.
-        """
-        prices = solution.prices[: len(self.riders)]
-        if not (is_unreached := ~np.isfinite(prices)).any():
-            return prices
-        if trip_costs is None:
-            trip_costs = self.serving_costs(self.riders, self.long_pickup_seconds)
-        costs = np.full(len(prices), trip_costs, np.float64) / self.kept_share
-        costs = costs + self._scarcity(solution, is_unreached.nonzero()[0], costs)
-        return self.within_limits(np.where(is_unreached, self.curve.best_price(costs), prices))
-
-    def _scarcity(self, solution: Solution, unreached: np.ndarray, trip_costs: np.ndarray) -> float:
-        """The shadow price of one taxi that all these riders share, and no less than the mean of those sold out."""
-        sold_out, riders = solution.shadow_prices[solution.shadow_prices > 0], self.riders
-        usual = float(sold_out.mean()) if len(sold_out) else 0.0
-        if riders.count[unreached].sum() <= 1:
-            return usual
-        weights, sharing = EdgeMatrix(-trip_costs[None, unreached]), riders.take(unreached)
-        shared = Market(weights, self._curve(sharing), 1, sharing.count, self.arrivals, **self._limits(sharing))
-        return max(float(Search(shared).run().shadow_prices[0]), usual)
-
-    def serving_costs(self, riders: Riders, pickup_seconds: float) -> np.ndarray:
-        """What each of `riders` costs the platform after `pickup_seconds`, apart from a share of the price."""
-        driving = self.cost_per_hour / 3600 * (riders.trip_seconds + (pickup_seconds + self.boarding_seconds))
-        return driving if self.driver_share is None else driving + riders.driver_pay
 
     @property
     def long_pickup_seconds(self) -> float:
         """The pickup limit, or ten minutes if that is less."""
-        return min(self.max_pickup_seconds, FALLBACK_PICKUP_SECONDS)
+        return min(self.max_pickup_seconds, LONG_PICKUP_SECONDS)
 
     @property
     def seconds_with_long_pickup(self) -> np.ndarray:
-        """Each new rider's trip, and a long pickup."""
+        """The duration of each new rider's trip, plus a long pickup."""
         return self.riders.trip_seconds + self.long_pickup_seconds
+
+    def market(self, continuation: Continuation = NO_CONTINUATION) -> Market:
+        """Return the market of `taxis` and `everyone`, with the `continuation` added to its weights."""
+        prices_to_choose = np.full(len(self.riders), np.nan)
+        fixed_prices = np.concatenate([prices_to_choose, self.waiting_prices])
+        curve = self._believed_curve(self.everyone) if len(self.waiting) else self.curve
+        limits = self._price_limits_of(self.everyone)
+        return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices, **limits)
+
+    def edges(self, continuation: Continuation = NO_CONTINUATION) -> NearbyEdges:
+        """Return the edges of `market`: what each taxi gains by serving each rider, with the `continuation`."""
+        riders = self.everyone
+        payment = self.payment
+
+        gains = continuation.after_trip - self.serving_costs(riders, pickup_seconds=0.0)
+        gains[len(self.riders) :] += payment.stranding_cost(1)  # serving a waiting rider saves this cost
+
+        pickup_cost_per_second = payment.platform_driving_cost(1) + continuation.per_pickup_second
+        if not self.is_snapshot:  # a snapshot is scored by its edges, so they must hold only real money
+            pickup_cost_per_second = pickup_cost_per_second + payment.unpaid_pickup_weight(riders)
+
+        kept_share = payment.kept_share
+        straight_edges = NearbyEdges(
+            resource_position=self.taxis.position_km,
+            resource_cost=np.full(len(self.taxis), continuation.taxi_now / kept_share, np.float64),
+            group_position=riders.position_km,
+            group_weight=gains / kept_share,
+            cost_per_distance=pickup_cost_per_second / kept_share * riders.pickup_seconds_per_km,
+            reach=self.max_pickup_seconds / riders.pickup_seconds_per_km,
+        )
+        return self.space.edges(straight_edges)
+
+    def serving_costs(self, riders: Riders, pickup_seconds: float) -> np.ndarray:
+        """Return what each of `riders` costs the platform with a pickup of `pickup_seconds`.
+
+        The driver's share of the price is not included.
+        """
+        driving_seconds = riders.trip_seconds + (pickup_seconds + self.boarding_seconds)
+        return self.payment.serving_costs(riders.driver_pay, driving_seconds)
+
+    def within_limits(self, prices: np.ndarray) -> np.ndarray:
+        """Return the new riders' `prices`, moved into the `price_limits`. A price of inf still means no offer."""
+        if self.price_limits == NO_LIMITS:
+            return prices
+        lowest_multiple, highest_multiple = self.price_limits
+        fares = self.riders.reference_fare
+        limited = np.clip(prices, lowest_multiple * fares, highest_multiple * fares)
+        return np.where(prices < np.inf, limited, prices)
+
+    def quotes(self, solution: Solution, trip_costs: np.ndarray | None = None) -> np.ndarray:
+        """Return the prices of `solution` for the new riders.
+
+        The solution has no price for a rider with no taxi in reach. But a taxi may still come free for that rider. So
+        the rider gets the best price for a cost of `trip_costs`, plus the worth of a scarce taxi. By default,
+        `trip_costs` are the costs of the trip and of a long pickup.
+        """
+        prices = solution.prices[: len(self.riders)]
+        is_out_of_reach = ~np.isfinite(prices)
+        if not is_out_of_reach.any():
+            return prices
+        if trip_costs is None:
+            trip_costs = self.serving_costs(self.riders, self.long_pickup_seconds)
+        costs = np.full(len(prices), trip_costs, np.float64) / self.kept_share
+        costs = costs + self._scarce_taxi_worth(solution, is_out_of_reach.nonzero()[0], costs)
+        return self.within_limits(np.where(is_out_of_reach, self.curve.best_price(costs), prices))
+
+    @property
+    def _noun(self) -> str:
+        """What an error message calls this window."""
+        return "snapshot" if self.is_snapshot else "window"
+
+    def _scarce_taxi_worth(self, solution: Solution, rows: np.ndarray, trip_costs: np.ndarray) -> float:
+        """Return the shadow price of one taxi for which all the new riders in `rows` compete.
+
+        It is never less than the mean shadow price of the taxis that the solution uses up.
+        """
+        positive_shadow_prices = solution.shadow_prices[solution.shadow_prices > 0]
+        usual_worth = float(positive_shadow_prices.mean()) if len(positive_shadow_prices) else 0.0
+        if self.riders.count[rows].sum() <= 1:
+            return usual_worth
+        rivals = self.riders.take(rows)
+        weights = EdgeMatrix(-trip_costs[None, rows])
+        limits = self._price_limits_of(rivals)
+        one_taxi_market = Market(weights, self._believed_curve(rivals), 1, rivals.count, self.arrivals, **limits)
+        return max(float(Search(one_taxi_market).run().shadow_prices[0]), usual_worth)
+
+    def _believed_curve(self, riders: Riders) -> Curve:
+        if self.curve_of:
+            return self.curve_of(riders)
+        return self.curve_for(riders.reference_fare)
+
+    def _price_limits_of(self, riders: Riders) -> dict[str, Any]:
+        """Return the limits that are set, in money, as keyword arguments of `Market`."""
+        named_multiples = zip(("min_price", "max_price"), self.price_limits, strict=True)
+        return {name: multiple * riders.reference_fare for name, multiple in named_multiples if abs(multiple) < np.inf}

@@ -1,4 +1,4 @@
-"""What the platform believes about riders, and how it learns from its own quotes. See docs/belief.md."""
+"""What the platform believes about riders, and how it learns from its own quotes. See docs/guides/belief.md."""
 
 from dataclasses import replace
 from typing import Protocol

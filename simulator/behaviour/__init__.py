@@ -1,1 +1,1 @@
-"""What riders and drivers decide, and who gets which money. The plainest choice of each is the paper's world."""
+"""What riders and drivers decide, and the fees that they face. The simplest choice of each is the paper's world."""

@@ -33,7 +33,7 @@ def _report_user_exits(command: Callable[..., None]) -> Callable[..., None]:
         except SystemExit as error:
             if isinstance(error.__context__, BrokenPipeError):  # Rich exits when its reader, such as `head`, has gone
                 raise
-            from simulator.engine.guard import describe_exception
+            from simulator.engine.guards import describe_exception
 
             raise InputError(f"Your code raised {describe_exception(error)}") from error
 

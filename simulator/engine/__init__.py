@@ -1,1 +1,4 @@
-"""The SimPy processes. They change the fleet and the queue of riders, and append what happened to an event log."""
+"""The SimPy processes of one run. They change the fleet and the queue of riders, and append to an event log.
+
+Start reading at `simulation.py`. The work of one window is in `dispatcher.py`.
+"""

@@ -1,122 +1,152 @@
-"""The platform: each window it prices the new riders, sees who accepts, and matches them to taxis."""
+"""The work of one window, in three steps: the platform quotes, the riders choose, and the platform matches."""
 
 import time
 from collections.abc import Container
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 
 from pricing.policies import Outcome, Window
-from pricing.policies.riders_and_taxis import Taxis
-from simulator.behaviour.money import profit
-from simulator.engine.events import Assigned, EventLog, Quoted, WindowClosed, chosen
+from simulator.behaviour.choice import NO_CHOICE, ChoiceModel, Offer
+from simulator.engine.event_log import Answers, ClosedWindow, EventLog, filter_rows
 from simulator.engine.fleet import Fleet
+from simulator.engine.plans import ProposedRides
 from simulator.engine.platform import Platform
-from simulator.engine.quoting import open_window, quote, with_waits
 from simulator.engine.riders import RiderQueue
-from simulator.engine.rides import Rides, offers
+from simulator.engine.rides import RideStarter, StartedRides
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.operations import DispatchWindow
 from simulator.world.day import Day
-from simulator.world.people import People
+
+
+class MatchResult(NamedTuple):
+    """The rides that drivers agreed to, and the ids of the riders who accepted a price and got no taxi."""
+
+    rides: ProposedRides
+    unmatched: np.ndarray
 
 
 @dataclass
 class Dispatcher:
+    """The process that brings the platform, the riders and the taxis together as each window closes."""
+
     day: Day
     platform: Platform
-    people: People
+    choice_model: ChoiceModel
+    ride_starter: RideStarter
     fleet: Fleet
     queue: RiderQueue
     log: EventLog
     with_bounds: bool  # the fluid bound costs one more solve for every policy but mcf
-    kept_windows: Container[int]
+    snapshot_windows: Container[int]  # the indices of the windows whose idle taxis are logged
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
-        rides = Rides(self.day, self.people, self.fleet, self.log)
         while True:
-            yield ticks.next(Phase.DISPATCH)
-            self._dispatch(self._open(ticks.index, env.now, self.fleet.idle_taxis(env.now)), rides)
+            yield ticks.wait_for(Phase.DISPATCH)
+            window = self._open_window(ticks.window_index, env.now)
 
-    def _dispatch(self, window: Window, rides: Rides) -> None:
-        queue, began = self.queue, time.perf_counter()
-        accepted = self._offer_prices(window)
-        sent, unmatched = self._match(window, np.concatenate([queue.waiting, queue.new[accepted]]), rides)
-        solver_seconds = time.perf_counter() - began
-        is_carried, cost = rides.set_off(sent, queue.price[sent.request])
-        abandoned = queue.keep_waiting(unmatched, window.time_seconds + window.window_seconds)
-        self._check_quoted_waits(window, sent, abandoned)
-        if self.platform.learns:
-            never_matched = np.append(abandoned, queue.new[~accepted])
-            self.platform.learn(self._outcome(window, sent, is_carried, cost, never_matched), window)
-        closed = WindowClosed(
-            time=window.time_seconds,
-            idle_taxis=len(window.taxis),
-            abandoned=abandoned,
-            waiting=queue.waiting,
-            fluid_bound=window.kept_share * window.solution.bound if self.with_bounds else np.nan,
-            solver_seconds=solver_seconds,
-            believed=self.people.belief.willingness,
-            taxis=window.taxis if window.index in self.kept_windows else None,
-        )
-        self.log.windows.append(closed)
+            began = time.perf_counter()
+            offer = self._quote(window)
+            accepted = self._choose(window, offer)
+            rides, unmatched = self._match(window, accepted)
+            solver_seconds = time.perf_counter() - began
 
-    def _open(self, index: int, now: float, taxis: Taxis) -> Window:
+            started = self.ride_starter.start_rides(rides, self.queue.price[rides.request])
+            gave_up = self.queue.wait_or_give_up(unmatched, env.now + window.window_seconds)
+
+            if self.platform.wait_estimate.learns:
+                self._report_wait_errors(window, rides, gave_up)
+            if self.platform.levers.learns:
+                never_matched = np.append(gave_up, self.queue.new[~accepted])
+                self.platform.levers.learn(self._build_outcome(window, rides, started, never_matched), window)
+            self._log_window(window, gave_up, solver_seconds)
+
+    def _open_window(self, index: int, now: float) -> Window:
         queue = self.queue
-        new = queue.riders.take(queue.new)
-        queue.quoted_wait_seconds[queue.new] = wait_seconds = self.people.waits.quote(now, new, taxis)
-        waiting, prices = queue.riders.take(queue.waiting), queue.price[queue.waiting]
-        return open_window(
-            self.day, self.people.belief.willingness, index, now, taxis, with_waits(new, wait_seconds), waiting, prices
+        return self.platform.open_window(
+            index,
+            now,
+            taxis=self.fleet.find_available_taxis(now),
+            new_riders=queue.riders.take(queue.new),
+            waiting=queue.riders.take(queue.waiting),
+            waiting_prices=queue.price[queue.waiting],
         )
 
-    def _offer_prices(self, window: Window) -> np.ndarray:
-        """Returns which of the new riders accepted."""
-        queue, new = self.queue, self.queue.new
-        quotes = quote(self.day, window, self.platform.policy, self.people)
-        accepted = queue.accepted[new] = self.day.acceptance_draw[new] < quotes.acceptance
-        queue.price[new], queue.quoted_in[new], queue.quoted_as[new] = quotes.prices, window.index, quotes.rows
-        self.people.belief.observe(window.time_seconds, window.riders, quotes.prices, accepted)
-        waits = queue.quoted_wait_seconds[new]
-        self.log.quotes.append(Quoted(request=new, price=quotes.prices, accepted=accepted, wait_seconds=waits))
+    def _quote(self, window: Window) -> Offer:
+        """Step 1: the platform offers each new rider a price."""
+        offer, policy_rows = self.platform.quote(window)
+        queue = self.queue
+        queue.price[queue.new] = offer.prices
+        queue.quoted_wait_seconds[queue.new] = offer.riders.quoted_wait_seconds
+        queue.quoted_in[queue.new] = window.index
+        queue.quoted_as[queue.new] = policy_rows
+        return offer
+
+    def _choose(self, window: Window, offer: Offer) -> np.ndarray:
+        """Step 2: each new rider accepts the offer or leaves. Return which of them accepted."""
+        new = self.queue.new
+        choices = self.choice_model.choose([offer], self.day.acceptance_draw[new])
+        accepted = choices != NO_CHOICE
+        self.queue.accepted[new] = accepted
+        self.platform.observe_answers(window.time_seconds, offer, accepted)
+        self.log.answers.append(Answers(new, offer.prices, accepted, self.queue.quoted_wait_seconds[new]))
         return accepted
 
-    def _match(self, window: Window, ready: np.ndarray, rides: Rides) -> tuple[Assigned, np.ndarray]:
-        """The rides that drivers take up, and the riders who accepted and got none."""
-        prices = self.queue.price[ready]
-        batch = DispatchWindow.of(window, self.queue.riders.take(ready), prices, self.platform.policy.continuation)
-        rider_rows, taxi_rows = self.day.world.duty.rides(batch, *self.platform.dispatch.match(batch))
-        offered = offers(self.day, batch, rider_rows, taxi_rows)
-        is_taken = rides.taken_up(offered, prices[rider_rows], window.index)
-        return chosen(offered, is_taken), ready[np.bincount(rider_rows[is_taken], minlength=len(ready)) == 0]
+    def _match(self, window: Window, accepted: np.ndarray) -> MatchResult:
+        """Step 3: the platform matches all who have accepted to taxis, and each driver takes or declines the ride."""
+        queue = self.queue
+        requests = np.concatenate([queue.waiting, queue.new[accepted]])
+        prices = queue.price[requests]
+        continuation = self.platform.levers.policy.continuation
+        dispatch_window = DispatchWindow.of(window, queue.riders.take(requests), prices, continuation)
 
-    def _check_quoted_waits(self, window: Window, sent: Assigned, abandoned: np.ndarray) -> None:
-        """Those who gave up would have had a long pickup still to come."""
-        never_at = window.time_seconds + window.long_pickup_seconds + window.boarding_seconds
-        settled = np.concatenate([sent.request, abandoned])
-        picked_up_at = np.concatenate([sent.picked_up_at, [never_at] * len(abandoned)])
-        promised_at = self.queue.requested_at[settled] + self.queue.quoted_wait_seconds[settled]
-        self.people.waits.hear(self.day.trips.origin_zone[settled], picked_up_at - promised_at)
+        rider_rows, taxi_rows = self.platform.match(dispatch_window)
+        proposed = self.fleet.plans.propose_rides(dispatch_window, rider_rows, taxi_rows)
+        is_taken = self.ride_starter.ask_drivers(proposed, prices[rider_rows], window.index)
 
-    def _outcome(
-        self, window: Window, sent: Assigned, is_carried: np.ndarray, cost: np.ndarray, never_matched: np.ndarray
+        is_unmatched = np.bincount(rider_rows[is_taken], minlength=len(requests)) == 0
+        return MatchResult(filter_rows(proposed, is_taken), requests[is_unmatched])
+
+    def _report_wait_errors(self, window: Window, rides: ProposedRides, gave_up: np.ndarray) -> None:
+        """Tell the platform how far off its quoted waits were. A rider who gave up counts as having a long pickup."""
+        late_pickup_at = window.time_seconds + window.long_pickup_seconds + window.boarding_seconds
+        requests = np.concatenate([rides.request, gave_up])
+        picked_up_at = np.concatenate([rides.picked_up_at, np.full(len(gave_up), late_pickup_at)])
+        promised_at = self.day.trips.requested_at[requests] + self.queue.quoted_wait_seconds[requests]
+        self.platform.wait_estimate.record_errors(self.day.trips.origin_zone[requests], picked_up_at - promised_at)
+
+    def _build_outcome(
+        self, window: Window, rides: ProposedRides, started: StartedRides, never_matched: np.ndarray
     ) -> Outcome:
-        """Its riders are those carried, then those who cancel, and then those who gave up or declined."""
-        queue, pay, rides = self.queue, self.day.world.pay, chosen(sent, is_carried)
-        settled = np.concatenate([rides.request, sent.request[~is_carried], never_matched])
-        is_served = np.arange(len(settled)) < len(rides.request)
-        of_rides = profit(pay, fares=queue.price[rides.request], driver_pay=rides.driver_pay, cost=rides.cost)
-        of_cancellations = profit(pay, cost=cost[~is_carried])
-        profits = np.concatenate([of_rides, of_cancellations, np.zeros(len(never_matched))])
+        """Return what the plug-ins learn from. It lists the riders who are carried, who cancel, and then the rest."""
+        queue = self.queue
+        requests = np.concatenate([started.carried.request, started.cancelled.request, never_matched])
+        profits = np.concatenate([started.carried.profit, started.cancelled.profit, np.zeros(len(never_matched))])
+        is_served = np.arange(len(requests)) < len(started.carried.request)
+        is_stranded = queue.accepted[requests] & ~is_served
         return Outcome(
             time_seconds=window.time_seconds,
-            riders=queue.riders.take(settled),
-            prices=queue.price[settled],
-            accepted=queue.accepted[settled],
+            riders=queue.riders.take(requests),
+            prices=queue.price[requests],
+            accepted=queue.accepted[requests],
             served=is_served,
-            profits=profits - window.abandonment_cost * (queue.accepted[settled] & ~is_served),
-            quoted_in=queue.quoted_in[settled],
-            quoted_as=queue.quoted_as[settled],
-            dispatched_taxis=sent.taxi.copy(),
+            profits=profits - self.platform.payment.stranding_cost(is_stranded),
+            quoted_in=queue.quoted_in[requests],
+            quoted_as=queue.quoted_as[requests],
+            dispatched_taxis=rides.taxi.copy(),
         )
+
+    def _log_window(self, window: Window, gave_up: np.ndarray, solver_seconds: float) -> None:
+        closed = ClosedWindow(
+            time=window.time_seconds,
+            idle_taxis=len(window.taxis),
+            gave_up=gave_up,
+            waiting=self.queue.waiting,
+            fluid_bound=window.kept_share * window.solution.bound if self.with_bounds else np.nan,
+            solver_seconds=solver_seconds,
+            believed=self.platform.belief.willingness,
+            taxis=window.taxis if window.index in self.snapshot_windows else None,
+        )
+        self.log.windows.append(closed)

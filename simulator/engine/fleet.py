@@ -1,77 +1,85 @@
-"""The taxis, one for each driver of the roster."""
+"""The taxis, one for each driver of the roster: who is at work, what they have earned, and what they have driven."""
 
 import numpy as np
+import simpy
 
-from pricing.flow.boxes import compact_order
 from pricing.flow.jit import standalone
 from pricing.policies.riders_and_taxis import Taxis
+from simulator.engine.event_log import EventLog
+from simulator.engine.plans import TaxiPlans, find_idle_taxis
+from simulator.engine.ticks import Phase, Process, Ticks
 
 
 class Fleet:
-    """A busy taxi's zone and position are those where it will come free."""
+    """All the taxis of a run. Its process logs the legs that they have driven.
 
-    def __init__(self, size: int) -> None:
-        self.on_shift = np.zeros(size, bool)
-        self.free_at = np.zeros(size)
-        self.zone = np.zeros(size, np.int64)
-        self.position_km = np.zeros((size, 2))
-        self.is_repositioning = np.zeros(size, bool)
-        self._earned = np.zeros(size)  # by each driver, net of driving, once the present job is done
-        self._earning_per_second = np.zeros(size)  # during the present job
-        self.working = np.zeros(0, np.int64)  # those on shift, as a queue: of two equal taxis the first gets a ride
+    Attributes:
+        plans: Where each taxi is going, and when it will be there.
+        on_shift: By taxi id, whether its driver is at work.
+        working: The ids of the taxis at work, as a queue. If two taxis are equally good, the first gets the ride.
+    """
 
-    def idle(self, now: float) -> np.ndarray:
-        ids = np.empty(len(self.working), np.int64)
-        return ids[: _keep_idle(self.working, self.free_at, float(now), ids)]
+    def __init__(self, plans: TaxiPlans, log: EventLog) -> None:
+        taxi_count = len(plans.ends_at)
+        self.plans = plans
+        self.on_shift = np.zeros(taxi_count, bool)
+        self.working = np.zeros(0, np.int64)
+        self._log = log
+        self._booked_earnings = np.zeros(taxi_count)  # with the whole of the present job
+        self._earnings_per_second = np.zeros(taxi_count)  # of the present job
 
-    def idle_taxis(self, now: float) -> Taxis:
-        return taxis_among(self.idle(now), self.zone, self.position_km)
+    def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
+        while True:
+            yield ticks.wait_for(Phase.DRIVING)
+            self.log_driven_legs(env.now)
 
-    def start_shifts(self, taxis: np.ndarray, now: float) -> None:
-        self.on_shift[taxis], self.free_at[taxis], self.working = True, now, np.append(self.working, taxis)
+    def log_driven_legs(self, now: float) -> None:
+        for kind, legs in self.plans.collect_driven_legs(now):
+            self._log.legs[kind].append(legs)
+
+    def find_available_taxis(self, now: float) -> Taxis:
+        """Return the taxis at work that can take a new rider."""
+        return self.plans.find_available(self.working, now)
+
+    def find_idle_taxis(self, now: float) -> Taxis:
+        """Return the taxis at work that have nothing left to do."""
+        return find_idle_taxis(self.plans, self.working, now)
+
+    def find_busy_ids(self, now: float) -> np.ndarray:
+        return self.working.compress(self.plans.ends_at.take(self.working) > now)
+
+    def start_shifts(self, taxis: np.ndarray) -> None:
+        self.on_shift[taxis] = True
+        self.working = np.append(self.working, taxis)
 
     def end_shifts(self, taxis: np.ndarray) -> None:
         self.on_shift[taxis] = False
         self.working = self.working[self.on_shift.take(self.working)]
 
-    def book_earnings(self, taxis: np.ndarray, earnings: np.ndarray, job_seconds: np.ndarray) -> None:
-        """Spread the earnings of the jobs that these taxis begin evenly over their length."""
-        self._earned[taxis] += earnings
-        self._earning_per_second[taxis] = earnings / np.maximum(job_seconds, 1e-9)
+    def start_jobs(self, taxis: np.ndarray, earnings: np.ndarray, job_seconds: np.ndarray) -> None:
+        """Credit each taxi with the earnings of the job that it begins, and send it to the back of the queue."""
+        self._booked_earnings[taxis] += earnings
+        self._earnings_per_second[taxis] = earnings / np.maximum(job_seconds, 1e-9)
+        _move_to_the_back(self.working, np.array(taxis, np.int64), np.zeros(len(self.on_shift), bool))
 
-    def earned_by(self, now: float) -> np.ndarray:
-        """By driver. Pay accrues as the hours do, or a driver who has just set off would seem to earn a fortune."""
-        return self._earned - self._earning_per_second * np.maximum(self.free_at - now, 0.0)
+    def earnings_until(self, now: float) -> np.ndarray:
+        """Return what each driver has earned so far, less the cost of driving.
 
-    def send(
-        self, taxis: np.ndarray, zone: np.ndarray, position_km: np.ndarray, free_at: np.ndarray, *, empty: bool
-    ) -> None:
-        self.zone[taxis], self.position_km[taxis], self.free_at[taxis] = zone, position_km, free_at
-        self.is_repositioning[taxis] = empty
-        _move_to_the_back(self.working, np.array(taxis, np.int64), np.zeros(len(self.zone), bool))
-
-
-def taxis_among(ids: np.ndarray, zone: np.ndarray, position_km: np.ndarray) -> Taxis:
-    ids = ids.take(compact_order(position_km.take(ids, axis=0)))
-    return Taxis(id=ids, zone=zone.take(ids), position_km=position_km.take(ids, axis=0))
-
-
-@standalone
-def _keep_idle(working: np.ndarray, free_at: np.ndarray, now: float, idle: np.ndarray) -> int:
-    count = 0
-    for taxi in working:
-        idle[count] = taxi
-        count += free_at[taxi] <= now
-    return count
+        A job's earnings count bit by bit as it is driven. Otherwise a driver who has just set off would seem to have
+        very high earnings per hour.
+        """
+        seconds_left = np.maximum(self.plans.ends_at - now, 0.0)
+        return self._booked_earnings - self._earnings_per_second * seconds_left
 
 
 @standalone
 def _move_to_the_back(queue: np.ndarray, moving: np.ndarray, is_moving: np.ndarray) -> None:
+    """Reorder the queue in place. `is_moving` is scratch space by taxi id, and must start as all False."""
     for taxi in moving:
         is_moving[taxi] = True
-    count = 0
-    for place in range(len(queue)):
-        queue[count] = queue[place]
-        count += not is_moving[queue[place]]
-    for place in range(count, len(queue)):
-        queue[place] = moving[place - count]
+    staying_count = 0
+    for position in range(len(queue)):
+        queue[staying_count] = queue[position]  # the next taxi overwrites a moving one, which is faster than a branch
+        staying_count += not is_moving[queue[position]]
+    for position in range(staying_count, len(queue)):
+        queue[position] = moving[position - staying_count]

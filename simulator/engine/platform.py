@@ -1,43 +1,154 @@
-"""The platform's three levers, as the engine calls them."""
+"""A ride-hailing platform: the company that quotes prices and matches riders to taxis."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
+import numpy as np
+
+from pricing.curves import Curve
 from pricing.policies import Outcome, Window
+from pricing.policies.riders_and_taxis import Riders, Taxis, with_quoted_waits
 from pricing.policies.taxi_values import ValueTable
-from simulator.engine.guard import report_plugin_errors
-from simulator.engine.guarded_pricing import GuardedPolicy
-from simulator.engine.guarded_rules import GuardedDispatch, GuardedRepositioning
-from simulator.operations import NearestDispatch, OwnDispatch
-from simulator.scenario.schema import Scenario
+from simulator.acceptance.willingness import Willingness
+from simulator.behaviour.choice import Offer
+from simulator.engine.guards import GuardedDispatch, GuardedPolicy, GuardedRepositioning, report_plugin_errors
+from simulator.engine.quoting import QUOTING_MODES
+from simulator.operations import DispatchWindow
+from simulator.world.behaviours import build_belief, build_wait_estimate
+from simulator.world.day import Day
 
 
 @dataclass(frozen=True)
-class Platform:
+class Levers:
+    """The three plug-ins that steer a platform, each behind the guard that checks its answers."""
+
     policy: GuardedPolicy
     dispatch: GuardedDispatch
     repositioning: GuardedRepositioning
 
     @property
     def learns(self) -> bool:
+        """Whether any of the plug-ins has a `learn` method."""
         return self.policy.learns or self.dispatch.learns or self.repositioning.learns
 
     def learn(self, outcome: Outcome, window: Window) -> None:
-        for lever in (self.policy, self.dispatch, self.repositioning):
-            lever.learn(outcome, window)
-
-    def has_duty_to_serve(self, scenario: Scenario) -> bool:
-        """Whether it serves riders at a loss because it must. By default the dispatch rule decides that."""
-        if scenario.duty_to_serve is not None:
-            return scenario.duty_to_serve
-        if isinstance(self.dispatch.plugin, NearestDispatch):
-            return True
-        is_own_dispatch = isinstance(self.dispatch.plugin, OwnDispatch)
-        return bool(scenario.drivers.pay) and is_own_dispatch and not self.policy.has_continuation
+        for guard in (self.policy, self.dispatch, self.repositioning):
+            guard.learn(outcome, window)
 
     def value_table(self) -> ValueTable | None:
-        """The taxi values that its prices used or, failing that, its dispatch."""
-        for lever in (self.policy, self.dispatch):
-            with report_plugin_errors(f"{lever.title}: reading its value_table"):
-                if isinstance(table := getattr(lever.plugin, "value_table", None), ValueTable):
+        """Return the taxi values that the policy used. If it has none, return those of the dispatch rule."""
+        for guard in (self.policy, self.dispatch):
+            with report_plugin_errors(f"{guard.title}: reading its value_table"):
+                table = getattr(guard.plugin, "value_table", None)
+                if isinstance(table, ValueTable):
                     return table
         return None
+
+
+class Quote(NamedTuple):
+    """A platform's offer to the new riders, and each rider's row in the window that its policy saw."""
+
+    offer: Offer
+    policy_rows: np.ndarray
+
+
+class _BelievedCurves:
+    """Gives a window its acceptance curves, and notes whether the policy asked for any."""
+
+    def __init__(self, believed: Willingness) -> None:
+        self.were_used = False
+        self._believed = believed
+
+    def of_riders(self, riders: Riders) -> Curve:
+        self.were_used = True
+        return self._believed.of(riders)
+
+    def for_fares(self, fares: np.ndarray) -> Curve:
+        self.were_used = True
+        return self._believed.for_fares(fares)
+
+
+class Platform:
+    """One platform on one day. It owns everything that a company decides, believes or learns.
+
+    Two platforms on the same day share no state. The riders and the taxis belong to the market, and are passed in.
+
+    Attributes:
+        levers: Its pricing policy, dispatch rule and repositioning rule.
+        belief: What it believes that riders will pay.
+        wait_estimate: How it estimates the wait that it shows with a price.
+        payment: How it splits the money of a ride.
+    """
+
+    def __init__(self, day: Day, levers: Levers) -> None:
+        self.levers = levers
+        self.belief = build_belief(day)
+        self.wait_estimate = build_wait_estimate(day)
+        self.payment = day.world.payment
+        self._world = day.world
+        self._duty = day.world.duty
+        self._quoting_mode = QUOTING_MODES[day.world.scenario.quoting](day, self.wait_estimate)
+        self._curves = _BelievedCurves(self.belief.willingness)  # those of the latest window
+
+    def open_window(
+        self,
+        index: int,
+        now: float,
+        taxis: Taxis,
+        new_riders: Riders,
+        waiting: Riders,
+        waiting_prices: np.ndarray,
+        believed: Willingness | None = None,
+    ) -> Window:
+        """Return the window as the platform sees it, with a row and an estimated wait for each new rider.
+
+        `believed` stands in for the platform's present belief, when an earlier window is scored again as a snapshot.
+        """
+        world = self._world
+        scenario = world.scenario
+        terms = self.payment.platform_terms
+        wait_seconds = self.wait_estimate.estimate_waits(now, new_riders, taxis)
+        waiting_prices.setflags(write=False)
+        self._curves = _BelievedCurves(believed or self.belief.willingness)
+        return Window(
+            index=index,
+            time_seconds=now,
+            window_seconds=scenario.window_seconds,
+            end_seconds=world.timeline.closes,
+            taxis=taxis,
+            riders=with_quoted_waits(new_riders, wait_seconds),
+            waiting=waiting,
+            waiting_prices=waiting_prices,
+            curve_for=self._curves.for_fares,
+            curve_of=self._curves.of_riders,
+            payment=self.payment,
+            cost_per_hour=terms.cost_per_hour,
+            driver_share=terms.driver_share,
+            abandonment_cost=terms.abandonment_cost,
+            patience_seconds=scenario.patience_seconds,
+            max_pickup_seconds=scenario.pickup_limit_seconds,
+            boarding_seconds=scenario.riders.boarding_seconds,
+            price_limits=scenario.price_limits.multiples,
+            duty_to_serve=scenario.duty_to_serve,
+            space=world.space,
+            zone_position_km=world.city.zones.centroid_km,
+            zone_ids=world.city.zones.label,
+        )
+
+    def quote(self, window: Window) -> Quote:
+        """Ask the policy for prices for the latest window, and then apply exploration, the limits and the duty."""
+        prices, policy_rows = self._quoting_mode.price_riders(window, self.levers.policy)
+        if self._curves.were_used:  # a policy that ignores the belief gains nothing from improving it
+            prices = self.belief.add_exploration(prices, window.riders)
+        prices = window.within_limits(prices)
+        prices = self._duty.adjust_prices(window, prices)
+        return Quote(Offer(window.riders, prices), policy_rows)
+
+    def observe_answers(self, now: float, offer: Offer, accepted: np.ndarray) -> None:
+        """Let the belief learn from who accepted the offer."""
+        self.belief.observe(now, offer.riders, offer.prices, accepted)
+
+    def match(self, window: DispatchWindow) -> tuple[np.ndarray, np.ndarray]:
+        """Ask the dispatch rule for a matching, and apply the duty. Return the rows of the riders and of the taxis."""
+        rider_rows, taxi_rows = self.levers.dispatch.match(window)
+        return self._duty.adjust_matching(window, rider_rows, taxi_rows)

@@ -1,142 +1,122 @@
-"""Who gets a price of their own: each rider, each counted group, or each forecast group."""
+"""The quoting modes, which decide what a policy prices: each rider, groups of riders, or forecast groups."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pricing.curves import Curve
 from pricing.policies import Window
-from pricing.policies.riders_and_taxis import MarketRiders, Riders, Taxis
-from simulator.acceptance.willingness import Willingness
+from pricing.policies.riders_and_taxis import Riders, with_quoted_waits
 from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import group_of
-from simulator.engine.guarded_pricing import GuardedPolicy
+from simulator.engine.guards import GuardedPolicy
+from simulator.operations.wait_estimates import WaitEstimate
 from simulator.world.day import Day
-from simulator.world.people import People
 
 
-class Quotes(NamedTuple):
-    """For each new rider."""
+class PolicyPrices(NamedTuple):
+    """For each new rider: the policy's price, and the row that stood for the rider in the window that it saw."""
 
     prices: np.ndarray
-    acceptance: np.ndarray
-    rows: np.ndarray  # in the window that the policy saw
+    rows: np.ndarray
 
 
-class _Curves:
-    """Notes whether a policy looked at the belief. One that does not has nothing to explore for."""
+class QuotingMode(Protocol):
+    """Shows a window to the policy, and turns the policy's answer into one price for each new rider."""
 
-    def __init__(self, believed: Willingness) -> None:
-        self._believed, self.were_used = believed, False
-
-    def __call__(self, riders: Riders) -> Curve:
-        self.were_used = True
-        return self._believed.of(riders)
-
-    def for_fares(self, fares: np.ndarray) -> Curve:
-        self.were_used = True
-        return self._believed.for_fares(fares)
+    def price_riders(self, window: Window, policy: GuardedPolicy) -> PolicyPrices: ...
 
 
-def with_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
-    if not isinstance(riders, MarketRiders):
-        return riders
-    return replace(riders, quoted_wait_seconds=np.broadcast_to(seconds, len(riders)))
+class IndividualQuoting:
+    """The policy sees every new rider, and gives each a price of their own."""
+
+    def price_riders(self, window: Window, policy: GuardedPolicy) -> PolicyPrices:
+        return PolicyPrices(policy.prices(window), np.arange(len(window.riders)))
 
 
-def open_window(
-    day: Day,
-    believed: Willingness,
-    index: int,
-    now: float,
-    taxis: Taxis,
-    new: Riders,
-    waiting: Riders,
-    prices: np.ndarray,
-) -> Window:
-    """The window with every rider on a row of their own. `prices` are those of the waiting."""
-    world, scenario = day.world, day.world.scenario
-    prices.setflags(write=False)
-    return Window(
-        index=index,
-        time_seconds=now,
-        window_seconds=scenario.window_seconds,
-        end_seconds=world.timeline.closes,
-        taxis=taxis,
-        riders=new,
-        waiting=waiting,
-        waiting_prices=prices,
-        curve_for=(curves := _Curves(believed)).for_fares,
-        curve_of=curves,
-        cost_per_hour=scenario.cost_per_hour if world.pay.driver_share is None else 0.0,
-        patience_seconds=scenario.patience_seconds,
-        max_pickup_seconds=scenario.pickup_limit_seconds,
-        zone_position_km=world.city.zones.centroid_km,
-        boarding_seconds=scenario.riders.boarding_seconds,
-        driver_share=world.pay.driver_share,
-        abandonment_cost=scenario.riders.abandonment_cost,
-        price_limits=scenario.price_limits.multiples,
-        space=world.space,
-        zone_ids=world.city.zones.label,
-        duty_to_serve=scenario.duty_to_serve,
-    )
+@dataclass(frozen=True)
+class GroupedQuoting:
+    """The policy sees the new riders counted in groups. A group is one zone of origin and one band of distance."""
+
+    day: Day
+
+    def price_riders(self, window: Window, policy: GuardedPolicy) -> PolicyPrices:
+        group_ids = _find_group_ids(self.day, window.riders)
+        group_window = replace(window, riders=_average_by_group(window.riders, group_ids))
+        return _price_by_group(window.riders, group_ids, group_window, policy)
 
 
-def quote(day: Day, window: Window, policy: GuardedPolicy, people: People) -> Quotes:
-    world, riders = day.world, window.riders
-    if world.scenario.quoting == "individual":
-        prices, rows = policy.prices(window), np.arange(len(riders))
-    else:
-        cells = group_of(riders.origin_zone, riders.distance_km, world.scenario.distance_bands_km)
-        if world.scenario.quoting == "grouped":
-            shown = replace(window, riders=_counted_groups(riders, cells))
-        else:
-            groups = world.on_terms(_forecast_groups(day, window))
-            groups = with_waits(groups, people.waits.quote(window.time_seconds, groups, window.taxis))
-            shown = replace(window, riders=groups, arrivals="poisson")
-        rows = shown.riders.id.searchsorted(cells)
-        prices = (policy.prices(shown) / shown.riders.reference_fare)[rows] * riders.reference_fare
-    if isinstance(window.curve_of, _Curves) and window.curve_of.were_used:
-        prices = people.belief.add_exploration(prices, riders)
-    prices = world.duty.offers(window, window.within_limits(prices))
-    truth = window.curve if world.is_truth_known else world.willingness.of(riders)
-    return Quotes(prices=prices, acceptance=truth.acceptance(prices), rows=rows)
+@dataclass(frozen=True)
+class PostedQuoting:
+    """The policy sees only a forecast of every group, as if it had posted its prices before the window opened."""
+
+    day: Day
+    wait_estimate: WaitEstimate
+
+    def price_riders(self, window: Window, policy: GuardedPolicy) -> PolicyPrices:
+        groups = self.day.world.add_pay_and_fees(self._forecast_groups(window))
+        wait_seconds = self.wait_estimate.estimate_waits(window.time_seconds, groups, window.taxis)
+        group_window = replace(window, riders=with_quoted_waits(groups, wait_seconds), arrivals="poisson")
+        return _price_by_group(window.riders, _find_group_ids(self.day, window.riders), group_window, policy)
+
+    def _forecast_groups(self, window: Window) -> Riders:
+        """Return a row for every zone and band of distance, from what was known when the window opened."""
+        world = self.day.world
+        forecast = self.day.forecast
+        opened_at = window.time_seconds - window.window_seconds
+        seconds_with_requests = window.window_seconds if opened_at < world.timeline.closes else 0.0
+        requests_by_zone = forecast.requests_per_second(opened_at) * seconds_with_requests
+        mix = forecast.trip_mix(opened_at, world.scenario.distance_bands_km)
+        has_demand = np.broadcast_to(world.zone_scale[:, None] > 0, mix.share.shape)
+        zone, band = np.nonzero(has_demand)
+        return Riders(
+            id=np.ravel_multi_index((zone, band), mix.share.shape),
+            count=requests_by_zone[zone] * mix.share[zone, band],
+            requested_at=np.full(len(zone), opened_at),
+            origin_zone=zone,
+            destination_zone=np.zeros(len(zone), np.int64),
+            position_km=world.city.zones.centroid_km[zone],
+            distance_km=mix.distance_km[zone, band],
+            trip_seconds=world.travel.trip_seconds(mix.distance_km[zone, band], mix.duration_seconds[zone, band]),
+            reference_fare=mix.fare[zone, band],
+            pickup_seconds_per_km=pickup_seconds_per_km(world.travel, opened_at, zone),
+        )
 
 
-def _counted_groups(riders: Riders, cells: np.ndarray) -> Riders:
-    ids, first, rows, counts = np.unique(cells, return_index=True, return_inverse=True, return_counts=True)
+# How to make each mode, by its name in the scenario's `quoting`.
+QUOTING_MODES: dict[str, Callable[[Day, WaitEstimate], QuotingMode]] = {
+    "individual": lambda day, wait_estimate: IndividualQuoting(),
+    "grouped": lambda day, wait_estimate: GroupedQuoting(day),
+    "posted": PostedQuoting,
+}
 
-    def mean(values: np.ndarray) -> np.ndarray:
+
+def _find_group_ids(day: Day, riders: Riders) -> np.ndarray:
+    return group_of(riders.origin_zone, riders.distance_km, day.world.scenario.distance_bands_km)
+
+
+def _price_by_group(riders: Riders, group_ids: np.ndarray, group_window: Window, policy: GuardedPolicy) -> PolicyPrices:
+    """Quote every member of a group the same multiple of their own reference fare."""
+    groups = group_window.riders
+    multipliers = policy.prices(group_window) / groups.reference_fare
+    rows = groups.id.searchsorted(group_ids)
+    return PolicyPrices(multipliers[rows] * riders.reference_fare, rows)
+
+
+def _average_by_group(riders: Riders, group_ids: np.ndarray) -> Riders:
+    """Return one row for each group that has riders, with their number and the means of their columns."""
+    ids, first_members, rows, counts = np.unique(group_ids, return_index=True, return_inverse=True, return_counts=True)
+
+    def group_means(values: np.ndarray) -> np.ndarray:
         return np.bincount(rows, values, len(ids)) / counts
 
-    fixed = {
+    columns = {
         "id": ids,
         "count": counts.astype(np.float64),
-        "origin_zone": riders.origin_zone[first],
+        "origin_zone": riders.origin_zone[first_members],
         "destination_zone": np.zeros(len(ids), np.int64),
-        "position_km": np.column_stack([mean(axis) for axis in riders.position_km.T]),
+        "position_km": np.column_stack([group_means(axis) for axis in riders.position_km.T]),
     }
-    return replace(
-        riders, **fixed, **{name: mean(column) for name, column in vars(riders).items() if name not in fixed}
-    )
-
-
-def _forecast_groups(day: Day, window: Window) -> Riders:
-    """Every zone and band, from what was known when the window opened."""
-    world, opened_at = day.world, window.time_seconds - window.window_seconds
-    mix = day.forecast.trip_mix(opened_at, world.scenario.distance_bands_km)
-    expected = day.forecast.requests_per_second(opened_at) * window.window_seconds * (opened_at < world.timeline.closes)
-    zone, band = np.nonzero(np.broadcast_to(world.zone_scale[:, None] > 0, mix.share.shape))
-    return Riders(
-        id=np.ravel_multi_index((zone, band), mix.share.shape),
-        count=expected[zone] * mix.share[zone, band],
-        requested_at=np.full(len(zone), opened_at),
-        origin_zone=zone,
-        destination_zone=np.zeros(len(zone), np.int64),
-        position_km=world.city.zones.centroid_km[zone],
-        distance_km=mix.distance_km[zone, band],
-        trip_seconds=world.travel.trip_seconds(mix.distance_km[zone, band], mix.duration_seconds[zone, band]),
-        reference_fare=mix.fare[zone, band],
-        pickup_seconds_per_km=pickup_seconds_per_km(world.travel, opened_at, zone),
-    )
+    means = {name: group_means(column) for name, column in vars(riders).items() if name not in columns}
+    return replace(riders, **columns, **means)

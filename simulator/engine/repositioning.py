@@ -1,118 +1,145 @@
-"""The process that shows the repositioning rule the coming hour, and moves the idle taxis that it chooses."""
+"""The process that shows the repositioning rule the coming hour, and moves the idle taxis that the rule chooses."""
 
-from functools import lru_cache, partial
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import simpy
 
-from simulator.behaviour.money import earnings
 from simulator.city.placement import draw_positions
-from simulator.engine.events import EventLog, Repositioned
+from simulator.engine.event_log import NO_REQUEST, Bookings, EventLog, LegKind, Legs
 from simulator.engine.fleet import Fleet
-from simulator.engine.guarded_rules import GuardedRepositioning
+from simulator.engine.platform import Platform
 from simulator.engine.riders import RiderQueue
 from simulator.engine.ticks import Phase, Process, Ticks
-from simulator.operations.outlook import ROUND_SECONDS, STEP_COUNT, Outlook
+from simulator.operations.outlook import ROUND_COUNT, ROUND_SECONDS, Outlook
 from simulator.time.clock import HOUR_SECONDS
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
-from simulator.world.world import UsualTrips, World
 
-MEMORY_SECONDS = 1800
+RECENT_SECONDS = 1800
+
+
+class RecentSales(NamedTuple):
+    """What the riders of the last half hour agreed to pay. The arrays are sums by zone of origin."""
+
+    accepted_share: float
+    prices: np.ndarray
+    tips: np.ndarray
+    reference_fares: np.ndarray
+
+    def city_rate(self, amounts: np.ndarray, prior: float) -> float:
+        """Return the amounts as a multiple of the reference fares. With no riders at all, it is `prior`."""
+        return (amounts.sum() + prior) / (self.reference_fares.sum() + 1)
+
+    def expected_amounts(self, amounts: np.ndarray, usual_fare: np.ndarray, city_rate: float) -> np.ndarray:
+        """Return what a usual ride from each zone brings, at the rate that the zone's recent riders paid.
+
+        The rate of the whole city counts as much as one ride, which steadies a zone with few riders.
+        """
+        return usual_fare * (amounts + city_rate * usual_fare) / (self.reference_fares + usual_fare)
 
 
 class Repositioning:
-    def __init__(self, day: Day, rule: GuardedRepositioning, fleet: Fleet, queue: RiderQueue, log: EventLog) -> None:
-        self.day, self.world, self.rule, self.fleet, self.queue, self.log = day, day.world, rule, fleet, queue, log
-        self.rng = day.seeds.rng(Stream.REPOSITIONING)
-        self._usual_trips = lru_cache(maxsize=1)(partial(_usual_trips, day.world))
+    """Every five minutes, asks the platform's repositioning rule which idle taxis to move, and moves them."""
+
+    def __init__(self, day: Day, platform: Platform, fleet: Fleet, queue: RiderQueue, log: EventLog) -> None:
+        self._day = day
+        self._world = day.world
+        self._rule = platform.levers.repositioning
+        self._payment = platform.payment
+        self._fleet = fleet
+        self._queue = queue
+        self._log = log
+        self._rng = day.seeds.rng(Stream.REPOSITIONING)
+        self._usual_trips_at = lru_cache(maxsize=1)(day.world.usual_trips)  # they change only once an hour
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
-        next_round = env.now + ROUND_SECONDS
+        round_index = 0
+        next_round_at = env.now + ROUND_SECONDS
         while True:
-            yield ticks.next(Phase.REPOSITIONING)
-            if next_round <= env.now < self.world.timeline.closes:
-                next_round = env.now + ROUND_SECONDS
-                self._move(*self.rule.moves(self._outlook(env.now)), env.now)
+            yield ticks.wait_for(Phase.REPOSITIONING)
+            if next_round_at <= env.now < self._world.timeline.closes:
+                taxis, zones = self._rule.moves(self._build_outlook(round_index, env.now))
+                self._move_taxis(taxis, zones, env.now)
+                round_index += 1
+                next_round_at = env.now + ROUND_SECONDS
 
-    def _outlook(self, now: float) -> Outlook:
-        world, fleet, queue, trips = self.world, self.fleet, self.queue, self.day.trips
-        taxis, busy = fleet.idle_taxis(now), fleet.working.compress(fleet.free_at.take(fleet.working) > now)
-        ahead = np.arange(STEP_COUNT) * ROUND_SECONDS
-        seconds_open = np.clip(world.timeline.closes - now - ahead, 0, ROUND_SECONDS)
-        recent = trips.between(now - MEMORY_SECONDS, now)
-        usual, mean_ride = self._usual_trips(now // HOUR_SECONDS * HOUR_SECONDS)
-        accepted = recent.start + np.flatnonzero(queue.accepted[recent])
-        paid, tips, fares = (
-            np.bincount(trips.origin_zone.take(accepted), each[accepted], world.city.zones.slots)
-            for each in (queue.price, self.day.tips_and_taxes[0], trips.fare)
-        )
-        level = (paid.sum() + 1) / (fares.sum() + 1)
-        usual_fare, usual_km, usual_seconds = mean_ride
-        fixed_pay = world.pay.for_trips(usual_km, usual_seconds, usual_fare, np.nan)
-        usual_price = _at_recent_rates(usual_fare, paid, fares, level)
-        ride_pay = earnings(
-            world.pay,
-            fares=usual_price,
-            driver_pay=(world.pay.driver_share or 0.0) * usual_price + fixed_pay,
-            tips=_at_recent_rates(usual_fare, tips, fares, tips.sum() / (fares.sum() + 1)),
-            cost=0.0,
-        )
+    def _build_outlook(self, round_index: int, now: float) -> Outlook:
+        world = self._world
+        payment = self._payment
+        plans = self._fleet.plans
+        idle = self._fleet.find_idle_taxis(now)
+        busy = self._fleet.find_busy_ids(now)
+
+        seconds_ahead = np.arange(ROUND_COUNT) * ROUND_SECONDS
+        seconds_open = np.clip(world.timeline.closes - now - seconds_ahead, 0, ROUND_SECONDS)
+        planned_fleet_sizes = world.fleet_plan.sizes_at(now + seconds_ahead + ROUND_SECONDS)
+
+        usual = self._usual_trips_at(now // HOUR_SECONDS * HOUR_SECONDS)
+        sales = self._sum_recent_sales(now)
+        price_level = sales.city_rate(sales.prices, prior=1)
+        usual_price = sales.expected_amounts(sales.prices, usual.mean_fare, price_level)
+        usual_tip = sales.expected_amounts(sales.tips, usual.mean_fare, sales.city_rate(sales.tips, prior=0))
+        usual_trip_pay = payment.trip_pay.compute(usual.mean_km, usual.mean_seconds, usual.mean_fare, np.nan)
+
         return Outlook(
-            index=len(self.log.repositionings),
+            index=round_index,
             time_seconds=now,
             end_seconds=world.timeline.closes,
-            taxis=taxis,
-            idle_since=fleet.free_at[taxis.id],
-            due_zone=fleet.zone[busy],
-            due_at=fleet.free_at[busy],
-            due_empty=fleet.is_repositioning[busy],
-            waiting=queue.riders.take(queue.waiting),
-            requests=self.day.forecast.requests_per_second(now, ahead) * seconds_open[:, None],
-            fleet_change=world.fleet_plan.sizes_at(now + ahead + ROUND_SECONDS) - world.fleet_plan.at(now),
-            accepted_share=(len(accepted) + 1) / (recent.stop - recent.start + 1),
-            price_level=level,
-            ride_pay=ride_pay,
+            taxis=idle,
+            idle_since=plans.ends_at[idle.id],
+            due_zone=plans.end_zone[busy],
+            due_at=plans.ends_at[busy],
+            due_empty=plans.is_repositioning[busy],
+            waiting=self._queue.riders.take(self._queue.waiting),
+            requests=self._day.forecast.requests_per_second(now, seconds_ahead) * seconds_open[:, None],
+            fleet_change=planned_fleet_sizes - world.fleet_plan.size_at(now),
+            accepted_share=sales.accepted_share,
+            price_level=price_level,
+            ride_pay=payment.taxi_income(usual_price, usual_trip_pay, usual_tip),
+            fixed_ride_pay=usual_trip_pay,
             zone_ids=world.city.zones.label,
             zone_position_km=world.city.zones.centroid_km,
-            cost_per_hour=world.scenario.cost_per_hour,
+            travel_seconds=usual.travel_seconds,
+            destination_shares=usual.destination_shares,
+            trip_seconds=usual.trip_seconds,
+            trip_fares=usual.trip_fares,
             patience_seconds=world.scenario.patience_seconds,
             max_pickup_seconds=world.scenario.pickup_limit_seconds,
-            driver_share=world.pay.driver_share,
-            fixed_ride_pay=fixed_pay,
             boarding_seconds=world.scenario.riders.boarding_seconds,
-            abandonment_cost=world.scenario.riders.abandonment_cost,
-            **usual._asdict(),
+            payment=payment,
+            cost_per_hour=payment.cost_per_hour,
+            driver_share=payment.platform_terms.driver_share,
+            abandonment_cost=payment.abandonment_cost,
         )
 
-    def _move(self, taxis: np.ndarray, zones: np.ndarray, now: float) -> None:
-        world, from_zone = self.world, self.fleet.zone[taxis]
-        from_km, to_km = self.fleet.position_km[taxis], draw_positions(world.placement, zones, self.rng)
-        seconds = world.travel.empty_seconds(now, from_zone, zones, world.space.distance_km(from_km, to_km))
-        seconds = seconds / world.events.factor("speed", now, from_zone)
-        self.fleet.send(taxis, zones, to_km, now + seconds, empty=True)
-        moved = Repositioned(
-            taxi=taxis,
-            left_at=np.full(len(taxis), now),
-            arrived_at=now + seconds,
-            from_km=from_km,
-            to_km=to_km,
-            cost=world.scenario.cost_per_hour / HOUR_SECONDS * seconds,
+    def _sum_recent_sales(self, now: float) -> RecentSales:
+        trips = self._day.trips
+        recent = trips.between(now - RECENT_SECONDS, now)
+        accepted = recent.start + np.flatnonzero(self._queue.accepted[recent])
+        zones = trips.origin_zone.take(accepted)
+        zone_slots = self._world.city.zones.slots
+        return RecentSales(
+            accepted_share=(len(accepted) + 1) / (recent.stop - recent.start + 1),
+            prices=np.bincount(zones, self._queue.price[accepted], zone_slots),
+            tips=np.bincount(zones, self._day.tips[accepted], zone_slots),
+            reference_fares=np.bincount(zones, trips.fare[accepted], zone_slots),
         )
-        self.fleet.book_earnings(taxis, -moved.cost, seconds)
-        self.log.repositionings.append(moved)
 
+    def _move_taxis(self, taxis: np.ndarray, to_zones: np.ndarray, now: float) -> None:
+        world = self._world
+        plans = self._fleet.plans
+        from_zones = plans.end_zone[taxis]
+        from_km = plans.end_position_km[taxis]
+        to_km = draw_positions(world.placement, to_zones, self._rng)
+        usual_seconds = world.travel.empty_seconds(now, from_zones, to_zones, world.space.distance_km(from_km, to_km))
+        seconds = usual_seconds / world.events.factor("speed", now, from_zones)
 
-def _at_recent_rates(usual_fare: np.ndarray, paid: np.ndarray, fares: np.ndarray, city_rate: float) -> np.ndarray:
-    """By zone: what is paid on its usual fare, if its recent riders paid `paid` on `fares`.
+        no_request = np.full(len(taxis), NO_REQUEST)
+        sent_at = np.full(len(taxis), now)
+        plans.add_legs(LegKind.REPOSITIONING, Legs(no_request, taxis, sent_at, now + seconds, from_km, to_km), to_zones)
 
-    The whole city's rate counts as much as one ride, which steadies a zone with few riders.
-    """
-    return usual_fare * (paid + city_rate * usual_fare) / (fares + usual_fare)
-
-
-def _usual_trips(world: World, at: float) -> tuple[UsualTrips, list[np.ndarray]]:
-    """With each origin's mean fare, kilometres and seconds."""
-    usual = world.usual_trips(at)
-    tables = (usual.trip_fares, world.model.mean_km, usual.trip_seconds)
-    return usual, [np.einsum("od,od->o", usual.destination_shares, table) for table in tables]
+        money = self._payment.settle_empty_drives(seconds)
+        self._fleet.start_jobs(taxis, money.earnings, seconds)
+        self._log.moves.append(Bookings(no_request, taxis, sent_at, *money))

@@ -1,39 +1,56 @@
-"""The riders: the process that brings them in, and the queue of those who accepted and wait for a taxi."""
+"""The riders: the process that brings in new requests, and the queue of those who accepted and wait for a taxi."""
 
 import numpy as np
 import simpy
 
-from simulator.engine.quoting import with_waits
+from pricing.policies.riders_and_taxis import with_quoted_waits
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.world.day import Day
 
 
 class RiderQueue:
-    """Holds request ids. The other arrays cover the whole day, and are filled as riders are quoted."""
+    """Knows which requests are new and which are waiting, and what each rider has been quoted.
 
-    def __init__(self, day: Day, patience_seconds: float) -> None:
-        self.requested_at, self.patience_seconds = day.trips.requested_at, patience_seconds
+    Attributes:
+        new: The ids of the requests that were made in the window that is closing.
+        waiting: The ids of the riders who accepted in an earlier window and have no taxi yet.
+        arrived_count: How many requests have been made so far. Ids are in the order of time.
+        riders: All the day's riders, by request id.
+        price: By request id, the quoted price. This and the next arrays are filled in as riders are quoted.
+        quoted_wait_seconds: The wait that was shown with the price.
+        accepted: Whether the rider accepted.
+        quoted_in: The index of the window that priced the rider.
+        quoted_as: The rider's row in the window that the policy saw. The members of a group share one row.
+    """
+
+    def __init__(self, day: Day) -> None:
+        request_count = len(day.trips)
+        self.new = np.zeros(0, np.int64)
+        self.waiting = np.zeros(0, np.int64)
         self.arrived_count = 0
-        self.new = self.waiting = np.zeros(0, np.int64)
-        self.price = np.zeros(len(day.trips))
-        self.quoted_wait_seconds = np.full(len(day.trips), np.nan)
-        self.riders = with_waits(day.riders, self.quoted_wait_seconds.view())
-        self.accepted = np.zeros(len(day.trips), bool)
-        self.quoted_in = np.zeros(len(day.trips), np.int32)
-        self.quoted_as = np.zeros(len(day.trips), np.int32)
+        self.price = np.zeros(request_count)
+        self.quoted_wait_seconds = np.full(request_count, np.nan)
+        self.accepted = np.zeros(request_count, bool)
+        self.quoted_in = np.zeros(request_count, np.int32)
+        self.quoted_as = np.zeros(request_count, np.int32)
+        # The riders hold a read-only view of the waits, so they show each wait as soon as it is filled in.
+        self.riders = with_quoted_waits(day.riders, self.quoted_wait_seconds.view())
+        self._patience_seconds = day.world.scenario.patience_seconds
 
     @property
     def is_finished(self) -> bool:
-        return self.arrived_count == len(self.requested_at) and not len(self.waiting)
+        """Whether all the day's requests have been made, and nobody is waiting."""
+        return self.arrived_count == len(self.riders) and not len(self.waiting)
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
-            yield ticks.next(Phase.ARRIVALS)
-            arrived_count = int(self.requested_at.searchsorted(env.now))
-            self.new, self.arrived_count = np.arange(self.arrived_count, arrived_count), arrived_count
+            yield ticks.wait_for(Phase.ARRIVALS)
+            first_new = self.arrived_count
+            self.arrived_count = int(self.riders.requested_at.searchsorted(env.now))
+            self.new = np.arange(first_new, self.arrived_count)
 
-    def keep_waiting(self, unmatched: np.ndarray, next_dispatch_seconds: float) -> np.ndarray:
-        """Returns those whose patience ends before the next dispatch."""
-        is_patient = next_dispatch_seconds - self.requested_at[unmatched] <= self.patience_seconds
+    def wait_or_give_up(self, unmatched: np.ndarray, next_matching_at: float) -> np.ndarray:
+        """Keep the unmatched riders whose patience lasts until the next matching, and return those who give up."""
+        is_patient = next_matching_at - self.riders.requested_at[unmatched] <= self._patience_seconds
         self.waiting = unmatched[is_patient]
         return unmatched[~is_patient]

@@ -1,4 +1,4 @@
-"""One day under one platform."""
+"""One day under one platform: the actors of the simulation, and the loop over its windows."""
 
 import math
 from collections.abc import Callable, Container
@@ -6,76 +6,106 @@ from collections.abc import Callable, Container
 import simpy
 
 from simulator.engine.dispatcher import Dispatcher
-from simulator.engine.events import EventLog
+from simulator.engine.event_log import EventLog
 from simulator.engine.fleet import Fleet
 from simulator.engine.opening import SteadyOpening
-from simulator.engine.platform import Platform
+from simulator.engine.plans import OneRideAtATime
+from simulator.engine.platform import Levers, Platform
 from simulator.engine.repositioning import Repositioning
 from simulator.engine.riders import RiderQueue
+from simulator.engine.rides import RideStarter
 from simulator.engine.shifts import Shifts
 from simulator.engine.ticks import Actor, Process, Ticks
+from simulator.world.behaviours import build_behaviours
 from simulator.world.day import Day
-from simulator.world.people import People
+
+WindowCallback = Callable[[int], object]  # gets the number of windows that are done
 
 
 class Simulation:
-    """A day that can be played a few windows at a time."""
+    """A day that can be played a few windows at a time. What happens is appended to `log`.
+
+    Args:
+        day: The riders, the drivers and their random draws.
+        levers: The plug-ins that steer the platform.
+        with_bounds: Whether to log each window's fluid bound.
+        snapshot_windows: The indices of the windows whose idle taxis are logged, to be scored later as snapshots.
+    """
 
     def __init__(
-        self, day: Day, platform: Platform, *, with_bounds: bool = False, kept_windows: Container[int] = ()
+        self, day: Day, levers: Levers, *, with_bounds: bool = False, snapshot_windows: Container[int] = ()
     ) -> None:
-        self.day, self.log, timeline = day, EventLog(), day.world.timeline
+        self.day = day
+        self.log = EventLog()
+        self._queue = RiderQueue(day)
+        self._fleet = Fleet(OneRideAtATime(day), self.log)
+
+        timeline = day.world.timeline
         self._env = simpy.Environment(timeline.opens)
         self._ticks = Ticks(self._env, timeline.opens, timeline.window_seconds)
-        self._queue, fleet, people = (
-            RiderQueue(day, day.world.scenario.patience_seconds),
-            Fleet(len(day.roster)),
-            People.of(day),
-        )
-        actors: list[Actor] = [
-            Shifts(day, fleet, people.attendance, self.log),
-            self._queue,
-            Dispatcher(day, platform, people, fleet, self._queue, self.log, with_bounds, kept_windows),
-            Repositioning(day, platform.repositioning, fleet, self._queue, self.log),
-        ]
-        if people.entry:
-            actors.append(SteadyOpening(day, people.entry, fleet, self._queue, self.log))
-        self._stories = [actor.run(self._env, self._ticks) for actor in actors]
-        for story in self._stories:
-            self._env.process(story)
+        actors = self._create_actors(Platform(day, levers), with_bounds, snapshot_windows)
+        self._processes = [actor.run(self._env, self._ticks) for actor in actors]
+        for process in self._processes:
+            self._env.process(process)
 
     @property
     def window_index(self) -> int:
-        return self._ticks.index
+        """The number of windows that have been played."""
+        return self._ticks.window_index
 
-    def advance(self, windows: float = math.inf, after_window: Callable[[int], object] | None = None) -> None:
-        """Windows go on past the end until the last waiting rider has a taxi or has given up."""
-        ticks, last = self._ticks, self._ticks.index + windows
+    @property
+    def is_over(self) -> bool:
+        """Whether the run has closed, and the last waiting rider has got a taxi or has given up."""
+        return self.window_index >= self.day.world.timeline.window_count and self._queue.is_finished
 
-        def keep_time() -> Process:
-            while ticks.index < last and (
-                ticks.index < self.day.world.timeline.window_count or not self._queue.is_finished
-            ):
-                yield from ticks.close_window()
-                if after_window:
-                    after_window(ticks.index)
-
-        self._env.run(self._env.process(keep_time()))
+    def advance(self, windows: float = math.inf, after_window: WindowCallback | None = None) -> None:
+        """Play this many windows, or fewer if the run is over before."""
+        self._env.run(self._env.process(self._close_windows(self.window_index + windows, after_window)))
+        if self.is_over:
+            self._fleet.log_driven_legs(math.inf)  # the taxis finish their plans
 
     def close(self) -> None:
-        for story in self._stories:
-            story.close()  # or the environment would hold the whole day in memory until a full garbage collection
+        """Stop the processes. Otherwise they would keep the whole day in memory until a full garbage collection."""
+        for process in self._processes:
+            process.close()
+
+    def _close_windows(self, until_index: float, after_window: WindowCallback | None) -> Process:
+        while self.window_index < until_index and not self.is_over:
+            yield from self._ticks.close_window()
+            if after_window:
+                after_window(self.window_index)
+
+    def _create_actors(self, platform: Platform, with_bounds: bool, snapshot_windows: Container[int]) -> list[Actor]:
+        day = self.day
+        fleet = self._fleet
+        queue = self._queue
+        log = self.log
+        behaviours = build_behaviours(day)
+        ride_starter = RideStarter(day, behaviours, platform.payment, fleet, log)
+        actors: list[Actor] = [
+            fleet,
+            Shifts(day, fleet, behaviours.attendance, log),
+            queue,
+            Dispatcher(
+                day, platform, behaviours.choice, ride_starter, fleet, queue, log, with_bounds, snapshot_windows
+            ),
+            Repositioning(day, platform, fleet, queue, log),
+        ]
+        if behaviours.reservation_wage:
+            actors.append(SteadyOpening(day, behaviours.reservation_wage, fleet, queue))
+        return actors
 
 
 def simulate(
     day: Day,
-    platform: Platform,
+    levers: Levers,
     *,
     with_bounds: bool = False,
-    kept_windows: Container[int] = (),
-    after_window: Callable[[int], object] | None = None,
+    snapshot_windows: Container[int] = (),
+    after_window: WindowCallback | None = None,
 ) -> EventLog:
-    simulation = Simulation(day, platform, with_bounds=with_bounds, kept_windows=kept_windows)
+    """Play a whole day, and return its log. `Simulation` explains the arguments."""
+    simulation = Simulation(day, levers, with_bounds=with_bounds, snapshot_windows=snapshot_windows)
     simulation.advance(after_window=after_window)
     simulation.close()
     return simulation.log

@@ -1,4 +1,7 @@
-"""The paper's protocol: isolated situations, whose riders are a window's pickups and whose taxis are its drop-offs."""
+"""Scoring a policy on snapshots, as the paper does. A snapshot is one window in isolation: nothing carries over.
+
+In the paper's snapshots, the riders are the requests of a window, and the taxis are the trips that end in it.
+"""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -11,148 +14,190 @@ from pricing.matching import best_profits
 from pricing.policies import Continuation, Outcome, Window
 from pricing.policies.riders_and_taxis import Taxis
 from simulator.acceptance.willingness import Willingness
-from simulator.behaviour.money import profit
+from simulator.behaviour.choice import NO_CHOICE, build_choice_model
 from simulator.city.placement import draw_positions
-from simulator.engine.events import EventLog
-from simulator.engine.fleet import taxis_among
-from simulator.engine.guarded_pricing import GuardedPolicy
-from simulator.engine.quoting import Quotes, open_window, quote, with_waits
-from simulator.engine.rides import offers
-from simulator.operations import DispatchWindow
+from simulator.engine.event_log import EventLog
+from simulator.engine.guards import GuardedDispatch, GuardedPolicy, GuardedRepositioning
+from simulator.engine.plans import gather_taxis, propose_direct_rides
+from simulator.engine.platform import Levers, Platform, Quote
+from simulator.operations import DispatchWindow, ProfitDispatch, Stay
 from simulator.world.day import Day
-from simulator.world.people import People
 from simulator.world.seeds import Stream
 from simulator.world.world import World
 
-NOBODY = np.zeros(0, np.int64)
+ROUNDING_SECONDS = 1e-6
 
 
 @dataclass(frozen=True)
 class SnapshotPlan:
+    """When snapshots are taken, and how they are scored.
+
+    Attributes:
+        every_seconds: The time from one snapshot to the next.
+        draws: How many times the riders' answers are drawn. With 0, a learning policy is scored on its one outcome.
+        within_fleet: Whether to thin the taxis when more trips are under way than the scenario has taxis.
+    """
+
     every_seconds: float = 300.0
     draws: int = 100
-    within_fleet: bool = False  # thin the drop-offs when more trips are under way than the scenario has taxis
+    within_fleet: bool = False
 
     def start_times(self, world: World) -> np.ndarray:
         return np.arange(world.timeline.start, world.timeline.end, self.every_seconds)
 
     def window_indices(self, world: World) -> set[int]:
-        """The rolling windows in which the situations begin."""
-        timeline = world.timeline
-        return set(((self.start_times(world) - timeline.opens + 1e-6) // timeline.window_seconds).astype(int).tolist())
+        """Return the indices of the rolling day's windows in which the snapshots begin."""
+        seconds_since_opening = self.start_times(world) - world.timeline.opens + ROUNDING_SECONDS
+        return set((seconds_since_opening // world.timeline.window_seconds).astype(int).tolist())
+
+
+class Snapshot(NamedTuple):
+    """The start and the taxis of one isolated window. Its riders are the day's requests in that window."""
+
+    opens: float
+    taxis: Taxis
+    believed: Willingness | None = None  # by default, what the platform has learned from the earlier snapshots
 
 
 class SnapshotScore(NamedTuple):
-    """One situation under one policy."""
+    """What one policy earned in one snapshot."""
 
     time: float
     taxis: int
     riders: int
-    profits: np.ndarray  # one for each acceptance draw
+    profits: np.ndarray  # one for each draw of the answers
     bound: float
     pricing_seconds: float
-
-
-class Snapshot(NamedTuple):
-    opens: float
-    taxis: Taxis
-    believed: Willingness | None = None  # by default, what the snapshots themselves have taught
 
 
 def score_snapshots(
     day: Day,
     policy: GuardedPolicy,
-    protocol: SnapshotPlan,
+    plan: SnapshotPlan,
     *,
     with_bounds: bool = False,
-    situations: Iterable[Snapshot] | None = None,
+    snapshots: Iterable[Snapshot] | None = None,
 ) -> list[SnapshotScore]:
-    """Every policy meets the same acceptance draws and, unless others are given, the paper's situations."""
-    scores, rng, people = [], day.seeds.rng(Stream.SNAPSHOTS), People.of(day)
-    for index, situation in enumerate(_drop_offs(day, protocol) if situations is None else situations):
-        window, began = _window(day, people, index, situation), time.perf_counter()
-        quotes = quote(day, window, policy, people)
-        seconds = time.perf_counter() - began
-        accepted = rng.random((protocol.draws, len(window.riders))) < quotes.acceptance
-        profits = np.zeros(0)
-        if protocol.draws:
-            # Each rider who accepts is charged as stranded, and serving them wins that back.
-            edges = window.edges(Continuation(after_trip=window.abandonment_cost))
-            profits = window.kept_share * best_profits(edges, np.ones(len(window.taxis)), quotes.prices, accepted)
-            profits -= window.abandonment_cost * accepted.sum(axis=1)
-        answers = day.acceptance_draw[window.riders.id] < quotes.acceptance
-        people.belief.observe(window.time_seconds, window.riders, quotes.prices, answers)
-        if policy.learns:
-            outcome = _outcome(day, window, quotes, answers)
-            policy.learn(outcome, window)
-            profits = profits if protocol.draws else outcome.profits.sum(keepdims=True)
-        bound = window.kept_share * window.solution.bound if with_bounds else np.nan
-        opened_at = window.time_seconds - window.window_seconds
-        scores.append(
-            SnapshotScore(
-                time=opened_at,
-                taxis=len(window.taxis),
-                riders=len(window.riders),
-                profits=profits,
-                bound=bound,
-                pricing_seconds=seconds,
-            )
-        )
-    return scores
-
-
-def _drop_offs(day: Day, protocol: SnapshotPlan) -> Iterator[Snapshot]:
-    world, trips = day.world, day.earlier_trips.followed_by(day.trips)
-    ends = trips.requested_at + trips.duration_seconds
-    order = np.argsort(ends, kind="stable")
-    ends, zones, rng = ends[order], trips.destination_zone[order], day.seeds.rng(Stream.TAXIS, part=1)
-    for opens in protocol.start_times(world).tolist():
-        closes = opens + world.scenario.window_seconds
-        first, end = ends.searchsorted((opens, min(closes, world.timeline.closes)))
-        zone = zones[first:end]
-        if protocol.within_fleet:
-            under_way = trips.requested_at.searchsorted(opens) - first
-            zone = zone[rng.random(len(zone)) * under_way <= world.fleet_plan.at(opens) - 1e-9]
-        taxis = taxis_among(np.arange(len(zone)), zone, draw_positions(world.placement, zone, rng))
-        yield Snapshot(opens, taxis)
+    """Score the policy on `snapshots`, or by default on the paper's. Every policy meets the same random draws."""
+    if snapshots is None:
+        snapshots = _snapshots_from_drop_offs(day, plan)
+    scorer = _SnapshotScorer(day, policy, plan.draws, with_bounds)
+    return [scorer.score(index, snapshot) for index, snapshot in enumerate(snapshots)]
 
 
 def snapshots_of_rolling_day(day: Day, log: EventLog) -> Iterator[Snapshot]:
-    """The rolling day's kept windows, with its idle taxis and what it believed as they opened."""
-    for before, window in zip([None, *log.windows], log.windows, strict=False):
+    """Yield the logged windows of a rolling day, with their idle taxis and the belief that they opened with."""
+    believed = day.world.initial_belief
+    for window in log.windows:
         if window.taxis is not None:
-            believed = before.believed if before else day.world.told
             yield Snapshot(window.time - day.world.timeline.window_seconds, window.taxis, believed)
+        believed = window.believed
 
 
-def _window(day: Day, people: People, index: int, situation: Snapshot) -> Window:
-    closes, taxis = situation.opens + day.world.timeline.window_seconds, situation.taxis
-    riders = day.riders.take(np.arange(*day.trips.requested_at.searchsorted((situation.opens, closes))))
-    riders, believed = (
-        with_waits(riders, people.waits.quote(closes, riders, taxis)),
-        situation.believed or people.belief.willingness,
-    )
-    window = open_window(day, believed, index, closes, taxis, riders, riders.take(NOBODY), np.zeros(0))
-    return replace(window, is_snapshot=True)
+def _snapshots_from_drop_offs(day: Day, plan: SnapshotPlan) -> Iterator[Snapshot]:
+    """Yield the paper's snapshots, which have a taxi wherever a trip ends during the window."""
+    world = day.world
+    rng = day.seeds.rng(Stream.TAXIS, part=1)
+    trips = day.earlier_trips.followed_by(day.trips)
+    unsorted_ends = trips.requested_at + trips.duration_seconds
+    by_end = np.argsort(unsorted_ends, kind="stable")
+    ends = unsorted_ends[by_end]
+    end_zones = trips.destination_zone[by_end]
+    for opens in plan.start_times(world).tolist():
+        closes = min(opens + world.scenario.window_seconds, world.timeline.closes)
+        ended_before, ended_by_close = ends.searchsorted((opens, closes))
+        zones = end_zones[ended_before:ended_by_close]
+        if plan.within_fleet:
+            # Each taxi stays with a chance of the fleet's size over the number of trips under way.
+            under_way = trips.requested_at.searchsorted(opens) - ended_before
+            zones = zones[rng.random(len(zones)) * under_way <= world.fleet_plan.size_at(opens) - 1e-9]
+        position_km = draw_positions(world.placement, zones, rng)
+        yield Snapshot(opens, gather_taxis(np.arange(len(zones)), zones, position_km))
 
 
-def _outcome(day: Day, window: Window, quotes: Quotes, accepted: np.ndarray) -> Outcome:
-    ready, riders = np.flatnonzero(accepted), window.riders
-    batch = DispatchWindow.of(window, riders.take(ready), quotes.prices[ready])
-    matching = batch.matching(batch.edges())
-    assigned, rows = offers(day, batch, matching.groups, matching.resources), matching.groups
-    earned = profit(day.world.pay, fares=quotes.prices[ready[rows]], driver_pay=assigned.driver_pay, cost=assigned.cost)
-    served, profits = np.zeros(len(riders), bool), 0.0 - window.abandonment_cost * accepted
-    served[ready[rows]], profits[ready[rows]] = True, earned
-    quoted_in = np.full(len(riders), window.index)
-    return Outcome(
-        time_seconds=window.time_seconds,
-        riders=riders,
-        prices=quotes.prices,
-        accepted=accepted,
-        served=served,
-        profits=profits,
-        quoted_in=quoted_in,
-        quoted_as=quotes.rows,
-        dispatched_taxis=assigned.taxi,
-    )
+class _SnapshotScorer:
+    """Takes one platform through snapshots. Its riders are always matched for the most profit, and no taxi moves."""
+
+    def __init__(self, day: Day, policy: GuardedPolicy, draw_count: int, with_bounds: bool) -> None:
+        levers = Levers(policy, GuardedDispatch(ProfitDispatch(), "profit"), GuardedRepositioning(Stay(), "stay"))
+        self._day = day
+        self._platform = Platform(day, levers)
+        self._choice_model = build_choice_model(day.world.scenario, day.world.willingness)
+        self._draw_count = draw_count
+        self._with_bounds = with_bounds
+        self._rng = day.seeds.rng(Stream.SNAPSHOTS)
+
+    def score(self, index: int, snapshot: Snapshot) -> SnapshotScore:
+        window = self._open_window(index, snapshot)
+        began = time.perf_counter()
+        quote = self._platform.quote(window)
+        pricing_seconds = time.perf_counter() - began
+        profits = self._draw_profits(window, quote) if self._draw_count else np.zeros(0)
+
+        # The platform learns from only one set of answers, as it would in real life.
+        accepted = self._find_accepted(quote, self._day.acceptance_draw[window.riders.id])
+        self._platform.observe_answers(window.time_seconds, quote.offer, accepted)
+        if self._platform.levers.learns:
+            outcome = self._build_outcome(window, quote, accepted)
+            self._platform.levers.learn(outcome, window)
+            if not self._draw_count:
+                profits = outcome.profits.sum(keepdims=True)
+
+        return SnapshotScore(
+            time=window.time_seconds - window.window_seconds,
+            taxis=len(window.taxis),
+            riders=len(window.riders),
+            profits=profits,
+            bound=window.kept_share * window.solution.bound if self._with_bounds else np.nan,
+            pricing_seconds=pricing_seconds,
+        )
+
+    def _open_window(self, index: int, snapshot: Snapshot) -> Window:
+        closes = snapshot.opens + self._day.world.timeline.window_seconds
+        requests = self._day.trips.between(snapshot.opens, closes)
+        riders = self._day.riders.take(np.arange(requests.start, requests.stop))
+        nobody = riders.take(np.zeros(0, np.int64))
+        window = self._platform.open_window(
+            index, closes, snapshot.taxis, riders, nobody, np.zeros(0), believed=snapshot.believed
+        )
+        return replace(window, is_snapshot=True)
+
+    def _find_accepted(self, quote: Quote, draws: np.ndarray) -> np.ndarray:
+        return self._choice_model.choose([quote.offer], draws) != NO_CHOICE
+
+    def _draw_profits(self, window: Window, quote: Quote) -> np.ndarray:
+        """Return the profit of the best matching for each draw of the riders' answers."""
+        payment = self._platform.payment
+        accepted = self._find_accepted(quote, self._rng.random((self._draw_count, len(window.riders))))
+        # Every rider who accepts is first charged as stranded, and serving the rider wins that charge back.
+        edges = window.edges(Continuation(after_trip=payment.stranding_cost(1)))
+        matching_values = best_profits(edges, np.ones(len(window.taxis)), quote.offer.prices, accepted)
+        return payment.kept_share * matching_values - payment.stranding_cost(accepted.sum(axis=1))
+
+    def _build_outcome(self, window: Window, quote: Quote, accepted: np.ndarray) -> Outcome:
+        payment = self._platform.payment
+        riders = window.riders
+        prices = quote.offer.prices
+        accepted_rows = np.flatnonzero(accepted)
+        dispatch_window = DispatchWindow.of(window, riders.take(accepted_rows), prices[accepted_rows])
+        # The platform's own `match` would add rides under a duty to serve, which the paper's scoring does not have.
+        rider_rows, taxi_rows = self._platform.levers.dispatch.match(dispatch_window)
+        rides = propose_direct_rides(dispatch_window, rider_rows, taxi_rows)
+
+        served_rows = accepted_rows[rider_rows]
+        money = payment.settle_rides(prices[served_rows], riders.driver_pay[served_rows], 0.0, rides.added_seconds)
+        is_served = np.zeros(len(riders), bool)
+        is_served[served_rows] = True
+        profits = 0.0 - payment.stranding_cost(accepted)
+        profits[served_rows] = money.profit
+        return Outcome(
+            time_seconds=window.time_seconds,
+            riders=riders,
+            prices=prices,
+            accepted=accepted,
+            served=is_served,
+            profits=profits,
+            quoted_in=np.full(len(riders), window.index),
+            quoted_as=quote.policy_rows,
+            dispatched_taxis=rides.taxi,
+        )

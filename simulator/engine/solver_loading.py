@@ -1,4 +1,4 @@
-"""Compiling or loading the solver before anything is timed."""
+"""Compiling the solver, or loading it from the disk, before anything is timed."""
 
 from functools import cache
 
@@ -13,15 +13,29 @@ from pricing.searching import FEWEST_TO_ESTIMATE
 
 @cache
 def load_solver() -> None:
-    """If the search has to be compiled, so is the rest. Otherwise each part is loaded only when it is needed."""
+    """Solve a tiny market. If that had to compile the solver, compile all its other parts too.
+
+    Otherwise the compiled parts are on the disk, and each is loaded only when it is first needed.
+    """
     optimal_prices(Market([[0.0]], Linear(1, 2)))
     if NOTICE.given:
         reach_every_entry_point()
 
 
 def reach_every_entry_point() -> None:
-    taxis_km, riders_km = np.zeros((FEWEST_TO_ESTIMATE, 2)), np.zeros((2 * FEWEST_TO_ESTIMATE, 2))
-    nearby = NearbyEdges(taxis_km, taxis_km[compact_order(taxis_km), 0], riders_km, *np.ones((3, len(riders_km))))
+    """Solve markets that are just large and scarce enough to call every compiled function of the solver."""
+    taxi_count = FEWEST_TO_ESTIMATE
+    rider_count = 2 * FEWEST_TO_ESTIMATE
+    taxi_km = np.zeros((taxi_count, 2))
+    compact_order(taxi_km)
+    nearby = NearbyEdges(
+        resource_position=taxi_km,
+        resource_cost=np.zeros(taxi_count),
+        group_position=np.zeros((rider_count, 2)),
+        group_weight=np.ones(rider_count),
+        cost_per_distance=np.ones(rider_count),
+        reach=np.ones(rider_count),
+    )
     for edges in (nearby, nearby.matrix()):
         market = Market(edges, Gaussian(2, 1))
         expected_profit(market, optimal_prices(market).prices, draws=1)

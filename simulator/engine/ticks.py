@@ -1,32 +1,53 @@
-"""The clock that all processes keep: each window closes in the same phases, in the same order."""
+"""The clock that all processes keep. Each window closes in the same phases, in the same order."""
 
 from collections.abc import Generator
-from enum import IntEnum
+from enum import IntEnum, auto
 from typing import Any, Protocol
 
 import simpy
 
 Process = Generator[simpy.Event, Any, None]
-Phase = IntEnum("Phase", "SHIFTS OPENING ARRIVALS DISPATCH REPOSITIONING")
+
+
+class Phase(IntEnum):
+    """The things that happen as a window closes, in their order."""
+
+    DRIVING = auto()  # the legs that taxis have driven are logged
+    SHIFTS = auto()  # drivers start and stop work
+    OPENING = auto()  # in the first minutes only, the market is put near its steady state
+    ARRIVALS = auto()  # the window's new requests join the queue
+    DISPATCH = auto()  # the platform quotes, riders choose, and the platform matches
+    REPOSITIONING = auto()  # idle taxis are moved
 
 
 class Ticks:
-    def __init__(self, env: simpy.Environment, start_seconds: float, window_seconds: float) -> None:
-        self.env, self.start_seconds, self.window_seconds = env, start_seconds, window_seconds
-        self.index = 0  # of the window that is open or closing
-        self._events = {phase: env.event() for phase in Phase}
+    """Counts the windows, and wakes the processes of each phase as a window closes."""
 
-    def next(self, phase: Phase) -> simpy.Event:
-        return self._events[phase]
+    def __init__(self, env: simpy.Environment, opens: float, window_seconds: float) -> None:
+        self.window_index = 0  # of the window that is open or closing
+        self._env = env
+        self._opens = opens
+        self._window_seconds = window_seconds
+        self._phase_events = {phase: env.event() for phase in Phase}
+
+    def wait_for(self, phase: Phase) -> simpy.Event:
+        """Return the event that a process yields to sleep until this phase next comes."""
+        return self._phase_events[phase]
 
     def close_window(self) -> Process:
-        """Wait out the window, then wake each phase's processes in turn."""
-        yield self.env.timeout(self.start_seconds + (self.index + 1) * self.window_seconds - self.env.now)
-        for phase, event in self._events.items():
-            self._events[phase] = self.env.event()
-            yield event.succeed()
-        self.index += 1
+        """Wait until the open window ends, and then wake each phase in turn."""
+        closes_at = self._opens + (self.window_index + 1) * self._window_seconds
+        yield self._env.timeout(closes_at - self._env.now)
+        for phase, event in self._phase_events.items():
+            if event.callbacks:  # some process is waiting for this phase
+                self._phase_events[phase] = self._env.event()
+                yield event.succeed()
+        self.window_index += 1
 
 
 class Actor(Protocol):
-    def run(self, env: simpy.Environment, ticks: Ticks) -> Process: ...
+    """Anything that acts in one phase of each window."""
+
+    def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
+        """Return the actor's SimPy process."""
+        ...

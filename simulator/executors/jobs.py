@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 import cloudpickle
 from threadpoolctl import threadpool_limits
 
-from simulator.engine.guard import describe_exception, report_plugin_errors
+from simulator.engine.guards import describe_exception, report_plugin_errors
 from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
 from simulator.results.versions import code_digest

@@ -46,7 +46,7 @@ class Comparison(ReportedResult):
     """The verdict of a comparison, and its tables. Intervals are 95%, and money is in the city's currency.
 
     Every table has a column for each swept or varied key, and the column `demand`, which is "model" or "records".
-    docs/outputs.md lists the other columns.
+    docs/reference/outputs.md lists the other columns.
 
     Attributes:
         summary: The contenders, each case's scenario, and what tuning chose.

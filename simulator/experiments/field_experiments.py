@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from pricing.policies import Continuation, Outcome, Window
-from simulator.engine.guarded_pricing import GuardedPolicy
+from simulator.engine.guards import GuardedPolicy
 from simulator.engine.simulation import simulate
 from simulator.errors import InputError
 from simulator.plugins.contenders import Contender
@@ -137,10 +137,10 @@ def _assign_blocks(day: Day, design: Design) -> _Assignment:
 
 def _run_and_estimate(day: Day, contenders: list[Contender], design: Design, assignment: _Assignment) -> float | None:
     mixed_class = _SplitPolicy if design.kind == "split" else _SwitchbackPolicy
-    with day.seeds.for_policies():
+    with day.seeds.seed_global_generators():
         policies = [contender.build_lever("policy") for contender in contenders]
-        platform = contenders[0].platform(policy=mixed_class(policies, assignment))
-        accounts = Accounts(Ledger(day, simulate(day, platform)))
+        levers = contenders[0].build_levers(policy=mixed_class(policies, assignment))
+        accounts = Accounts(Ledger(day, simulate(day, levers)))
     return _estimate_effect(assignment.arm_by_request[day.scored], assignment.is_counted[day.scored], accounts.profits)
 
 

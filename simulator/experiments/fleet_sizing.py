@@ -127,8 +127,8 @@ def _simulate_median_wait(world: World) -> float:
     waits_seconds = np.zeros(0)
     for day_number in range(max_days):
         day = Day.draw(world, Seeds(0, day_number, Purpose.TUNING))
-        with day.seeds.for_policies():
-            ledger = Ledger(day, simulate(day, contender.platform()))
+        with day.seeds.seed_global_generators():
+            ledger = Ledger(day, simulate(day, contender.build_levers()))
             waits_seconds = np.concatenate([waits_seconds, ledger.waits_seconds])
         if len(waits_seconds) >= WANTED_WAITS:
             break

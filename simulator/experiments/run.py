@@ -77,7 +77,7 @@ def run(
     world = load_world(loaded_scenario, for_snapshots=snapshots, progress=progress)
     seeds = Seeds(loaded_scenario.seed, int(replication))
     load_solver()
-    with threadpool_limits(1), seeds.for_policies():
+    with threadpool_limits(1), seeds.seed_global_generators():
         world = size_fleet(world, progress)
         if contender.needs_training:
             stage = f"Training {contender.name}"
@@ -117,18 +117,18 @@ def _simulate_day(
 ) -> _SimulatedDay:
     began = time.perf_counter()
     day = Day.draw(world, seeds)
-    platform = contender.platform()
+    levers = contender.build_levers()
     window_count = world.timeline.window_count
     log = simulate(
         day,
-        platform,
+        levers,
         with_bounds=True,
-        kept_windows=find_snapshot_windows(world) if with_snapshots else (),
+        snapshot_windows=find_snapshot_windows(world) if with_snapshots else (),
         after_window=lambda done_count: progress("Simulating", done_count, window_count),
     )
     accounts = Accounts(Ledger(day, log))
-    taxi_values = platform.value_table()
-    profile = build_profile(accounts, platform)
+    taxi_values = levers.value_table()
+    profile = build_profile(accounts, levers)
     simulation_seconds = time.perf_counter() - began
     if with_snapshots:
         profile |= estimate_from_snapshots(day, contender, log)

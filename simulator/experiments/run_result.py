@@ -22,7 +22,7 @@ from simulator.results.zone_outlines import Outlines, save_outlines
 class RunResult(ReportedResult):
     """The result of one simulated day. Money is in the city's currency, and times are seconds from midnight.
 
-    docs/outputs.md lists every key and column.
+    docs/reference/outputs.md lists every key and column.
 
     Attributes:
         summary: The totals, such as `profit` and `service_rate`, with the `scenario` and the source of the `demand`.

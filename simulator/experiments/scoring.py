@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from simulator.analysis.ceiling import profit_ceiling
-from simulator.engine.events import EventLog
+from simulator.engine.event_log import EventLog
 from simulator.engine.simulation import simulate
 from simulator.engine.snapshots import SnapshotPlan, score_snapshots, snapshots_of_rolling_day
 from simulator.plugins.contenders import Contender
@@ -28,10 +28,10 @@ def score_contender(world: World, contender: Contender, seeds: Seeds, with_snaps
     If the platform's belief about acceptance is not the truth, the day is simulated again with the truth known.
     """
     day = Day.draw(world, seeds)
-    with seeds.for_policies():
-        platform = contender.platform()
-        log = simulate(day, platform, kept_windows=find_snapshot_windows(world) if with_snapshots else ())
-        profile = build_profile(Accounts(Ledger(day, log)), platform)
+    with seeds.seed_global_generators():
+        levers = contender.build_levers()
+        log = simulate(day, levers, snapshot_windows=find_snapshot_windows(world) if with_snapshots else ())
+        profile = build_profile(Accounts(Ledger(day, log)), levers)
         if with_snapshots:
             profile |= estimate_from_snapshots(day, contender, log)
     if not world.is_truth_known:
@@ -65,7 +65,7 @@ def estimate_from_snapshots(day: Day, contender: Contender, log: EventLog) -> Pr
     snapshots_by_kind = {"snapshot": None, "isolated": snapshots_of_rolling_day(day, log)}
     estimate = {}
     for kind, snapshots in snapshots_by_kind.items():
-        scores = score_snapshots(day, contender.build_lever("policy"), SNAPSHOT_PLAN, situations=snapshots)
+        scores = score_snapshots(day, contender.build_lever("policy"), SNAPSHOT_PLAN, snapshots=snapshots)
         times = np.array([score.time for score in scores], dtype=float)
         profits = np.array([score.profits.mean() for score in scores], dtype=float)
         request_counts = np.array([score.riders for score in scores], dtype=float)
@@ -76,6 +76,6 @@ def estimate_from_snapshots(day: Day, contender: Contender, log: EventLog) -> Pr
 
 def _simulate_totals(world: World, contender: Contender, seeds: Seeds) -> dict[str, Any]:
     day = Day.draw(world, seeds)
-    with seeds.for_policies():
-        log = simulate(day, contender.platform())
+    with seeds.seed_global_generators():
+        log = simulate(day, contender.build_levers())
         return Accounts(Ledger(day, log)).totals()

@@ -87,7 +87,7 @@ def score_on_snapshots(world: World, contender: Contender, plan: SnapshotPlan) -
     """Train the contender if it needs that, and return its means over the day's snapshots as the row of a table."""
     contender = load_or_train(contender, world, plan)
     day = Day.draw(world, Seeds(world.scenario.seed))
-    with day.seeds.for_policies():
+    with day.seeds.seed_global_generators():
         scores = score_snapshots(day, contender.build_lever("policy"), plan, with_bounds=True)
     mean_profit_by_draw = np.mean([score.profits for score in scores], axis=0)
     estimate = ProfitEstimate.of(mean_profit_by_draw)

@@ -10,8 +10,8 @@ from simulator.experiments.fleet_sizing import apply_fleet_sizing, size_fleet
 from simulator.progress import Progress
 from simulator.scenario.schema import Scenario
 from simulator.scenario.sections import SIZING_KEYS
-from simulator.world.fleet_plan import STEP_SECONDS
 from simulator.world.loading import load_world
+from simulator.world.roster import STEP_SECONDS
 from simulator.world.world import World
 
 TRAVEL_KEYS = {"travel", "speed_kmh"}

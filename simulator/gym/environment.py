@@ -25,9 +25,8 @@ from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
 from simulator.plugins.training import load_or_train
 from simulator.progress import no_progress
-from simulator.results.accounts import Accounts
+from simulator.results.accounts import Accounts, RunningProfit
 from simulator.results.ledger import Ledger
-from simulator.results.running_profit import RunningProfit
 from simulator.scenario.loading import ScenarioSource, load_scenario
 from simulator.time.clock import MINUTE_SECONDS, clock_text
 from simulator.world.day import Day
@@ -43,7 +42,7 @@ NO_AREA = -1
 
 
 class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
-    """One run of a scenario, in which an agent sets a price multiplier for each area. See docs/agents.md.
+    """One run of a scenario, in which an agent sets a price multiplier for each area. See docs/guides/agents.md.
 
     Args:
         scenario: A YAML file, a bundled name or a dictionary. Its `policy` is ignored.
@@ -108,7 +107,7 @@ class PricingEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         replication = int(options.get("replication", 0)) if options else 0
         day = Day.draw(self._world, Seeds(seed, replication))
         self._pricing = AreaPricing(self._area_of_zone)
-        self._simulation = Simulation(day, self._contender.platform(policy=self._pricing))
+        self._simulation = Simulation(day, self._contender.build_levers(policy=self._pricing))
         self._running_profit = RunningProfit(day, self._simulation.log)
         self._windows_played = 0
         self._clipped_actions = 0

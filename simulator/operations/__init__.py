@@ -1,7 +1,13 @@
-"""The levers beside pricing: what dispatch and repositioning rules see, and the built-in rules, to subclass or wrap."""
+"""The two levers beside pricing: dispatch and repositioning. You can subclass or wrap any of the built-in rules."""
 
-from simulator.operations.dispatch import Dispatch, NearestDispatch, OwnDispatch, ProfitDispatch, ValueDispatch
-from simulator.operations.dispatch_window import DispatchWindow
+from simulator.operations.dispatch import (
+    Dispatch,
+    DispatchWindow,
+    NearestDispatch,
+    OwnDispatch,
+    ProfitDispatch,
+    ValueDispatch,
+)
 from simulator.operations.drifting import DriversDrift
 from simulator.operations.outlook import Outlook
 from simulator.operations.repositioning import ProfitPlan, Reposition, Stay, TowardDemand

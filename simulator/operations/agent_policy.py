@@ -15,15 +15,18 @@ ROUNDING = 1e-5  # an action that was rescaled in single precision can miss the 
 
 
 class Wrappers(Protocol):
-    """Whatever stood between an agent and its environment in training."""
+    """The wrappers that stood between an agent and its environment in training."""
 
     def choose_action(self, observation: np.ndarray, ask_agent: Callable[[Any], Any]) -> Any:
-        """The action that reaches the environment after it has shown this observation."""
+        """Pass the observation out through the wrappers to the agent, and pass its action back in."""
         ...
 
 
 class AgentPolicy(AreaPricing):
-    """Asks its agent for an action at the start of each step, through its wrappers and with its memory."""
+    """A pricing policy that asks a trained agent for new multipliers at the start of each step.
+
+    The agent is asked through the wrappers that it was trained with. A recurrent agent keeps its memory.
+    """
 
     def __init__(
         self, agent: Any, area_of_zone: np.ndarray, step_seconds: float, wrappers: Wrappers | None = None
@@ -62,7 +65,8 @@ class AgentPolicy(AreaPricing):
         if not hasattr(self._agent, "predict"):
             return self._agent(observation)
         memory = {"state": self._memory, "episode_start": np.array([self._is_episode_start])}
-        answer = self._agent.predict(observation, deterministic=True, **_accepted_by(self._agent.predict, memory))
+        keywords = _filter_keywords(self._agent.predict, memory)
+        answer = self._agent.predict(observation, deterministic=True, **keywords)
         self._is_episode_start = False
         if len(answer) > 1:
             self._memory = answer[1]
@@ -81,12 +85,13 @@ class AgentPolicy(AreaPricing):
 
 
 def is_out_of_range(action: Any) -> bool:
+    """Return whether any multiplier of the action will be clipped."""
     multipliers = np.asarray(action, np.float64)
     return bool(multipliers.min() < LOWEST_MULTIPLIER - ROUNDING or multipliers.max() > HIGHEST_MULTIPLIER + ROUNDING)
 
 
-def _accepted_by(function: Callable[..., Any], keywords: dict[str, Any]) -> dict[str, Any]:
-    """A model without a memory may have a `predict` that takes none."""
+def _filter_keywords(function: Callable[..., Any], keywords: dict[str, Any]) -> dict[str, Any]:
+    """Return the keywords that the function takes. A model without a memory may take no `state`."""
     parameters = inspect.signature(function).parameters
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
         return keywords

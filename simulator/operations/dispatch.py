@@ -1,66 +1,132 @@
-"""Dispatch rules: which taxi goes to which rider."""
+"""Dispatch rules, which decide which taxi goes to which rider, and the window that they see."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from operator import attrgetter
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pricing.matching import Matching
+from pricing.edges import NearbyEdges
+from pricing.matching import Matching, best_matching
+from pricing.policies.riders_and_taxis import Riders
 from pricing.policies.taxi_values import ValueTable
 from pricing.policies.valuation import Valuation
-from pricing.policies.window import NO_CONTINUATION
-from simulator.operations.dispatch_window import DispatchWindow, Pairs
+from pricing.policies.window import NO_CONTINUATION, Continuation, Window
 
-RIDER_SECONDS = 1e6  # one more rider served outweighs this much more driving
-SENIORITY = 3.0  # seconds of pickup that a second already waited outweighs; chosen to match recorded waits
+Pairs = tuple[np.ndarray, np.ndarray]  # riders, and the taxi of each
+
+SERVED_RIDER_SECONDS = 1e6  # serving one more rider outweighs this much more driving
+# One second that a rider has waited counts as much as this many seconds of pickup. It was set to match recorded waits.
+WAITING_WEIGHT = 3.0
+
+_WINDOW_FIELD_NAMES = [field.name for field in fields(Window)]
+_get_window_fields = attrgetter(*_WINDOW_FIELD_NAMES)
+
+
+def _no_continuation(window: Window) -> Continuation:
+    return NO_CONTINUATION
+
+
+@dataclass(frozen=True, eq=False)
+class DispatchWindow(Window):
+    """A `Window` after the riders have answered. Everyone who accepted is in `waiting`, and `riders` is empty.
+
+    Attributes:
+        continuation_of_policy: Returns the pricing policy's `Continuation` for a window.
+    """
+
+    continuation_of_policy: Callable[[Window], Continuation] = _no_continuation
+
+    @classmethod
+    def of(
+        cls,
+        window: Window,
+        waiting: Riders,
+        prices: np.ndarray,
+        continuation_of_policy: Callable[[Window], Continuation] = _no_continuation,
+    ) -> "DispatchWindow":
+        """Return a copy of `window` in which `waiting` have accepted `prices`, with the `continuation_of_policy`."""
+        prices.setflags(write=False)
+        values = dict(zip(_WINDOW_FIELD_NAMES, _get_window_fields(window), strict=True))
+        values["riders"] = waiting.take(waiting.id[:0])
+        values["waiting"] = waiting
+        values["waiting_prices"] = prices
+        return cls(**values, continuation_of_policy=continuation_of_policy)
+
+    def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Return the driving times from `taxi_rows` of `taxis` to `rider_rows` of `waiting`.
+
+        The two are broadcast against each other. By default, all taxis are meant.
+        """
+        km = self.space.distance_km(self.taxis.position_km[taxi_rows], self.waiting.position_km[rider_rows])
+        return km * self.waiting.pickup_seconds_per_km[rider_rows]
+
+    def best_pairs(self, continuation: Continuation | None = None) -> Pairs:
+        """Return the rider ids and taxi ids of the matching that earns the most, counting the `continuation`."""
+        edges = self.edges(continuation or NO_CONTINUATION)
+        return self.pairs(self.matching(edges))
+
+    def matching(self, edges: NearbyEdges, prices: np.ndarray | None = None) -> Matching:
+        """Return the best matching over any `edges`. It uses the accepted prices, unless other `prices` are given."""
+        if prices is None:
+            prices = self.waiting_prices
+        return best_matching(edges, np.ones(len(self.taxis)), prices, self.waiting.count)
+
+    def pairs(self, matching: Matching) -> Pairs:
+        """Return the rider ids and taxi ids of a `matching`."""
+        return self.waiting.id[matching.groups], self.taxis.id[matching.resources]
 
 
 class Dispatch(Protocol):
-    """A dispatch rule. Like a policy, it may add `learn(outcome)` and `prepare(history)`."""
+    """A dispatch rule is any class with `match`. Like a policy, it may add `learn(outcome)` and `prepare(history)`."""
 
     def match(self, window: DispatchWindow) -> tuple[ArrayLike, ArrayLike]:
-        """Rider ids from `window.waiting`, and for each the id of a taxi from `window.taxis`."""
+        """Return rider ids from `window.waiting`, and for each rider the id of a taxi from `window.taxis`."""
         ...
 
 
 class OwnDispatch:
-    """The most profitable matching, counting the pricing policy's own `continuation` if it has one.
+    """The matching that belongs to the pricing policy. This is the default rule.
 
-    Without one, a platform that pays drivers honours its quotes: it serves as many riders as it can, whatever their
-    margins, weighing short pickups against long waits. With a duty to serve, it does so under every policy.
+    It is the most profitable matching, and it counts the policy's `continuation` if the policy has one.
+
+    A platform that pays its drivers honours its quotes instead, if the policy has no `continuation` or if there is a
+    duty to serve. It then serves as many riders as it can, even at a loss. It prefers short pickups, and riders who
+    have waited longer.
     """
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = window.continuation_of_policy(window)
-        if window.driver_share is not None and (window.duty_to_serve or continuation is NO_CONTINUATION):
-            return window.pairs(first_come_matching(window))
+        if window.payment.pays_drivers and (window.duty_to_serve or continuation is NO_CONTINUATION):
+            return window.pairs(match_longest_waiting(window))
         return window.best_pairs(continuation)
 
 
 class ProfitDispatch:
-    """The matching that earns the most in this window, whatever the pricing policy."""
+    """Chooses the matching that earns the most in this window, whatever the pricing policy is."""
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         return window.best_pairs()
 
 
 class NearestDispatch:
-    """As many riders as can be served, with the least total pickup time. Fares play no part."""
+    """Serves as many riders as possible, with the least total pickup time. Prices play no part."""
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
-        return window.pairs(_most_riders(window, np.zeros(len(window.waiting))))
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+        return window.pairs(_match_most_riders(window, priority_seconds=np.zeros(len(window.waiting))))
 
 
 class ValueDispatch:
-    """The matching of `Lookahead` under any prices: each ride is charged for what it does to the taxi's future.
+    """Matches as `Lookahead` does, under any prices: each ride is charged for what it does to the taxi's future.
 
     Args:
-        values: Taxi values to use as they are. By default they are learned as the day goes.
-        hold_out: Whether a rider with patience to spare may wait for a nearer taxi.
+        values: Taxi values to use as they are. By default they are learned during the day.
+        hold_out: Whether a rider with enough patience left may be kept waiting for a nearer taxi.
     """
 
     def __init__(self, values: ValueTable | None = None, hold_out: bool = True) -> None:
@@ -68,24 +134,27 @@ class ValueDispatch:
 
     @property
     def value_table(self) -> ValueTable | None:
-        """The values that today's matchings used."""
+        """The taxi values that today's matchings used."""
         return self._valuation.table
 
     def match(self, window: DispatchWindow) -> Pairs:
-        """Ids from `window.waiting`, and for each an id from `window.taxis`."""
-        matching = window.matching(window.edges(self._valuation.for_matching(window)))
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+        continuation = self._valuation.for_matching(window)
+        matching = window.matching(window.edges(continuation))
         self._valuation.observe(window, matching.shadow_prices)
-        riders, taxis = window.pairs(matching)
-        self._valuation.forget(taxis)
-        return riders, taxis
+        rider_ids, taxi_ids = window.pairs(matching)
+        self._valuation.forget(taxi_ids)
+        return rider_ids, taxi_ids
 
 
-def first_come_matching(window: DispatchWindow) -> Matching:
-    """As many riders as can be served. It prefers short pickups, and riders who have waited longer."""
-    return _most_riders(window, SENIORITY * (window.time_seconds - window.waiting.requested_at))
+def match_longest_waiting(window: DispatchWindow) -> Matching:
+    """Serve as many riders as possible. Prefer short pickups, and riders who have waited longer."""
+    waited_seconds = window.time_seconds - window.waiting.requested_at
+    return _match_most_riders(window, priority_seconds=WAITING_WEIGHT * waited_seconds)
 
 
-def _most_riders(window: DispatchWindow, priority_seconds: np.ndarray) -> Matching:
+def _match_most_riders(window: DispatchWindow, priority_seconds: np.ndarray) -> Matching:
+    """Solve a matching in seconds instead of money: a ride gains a large constant and a priority, less its pickup."""
     riders = window.waiting
     edges = replace(window.edges(), group_weight=np.zeros(len(riders)), cost_per_distance=riders.pickup_seconds_per_km)
-    return window.matching(edges, RIDER_SECONDS + priority_seconds)
+    return window.matching(edges, SERVED_RIDER_SECONDS + priority_seconds)

@@ -1,4 +1,4 @@
-"""Whom the platform must serve. The scenario's `duty_to_serve` chooses one rule, which binds every contender."""
+"""Whom the platform must serve. The scenario's `duty_to_serve` chooses one duty, which binds every contender."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -6,61 +6,84 @@ from typing import Protocol
 import numpy as np
 
 from pricing.policies import Window
-from simulator.operations.dispatch import first_come_matching
-from simulator.operations.dispatch_window import DispatchWindow, Pairs
+from simulator.operations.dispatch import (
+    Dispatch,
+    DispatchWindow,
+    NearestDispatch,
+    OwnDispatch,
+    Pairs,
+    match_longest_waiting,
+)
 
 
 class Duty(Protocol):
     """Has the last word on what the pricing policy and the dispatch rule decide."""
 
-    def offers(self, window: Window, prices: np.ndarray) -> np.ndarray:
-        """The prices that the new riders are quoted, given the policy's. No offer is inf."""
+    def adjust_prices(self, window: Window, prices: np.ndarray) -> np.ndarray:
+        """Turn the policy's prices into those that the new riders are quoted. A price of inf means no offer."""
         ...
 
-    def rides(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
-        """The rows of the riders and taxis that are matched, given the dispatch rule's."""
+    def adjust_matching(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
+        """Turn the dispatch rule's matching into the one that is used. Both are given as rows of the window."""
+        ...
+
+    def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
+        """Return whether this platform must serve even the riders who lose it money. Reports explain losses by it."""
         ...
 
 
-class LeftToEachRule:
-    """The policy decides who gets an offer, and the dispatch rule decides who gets a taxi."""
+class NoDuty:
+    """The policy alone decides who gets an offer, and the dispatch rule alone decides who gets a taxi."""
 
-    def offers(self, window: Window, prices: np.ndarray) -> np.ndarray:
+    def adjust_prices(self, window: Window, prices: np.ndarray) -> np.ndarray:
         return prices
 
-    def rides(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
+    def adjust_matching(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
         return rider_rows, taxi_rows
 
+    def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
+        """Two of the built-in rules take on that duty themselves. Of a user's own rule, nothing is known."""
+        honours_quotes = isinstance(rule, OwnDispatch) and pays_drivers and not policy_has_continuation
+        return honours_quotes or isinstance(rule, NearestDispatch)
 
-class RefuseLosses(LeftToEachRule):
-    """A rider gets no offer if the platform's part of the price does not cover what the trip costs it."""
 
-    def offers(self, window: Window, prices: np.ndarray) -> np.ndarray:
+class RefuseLosses(NoDuty):
+    """A rider gets no offer if the platform's part of the price does not cover what the trip costs the platform."""
+
+    def adjust_prices(self, window: Window, prices: np.ndarray) -> np.ndarray:
         is_loss = window.kept_share * prices < window.serving_costs(window.riders, pickup_seconds=0.0)
         return np.where(is_loss, np.inf, prices)
+
+    def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
+        return False
 
 
 class ServeEveryone:
     """Every rider is quoted a price within the cap, and nobody who accepts waits while a taxi in reach is idle."""
 
-    def offers(self, window: Window, prices: np.ndarray) -> np.ndarray:
-        """Without a cap, making no offer is the same as asking a price that nobody accepts."""
-        _, cap = window.price_limits
-        return np.minimum(prices, cap * window.riders.reference_fare)
+    def adjust_prices(self, window: Window, prices: np.ndarray) -> np.ndarray:
+        """If there is no cap, a price of inf stays. It is then the same as a price that nobody accepts."""
+        _, highest_multiple = window.price_limits
+        return np.minimum(prices, highest_multiple * window.riders.reference_fare)
 
-    def rides(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
+    def adjust_matching(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> Pairs:
+        """Match the riders and the taxis that the dispatch rule left over."""
         riders_left = np.delete(np.arange(len(window.waiting)), rider_rows)
         taxis_left = np.delete(np.arange(len(window.taxis)), taxi_rows)
         if not len(riders_left) or not len(taxis_left):
             return rider_rows, taxi_rows
-        rest = replace(
+        leftover_window = replace(
             window,
             waiting=window.waiting.take(riders_left),
             waiting_prices=window.waiting_prices[riders_left],
             taxis=window.taxis.take(taxis_left),
         )
-        added = first_come_matching(rest)
+        added = match_longest_waiting(leftover_window)
         return np.append(rider_rows, riders_left[added.groups]), np.append(taxi_rows, taxis_left[added.resources])
 
+    def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
+        return True
 
-DUTIES: dict[bool | None, Duty] = {None: LeftToEachRule(), False: RefuseLosses(), True: ServeEveryone()}
+
+# By the value of the scenario's `duty_to_serve`.
+DUTIES: dict[bool | None, Duty] = {None: NoDuty(), False: RefuseLosses(), True: ServeEveryone()}

@@ -1,49 +1,50 @@
 """What a repositioning rule sees."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from pricing.policies.payment import NO_COSTS, PaymentRules, PlatformTerms, rules_from_terms
 from pricing.policies.riders_and_taxis import Riders, Taxis
-from simulator.time.clock import HOUR_SECONDS
 
-ROUND_SECONDS = 300
-STEP_COUNT = 12
+ROUND_SECONDS = 300  # the time from one round of repositioning to the next
+ROUND_COUNT = 12  # how many rounds the outlook covers
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """The fleet now, and what the platform expects of the coming hour. Zone axes are indexed by zone number.
+    """The fleet as it is now, and what the platform expects of the coming hour. Zone axes are indexed by zone number.
 
     Attributes:
         index: The number of this round, from 0. Rounds are five minutes apart.
-        time_seconds: Now, from midnight.
-        end_seconds: When the run closes, cool-down included.
-        taxis: The idle taxis, which are the ones that may be moved.
-        idle_since: When each of them came free, in seconds.
-        due_zone: Where each busy taxi will come free.
-        due_at: When, in seconds.
-        due_empty: Whether it is repositioning.
-        waiting: Riders who accepted and have no taxi yet.
-        requests: The forecast by five-minute step and zone. It foresees no event.
-        fleet_change: How many more taxis than now are planned to be on shift as each step ends.
-        accepted_share: The share of the last half hour's requests that accepted.
-        price_level: What those agreed to pay, over their reference fares.
-        ride_pay: By zone: what a usual ride from there brings its driver, at the prices and tips lately paid there.
+        time_seconds: The present time, in seconds from midnight.
+        end_seconds: When the run closes, after any cool-down.
+        taxis: The idle taxis. Only these may be moved.
+        idle_since: When each idle taxi came free, in seconds from midnight.
+        due_zone: The zone where each busy taxi will come free.
+        due_at: When each busy taxi will come free, in seconds from midnight.
+        due_empty: Whether each busy taxi is repositioning.
+        waiting: The riders who accepted a price and have no taxi yet.
+        requests: The forecast number of requests, by five-minute step and zone. The forecast knows of no event.
+        fleet_change: For the end of each step, how many more taxis than now are planned to be on shift.
+        accepted_share: The share of the last half hour's riders who accepted their price.
+        price_level: What those riders agreed to pay, as a multiple of their reference fares.
+        ride_pay: By zone, what a usual ride from there brings its driver, at the prices and tips lately paid there.
         zone_ids: The city's own id of each zone.
-        zone_position_km: Each zone's centroid.
-        travel_seconds: An empty taxi's usual time at this hour, by origin and destination.
-        destination_shares: Where each zone's trips go, by origin and destination.
-        trip_seconds: Their mean duration, by origin and destination.
-        trip_fares: Their mean reference fare, by origin and destination.
+        zone_position_km: The centre of each zone, in kilometres east and north.
+        travel_seconds: The usual driving time of an empty taxi at this hour, by origin and destination.
+        destination_shares: The share of each origin's trips that go to each destination.
+        trip_seconds: The mean duration of a trip, by origin and destination.
+        trip_fares: The mean reference fare of a trip, by origin and destination.
         cost_per_hour: What an hour of driving costs, whoever bears it.
         patience_seconds: How long a rider waits for a taxi to be sent.
-        max_pickup_seconds: The longest pickup; inf for no limit.
-        driver_share: The drivers' share of a price. None if the platform owns the taxis.
-        fixed_ride_pay: By zone: the part of a usual ride's driver pay that is no share of its price.
-        boarding_seconds: From a taxi's arrival to the trip's start.
-        abandonment_cost: Money lost for each rider who accepts and is stranded.
+        max_pickup_seconds: The longest pickup that is allowed, or inf for no limit.
+        driver_share: The drivers' share of a price. It is None if the platform owns the taxis.
+        fixed_ride_pay: By zone, the driver's pay for a usual ride from there, apart from any share of its price.
+        boarding_seconds: The time from a taxi's arrival to the start of the trip.
+        abandonment_cost: What the platform loses for each rider who accepts and is then stranded.
+        payment: The payment rules behind the amounts above. This object is internal, and may change.
     """
 
     index: int
@@ -73,19 +74,28 @@ class Outlook:
     fixed_ride_pay: np.ndarray | float = 0.0
     boarding_seconds: float = 0.0
     abandonment_cost: float = 0.0
+    payment: PaymentRules = field(default=NO_COSTS, kw_only=True)
+
+    _noun = "round"  # what an error message calls an outlook
+
+    def __post_init__(self) -> None:
+        # A user's program may build an outlook, or copy one with other amounts. The payment rules must follow those.
+        payment = self.payment
+        shown = (self.cost_per_hour, self.driver_share, self.abandonment_cost)
+        if shown != (payment.cost_per_hour, payment.platform_terms.driver_share, payment.abandonment_cost):
+            without_driving = rules_from_terms(PlatformTerms(0.0, self.driver_share, self.abandonment_cost))
+            object.__setattr__(self, "payment", replace(without_driving, cost_per_hour=self.cost_per_hour))
 
     @property
     def ride_seconds(self) -> np.ndarray:
-        """By zone: how long a usual ride from there takes, boarding included."""
+        """By zone, how long a usual ride from there takes, with boarding but without the pickup."""
         return self._mean_by_origin(self.trip_seconds) + self.boarding_seconds
 
     @property
     def ride_profit(self) -> np.ndarray:
-        """By zone: the platform's profit from a usual ride from there at the `price_level`, before its pickup."""
-        kept = (1 - (self.driver_share or 0.0)) * self.price_level * self._mean_by_origin(self.trip_fares)
-        if self.driver_share is None:
-            return kept - self.cost_per_hour / HOUR_SECONDS * self.ride_seconds
-        return kept - self.fixed_ride_pay
+        """By zone, the platform's profit from a usual ride from there at the `price_level`, without the pickup."""
+        revenue = self.payment.kept_share * self.price_level * self._mean_by_origin(self.trip_fares)
+        return revenue - self.payment.serving_costs(self.fixed_ride_pay, self.ride_seconds)
 
-    def _mean_by_origin(self, by_pair: np.ndarray) -> np.ndarray:
-        return np.einsum("od,od->o", self.destination_shares, by_pair)
+    def _mean_by_origin(self, by_origin_and_destination: np.ndarray) -> np.ndarray:
+        return np.einsum("od,od->o", self.destination_shares, by_origin_and_destination)

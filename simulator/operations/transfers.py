@@ -1,4 +1,8 @@
-"""Spare taxis and shortfalls over the coming hour, and the flow between them."""
+"""The spare taxis and the shortfalls of the coming hour, and the best flow of taxis between them.
+
+A zone's *firm need* covers its expected requests and a first number of standard deviations. Its *safety margin* is the
+further taxis that would cover a second, larger number of standard deviations.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,20 +14,21 @@ from pricing.matching import best_matching
 from simulator.operations.outlook import ROUND_SECONDS, Outlook
 from simulator.operations.projection import STEP_ENDS_SECONDS, STEP_SECONDS, TINY, Projection
 
-SAFETY_STEPS = 3  # the fleet must be able to afford a margin for this long
+SAFETY_STEPS = 3  # zones get a margin only if the whole fleet can afford it for this many steps
+EARLIEST_SECONDS = 2 * ROUND_SECONDS  # a move that would arrive earlier than this is left for a later round
 
 
-class Lots(NamedTuple):
-    """Taxis, in lots of one zone and one step."""
+class TaxiCounts(NamedTuple):
+    """Numbers of taxis that are spare, or missing. Each row is one zone at one step."""
 
-    is_margin: np.ndarray  # wanted, or held, only as a margin of safety
+    is_margin: np.ndarray  # whether these taxis are held, or wanted, only as a safety margin
     step: np.ndarray
     zone: np.ndarray
     taxis: np.ndarray
 
     @classmethod
-    def of(cls, firm: np.ndarray, margin: np.ndarray) -> "Lots":
-        """From running totals by step and zone."""
+    def from_running_totals(cls, firm: np.ndarray, margin: np.ndarray) -> "TaxiCounts":
+        """Make a row wherever one of the two totals, which are by step and zone, has changed since the step before."""
         counts = np.array([firm, margin])
         counts[:, 1:] -= counts[:, :-1].copy()
         is_margin, step, zone = np.unravel_index(np.flatnonzero(counts != 0), counts.shape)
@@ -32,68 +37,103 @@ class Lots(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transfers:
-    """Matrices have a row for each lot of `spare`, and a column for each of `short`."""
+    """The moves that are possible. The matrices have a row for each row of `spare`, and a column for each of `missing`.
 
-    spare: Lots
-    short: Lots
+    Attributes:
+        spare: Where and when taxis can be spared.
+        missing: Where and when taxis are missing.
+        drive_seconds: How long each move takes.
+        late_seconds: How long after the middle of the shortfall's step the taxi arrives. It is negative if early.
+    """
+
+    spare: TaxiCounts
+    missing: TaxiCounts
     drive_seconds: np.ndarray
     late_seconds: np.ndarray
 
-    @classmethod
-    def of(
-        cls,
-        outlook: Outlook,
-        projection: Projection,
-        movable: np.ndarray,
-        deviations: tuple[float, float],
-        *,
-        whole_hour: bool,
-    ) -> "Transfers":
-        """A zone's firm need covers the first number of standard deviations, and its margin reaches the second.
+    def choose_moves(
+        self, gains: np.ndarray, seconds_left: float, shortest_seconds: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Find the flow with the greatest gain, and return the origin and target zone of each move that must start now.
 
-        Unless the whole hour is wanted, only taxis that are idle now count, and only shortfalls within a zone's lead.
+        A move must end within `seconds_left`, and is made only if it takes longer than `shortest_seconds`.
         """
-        balance, spread = projection.balance, projection.spread
-        affordable = max((balance.sum(axis=1) / np.maximum(spread.sum(axis=1), TINY))[:SAFETY_STEPS].min(), 0.0)
-        firm, safe = (np.floor(balance - min(each, affordable) * spread + 0.5) for each in deviations)
-        is_in_view = whole_hour | (np.arange(len(balance))[:, None] <= projection.lead)
-        firm_short, safe_short = _peaks(-firm * is_in_view), _peaks(-safe * is_in_view)
-        short = Lots.of(firm_short, _peaks(safe_short - firm_short))
-        idle = np.bincount(outlook.taxis.zone[movable], minlength=balance.shape[1])
-        free, with_margin = (_spare(each, idle)[: None if whole_hour else 1] for each in (safe, firm))
-        spare = Lots.of(free, np.broadcast_to((with_margin - free)[0], free.shape))
-        drive_seconds = outlook.travel_seconds[spare.zone].take(short.zone, axis=1)
-        late_seconds = drive_seconds + (STEP_SECONDS * spare.step)[:, None]
-        late_seconds -= STEP_ENDS_SECONDS[short.step] - STEP_SECONDS / 2
-        return cls(spare=spare, short=short, drive_seconds=drive_seconds, late_seconds=late_seconds)
-
-    def due_now(self, gains: np.ndarray, seconds_left: float, shortest_seconds: float) -> tuple[np.ndarray, np.ndarray]:
-        """Of the flow that gains the most, each move that cannot wait: its zones of origin and destination."""
-        spare, short = self.spare, self.short
-        is_possible = (gains > 0) & (spare.zone[:, None] != short.zone)
+        spare = self.spare
+        missing = self.missing
+        is_possible = (gains > 0) & (spare.zone[:, None] != missing.zone)
         is_possible &= self.drive_seconds < (seconds_left - STEP_SECONDS * spare.step)[:, None]
-        sources, targets, counts = _best_flow(np.where(is_possible, gains, -np.inf), spare.taxis, short.taxis)
-        used = sources, targets
-        is_due = (spare.step[sources] == 0) & (self.late_seconds[used] >= -2 * ROUND_SECONDS)
-        counts = counts * (is_due & (self.drive_seconds[used] > shortest_seconds))
-        return spare.zone[sources].repeat(counts), short.zone[targets].repeat(counts)
+        rows, columns, counts = _find_best_flow(np.where(is_possible, gains, -np.inf), spare.taxis, missing.taxis)
+
+        must_start_now = (spare.step[rows] == 0) & (self.late_seconds[rows, columns] >= -EARLIEST_SECONDS)
+        is_long_enough = self.drive_seconds[rows, columns] > shortest_seconds
+        counts = np.where(must_start_now & is_long_enough, counts, 0)
+        return spare.zone[rows].repeat(counts), missing.zone[columns].repeat(counts)
 
 
-def _best_flow(gains: np.ndarray, supply: np.ndarray, need: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Rows, columns and amounts. The solver searches from the scarcer side, where its searches end soonest."""
+def find_transfers(
+    outlook: Outlook, projection: Projection, movable: np.ndarray, deviations: tuple[float, float], *, whole_hour: bool
+) -> Transfers:
+    """List the spare and the missing taxis.
+
+    Args:
+        outlook: The fleet and the forecast.
+        projection: Each zone's balance over the coming hour.
+        movable: The rows of `outlook.taxis` that may be moved now.
+        deviations: The numbers of standard deviations that the firm need and the safety margin cover.
+        whole_hour: If False, only taxis that are idle now count as spare, and a shortfall counts only if it falls
+            within its zone's lead time.
+    """
+    balance = projection.balance
+    firm_deviations, margin_deviations = deviations
+    after_firm_need = _subtract_deviations(projection, firm_deviations)
+    after_margin = _subtract_deviations(projection, margin_deviations)
+
+    is_counted = whole_hour | (np.arange(len(balance))[:, None] <= projection.lead_steps)
+    firm_shortfall = _running_peak(-after_firm_need * is_counted)
+    whole_shortfall = _running_peak(-after_margin * is_counted)
+    missing = TaxiCounts.from_running_totals(firm_shortfall, _running_peak(whole_shortfall - firm_shortfall))
+
+    idle_counts = np.bincount(outlook.taxis.zone[movable], minlength=balance.shape[1])
+    steps = slice(None) if whole_hour else slice(1)
+    freely_spare = _count_spare(after_margin, idle_counts)[steps]
+    spare_with_margin = _count_spare(after_firm_need, idle_counts)[steps]
+    held_as_margin = np.broadcast_to((spare_with_margin - freely_spare)[0], freely_spare.shape)
+    spare = TaxiCounts.from_running_totals(freely_spare, held_as_margin)
+
+    drive_seconds = outlook.travel_seconds[spare.zone].take(missing.zone, axis=1)
+    late_seconds = drive_seconds + (STEP_SECONDS * spare.step)[:, None]
+    late_seconds -= STEP_ENDS_SECONDS[missing.step] - STEP_SECONDS / 2
+    return Transfers(spare=spare, missing=missing, drive_seconds=drive_seconds, late_seconds=late_seconds)
+
+
+def _subtract_deviations(projection: Projection, wanted_deviations: float) -> np.ndarray:
+    """Return the balance in whole taxis, less this many standard deviations or as many as the fleet can afford."""
+    fleet_deviations = projection.balance.sum(axis=1) / np.maximum(projection.deviation.sum(axis=1), TINY)
+    affordable_deviations = max(fleet_deviations[:SAFETY_STEPS].min(), 0.0)
+    return np.floor(projection.balance - min(wanted_deviations, affordable_deviations) * projection.deviation + 0.5)
+
+
+def _find_best_flow(
+    gains: np.ndarray, supply: np.ndarray, need: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the rows, the columns and the amounts of the flow with the greatest gain."""
     if supply.sum() < need.sum():
-        columns, rows, counts = _best_flow(gains.T, need, supply)
+        # The solver's searches end soonest if they start from the scarcer side.
+        columns, rows, counts = _find_best_flow(gains.T, need, supply)
         return rows, columns, counts
-    best = gains.max(axis=0, initial=0.0)
-    flow = best_matching(EdgeMatrix(gains - best), supply, best, need)
+    best_gains = gains.max(axis=0, initial=0.0)
+    flow = best_matching(EdgeMatrix(gains - best_gains), supply, best_gains, need)
     return flow.resources, flow.groups, flow.counts
 
 
-def _peaks(values: np.ndarray) -> np.ndarray:
+def _running_peak(values: np.ndarray) -> np.ndarray:
+    """Return the largest value up to each step, and at least 0."""
     return np.maximum.accumulate(np.maximum(values, 0), axis=0)
 
 
-def _spare(balance: np.ndarray, idle: np.ndarray) -> np.ndarray:
-    """What could have left by the start of each step, and not be missed later."""
-    never_needed = np.maximum(np.minimum.accumulate(balance[::-1], axis=0)[::-1], 0)
-    return np.vstack([np.minimum(never_needed[0], idle), never_needed[:-1]])
+def _count_spare(balance: np.ndarray, idle_counts: np.ndarray) -> np.ndarray:
+    """Return how many taxis could have left by the start of each step, without being missed later."""
+    lowest_later_balance = np.minimum.accumulate(balance[::-1], axis=0)[::-1]
+    never_needed = np.maximum(lowest_later_balance, 0)
+    spare_now = np.minimum(never_needed[0], idle_counts)
+    return np.vstack([spare_now, never_needed[:-1]])

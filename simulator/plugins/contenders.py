@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from simulator.engine.guarded_pricing import GuardedPolicy
-from simulator.engine.guarded_rules import GuardedDispatch, GuardedRepositioning
-from simulator.engine.platform import Platform
+from simulator.engine.guards import GuardedDispatch, GuardedPolicy, GuardedRepositioning
+from simulator.engine.platform import Levers
 from simulator.plugins.plugin import Plugin, PolicySource, load_plugin
 from simulator.scenario.levers import DISPATCH, REPOSITIONING
 from simulator.scenario.schema import Scenario
@@ -67,10 +66,10 @@ class Contender:
         guard_class = GUARD_BY_LEVER[lever]
         return guard_class(instance, plugin.name)
 
-    def platform(self, **instances: Any) -> Platform:
+    def build_levers(self, **instances: Any) -> Levers:
         """Build all three levers for one run. An instance given under a lever's name takes the place of a new one."""
         levers = {lever: self.build_lever(lever, instances.get(lever)) for lever in GUARD_BY_LEVER}
-        return Platform(**levers)
+        return Levers(**levers)
 
     def with_plugin(self, lever: str, **changes: Any) -> "Contender":
         """Return a copy in which these fields of one lever's plug-in are changed."""

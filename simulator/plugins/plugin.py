@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from pricing.policies import Lookahead, Policy
-from simulator.engine.guard import PolicyError, describe_exception, report_plugin_errors
+from simulator.engine.guards import PolicyError, describe_exception, report_plugin_errors
 from simulator.errors import InputError, suggest_closest
 from simulator.files.storage import file_digest
 from simulator.operations import ValueDispatch

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from simulator.engine.guard import report_plugin_errors
+from simulator.engine.guards import report_plugin_errors
 from simulator.errors import InputError, suggest_closest
 
 MAIN_MODULE = "<policy>"  # the module name of the file that the user named

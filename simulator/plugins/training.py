@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simulator.engine.guard import report_plugin_errors
+from simulator.engine.guards import report_plugin_errors
 from simulator.engine.snapshots import SnapshotPlan
 from simulator.files.storage import atomic_path, cache_folder
 from simulator.plugins.contenders import Contender
@@ -41,7 +41,7 @@ def train(contender: Contender, world: World, snapshot_plan: SnapshotPlan | None
     world = world.as_believed()
     began = time.perf_counter()
     tuned_values: dict[str, float] = {}
-    with Seeds(0, purpose=Purpose.TUNING).for_policies():
+    with Seeds(0, purpose=Purpose.TUNING).seed_global_generators():
         for lever, plugin in contender.plugins.items():
             if plugin.tuning_ranges:
                 contender, best_values = _tune_lever(contender, lever, world, snapshot_plan)
@@ -72,7 +72,7 @@ def _tune_lever(
 def _prepare_lever(contender: Contender, lever: str, world: World, snapshot_plan: SnapshotPlan | None) -> Contender:
     """Call `prepare` once, on days drawn from the world's history. Every run then gets a copy of that instance."""
     plugin = contender.plugins[lever]
-    days = TrainingDays(world.history(), Purpose.HISTORY, snapshot_plan, contender, lever)
+    days = TrainingDays(world.with_modelled_demand(), Purpose.PREPARING, snapshot_plan, contender, lever)
     instance = plugin.create_instance()
     with report_plugin_errors(f"{plugin.title}, in prepare(),"):
         instance.prepare(days)

@@ -56,7 +56,7 @@ class TrainingDays:
         contender = self._contender.with_plugin(self._lever, name=name)
         drawn_day = self._draw_day(day)
         if self._snapshot_plan is None:
-            log = simulate(drawn_day, contender.platform(**{self._lever: policy}))
+            log = simulate(drawn_day, contender.build_levers(**{self._lever: policy}))
             return self._score(Accounts(Ledger(drawn_day, log)))
         guarded_policy = contender.build_lever("policy", policy)
         # A policy that learns has its riders' real answers matched anyway, and those are enough to score a day by.

@@ -1,1 +1,1 @@
-"""From the event log to a ledger, statistics and saved folders: numbers and storage."""
+"""From a run's event log to its ledger, accounts and tables, and the folders in which results are saved."""

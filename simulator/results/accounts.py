@@ -1,4 +1,7 @@
-"""Who gained what from a run, and its totals."""
+"""Who gained what from a run, and the run's totals.
+
+The money of each job was split by the payment rules when it was booked. The accounts only add it up.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,203 +9,259 @@ from typing import Any
 
 import numpy as np
 
-from simulator.behaviour.money import earnings, profit
-from simulator.behaviour.waits import wait_quantiles
+from pricing.policies.payment import PaymentRules
+from simulator.engine.event_log import EventLog, LegKind
 from simulator.results.ledger import Ledger
 from simulator.time.clock import HOUR_SECONDS
 from simulator.time.spans import time_since
+from simulator.world.day import Day
+from simulator.world.replay import wait_quantiles
 
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """Unless its name says otherwise, an array has a row for each scored request."""
+    """The money and the welfare of a finished run. Unless it says otherwise, an array is by scored request."""
 
     ledger: Ledger
 
-    def if_served(self, values: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
-        column = np.full(len(self.ledger.trips), otherwise, values.dtype)
-        column[self.ledger.served] = values
+    @property
+    def payment(self) -> PaymentRules:
+        return self.ledger.world.payment
+
+    def by_request(self, of_rides: np.ndarray, of_cancellations: Any = None, otherwise: float = 0) -> np.ndarray:
+        """Turn values for the ledger's rides, and perhaps for its cancellations, into an array by scored request."""
+        column = np.full(len(self.ledger.trips), otherwise, of_rides.dtype)
+        column[self.ledger.served_rows] = of_rides
+        if of_cancellations is not None:
+            column[self.ledger.cancelled_rows] = of_cancellations
         return column
 
     @cached_property
     def is_served(self) -> np.ndarray:
-        return self.if_served(np.ones(len(self.ledger.served), bool))
+        return self.by_request(np.ones(len(self.ledger.served_rows), bool))
 
     @cached_property
     def is_stranded(self) -> np.ndarray:
-        return self.ledger.quotes.accepted & ~self.is_served
+        """Whether the rider accepted a price, and then gave up or cancelled."""
+        return self.ledger.answers.accepted & ~self.is_served
 
     @cached_property
-    def settled_at(self) -> np.ndarray:
-        """When its money is booked: as a taxi is sent, or the rider gives up. NaN for those who declined."""
-        ledger, times = self.ledger, self.if_served(self.ledger.rides.dispatched_at, np.nan)
-        times[ledger.cancelled], times[ledger.abandonments[0]] = (
-            ledger.cancellations.dispatched_at,
-            ledger.abandonments[1],
-        )
+    def taxi_sent_at(self) -> np.ndarray:
+        """When a taxi was sent to the rider, or NaN if none was."""
+        return self.by_request(self.ledger.rides.sent_at, self.ledger.cancellations.sent_at, otherwise=np.nan)
+
+    @cached_property
+    def booked_at(self) -> np.ndarray:
+        """When the request's money was booked: as a taxi was sent, or as the rider gave up. It is NaN otherwise."""
+        times = self.taxi_sent_at.copy()
+        times[self.ledger.gave_up.rows] = self.ledger.gave_up.time
         return times
 
     @cached_property
     def waited_until(self) -> np.ndarray:
-        ledger, times = self.ledger, self.settled_at.copy()
-        times[ledger.served], times[ledger.cancelled] = ledger.rides.picked_up_at, ledger.cancellations.cancelled_at
+        """When the rider boarded, cancelled or gave up. It is NaN if the rider declined the price."""
+        times = np.where(self.is_served, self.ledger.picked_up_at, self.ledger.cancelled_at)
+        times[self.ledger.gave_up.rows] = self.ledger.gave_up.time
         return times
 
     @cached_property
-    def fares(self) -> np.ndarray:
-        return self.if_served(self.ledger.fares)
+    def revenue(self) -> np.ndarray:
+        return self.by_request(self.ledger.ride_prices)
 
     @cached_property
     def driver_pay(self) -> np.ndarray:
-        return self.if_served(self.ledger.rides.driver_pay)
+        return self.by_request(self.ledger.rides.driver_pay)
 
     @cached_property
-    def cost(self) -> np.ndarray:
-        cost = self.if_served(self.ledger.rides.cost)
-        cost[self.ledger.cancelled] = self.ledger.cancellations.cost
-        return cost
-
-    @cached_property
-    def fees(self) -> np.ndarray:
-        return self._paid(self.ledger.day.riders.fee)
-
-    @cached_property
-    def tips(self) -> np.ndarray:
-        return self._paid(self.ledger.day.tips_and_taxes[0])
-
-    @cached_property
-    def tolls_and_taxes(self) -> np.ndarray:
-        return self._paid(self.ledger.day.tips_and_taxes[1])
-
-    @cached_property
-    def abandonment_cost(self) -> np.ndarray:
-        return self.ledger.world.scenario.riders.abandonment_cost * self.is_stranded
-
-    @cached_property
-    def profits(self) -> np.ndarray:
-        kept = profit(self.ledger.world.pay, fares=self.fares, driver_pay=self.driver_pay, cost=self.cost)
-        return kept - self.abandonment_cost
-
-    @cached_property
-    def profits_of_moves(self) -> np.ndarray:
-        return profit(self.ledger.world.pay, cost=self.ledger.moves.cost)
-
-    @property
-    def profit(self) -> float:
-        return float(self.profits.sum() + self.profits_of_moves.sum())
+    def driving_cost(self) -> np.ndarray:
+        """The cost of the pickup and the trip, whoever bears it."""
+        return self.by_request(self.ledger.rides.driving_cost, self.ledger.cancellations.driving_cost)
 
     @cached_property
     def earnings(self) -> np.ndarray:
-        return earnings(
-            self.ledger.world.pay, fares=self.fares, driver_pay=self.driver_pay, tips=self.tips, cost=self.cost
-        )
+        """What the request brought to its taxi, less the cost of driving."""
+        return self.by_request(self.ledger.rides.earnings, self.ledger.cancellations.earnings)
 
     @cached_property
-    def surplus(self) -> np.ndarray:
-        """What the ride was worth to the rider, less its price, fees and wait. The stranded have only the wait.
+    def fees(self) -> np.ndarray:
+        return self._paid_if_served(self.ledger.day.riders.fee)
 
-        The acceptance curve gives the most that a rider would pay on top of the usual tip, tolls and taxes. Those are
-        therefore part of the ride's worth as well as of its cost, and cancel here.
-        """
-        ledger, willingness = self.ledger, self.ledger.world.willingness
-        worth = willingness.highest_payment(
-            ledger.day.riders.take(ledger.rides.request), ledger.day.acceptance_draw[ledger.rides.request]
-        )
-        waiting = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
-        return self.if_served(worth) - self.fares - self.fees - waiting
+    @cached_property
+    def tips(self) -> np.ndarray:
+        return self._paid_if_served(self.ledger.day.tips)
+
+    @cached_property
+    def tolls_and_taxes(self) -> np.ndarray:
+        return self._paid_if_served(self.ledger.day.tolls_and_taxes)
 
     @property
     def public_revenue(self) -> np.ndarray:
         return self.fees + self.tolls_and_taxes
 
-    @property
-    def are_drivers_paid(self) -> bool:
-        """If they are not, what their taxis earn is the platform's profit, and must not count twice."""
-        return self.ledger.world.pay.driver_share is not None
+    @cached_property
+    def stranding_cost(self) -> np.ndarray:
+        return self.payment.stranding_cost(self.is_stranded)
 
-    def reservation_pay(self, edges: np.ndarray) -> np.ndarray:
-        """Between each two edges: what the drivers at work would have wanted for that time."""
-        drivers, times, signs = self.ledger.shift_changes
-        return np.diff(time_since(edges, times, signs * self.ledger.day.reservation_wages[drivers])) / HOUR_SECONDS
+    @cached_property
+    def profits(self) -> np.ndarray:
+        """The platform's profit from each request. Repositioning belongs to no request, and is left out."""
+        return self.by_request(self.ledger.rides.profit, self.ledger.cancellations.profit) - self.stranding_cost
+
+    @property
+    def profit(self) -> float:
+        """The platform's profit from the whole run."""
+        return float(self.profits.sum() + self.ledger.moves.profit.sum())
+
+    @cached_property
+    def rider_surplus(self) -> np.ndarray:
+        """What the ride was worth to the rider, less its price, fees and wait. A stranded rider has only the wait.
+
+        The acceptance curve gives the most that a rider would pay on top of the usual tip, tolls and taxes. Those
+        amounts are so part of both the ride's worth and its cost, and they cancel out here.
+        """
+        ledger = self.ledger
+        willingness = ledger.world.willingness
+        served = ledger.rides.request
+        worth = willingness.highest_payment(ledger.day.riders.take(served), ledger.day.acceptance_draw[served])
+        waiting_cost = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
+        return self.by_request(worth) - self.revenue - self.fees - waiting_cost
 
     @cached_property
     def hours_by_driver(self) -> np.ndarray:
-        timeline, (drivers, times, signs) = self.ledger.world.timeline, self.ledger.shift_changes
-        seconds_left = timeline.end - np.clip(times, timeline.start, timeline.end)
-        return np.bincount(drivers, signs * seconds_left, len(self.ledger.day.roster)) / HOUR_SECONDS
+        """How long each driver worked during the scored time."""
+        timeline = self.ledger.world.timeline
+        changes = self.ledger.all_shift_changes
+        # A start adds all the time until the end, and a stop takes its remainder away again.
+        seconds_left = timeline.end - np.clip(changes.time, timeline.start, timeline.end)
+        return np.bincount(changes.taxi, changes.sign * seconds_left, len(self.ledger.day.roster)) / HOUR_SECONDS
+
+    def reservation_pay(self, edges: np.ndarray) -> np.ndarray:
+        """Return the least that the drivers at work would have accepted for their time, between each two edges."""
+        changes = self.ledger.all_shift_changes
+        wage_changes = changes.sign * self.ledger.day.reservation_wages[changes.taxi]
+        return np.diff(time_since(edges, changes.time, wage_changes)) / HOUR_SECONDS
 
     def totals(self) -> dict[str, Any]:
-        """A mean over nobody is None."""
-        return self._money() | self._riders() | self._fleet() | self._everyone() | self._losses()
+        """Return the figures of the run's summary. A mean over nobody is None."""
+        return (
+            self._money_totals()
+            | self._rider_totals()
+            | self._fleet_totals()
+            | self._welfare_totals()
+            | self._loss_totals()
+        )
 
-    def _money(self) -> dict[str, Any]:
-        rides, moving_cost = self.ledger.rides, float(self.ledger.moves.cost.sum())
-        hourly = self.ledger.world.scenario.cost_per_hour / HOUR_SECONDS
-        revenue, trip_cost = float(self.fares.sum()), float((rides.dropped_off_at - rides.picked_up_at).sum()) * hourly
-        lines = ("driver_pay", "tips", "tolls_and_taxes", "fees", "abandonment_cost")
-        sums = {name: float(getattr(self, name).sum()) for name in lines}
+    def _money_totals(self) -> dict[str, Any]:
+        trips = self.ledger.legs[LegKind.TRIP]
+        revenue = float(self.revenue.sum())
+        driver_pay = float(self.driver_pay.sum())
+        tips = float(self.tips.sum())
+        tolls_and_taxes = float(self.tolls_and_taxes.sum())
+        fees = float(self.fees.sum())
+        cost_of_requests = float(self.driving_cost.sum())
+        trip_cost = self.payment.driving_cost(float((trips.end - trips.start).sum()))
+        repositioning_cost = float(self.ledger.moves.driving_cost.sum())
         return {
             "profit": self.profit,
             "revenue": revenue,
-            "cost": float(self.cost.sum()) + moving_cost,
-            "pickup_cost": float(self.cost.sum()) - trip_cost,
+            "cost": cost_of_requests + repositioning_cost,
+            "pickup_cost": cost_of_requests - trip_cost,
             "trip_cost": trip_cost,
-            "repositioning_cost": moving_cost,
-            **sums,
-            "riders_paid": revenue + sums["tips"] + sums["tolls_and_taxes"] + sums["fees"],
-            "take_rate": _ratio(revenue - sums["driver_pay"], revenue),
+            "repositioning_cost": repositioning_cost,
+            "driver_pay": driver_pay,
+            "tips": tips,
+            "tolls_and_taxes": tolls_and_taxes,
+            "fees": fees,
+            "abandonment_cost": float(self.stranding_cost.sum()),
+            "riders_paid": revenue + tips + tolls_and_taxes + fees,
+            "take_rate": _ratio(revenue - driver_pay, revenue),
         }
 
-    def _riders(self) -> dict[str, Any]:
-        ledger, revenue = self.ledger, self.fares.sum()
-        requests, accepted, served = len(ledger.trips), int(ledger.quotes.accepted.sum()), len(ledger.served)
+    def _rider_totals(self) -> dict[str, Any]:
+        ledger = self.ledger
+        revenue = self.revenue.sum()
+        requests = len(ledger.trips)
+        accepted = int(ledger.answers.accepted.sum())
+        served = len(ledger.served_rows)
+        cancelled = len(ledger.cancelled_rows)
         return {
             "requests": requests,
             "accepted": accepted,
             "served": served,
             "declined": requests - accepted,
-            "no_offer": int(np.isinf(ledger.quotes.price).sum()),
-            "abandoned": accepted - served - len(ledger.cancelled),
-            "cancelled": len(ledger.cancelled),
+            "no_offer": int(np.isinf(ledger.answers.price).sum()),
+            "abandoned": accepted - served - cancelled,
+            "cancelled": cancelled,
             "service_rate": _ratio(served, requests),
             "abandonment_rate": _ratio(accepted - served, accepted),
             "mean_wait_seconds": _ratio(ledger.waits_seconds.sum(), served),
             **wait_quantiles(ledger.waits_seconds),
             "mean_price": _ratio(revenue, served),
-            "price_level": _ratio(revenue, ledger.trips.fare[ledger.served].sum()),
+            "price_level": _ratio(revenue, ledger.trips.fare[ledger.served_rows].sum()),
         }
 
-    def _fleet(self) -> dict[str, Any]:
+    def _fleet_totals(self) -> dict[str, Any]:
         timeline = self.ledger.world.timeline
-        seconds = self.ledger.taxi_seconds(np.array([timeline.start, timeline.end]))
-        on_shift = float(np.sum(list(seconds.values())))
+        seconds_by_state = self.ledger.taxi_seconds(np.array([timeline.start, timeline.end]))
+        seconds_on_shift = float(np.sum(list(seconds_by_state.values())))
         return {
-            "utilisation": _ratio(seconds["trip"][0], on_shift),
-            "mean_taxis": on_shift / (timeline.end - timeline.start),
+            "utilisation": _ratio(seconds_by_state["trip"][0], seconds_on_shift),
+            "mean_taxis": seconds_on_shift / (timeline.end - timeline.start),
         }
 
-    def _everyone(self) -> dict[str, Any]:
-        """Welfare is the sum of four parts, so money that only changes hands leaves it as it was."""
+    def _welfare_totals(self) -> dict[str, Any]:
+        """Welfare is profit plus three other parts. Money that only changes hands so leaves it unchanged."""
         timeline = self.ledger.world.timeline
-        earned = float(self.earnings.sum() - self.ledger.moves.cost.sum())
+        earnings = float(self.earnings.sum() + self.ledger.moves.earnings.sum())
         reservation_pay = float(self.reservation_pay(np.array([timeline.start, timeline.end]))[0])
-        parts = {
-            "rider_surplus": float(self.surplus.sum()),
-            "driver_surplus": (earned if self.are_drivers_paid else 0.0) - reservation_pay,
+        other_parts = {
+            "rider_surplus": float(self.rider_surplus.sum()),
+            "driver_surplus": float(self.payment.earnings_kept_by_drivers(earnings)) - reservation_pay,
             "public_revenue": float(self.public_revenue.sum()),
         }
         return {
-            "driver_earnings_per_hour": _ratio(earned, self.hours_by_driver.sum()),
-            **parts,
-            "welfare": self.profit + sum(parts.values()),
+            "driver_earnings_per_hour": _ratio(earnings, self.hours_by_driver.sum()),
+            **other_parts,
+            "welfare": self.profit + sum(other_parts.values()),
         }
 
-    def _losses(self) -> dict[str, Any]:
+    def _loss_totals(self) -> dict[str, Any]:
         losses = -self.profits[self.is_served & (self.profits < 0)]
         return {"rides_at_a_loss": len(losses), "loss_on_rides": float(losses.sum())}
 
-    def _paid(self, by_request_id: np.ndarray) -> np.ndarray:
-        return by_request_id[self.ledger.day.scored] * self.is_served
+    def _paid_if_served(self, amounts_by_request_id: np.ndarray) -> np.ndarray:
+        return amounts_by_request_id[self.ledger.day.scored] * self.is_served
+
+
+class RunningProfit:
+    """Reads the profit from the log of a run that is still going. In the end, it sums to `Accounts.profit`."""
+
+    def __init__(self, day: Day, log: EventLog) -> None:
+        self._ledger = Ledger(day, log)
+        self._entries_read: dict[str, int] = {}
+
+    def collect_new_profit(self) -> float:
+        """Return the scored profit that has been booked since the last call."""
+        ledger = self._ledger
+        profit = 0.0
+        stranded_count = 0
+        for rides in self._take_new_entries("rides"):
+            profit += rides.profit[ledger.is_scored(rides.request)].sum()
+        for cancellations in self._take_new_entries("cancellations"):
+            is_scored = ledger.is_scored(cancellations.request)
+            profit += cancellations.profit[is_scored].sum()
+            stranded_count += is_scored.sum()
+        for moves in self._take_new_entries("moves"):
+            profit += moves.profit[ledger.is_move_scored(moves.sent_at)].sum()
+        for window in self._take_new_entries("windows"):
+            stranded_count += ledger.is_scored(window.gave_up).sum()
+        return float(profit - ledger.world.payment.stranding_cost(stranded_count))
+
+    def _take_new_entries(self, list_name: str) -> list[Any]:
+        entries = getattr(self._ledger.log, list_name)
+        first_new = self._entries_read.get(list_name, 0)
+        self._entries_read[list_name] = len(entries)
+        return entries[first_new:]
 
 
 def _ratio(total: float, count: float) -> float | None:

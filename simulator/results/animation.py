@@ -1,13 +1,17 @@
-"""A run as a film: where a sample of its taxis and riders were, and the prices by zone."""
+"""The data of a run's animated map: where a sample of its taxis and riders were, and the prices by zone.
+
+The stored file and its kind are called "replay", which is a released name.
+"""
 
 import base64
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from simulator.engine.event_log import LegKind, filter_rows, join_batches, select_rows
 from simulator.files.archives import read_archive, write_archive
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
@@ -15,124 +19,156 @@ from simulator.results.profile import Profile
 
 FORMAT_VERSION = 1
 KIND = "replay"
-OFF, IDLE, PICKUP, TRIP, REPOSITIONING = range(5)
-MOST_REQUESTS = 60_000  # drawn; with their taxis' stops they take about 2 MB of a page
-MOST_PRICES, PRICE_SECONDS = 100_000, 900
-# A taxi's stops run from its `first_stop` to the next taxi's. From each it drives straight to the next, in that state.
-# Times are seconds from `opens`. Places are 65,535ths of `box`. Prices are thousandths, by interval and zone, or 0.
-TYPES = {
-    "first_stop": "uint32",
+MOST_REQUESTS = 60_000  # that are drawn; with their taxis' stops, they take about 2 MB of a page
+MOST_PRICES = 100_000
+SHORTEST_PRICE_SECONDS = 900
+LARGEST_UINT16 = 65_535
+
+# The states of a taxi. The page's script uses the same numbers.
+OFF_SHIFT = 0
+IDLE = 1
+PICKUP = 2
+TRIP = 3
+REPOSITIONING = 4
+STATE_DURING_LEG = {
+    LegKind.PICKUP: PICKUP,
+    LegKind.TRIP: TRIP,
+    LegKind.CANCELLED_PICKUP: PICKUP,
+    LegKind.REPOSITIONING: REPOSITIONING,
+}
+
+# The stored arrays. Times are seconds after `opens`. Places run from 0 to 65,535 across the `box`.
+ARRAY_TYPES = {
+    "first_stop": "uint32",  # a taxi's stops run from its own first stop to the next taxi's
     "stop_at": "uint32",
     "stop_x": "uint16",
     "stop_y": "uint16",
-    "stop_state": "uint8",
+    "stop_state": "uint8",  # the state in which the taxi drives straight from this stop to the next
     "rider_from": "uint32",
     "rider_until": "uint32",
     "rider_x": "uint16",
     "rider_y": "uint16",
     "rider_gave_up": "uint8",
-    "price": "uint16",
+    "price": "uint16",  # thousandths of the reference fare, by interval and zone; 0 where nobody was quoted
 }
+
+
+class _Stops(NamedTuple):
+    """Moments at which a taxi changes its state, with its place and its new state."""
+
+    taxi: np.ndarray
+    time: np.ndarray
+    position_km: np.ndarray
+    state: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Animation:
+    """What the report's animated map shows of one run: some JSON values in `about`, and the arrays of ARRAY_TYPES."""
+
     about: dict[str, Any]
     arrays: dict[str, np.ndarray]
 
     @classmethod
     def of(cls, accounts: Accounts, profile: Profile) -> "Animation":
-        """Who is drawn depends on the day alone, so that two policies show the same taxis and riders."""
-        ledger, timeline = accounts.ledger, accounts.ledger.world.timeline
+        """Sample a finished run. The sample depends only on the day, so two policies show the same taxis and riders."""
+        ledger = accounts.ledger
+        opens = ledger.world.timeline.opens
         one_in = max(math.ceil(len(ledger.day.trips) / MOST_REQUESTS), 1)
-        (stops, stop_km), (riders, rider_km) = _stops(ledger, one_in), _riders(accounts, one_in)
-        degrees = ledger.world.city.plane.to_degrees(
-            np.vstack([stop_km, rider_km, ledger.world.city.zones.centroid_km[1:]])
-        )
-        low, high = degrees.min(axis=0), degrees.max(axis=0) + 1e-6
-        steps = np.split((degrees - low) / (high - low) * 65535, np.cumsum([len(stop_km), len(rider_km)]))
-        price_seconds, prices = _prices(ledger)
-        arrays = stops | riders | {"price": np.minimum(1000 * prices.ravel(), 65535)}
-        arrays |= dict(zip(("stop_x", "stop_y", "rider_x", "rider_y"), (*steps[0].T, *steps[1].T), strict=True))
+        stops = _list_stops(ledger, one_in)
+        rider_rows = one_in * np.flatnonzero(ledger.answers.accepted[::one_in])
+        rider_km = ledger.day.riders.position_km[ledger.day.scored][rider_rows]
+        box, stop_places, rider_places = _place_in_box(ledger, stops.position_km, rider_km)
+        price_seconds, multipliers = _mean_multipliers(ledger)
+
+        first_stops = np.flatnonzero(np.diff(stops.taxi, prepend=-1))
+        arrays = {
+            "first_stop": np.append(first_stops, len(stops.taxi)),
+            "stop_at": stops.time - opens,
+            "stop_x": stop_places[:, 0],
+            "stop_y": stop_places[:, 1],
+            "stop_state": stops.state,
+            "rider_from": ledger.trips.requested_at[rider_rows] - opens,
+            "rider_until": accounts.waited_until[rider_rows] - opens,
+            "rider_x": rider_places[:, 0],
+            "rider_y": rider_places[:, 1],
+            "rider_gave_up": accounts.is_stranded[rider_rows].astype(np.uint8),
+            "price": np.minimum(1000 * multipliers.ravel(), LARGEST_UINT16),
+        }
+        quoted_multipliers = multipliers[multipliers > 0] if multipliers.any() else [1.0]
         about = {
             "one_in": one_in,
-            "opens": timeline.opens,
-            "box": [*low.tolist(), *high.tolist()],
+            "opens": opens,
+            "box": box,
             "edges_seconds": profile["edges_seconds"],
             "profit": np.append(0.0, np.cumsum(profile["profit"])).tolist(),
             "busiest_seconds": profile["edges_seconds"][int(np.argmax(profile["requests"])) + 1],
             "price_seconds": price_seconds,
-            "prices": np.quantile(prices[prices > 0] if prices.any() else [1.0], (0.02, 0.98)).tolist(),
+            "prices": np.quantile(quoted_multipliers, (0.02, 0.98)).tolist(),  # the ends of the colour scale
         }
-        return cls(about, {name: arrays[name].round().astype(dtype) for name, dtype in TYPES.items()})
+        return cls(about, {name: arrays[name].round().astype(dtype) for name, dtype in ARRAY_TYPES.items()})
 
     @classmethod
     def load(cls, path: Path) -> "Animation":
-        about, arrays = read_archive(path, KIND, FORMAT_VERSION, dict.fromkeys(TYPES, (None,)))
-        return cls(about, {name: arrays[name].astype(dtype) for name, dtype in TYPES.items()})
+        about, arrays = read_archive(path, KIND, FORMAT_VERSION, dict.fromkeys(ARRAY_TYPES, (None,)))
+        return cls(about, {name: arrays[name].astype(dtype) for name, dtype in ARRAY_TYPES.items()})
 
     def save(self, path: Path) -> None:
         write_archive(path, KIND, FORMAT_VERSION, self.about, self.arrays, compressed=False)
 
     def for_the_page(self) -> dict[str, Any]:
-        def text(array: np.ndarray) -> str:
-            return base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()
-
-        return self.about | {"arrays": {name: [TYPES[name], text(array)] for name, array in self.arrays.items()}}
-
-
-def _stops(ledger: Ledger, one_in: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    day, rides, cut, moves = ledger.day, ledger.all_rides, ledger.all_cancellations, ledger.all_moves
-    opening = ledger.opening_rides
-    drivers, changed_at, signs = ledger.shift_changes
-    shift_km = np.concatenate([np.zeros((0, 2)), *(change.position_km for change in ledger.log.shifts)])
-    parts: list[
-        tuple[np.ndarray, np.ndarray, np.ndarray, Any]
-    ] = [  # the taxi, the time, the place, and what it does from there
-        (drivers, changed_at, shift_km, np.where(signs > 0, IDLE, OFF)),
-        (opening.taxi, opening.picked_up_at, opening.from_km, TRIP),
-        (opening.taxi, opening.dropped_off_at, opening.to_km, IDLE),
-        (rides.taxi, rides.dispatched_at, rides.from_km, PICKUP),
-        (rides.taxi, rides.picked_up_at, day.riders.position_km.take(rides.request, axis=0), TRIP),
-        (rides.taxi, rides.dropped_off_at, day.destination_km.take(rides.request, axis=0), IDLE),
-        (cut.taxi, cut.dispatched_at, cut.from_km, PICKUP),
-        (cut.taxi, cut.cancelled_at, cut.to_km, IDLE),
-        (moves.taxi, moves.left_at, moves.from_km, REPOSITIONING),
-        (moves.taxi, moves.arrived_at, moves.to_km, IDLE),
-    ]
-    is_drawn, kept = day.roster.cab % one_in == 0, []
-    for taxi, at, km, state in parts:
-        rows = np.flatnonzero(is_drawn.take(taxi))
-        kept.append((taxi[rows], at[rows], km.take(rows, axis=0), np.broadcast_to(state, len(taxi))[rows]))
-    taxi, at, km, state = map(np.concatenate, zip(*kept, strict=True))
-    order = np.lexsort((at + 1e-6 * (state != IDLE), taxi))  # a taxi comes free before it sets off again
-    first_stop = np.append(np.flatnonzero(np.diff(taxi[order], prepend=-1)), len(order))
-    return {"first_stop": first_stop, "stop_at": at[order] - day.world.timeline.opens, "stop_state": state[order]}, km[
-        order
-    ]
+        """Return JSON types for the report's script. Each array is its type and its little-endian bytes in Base64."""
+        encoded = {}
+        for name, array in self.arrays.items():
+            content = array.astype(array.dtype.newbyteorder("<")).tobytes()
+            encoded[name] = [ARRAY_TYPES[name], base64.b64encode(content).decode()]
+        return self.about | {"arrays": encoded}
 
 
-def _riders(accounts: Accounts, one_in: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    ledger, opens = accounts.ledger, accounts.ledger.world.timeline.opens
-    rows = one_in * np.flatnonzero(ledger.quotes.accepted[::one_in])
-    arrays = {
-        "rider_from": ledger.trips.requested_at[rows] - opens,
-        "rider_until": accounts.waited_until[rows] - opens,
-        "rider_gave_up": accounts.is_stranded[rows].astype(np.uint8),
-    }
-    return arrays, ledger.day.riders.position_km[ledger.day.scored][rows]
+def _list_stops(ledger: Ledger, one_in: int) -> _Stops:
+    """Return the stops of one vehicle in `one_in`, sorted by taxi and then by time."""
+    is_sampled = ledger.day.roster.vehicle % one_in == 0
+    changes = ledger.all_shift_changes
+    changes = filter_rows(changes, is_sampled[changes.taxi])
+    parts = [_Stops(changes.taxi, changes.time, changes.position_km, np.where(changes.sign > 0, IDLE, OFF_SHIFT))]
+    for kind, state in STATE_DURING_LEG.items():
+        all_legs = ledger.all_legs[kind]
+        legs = select_rows(all_legs, np.flatnonzero(is_sampled.take(all_legs.taxi)))
+        parts.append(_Stops(legs.taxi, legs.start, legs.from_km, np.full(len(legs.taxi), state)))
+        if kind != LegKind.PICKUP:  # another leg always starts where a pickup ends
+            parts.append(_Stops(legs.taxi, legs.end, legs.to_km, np.full(len(legs.taxi), IDLE)))
+    stops = join_batches(parts)
+    # If a taxi comes free and sets off again at the same time, coming free is first.
+    sorting_times = stops.time + 1e-6 * (stops.state != IDLE)
+    return select_rows(stops, np.lexsort((sorting_times, stops.taxi)))
 
 
-def _prices(ledger: Ledger) -> tuple[int, np.ndarray]:
-    """The length of an interval, and the mean multiple quoted in each."""
-    timeline, slots, was_quoted = ledger.world.timeline, ledger.world.city.zones.slots, np.isfinite(ledger.multipliers)
-    span = timeline.end - timeline.start
-    seconds = PRICE_SECONDS * math.ceil(span / PRICE_SECONDS * slots / MOST_PRICES)
-    cells = ((ledger.trips.requested_at - timeline.start) // seconds).astype(
-        np.int64
-    ) * slots + ledger.trips.origin_zone
-    counts, sums = (
-        np.bincount(cells[was_quoted], weights, math.ceil(span / seconds) * slots).reshape(-1, slots)[:, 1:]
-        for weights in (None, ledger.multipliers[was_quoted])
-    )
-    return seconds, np.maximum(sums / np.maximum(counts, 1), 0.0)
+def _place_in_box(
+    ledger: Ledger, stop_km: np.ndarray, rider_km: np.ndarray
+) -> tuple[list[float], np.ndarray, np.ndarray]:
+    """Return the box in degrees around the city and these points, and the places of the points within it."""
+    city = ledger.world.city
+    degrees = city.plane.to_degrees(np.vstack([stop_km, rider_km, city.zones.centroid_km[1:]]))
+    south_west = degrees.min(axis=0)
+    north_east = degrees.max(axis=0) + 1e-6  # so that the box is never flat
+    places = (degrees - south_west) / (north_east - south_west) * LARGEST_UINT16
+    stop_places, rider_places, _ = np.split(places, [len(stop_km), len(stop_km) + len(rider_km)])
+    return [*south_west.tolist(), *north_east.tolist()], stop_places, rider_places
+
+
+def _mean_multipliers(ledger: Ledger) -> tuple[int, np.ndarray]:
+    """Return the length of an interval, and the mean multiple of the reference fare quoted by interval and zone."""
+    timeline = ledger.world.timeline
+    zone_slots = ledger.world.city.zones.slots
+    run_seconds = timeline.end - timeline.start
+    finest_price_count = run_seconds / SHORTEST_PRICE_SECONDS * zone_slots
+    interval_seconds = SHORTEST_PRICE_SECONDS * math.ceil(finest_price_count / MOST_PRICES)
+    bin_count = math.ceil(run_seconds / interval_seconds) * zone_slots
+
+    was_quoted = np.isfinite(ledger.multipliers)
+    intervals = ((ledger.trips.requested_at - timeline.start) // interval_seconds).astype(np.int64)
+    bins = (intervals * zone_slots + ledger.trips.origin_zone)[was_quoted]
+    counts = np.bincount(bins, minlength=bin_count)
+    sums = np.bincount(bins, ledger.multipliers[was_quoted], bin_count)
+    means = np.maximum(sums / np.maximum(counts, 1), 0.0)
+    return interval_seconds, means.reshape(-1, zone_slots)[:, 1:]  # zone numbers start at 1

@@ -1,46 +1,60 @@
-"""The event log as whole-run arrays.
+"""The event log as arrays that cover the whole run.
 
-A request is scored if it was made from the start to the end, and a repositioning move if it began then.
+A request is *scored* if it was made between the scenario's start and end. A repositioning move is scored if it began
+then. The warm-up and the cool-down are simulated, but not scored.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from simulator.demand.trip_table import TripTable
-from simulator.engine.events import Assigned, Batch, Cancelled, EventLog, OpenedBusy, Quoted, Repositioned, chosen
+from simulator.engine.event_log import (
+    NO_BOOKINGS,
+    NO_LEGS,
+    Answers,
+    Bookings,
+    EventLog,
+    LegKind,
+    Legs,
+    filter_rows,
+    join_batches,
+    select_rows,
+)
 from simulator.time.spans import seconds_within, time_since
 from simulator.world.day import Day
 from simulator.world.world import World
 
-NO_MOVES = Repositioned(
-    taxi=np.zeros(0, np.int64),
-    left_at=np.zeros(0),
-    arrived_at=np.zeros(0),
-    from_km=np.zeros((0, 2)),
-    to_km=np.zeros((0, 2)),
-    cost=np.zeros(0),
-)
-NO_CANCELLATIONS = Cancelled(
-    request=NO_MOVES.taxi,
-    taxi=NO_MOVES.taxi,
-    from_km=NO_MOVES.from_km,
-    to_km=NO_MOVES.to_km,
-    dispatched_at=np.zeros(0),
-    cancelled_at=np.zeros(0),
-    cost=np.zeros(0),
-)
-NO_OPENING_RIDES = OpenedBusy(NO_MOVES.taxi, NO_MOVES.from_km, NO_MOVES.to_km, np.zeros(0), np.zeros(0))
+# What a taxi is doing during each kind of leg. At all other times of its shift, it is idle.
+TAXI_STATES = {
+    LegKind.TRIP: "trip",
+    LegKind.PICKUP: "pickup",
+    LegKind.CANCELLED_PICKUP: "pickup",
+    LegKind.REPOSITIONING: "repositioning",
+}
 
 
-def _joined(batches: list[Batch]) -> Batch:
-    return type(batches[0])(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+class ShiftChanges(NamedTuple):
+    """Every start and every end of a driver's work."""
+
+    taxi: np.ndarray
+    time: np.ndarray
+    sign: np.ndarray  # +1 for a start, and -1 for an end
+    position_km: np.ndarray
+
+
+class GaveUp(NamedTuple):
+    """The scored riders who gave up waiting for a taxi to be sent."""
+
+    rows: np.ndarray  # in the ledger's `trips`
+    time: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """`trips`, `quotes`, `rides`, `cancellations` and `moves` hold only what is scored."""
+    """What happened in one run. Unless a name starts with `all_`, it holds only what is scored."""
 
     day: Day
     log: EventLog
@@ -51,99 +65,132 @@ class Ledger:
 
     @cached_property
     def trips(self) -> TripTable:
+        """The scored requests."""
         return self.day.trips[self.day.scored]
 
     @cached_property
-    def quotes(self) -> Quoted:
-        """A row for each of `trips`."""
-        return chosen(_joined(self.log.quotes), self.day.scored)
-
-    @cached_property
-    def all_rides(self) -> Assigned:
-        return _joined(self.log.assignments)
-
-    @cached_property
-    def rides(self) -> Assigned:
-        return chosen(self.all_rides, self.is_scored(self.all_rides.request))
-
-    @cached_property
-    def served(self) -> np.ndarray:
-        """Each ride's row in `trips`."""
-        return self.rides.request - self.day.scored.start
-
-    @cached_property
-    def all_cancellations(self) -> Cancelled:
-        return _joined([NO_CANCELLATIONS, *self.log.cancellations])
-
-    @cached_property
-    def cancellations(self) -> Cancelled:
-        return chosen(self.all_cancellations, self.is_scored(self.all_cancellations.request))
-
-    @cached_property
-    def cancelled(self) -> np.ndarray:
-        """Each cancellation's row in `trips`."""
-        return self.cancellations.request - self.day.scored.start
-
-    @cached_property
-    def abandonments(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rows in `trips` of those who gave up, and when."""
-        windows = self.log.windows
-        requests = np.concatenate([window.abandoned for window in windows])
-        times = np.repeat([window.time for window in windows], [len(window.abandoned) for window in windows])
-        return requests[self.is_scored(requests)] - self.day.scored.start, times[self.is_scored(requests)]
-
-    @cached_property
-    def opening_rides(self) -> OpenedBusy:
-        return _joined([NO_OPENING_RIDES, *self.log.opening_rides])
-
-    @cached_property
-    def all_moves(self) -> Repositioned:
-        return _joined([NO_MOVES, *self.log.repositionings])
-
-    @cached_property
-    def moves(self) -> Repositioned:
-        return chosen(self.all_moves, self.is_move_scored(self.all_moves))
-
-    @cached_property
-    def fares(self) -> np.ndarray:
-        return self.quotes.price[self.served]
-
-    @cached_property
-    def waits_seconds(self) -> np.ndarray:
-        return self.rides.picked_up_at - self.trips.requested_at[self.served]
+    def answers(self) -> Answers:
+        """The quote and the answer for each of `trips`."""
+        return select_rows(join_batches(self.log.answers), self.day.scored)
 
     @cached_property
     def multipliers(self) -> np.ndarray:
-        """Each request's quote over its reference fare; inf for no offer."""
-        return self.quotes.price / self.trips.fare
+        """For each of `trips`, the price as a multiple of the reference fare. It is inf if no offer was made."""
+        return self.answers.price / self.trips.fare
 
-    def is_move_scored(self, moves: Repositioned) -> np.ndarray:
-        return self.world.timeline.is_scored(moves.left_at - self.world.timeline.window_seconds / 2)
+    @cached_property
+    def rides(self) -> Bookings:
+        """The money of the rides whose riders were carried."""
+        rides = join_batches([NO_BOOKINGS, *self.log.rides])
+        return filter_rows(rides, self.is_scored(rides.request))
+
+    @cached_property
+    def cancellations(self) -> Bookings:
+        """The money of the pickups that riders cancelled."""
+        cancellations = join_batches([NO_BOOKINGS, *self.log.cancellations])
+        return filter_rows(cancellations, self.is_scored(cancellations.request))
+
+    @cached_property
+    def moves(self) -> Bookings:
+        """The money of the repositioning moves."""
+        moves = join_batches([NO_BOOKINGS, *self.log.moves])
+        return filter_rows(moves, self.is_move_scored(moves.sent_at))
+
+    @cached_property
+    def served_rows(self) -> np.ndarray:
+        """For each of `rides`, its row in `trips`."""
+        return self.rides.request - self.day.scored.start
+
+    @cached_property
+    def cancelled_rows(self) -> np.ndarray:
+        """For each of `cancellations`, its row in `trips`."""
+        return self.cancellations.request - self.day.scored.start
+
+    @cached_property
+    def gave_up(self) -> GaveUp:
+        windows = self.log.windows
+        requests = np.concatenate([window.gave_up for window in windows])
+        times = np.repeat([window.time for window in windows], [len(window.gave_up) for window in windows])
+        is_scored = self.is_scored(requests)
+        return GaveUp(requests[is_scored] - self.day.scored.start, times[is_scored])
+
+    @cached_property
+    def ride_prices(self) -> np.ndarray:
+        """The price of each of `rides`."""
+        return self.answers.price[self.served_rows]
+
+    @cached_property
+    def waits_seconds(self) -> np.ndarray:
+        """For each of `rides`, the time from the request until the rider has boarded."""
+        return (self.picked_up_at - self.trips.requested_at)[self.served_rows]
+
+    @cached_property
+    def all_legs(self) -> dict[LegKind, Legs]:
+        """Every leg that was driven, by its kind."""
+        return {kind: join_batches([NO_LEGS, *batches]) for kind, batches in self.log.legs.items()}
+
+    @cached_property
+    def legs(self) -> dict[LegKind, Legs]:
+        """The legs that were driven for scored requests and scored moves, by their kind."""
+        scored = {}
+        for kind, legs in self.all_legs.items():
+            is_move = kind == LegKind.REPOSITIONING
+            is_scored = self.is_move_scored(legs.start) if is_move else self.is_scored(legs.request)
+            scored[kind] = filter_rows(legs, is_scored)
+        return scored
+
+    @cached_property
+    def picked_up_at(self) -> np.ndarray:
+        """For each of `trips`, when the rider had boarded, or NaN."""
+        return self._leg_ends_by_request(LegKind.PICKUP)
+
+    @cached_property
+    def dropped_off_at(self) -> np.ndarray:
+        """For each of `trips`, when the rider arrived, or NaN."""
+        return self._leg_ends_by_request(LegKind.TRIP)
+
+    @cached_property
+    def cancelled_at(self) -> np.ndarray:
+        """For each of `trips`, when the rider cancelled, or NaN."""
+        return self._leg_ends_by_request(LegKind.CANCELLED_PICKUP)
+
+    @cached_property
+    def all_shift_changes(self) -> ShiftChanges:
+        changes = self.log.shifts
+        counts = [len(change.taxi) for change in changes]
+        times = np.repeat([change.time for change in changes], counts)
+        # The first drivers are placed as the first window closes, but they have been on shift since it opened.
+        times[times == self.log.windows[0].time] = self.world.timeline.opens
+        return ShiftChanges(
+            taxi=np.concatenate([np.zeros(0, np.int64), *(change.taxi for change in changes)]),
+            time=times,
+            sign=np.repeat([1 if change.started else -1 for change in changes], counts),
+            position_km=np.concatenate([np.zeros((0, 2)), *(change.position_km for change in changes)]),
+        )
 
     def is_scored(self, requests: np.ndarray) -> np.ndarray:
         return (requests >= self.day.scored.start) & (requests < self.day.scored.stop)
 
-    @cached_property
-    def shift_changes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each change: the driver, its time, and +1 for a start or -1 for an end."""
-        shifts, counts = self.log.shifts, [len(change.taxi) for change in self.log.shifts]
-        times = np.repeat([change.time for change in shifts], counts)
-        # The opening fleet is placed as the first window closes, but has been on shift since that opened.
-        times[times == self.log.windows[0].time] = self.world.timeline.opens
-        taxis = np.concatenate([NO_MOVES.taxi, *(change.taxi for change in shifts)])
-        return taxis, times, np.repeat([1 if change.started else -1 for change in shifts], counts)
+    def is_move_scored(self, sent_at: np.ndarray) -> np.ndarray:
+        return self.world.timeline.is_scored(self.middle_of_window(sent_at))
+
+    def middle_of_window(self, closed_at: np.ndarray) -> np.ndarray:
+        """A move starts as a window closes. It belongs to that window, so it is counted at the window's middle."""
+        return closed_at - self.world.timeline.window_seconds / 2
 
     def taxi_seconds(self, edges: np.ndarray) -> dict[str, np.ndarray]:
-        """Time in each state between each two edges."""
-        rides, moves, opening = self.all_rides, self.all_moves, self.opening_rides
-        opened_at = np.full(len(opening.taxi), self.world.timeline.opens)
-        busy = {
-            "trip": seconds_within(edges, rides.picked_up_at, rides.dropped_off_at)
-            + seconds_within(edges, opening.picked_up_at, opening.dropped_off_at),
-            "pickup": seconds_within(edges, rides.dispatched_at, rides.picked_up_at)
-            + seconds_within(edges, self.all_cancellations.dispatched_at, self.all_cancellations.cancelled_at)
-            + seconds_within(edges, opened_at, opening.picked_up_at),
-            "repositioning": seconds_within(edges, moves.left_at, moves.arrived_at),
-        }
-        on_shift = np.diff(time_since(edges, *self.shift_changes[1:]))
-        return busy | {"idle": np.maximum(on_shift - sum(busy.values()), 0.0)}
+        """Return how long all taxis together spent in each state, between each two edges."""
+        seconds = {state: np.zeros(len(edges) - 1) for state in TAXI_STATES.values()}
+        for kind, state in TAXI_STATES.items():
+            legs = self.all_legs[kind]
+            seconds[state] += seconds_within(edges, legs.start, legs.end)
+        changes = self.all_shift_changes
+        on_shift = np.diff(time_since(edges, changes.time, changes.sign))
+        seconds["idle"] = np.maximum(on_shift - sum(seconds.values()), 0.0)
+        return seconds
+
+    def _leg_ends_by_request(self, kind: LegKind) -> np.ndarray:
+        legs = self.legs[kind]
+        ends = np.full(len(self.trips), np.nan)
+        ends[legs.request - self.day.scored.start] = legs.end
+        return ends

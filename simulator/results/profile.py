@@ -1,4 +1,8 @@
-"""One run boiled down to what comparisons and pictures need: some tens of kilobytes of JSON types."""
+"""The profile of a run: the sums by time, zone and region that comparisons and pictures need.
+
+A profile is some tens of kilobytes of JSON types, so a comparison can keep one for every run. Time is cut in two ways:
+into short *intervals* for charts, and into *periods* of one or more hours for maps.
+"""
 
 import math
 from itertools import pairwise
@@ -7,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pricing.policies.taxi_values import ValueTable
-from simulator.engine.platform import Platform
+from simulator.engine.platform import Levers
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
@@ -16,188 +20,217 @@ from simulator.time.timeline import Timeline
 
 Profile = dict[str, Any]
 
-INTERVALS = ((0.5, 60), (8, 300), (16, 600), (48, 900), (31 * 24, 3600))  # for runs of up to these hours, these seconds
-MOST_PERIODS = 36  # on maps; each is one hour or several
+# For runs of up to this many hours, an interval lasts about this many seconds.
+INTERVAL_SECONDS_BY_RUN_HOURS = {0.5: 60, 8: 300, 16: 600, 48: 900, 31 * 24: 3600}
+LONGEST_INTERVAL_SECONDS = 6 * HOUR_SECONDS
+PERIOD_HOURS = (1, 2, 3, 6, 12)  # longer periods are whole days
+MOST_PERIODS = 36
+VALUE_SAMPLES_PER_PERIOD = 6
 WAIT_EDGES_SECONDS = np.arange(0, 1201, 30.0)
 MULTIPLIER_EDGES = np.arange(0.4875, 2.02, 0.025)  # round multipliers fall in the middle of a bin
+ROUNDING_SECONDS = 1e-6
 
 
-def interval_edges(timeline: Timeline) -> np.ndarray:
-    """A whole number of windows."""
-    span = timeline.end - timeline.start
-    wanted = next(
-        (seconds for longest_span, seconds in INTERVALS if span <= longest_span * HOUR_SECONDS), 6 * HOUR_SECONDS
-    )
-    length = max(round(wanted / timeline.window_seconds), 1) * timeline.window_seconds
-    return np.append(np.arange(timeline.start, timeline.end - 1e-6, length), timeline.end)
-
-
-def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-    """Times past the last edge count in the last interval."""
-    return np.bincount(_interval(edges, times), values, len(edges) - 1)
-
-
-def build_profile(accounts: Accounts, platform: Platform) -> Profile:
+def build_profile(accounts: Accounts, levers: Levers) -> Profile:
+    """Return the profile of a finished run. `levers` are the plug-ins that played it."""
     ledger = accounts.ledger
-    scenario = ledger.world.scenario
-    values = platform.value_table()
-    edges = interval_edges(ledger.world.timeline)
-    periods = _period_edges(ledger.world.timeline)
-    quoted = ledger.multipliers[np.isfinite(ledger.multipliers)]
+    world = ledger.world
+    profile: Profile = {"totals": accounts.totals(), "regions": _sum_by_region(accounts)}
+    if world.scenario.drivers.reservation_wage:
+        profile["opening_supply"] = opening_supply(ledger)
+    if world.duty.serves_at_a_loss(levers.dispatch.plugin, world.payment.pays_drivers, levers.policy.has_continuation):
+        profile["has_duty_to_serve"] = True
+
+    edges = interval_edges(world.timeline)
+    period_edges = _period_edges(world.timeline)
+    quoted_multipliers = ledger.multipliers[np.isfinite(ledger.multipliers)]
     arrays = {
         "edges_seconds": edges,
-        **_welfare_by_time(accounts, edges),
-        **_by_request_time(accounts, edges),
-        **_fleet_by_time(ledger, edges),
+        **_sum_welfare_by_interval(accounts, edges),
+        **_sum_requests_by_interval(accounts, edges),
+        **_sum_fleet_by_interval(ledger, edges),
         "wait_counts": sums_between(WAIT_EDGES_SECONDS, ledger.waits_seconds),
-        "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted),
-        "period_edges_seconds": periods,
-        **_by_zone(accounts, periods),
-        **({} if ledger.world.is_truth_known else _beliefs(ledger, edges)),
-        **(_learned(values, edges, periods) if values else {}),
+        "multiplier_counts": sums_between(MULTIPLIER_EDGES, quoted_multipliers),
+        "period_edges_seconds": period_edges,
+        **_sum_by_period_and_zone(accounts, period_edges),
     }
-    profile: Profile = {"totals": accounts.totals(), "regions": _by_region(accounts)}
-    if scenario.drivers.reservation_wage:
-        profile["opening_supply"] = opening_supply(ledger)
-    if platform.has_duty_to_serve(scenario):
-        profile["has_duty_to_serve"] = True
+    if not world.is_truth_known:
+        arrays |= _sum_beliefs_by_interval(ledger, edges)
+    values = levers.value_table()
+    if values:
+        arrays |= _sample_taxi_values(values, edges, period_edges)
     return profile | {name: array.tolist() for name, array in arrays.items()}
 
 
-def _interval(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
-    return np.clip(edges.searchsorted(times, side="right") - 1, 0, len(edges) - 2)
+def interval_edges(timeline: Timeline) -> np.ndarray:
+    """Cut the scored time into intervals. Each is a whole number of windows, except perhaps the last."""
+    run_seconds = timeline.end - timeline.start
+    wanted_seconds = LONGEST_INTERVAL_SECONDS
+    for longest_run_hours, seconds in INTERVAL_SECONDS_BY_RUN_HOURS.items():
+        if run_seconds <= longest_run_hours * HOUR_SECONDS:
+            wanted_seconds = seconds
+            break
+    interval_seconds = max(round(wanted_seconds / timeline.window_seconds), 1) * timeline.window_seconds
+    return np.append(np.arange(timeline.start, timeline.end - ROUNDING_SECONDS, interval_seconds), timeline.end)
 
 
-def _period_edges(timeline: Timeline) -> np.ndarray:
-    hours = next(
-        (each for each in (1, 2, 3, 6, 12) if timeline.end - timeline.start <= MOST_PERIODS * each * HOUR_SECONDS), None
-    )
-    step = HOUR_SECONDS * (hours or 24 * math.ceil((timeline.end - timeline.start) / DAY_SECONDS / MOST_PERIODS))
-    return np.unique(
-        np.arange(timeline.start // step * step, timeline.end + step, step).clip(timeline.start, timeline.end)
-    )
-
-
-def _welfare_by_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
-    """By the time of the request, or the last interval would also hold all that is settled after the end."""
-    ledger = accounts.ledger
-    moved_at = ledger.moves.left_at - ledger.world.timeline.window_seconds / 2
-
-    def of_requests(money: np.ndarray) -> np.ndarray:
-        return sums_between(edges, ledger.trips.requested_at, money)
-
-    profit = of_requests(accounts.profits) + sums_between(edges, moved_at, accounts.profits_of_moves)
-    earned = of_requests(accounts.earnings) - sums_between(edges, moved_at, ledger.moves.cost)
-    other_parts = {
-        "rider_surplus": of_requests(accounts.surplus),
-        "driver_surplus": (earned if accounts.are_drivers_paid else 0.0) - accounts.reservation_pay(edges),
-        "public_revenue": of_requests(accounts.public_revenue),
-    }
-    in_cents = other_parts | {"welfare": profit + sum(other_parts.values()), "driver_earnings": earned}
-    return {"profit": profit} | {name: money.round(2) for name, money in in_cents.items()}
-
-
-def _fleet_by_time(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
-    seconds = ledger.taxi_seconds(edges)
-    hours = {
-        "trip_hours": seconds["trip"] / HOUR_SECONDS,
-        "taxi_hours": np.sum(list(seconds.values()), axis=0) / HOUR_SECONDS,
-    }
-    taxis = {f"taxis_{state}": (spent / np.diff(edges)).round(2) for state, spent in seconds.items()}
-    return taxis | {name: each.round(4) for name, each in hours.items()}
-
-
-def _by_request_time(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
-    ledger = accounts.ledger
-    columns = {
-        "accepted": ledger.quotes.accepted,
-        "served": accounts.is_served,
-        "stranded": accounts.is_stranded,
-        "wait_seconds": accounts.if_served(ledger.waits_seconds),
-        "revenue": accounts.fares,
-        "reference_fares": ledger.trips.fare * accounts.is_served,
-        "cancelled": np.isin(np.arange(len(ledger.trips)), ledger.cancelled),
-        "driver_pay": accounts.driver_pay,
-        "fees": accounts.fees,
-    }
-    interval, count = _interval(edges, ledger.trips.requested_at), len(edges) - 1
-    sums = {name: np.bincount(interval, column, count).round(2) for name, column in columns.items()}
-    return {"requests": np.bincount(interval, minlength=count)} | sums
-
-
-def _by_zone(accounts: Accounts, periods: np.ndarray) -> dict[str, np.ndarray]:
-    ledger = accounts.ledger
-    trips, was_quoted = ledger.trips, np.isfinite(ledger.multipliers)
-    slots = ledger.world.city.zones.slots
-    cells = _interval(periods, trips.requested_at) * slots + trips.origin_zone
-
-    def table(chosen: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-        return np.bincount(chosen, values, (len(periods) - 1) * slots).reshape(-1, slots)
-
-    return {
-        "zone_requests": table(cells),
-        "zone_unserved": table(cells) - table(cells[ledger.served]),
-        "zone_surplus": table(cells, accounts.surplus).round(1),
-        "zone_quotes": table(cells[was_quoted]),
-        "zone_multiplier_sums": table(cells[was_quoted], ledger.multipliers[was_quoted]).round(3),
-    }
-
-
-def _by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
-    """By where riders were picked up. Repositioning belongs to no region."""
-    ledger, zones = accounts.ledger, accounts.ledger.world.city.zones
-    names, number = np.unique(zones.region, return_inverse=True)
-    columns = {
-        "served": accounts.is_served,
-        "stranded": accounts.is_stranded,
-        "rider_surplus": accounts.surplus,
-        "driver_earnings": accounts.earnings * accounts.are_drivers_paid,
-        "profit": accounts.profits,
-        "public_revenue": accounts.public_revenue,
-    }
-    sums = {name: np.bincount(number[ledger.trips.origin_zone], column, len(names)) for name, column in columns.items()}
-    regions = np.unique(number[ledger.world.zone_scale > 0])
-    return {str(names[at]): {name: round(float(by[at]), 2) for name, by in sums.items()} for at in regions}
-
-
-def _beliefs(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
-    """Sums over each interval's riders of the midpoint and the standard deviation, as believed at its end and truly."""
-    day, windows = ledger.day, ledger.log.windows
-    last = np.array([window.time for window in windows]).searchsorted(edges[1:] - 1e-6).clip(max=len(windows) - 1)
-    riders = [day.riders.take(np.arange(*day.trips.requested_at.searchsorted(span))) for span in pairwise(edges)]
-    return {
-        "believed_sums": np.array(
-            [windows[at].believed.sum_midpoints_and_deviations(each) for at, each in zip(last, riders, strict=True)]
-        ),
-        "told_sums": day.world.told.sum_midpoints_and_deviations(riders[0]),
-        "true_sums": np.array([day.world.willingness.sum_midpoints_and_deviations(each) for each in riders]),
-    }
-
-
-def _learned(values: ValueTable, edges: np.ndarray, periods: np.ndarray) -> dict[str, np.ndarray]:
-    moments = np.linspace(periods[:-1], periods[1:], 6, endpoint=False, axis=1)
-    return {
-        "zone_values": np.mean([[values.at(time).zone_dollars for time in times] for times in moments], axis=1).round(
-            3
-        ),
-        "time_value_per_hour": np.array([values.at(time).dollars_per_second * HOUR_SECONDS for time in edges[:-1]]),
-    }
+def sums_between(edges: np.ndarray, times: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+    """Sum the values, or count the times, between each two edges. An outside time counts in the nearest interval."""
+    return np.bincount(_find_intervals(edges, times), values, len(edges) - 1)
 
 
 def opening_supply(ledger: Ledger) -> dict[str, float]:
-    """The share of the rostered drivers who work, in the first and in the last third of the first scored hour.
+    """Measure whether the number of working drivers is still changing as scoring starts.
 
-    A shorter run would hide a drift, so its hour reaches back into the warm-up.
+    It gives the share of the rostered drivers who work, in the first and in the last third of the first scored hour.
+    A shorter run would hide a change, so its hour reaches back into the warm-up.
     """
     timeline = ledger.world.timeline
     roster = ledger.day.roster
     hour_end = min(timeline.start + HOUR_SECONDS, timeline.end)
-    edges = np.linspace(max(hour_end - HOUR_SECONDS, timeline.opens), hour_end, 4)
-    working_seconds = np.sum(list(ledger.taxi_seconds(edges).values()), axis=0)
-    rostered_seconds = seconds_within(edges, roster.start, np.minimum(roster.end, timeline.closes))
+    edges_of_thirds = np.linspace(max(hour_end - HOUR_SECONDS, timeline.opens), hour_end, 4)
+    working_seconds = np.sum(list(ledger.taxi_seconds(edges_of_thirds).values()), axis=0)
+    rostered_seconds = seconds_within(edges_of_thirds, roster.start, np.minimum(roster.end, timeline.closes))
     shares = working_seconds / np.maximum(rostered_seconds, 1.0)
     return {
         "warm_up_minutes": (timeline.start - timeline.opens) / MINUTE_SECONDS,
         "share_at_first": float(shares[0]),
         "share_later": float(shares[-1]),
+    }
+
+
+def _find_intervals(edges: np.ndarray, times: np.ndarray) -> np.ndarray:
+    return np.clip(edges.searchsorted(times, side="right") - 1, 0, len(edges) - 2)
+
+
+def _period_edges(timeline: Timeline) -> np.ndarray:
+    """Cut the scored time at whole hours, into at most about MOST_PERIODS periods."""
+    run_seconds = timeline.end - timeline.start
+    long_enough_hours = [hours for hours in PERIOD_HOURS if run_seconds <= MOST_PERIODS * hours * HOUR_SECONDS]
+    if long_enough_hours:
+        period_seconds = long_enough_hours[0] * HOUR_SECONDS
+    else:
+        period_seconds = math.ceil(run_seconds / DAY_SECONDS / MOST_PERIODS) * DAY_SECONDS
+    first_edge = timeline.start // period_seconds * period_seconds
+    edges = np.arange(first_edge, timeline.end + period_seconds, period_seconds)
+    return np.unique(edges.clip(timeline.start, timeline.end))
+
+
+def _sum_welfare_by_interval(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
+    """Money counts at the time of its request. Otherwise the last interval would hold all that is booked after it."""
+    ledger = accounts.ledger
+
+    def sum_over_requests(amounts: np.ndarray) -> np.ndarray:
+        return sums_between(edges, ledger.trips.requested_at, amounts)
+
+    def sum_over_moves(amounts: np.ndarray) -> np.ndarray:
+        return sums_between(edges, ledger.middle_of_window(ledger.moves.sent_at), amounts)
+
+    profit = sum_over_requests(accounts.profits) + sum_over_moves(ledger.moves.profit)
+    earnings = sum_over_requests(accounts.earnings) + sum_over_moves(ledger.moves.earnings)
+    other_parts = {
+        "rider_surplus": sum_over_requests(accounts.rider_surplus),
+        "driver_surplus": accounts.payment.earnings_kept_by_drivers(earnings) - accounts.reservation_pay(edges),
+        "public_revenue": sum_over_requests(accounts.public_revenue),
+    }
+    to_round = other_parts | {"welfare": profit + sum(other_parts.values()), "driver_earnings": earnings}
+    return {"profit": profit} | {name: amounts.round(2) for name, amounts in to_round.items()}
+
+
+def _sum_fleet_by_interval(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the mean number of taxis in each state, and the hours with a rider and on shift."""
+    seconds_by_state = ledger.taxi_seconds(edges)
+    sums = {f"taxis_{state}": (seconds / np.diff(edges)).round(2) for state, seconds in seconds_by_state.items()}
+    sums["trip_hours"] = (seconds_by_state["trip"] / HOUR_SECONDS).round(4)
+    sums["taxi_hours"] = (np.sum(list(seconds_by_state.values()), axis=0) / HOUR_SECONDS).round(4)
+    return sums
+
+
+def _sum_requests_by_interval(accounts: Accounts, edges: np.ndarray) -> dict[str, np.ndarray]:
+    ledger = accounts.ledger
+    columns = {
+        "accepted": ledger.answers.accepted,
+        "served": accounts.is_served,
+        "stranded": accounts.is_stranded,
+        "wait_seconds": accounts.by_request(ledger.waits_seconds),
+        "revenue": accounts.revenue,
+        "reference_fares": ledger.trips.fare * accounts.is_served,
+        "cancelled": ~np.isnan(ledger.cancelled_at),
+        "driver_pay": accounts.driver_pay,
+        "fees": accounts.fees,
+    }
+    intervals = _find_intervals(edges, ledger.trips.requested_at)
+    interval_count = len(edges) - 1
+    sums = {name: np.bincount(intervals, column, interval_count).round(2) for name, column in columns.items()}
+    return {"requests": np.bincount(intervals, minlength=interval_count)} | sums
+
+
+def _sum_by_period_and_zone(accounts: Accounts, period_edges: np.ndarray) -> dict[str, np.ndarray]:
+    ledger = accounts.ledger
+    zone_slots = ledger.world.city.zones.slots
+    bins = _find_intervals(period_edges, ledger.trips.requested_at) * zone_slots + ledger.trips.origin_zone
+    was_quoted = np.isfinite(ledger.multipliers)
+
+    def tabulate(request_bins: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(request_bins, values, (len(period_edges) - 1) * zone_slots).reshape(-1, zone_slots)
+
+    requests = tabulate(bins)
+    return {
+        "zone_requests": requests,
+        "zone_unserved": requests - tabulate(bins[ledger.served_rows]),
+        "zone_surplus": tabulate(bins, accounts.rider_surplus).round(1),
+        "zone_quotes": tabulate(bins[was_quoted]),
+        "zone_multiplier_sums": tabulate(bins[was_quoted], ledger.multipliers[was_quoted]).round(3),
+    }
+
+
+def _sum_by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
+    """Sum by the region of each request's origin. Repositioning belongs to no region, and is left out."""
+    ledger = accounts.ledger
+    region_names, region_of_zone = np.unique(ledger.world.city.zones.region, return_inverse=True)
+    columns = {
+        "served": accounts.is_served,
+        "stranded": accounts.is_stranded,
+        "rider_surplus": accounts.rider_surplus,
+        "driver_earnings": accounts.payment.earnings_kept_by_drivers(accounts.earnings),
+        "profit": accounts.profits,
+        "public_revenue": accounts.public_revenue,
+    }
+    region_of_request = region_of_zone[ledger.trips.origin_zone]
+    sums = {name: np.bincount(region_of_request, column, len(region_names)) for name, column in columns.items()}
+    regions_with_demand = np.unique(region_of_zone[ledger.world.zone_scale > 0])
+    return {
+        str(region_names[region]): {name: round(float(by_region[region]), 2) for name, by_region in sums.items()}
+        for region in regions_with_demand
+    }
+
+
+def _sum_beliefs_by_interval(ledger: Ledger, edges: np.ndarray) -> dict[str, np.ndarray]:
+    """Sum the midpoints and the standard deviations of each interval's riders: as believed at its end, and truly."""
+    day = ledger.day
+    windows = ledger.log.windows
+    close_times = np.array([window.time for window in windows])
+    last_windows = close_times.searchsorted(edges[1:] - ROUNDING_SECONDS).clip(max=len(windows) - 1)
+    interval_riders = [
+        day.riders.take(np.arange(first, end)) for first, end in pairwise(day.trips.requested_at.searchsorted(edges))
+    ]
+    believed_sums = [
+        windows[index].believed.sum_midpoints_and_deviations(riders)
+        for index, riders in zip(last_windows, interval_riders, strict=True)
+    ]
+    true_sums = [day.world.willingness.sum_midpoints_and_deviations(riders) for riders in interval_riders]
+    return {
+        "believed_sums": np.array(believed_sums),
+        "told_sums": day.world.initial_belief.sum_midpoints_and_deviations(interval_riders[0]),
+        "true_sums": np.array(true_sums),
+    }
+
+
+def _sample_taxi_values(values: ValueTable, edges: np.ndarray, period_edges: np.ndarray) -> dict[str, np.ndarray]:
+    """Return what a taxi was worth in each zone in each period, and what its time was worth in each interval."""
+    sample_times = np.linspace(period_edges[:-1], period_edges[1:], VALUE_SAMPLES_PER_PERIOD, endpoint=False, axis=1)
+    zone_samples = [[values.at(time).zone_dollars for time in times] for times in sample_times]
+    return {
+        "zone_values": np.mean(zone_samples, axis=1).round(3),
+        "time_value_per_hour": np.array([values.at(time).dollars_per_second * HOUR_SECONDS for time in edges[:-1]]),
     }

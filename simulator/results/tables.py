@@ -1,140 +1,161 @@
-"""One run's tables: a row for each request, window, movement and driver."""
+"""The four tables of one run, with a row for each request, window, leg and driver."""
 
 import numpy as np
 import pandas as pd
 
+from simulator.engine.event_log import NO_REQUEST, LegKind, join_batches
 from simulator.results.accounts import Accounts
 from simulator.results.ledger import Ledger
 from simulator.time.clock import clock_text
 
+NO_TAXI = -1
 OUTCOMES = ("declined", "abandoned", "served", "cancelled")
-LEG_KINDS = ("pickup", "trip", "reposition")
+LEG_NAMES = ("pickup", "trip", "reposition")
+# The name of each kind of leg in the table. Legs that start at the same time are listed in this order.
+NAME_OF_LEG_KIND = {
+    LegKind.PICKUP: "pickup",
+    LegKind.CANCELLED_PICKUP: "pickup",
+    LegKind.REPOSITIONING: "reposition",
+    LegKind.TRIP: "trip",
+}
 
 
 def request_table(accounts: Accounts) -> pd.DataFrame:
-    ledger, trips, rides = accounts.ledger, accounts.ledger.trips, accounts.ledger.rides
-    taxi, outcome = accounts.if_served(rides.taxi, -1), ledger.quotes.accepted.astype(np.int8) + accounts.is_served
-    taxi[ledger.cancelled], outcome[ledger.cancelled] = ledger.cancellations.taxi, OUTCOMES.index("cancelled")
-    table = pd.DataFrame(
-        {
-            "request_id": ledger.quotes.request,
-            "requested_at": trips.requested_at,
-            "dispatched_at": np.where(taxi >= 0, accounts.settled_at, np.nan),
-            "picked_up_at": accounts.if_served(rides.picked_up_at, np.nan),
-            "dropped_off_at": accounts.if_served(rides.dropped_off_at, np.nan),
-            "origin_zone": ledger.world.city.zones.labels_of(trips.origin_zone),
-            "destination_zone": ledger.world.city.zones.labels_of(trips.destination_zone),
-            "distance_km": trips.distance_km,
-            "reference_fare": trips.fare,
-            "price": ledger.quotes.price,
-            "outcome": pd.Series(OUTCOMES).take(outcome).reset_index(drop=True),
-            "taxi_id": pd.arrays.IntegerArray(taxi, taxi < 0),
-            "cost": accounts.cost,
-            "driver_pay": accounts.driver_pay,
-            "tip": accounts.tips,
-            "tolls_and_taxes": accounts.tolls_and_taxes,
-            "fee": accounts.fees,
-            "quoted_wait_seconds": ledger.quotes.wait_seconds,
-            "surplus": accounts.surplus,
-        },
-        copy=False,
-    )
-    return _described(table, ledger)
+    """Return a row for each scored request."""
+    ledger = accounts.ledger
+    trips = ledger.trips
+    zones = ledger.world.city.zones
+    taxi = accounts.by_request(ledger.rides.taxi, ledger.cancellations.taxi, otherwise=NO_TAXI)
+    outcome_codes = np.full(len(trips), OUTCOMES.index("declined"), np.int8)
+    outcome_codes[ledger.gave_up.rows] = OUTCOMES.index("abandoned")
+    outcome_codes[ledger.served_rows] = OUTCOMES.index("served")
+    outcome_codes[ledger.cancelled_rows] = OUTCOMES.index("cancelled")
+    columns = {
+        "request_id": ledger.answers.request,
+        "requested_at": trips.requested_at,
+        "dispatched_at": accounts.taxi_sent_at,
+        "picked_up_at": ledger.picked_up_at,
+        "dropped_off_at": ledger.dropped_off_at,
+        "origin_zone": zones.labels_of(trips.origin_zone),
+        "destination_zone": zones.labels_of(trips.destination_zone),
+        "distance_km": trips.distance_km,
+        "reference_fare": trips.fare,
+        "price": ledger.answers.price,
+        "outcome": pd.Series(OUTCOMES).take(outcome_codes).reset_index(drop=True),
+        "taxi_id": pd.arrays.IntegerArray(taxi, taxi == NO_TAXI),
+        "cost": accounts.driving_cost,
+        "driver_pay": accounts.driver_pay,
+        "tip": accounts.tips,
+        "tolls_and_taxes": accounts.tolls_and_taxes,
+        "fee": accounts.fees,
+        "quoted_wait_seconds": ledger.answers.wait_seconds,
+        "surplus": accounts.rider_surplus,
+    }
+    return _note_demand_source(pd.DataFrame(columns, copy=False), ledger)
 
 
 def window_table(accounts: Accounts) -> pd.DataFrame:
-    """From the start until the last scored rider is settled. Riders and money are the scored ones."""
+    """Return a row for each window, from the start until no scored rider is waiting. It counts only scored riders."""
     ledger = accounts.ledger
-    windows, rides, moves, timeline = ledger.log.windows, ledger.rides, ledger.moves, ledger.world.timeline
-    times = np.array([window.time for window in windows])
+    windows = ledger.log.windows
+    timeline = ledger.world.timeline
+    accepted = ledger.answers.accepted
+    close_times = np.array([window.time for window in windows])
+    window_of_booking = close_times.searchsorted(accounts.booked_at[accepted])
+    window_of_move = close_times.searchsorted(ledger.moves.sent_at)
 
-    def summed(at: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
-        sums = np.bincount(times.searchsorted(at), values, len(times))
-        return sums if values is None else sums.astype(np.float64)
+    def count_by_window(times: np.ndarray) -> np.ndarray:
+        return np.bincount(close_times.searchsorted(times), minlength=len(windows))
 
-    def counted(requests: list[np.ndarray]) -> np.ndarray:
-        return summed(times.repeat([len(each) for each in requests])[ledger.is_scored(np.concatenate(requests))])
+    def sum_over_requests(amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(window_of_booking, amounts[accepted], len(windows)).astype(np.float64)
 
-    quoted_at = times[times.searchsorted(ledger.trips.requested_at, side="right")]
-    moving_cost, booked_in = (
-        summed(moves.left_at, moves.cost),
-        times.searchsorted(accounts.settled_at[ledger.quotes.accepted]),
-    )
+    def sum_over_moves(amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(window_of_move, amounts, len(windows)).astype(np.float64)
 
-    def booked(dollars: np.ndarray) -> np.ndarray:
-        return np.bincount(booked_in, dollars[ledger.quotes.accepted], len(times)).astype(np.float64)
-
+    quoted_at = close_times[close_times.searchsorted(ledger.trips.requested_at, side="right")]
+    waiting = np.concatenate([window.waiting for window in windows])
+    waiting_at = close_times.repeat([len(window.waiting) for window in windows])
+    repositioning_cost = sum_over_moves(ledger.moves.driving_cost)
     table = pd.DataFrame(
         {
-            "time": times,
-            "clock": [clock_text(wall, with_seconds=True) for wall in timeline.clock.wall(times).tolist()],
+            "time": close_times,
+            "clock": [clock_text(wall, with_seconds=True) for wall in timeline.clock.wall(close_times).tolist()],
             "idle_taxis": [window.idle_taxis for window in windows],
-            "riders": summed(quoted_at),
-            "accepted": summed(quoted_at[ledger.quotes.accepted]),
-            "matched": summed(rides.dispatched_at),
-            "abandoned": summed(ledger.abandonments[1]),
-            "waiting": counted([window.waiting for window in windows]),
+            "riders": count_by_window(quoted_at),
+            "accepted": count_by_window(quoted_at[accepted]),
+            "matched": count_by_window(ledger.rides.sent_at),
+            "abandoned": count_by_window(ledger.gave_up.time),
+            "waiting": count_by_window(waiting_at[ledger.is_scored(waiting)]),
             "fluid_bound": [window.fluid_bound for window in windows],
             "solver_seconds": [window.solver_seconds for window in windows],
-            "revenue": booked(accounts.fares),
-            "cost": booked(accounts.cost) + moving_cost,
-            "repositioning_cost": moving_cost,
-            "profit": booked(accounts.profits) + summed(moves.left_at, accounts.profits_of_moves),
-            "cancelled": summed(ledger.cancellations.dispatched_at),
-            "driver_pay": booked(accounts.driver_pay),
-            "abandonment_cost": booked(accounts.abandonment_cost),
+            "revenue": sum_over_requests(accounts.revenue),
+            "cost": sum_over_requests(accounts.driving_cost) + repositioning_cost,
+            "repositioning_cost": repositioning_cost,
+            "profit": sum_over_requests(accounts.profits) + sum_over_moves(ledger.moves.profit),
+            "cancelled": count_by_window(ledger.cancellations.sent_at),
+            "driver_pay": sum_over_requests(accounts.driver_pay),
+            "abandonment_cost": sum_over_requests(accounts.stranding_cost),
         }
     )
-    is_kept = timeline.is_scored(times - timeline.window_seconds) | (table["waiting"].shift(fill_value=0) > 0)
-    return table[is_kept].reset_index(drop=True)
+    opened_while_scored = timeline.is_scored(close_times - timeline.window_seconds)
+    opened_with_waiting_riders = table["waiting"].shift(fill_value=0) > 0
+    return table[opened_while_scored | opened_with_waiting_riders].reset_index(drop=True)
 
 
 def leg_table(ledger: Ledger) -> pd.DataFrame:
-    """In the order in which they began. A cancelled pickup ends where the taxi had got to."""
-    rides, cut, moves, day = ledger.rides, ledger.cancellations, ledger.moves, ledger.day
-    pickup_km, drop_off_km = (each.take(rides.request, axis=0) for each in (day.riders.position_km, day.destination_km))
-    degrees, driven_km = day.world.city.plane.to_degrees, day.world.space.driven_km
-    trip_km = driven_km(pickup_km, drop_off_km, ledger.trips.distance_km[ledger.served])
-    empty_from = np.concatenate([rides.from_km, cut.from_km, moves.from_km])
-    empty_to = np.concatenate([pickup_km, cut.to_km, moves.to_km])
-    left, ended = np.split(degrees(np.concatenate([empty_from, empty_to, drop_off_km])), [len(empty_from)])
-    began = np.concatenate([left, ended[: len(pickup_km)]])
-    request = np.concatenate([rides.request, cut.request, np.full(len(moves.taxi), -1), rides.request])
-    kinds = np.repeat([0, 2, 1], [len(pickup_km) + len(cut.taxi), len(moves.taxi), len(pickup_km)])
+    """Return a row for each scored leg, sorted by its start. A cancelled pickup ends where the taxi stopped."""
+    legs = join_batches([ledger.legs[kind] for kind in NAME_OF_LEG_KIND])
+    name_codes = [LEG_NAMES.index(name) for name in NAME_OF_LEG_KIND.values()]
+    counts = [len(ledger.legs[kind].taxi) for kind in NAME_OF_LEG_KIND]
+    from_degrees = ledger.world.city.plane.to_degrees(legs.from_km)
+    to_degrees = ledger.world.city.plane.to_degrees(legs.to_km)
     columns = {
-        "taxi_id": np.concatenate([rides.taxi, cut.taxi, moves.taxi, rides.taxi]),
-        "kind": pd.Categorical.from_codes(kinds, LEG_KINDS),
-        "start": np.concatenate([rides.dispatched_at, cut.dispatched_at, moves.left_at, rides.picked_up_at]),
-        "end": np.concatenate([rides.picked_up_at, cut.cancelled_at, moves.arrived_at, rides.dropped_off_at]),
-        "from_lon": began[:, 0],
-        "from_lat": began[:, 1],
-        "to_lon": ended[:, 0],
-        "to_lat": ended[:, 1],
-        "km": np.concatenate([driven_km(empty_from, empty_to), trip_km]),
-        "request_id": pd.arrays.IntegerArray(request, request < 0),
+        "taxi_id": legs.taxi,
+        "kind": pd.Categorical.from_codes(np.repeat(name_codes, counts), LEG_NAMES),
+        "start": legs.start,
+        "end": legs.end,
+        "from_lon": from_degrees[:, 0],
+        "from_lat": from_degrees[:, 1],
+        "to_lon": to_degrees[:, 0],
+        "to_lat": to_degrees[:, 1],
+        "km": np.concatenate([_measure_leg_km(ledger, kind) for kind in NAME_OF_LEG_KIND]),
+        "request_id": pd.arrays.IntegerArray(legs.request, legs.request == NO_REQUEST),
     }
-    order = np.argsort(columns["start"], kind="stable")
-    return _described(pd.DataFrame({name: columns.pop(name)[order] for name in list(columns)}, copy=False), ledger)
+    order = np.argsort(legs.start, kind="stable")
+    del legs, from_degrees, to_degrees  # so that each column's memory is freed as soon as it has been sorted
+    sorted_columns = {name: columns.pop(name)[order] for name in list(columns)}
+    return _note_demand_source(pd.DataFrame(sorted_columns, copy=False), ledger)
+
+
+def _measure_leg_km(ledger: Ledger, kind: LegKind) -> np.ndarray:
+    """Return the length of each scored leg of one kind. The demand states the length of a trip, but of no other leg."""
+    legs = ledger.legs[kind]
+    stated_km = ledger.day.trips.distance_km[legs.request] if kind == LegKind.TRIP else None
+    return ledger.world.space.driven_km(legs.from_km, legs.to_km, stated_km)
 
 
 def driver_table(accounts: Accounts) -> pd.DataFrame:
-    """Those who worked from the start to the end, or gave a scored ride."""
-    ledger, count = accounts.ledger, len(accounts.ledger.day.roster)
-    rides, empty = ledger.rides, (ledger.moves, ledger.cancellations)
-    unpaid_cost = sum(np.bincount(each.taxi, each.cost, count) for each in empty)
+    """Return a row for each driver who worked during the scored time, or who gave a scored ride."""
+    ledger = accounts.ledger
+    rides = ledger.rides
+    driver_count = len(ledger.day.roster)
+    jobs = (rides, ledger.cancellations, ledger.moves)
+    earnings = sum(np.bincount(bookings.taxi, bookings.earnings, driver_count).astype(np.float64) for bookings in jobs)
     table = pd.DataFrame(
         {
-            "taxi_id": np.arange(count),
+            "taxi_id": np.arange(driver_count),
             "hours": accounts.hours_by_driver,
-            "trips": np.bincount(rides.taxi, minlength=count),
-            "revenue": np.bincount(rides.taxi, ledger.fares, count).astype(np.float64),
-            "earnings": np.bincount(rides.taxi, accounts.earnings[ledger.served], count).astype(np.float64)
-            - unpaid_cost,
+            "trips": np.bincount(rides.taxi, minlength=driver_count),
+            "revenue": np.bincount(rides.taxi, ledger.ride_prices, driver_count).astype(np.float64),
+            "earnings": earnings,
         }
     )
-    return _described(table[table[["hours", "trips", "earnings"]].any(axis=1)].reset_index(drop=True), ledger)
+    took_part = table[["hours", "trips", "earnings"]].any(axis=1)
+    return _note_demand_source(table[took_part].reset_index(drop=True), ledger)
 
 
-def _described(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+def _note_demand_source(table: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Make the table say whether its riders are modelled or real."""
     table.attrs["demand"] = ledger.world.source["description"]
     return table

@@ -47,7 +47,7 @@ PRICING = Lever(
         "flat": "Flat",
         "surge": "Surge",
     },
-    manual="docs/policies.md",
+    manual="docs/reference/policies.md",
 )
 DISPATCH = Lever(
     noun="dispatch rule",
@@ -55,7 +55,7 @@ DISPATCH = Lever(
     argument="window",
     package="simulator.operations",
     built_in={"own": "OwnDispatch", "profit": "ProfitDispatch", "nearest": "NearestDispatch", "value": "ValueDispatch"},
-    manual="docs/levers.md",
+    manual="docs/reference/levers.md",
 )
 REPOSITIONING = Lever(
     noun="repositioning rule",
@@ -63,7 +63,7 @@ REPOSITIONING = Lever(
     argument="outlook",
     package="simulator.operations",
     built_in={"demand": "TowardDemand", "plan": "ProfitPlan", "stay": "Stay", "drivers": "DriversDrift"},
-    manual="docs/levers.md",
+    manual="docs/reference/levers.md",
 )
 
 TUNED = "tuned"  # written in place of a parameter's value, or of all the parameters, to have them tuned

@@ -71,7 +71,7 @@ def _describe_mistake(key: str, details: ErrorDetails) -> str:
         return f"`{key}` is required.{example}"
     if details["type"] == "extra_forbidden":
         suggestion = suggest_key(key, KEYS)
-        remedy = f"Did you mean `{suggestion}`?" if suggestion else "docs/scenarios.md lists every key."
+        remedy = f"Did you mean `{suggestion}`?" if suggestion else "docs/reference/scenarios.md lists every key."
         return f"unknown key `{key}`. {remedy}"
 
     reason = _plain_reason(details)

@@ -1,6 +1,5 @@
-"""One replication: its riders, their draws, and its drivers' roster."""
+"""One replication of a world: its riders, their random draws, and the roster of its drivers."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -13,149 +12,190 @@ from simulator.city.travel import pickup_seconds_per_km
 from simulator.demand.forecast import Forecast
 from simulator.demand.model.calendar import half_hours
 from simulator.demand.trip_table import ItemisedTrips, TripTable
-from simulator.world.fleet_plan import check_fleet_size
-from simulator.world.roster import Roster, draw_roster
+from simulator.world.roster import Roster, check_fleet_size, draw_roster
 from simulator.world.seeds import Seeds, Stream
 from simulator.world.world import LEAD_IN_SECONDS, World
 
-# Each part of the demand has streams of its own, so that adding one changes no rider of another.
-SCORED, WARM_UP, COOL_DOWN, CROWDS = range(4)
+# The demand is drawn in parts. Each part has its own random streams, so adding one changes no rider of another.
+SCORED_PART = 0
+WARM_UP_PART = 1
+COOL_DOWN_PART = 2
+EVENT_PART_OFFSET = 3  # the requests that events add to a part have its number plus this
+
+DRAWS_PER_POSITION = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """A request's id is its row in `trips`."""
+    """Everything random about one run. Its arrays are by request id, which is the request's row in `trips`."""
 
     world: World
     seeds: Seeds
     trips: TripTable
     _part_sizes: dict[int, int]
-    _rows: np.ndarray  # where each request stands among the parts, end to end
+    _drawn_rows: np.ndarray  # each request's row among all the parts, when those are laid end to end
 
     @classmethod
     def draw(cls, world: World, seeds: Seeds) -> "Day":
-        parts = dict(_parts(world, seeds))
+        """Draw the requests, remove those whom an event keeps at home, and sort the rest by time."""
+        parts = _draw_parts(world, seeds)
         trips = reduce(TripTable.followed_by, parts.values())
-        drawn = cls(world, seeds, trips, {part: len(each) for part, each in parts.items()}, np.arange(len(trips)))
-        comes = drawn.uniforms(Stream.STAYING_HOME) < world.events.factor(
-            "demand", trips.requested_at, trips.origin_zone
-        )
-        rows = np.flatnonzero(comes)[np.argsort(trips.requested_at[comes], kind="stable")]
-        return replace(drawn, trips=trips[rows], _rows=rows)
+        part_sizes = {part: len(part_trips) for part, part_trips in parts.items()}
+        unsorted_day = cls(world, seeds, trips, part_sizes, np.arange(len(trips)))
 
-    def uniforms(self, stream: Stream, *shape: int) -> np.ndarray:
-        """Random numbers for each request, which no later request and no policy can change."""
+        demand_factor = world.events.factor("demand", trips.requested_at, trips.origin_zone)
+        travels = unsorted_day.draw_for_requests(Stream.STAYING_HOME) < demand_factor
+        rows = np.flatnonzero(travels)[np.argsort(trips.requested_at[travels], kind="stable")]
+        return replace(unsorted_day, trips=trips[rows], _drawn_rows=rows)
+
+    def draw_for_requests(self, stream: Stream, *shape: int) -> np.ndarray:
+        """Return uniform random numbers for each request. No later request and no policy can change them."""
         parts = [self.seeds.rng(stream, part).random((size, *shape)) for part, size in self._part_sizes.items()]
-        return (np.concatenate(parts) if parts[1:] else parts[0]).take(self._rows, axis=0)
+        draws = np.concatenate(parts) if len(parts) > 1 else parts[0]
+        return draws.take(self._drawn_rows, axis=0)
+
+    def draw_for_drivers(self, stream: Stream) -> np.ndarray:
+        """Return one uniform random number for each driver."""
+        return self.seeds.rng(stream).random(len(self.roster))
 
     @cached_property
     def scored(self) -> slice:
+        """The ids of the requests that count in the results, which leaves out the warm-up and the cool-down."""
         return self.trips.between(self.world.timeline.start, self.world.timeline.end)
 
     @cached_property
     def riders(self) -> Riders:
-        world, trips = self.world, self.trips
+        """All the requests, with the columns that a policy sees."""
+        world = self.world
+        trips = self.trips
         speed = world.events.factor("speed", trips.requested_at, trips.origin_zone)
+        position_draws = self.draw_for_requests(Stream.ORIGINS, DRAWS_PER_POSITION)
         riders = Riders(
             id=np.arange(len(trips)),
             count=np.ones(len(trips)),
             requested_at=trips.requested_at,
             origin_zone=trips.origin_zone,
             destination_zone=trips.destination_zone,
-            position_km=world.placement(trips.origin_zone, self.uniforms(Stream.ORIGINS, 3)),
+            position_km=world.placement(trips.origin_zone, position_draws),
             distance_km=trips.distance_km,
             trip_seconds=world.travel.trip_seconds(trips.distance_km, trips.duration_seconds) / speed,
             reference_fare=trips.fare,
             pickup_seconds_per_km=pickup_seconds_per_km(world.travel, trips.requested_at, trips.origin_zone) / speed,
         )
-        return world.on_terms(riders, trips.recorded_pay if isinstance(trips, ItemisedTrips) else np.nan)
+        return world.add_pay_and_fees(riders, self._itemised_column("recorded_pay", otherwise=np.nan))
 
     @cached_property
-    def tips_and_taxes(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each request. They are kept apart from the fare only where drivers are paid."""
-        if self.world.scenario.drivers.pay and isinstance(self.trips, ItemisedTrips):
-            return self.trips.tips, self.trips.tolls_and_taxes
-        return np.broadcast_to(0.0, len(self.trips)), np.broadcast_to(0.0, len(self.trips))
+    def tips(self) -> np.ndarray:
+        return self._itemised_column("tips", otherwise=0.0)
+
+    @cached_property
+    def tolls_and_taxes(self) -> np.ndarray:
+        return self._itemised_column("tolls_and_taxes", otherwise=0.0)
 
     @cached_property
     def destination_km(self) -> np.ndarray:
-        return self.world.placement(self.trips.destination_zone, self.uniforms(Stream.DESTINATIONS, 3))
+        position_draws = self.draw_for_requests(Stream.DESTINATIONS, DRAWS_PER_POSITION)
+        return self.world.placement(self.trips.destination_zone, position_draws)
 
     @cached_property
     def acceptance_draw(self) -> np.ndarray:
-        """A rider accepts if this is below the acceptance probability."""
-        return self.uniforms(Stream.ACCEPTANCE)
+        """A rider accepts a price if this number is below the probability of acceptance."""
+        return self.draw_for_requests(Stream.ACCEPTANCE)
 
     @cached_property
     def earlier_trips(self) -> TripTable:
-        """Those of the lead-in, before the run opens."""
+        """The trips of the lead-in, which are the hours before the run opens."""
         opens = self.world.timeline.opens
-        return _trips(self.world, opens - LEAD_IN_SECONDS, opens, self.seeds.rng(Stream.EARLIER_TRIPS))
+        return _draw_trips(self.world, opens - LEAD_IN_SECONDS, opens, self.seeds.rng(Stream.EARLIER_TRIPS))
 
     @cached_property
     def forecast(self) -> Forecast:
-        world, is_replay = self.world, self.world.records is not None
+        """The platform's forecast of requests. At any time, it uses only the requests made before that time."""
+        world = self.world
+        is_replay = world.records is not None
+        observed = self.trips
         # A run that opens at midnight must not depend on whether its files hold the day before.
-        observed = self.earlier_trips.followed_by(self.trips) if is_replay and world.timeline.opens else self.trips
-        clock = world.timeline.clock
+        if is_replay and world.timeline.opens != 0:
+            observed = self.earlier_trips.followed_by(self.trips)
         return Forecast(
-            model=world.model, clock=clock, zone_scale=world.zone_scale, observed=observed, is_replay=is_replay
+            model=world.model,
+            clock=world.timeline.clock,
+            zone_scale=world.zone_scale,
+            observed=observed,
+            is_replay=is_replay,
         )
 
     @cached_property
     def roster(self) -> Roster:
-        roster = draw_roster(self.world.fleet_plan, self.seeds.rng(Stream.ROSTER))
-        return reduce(lambda so_far, extra: so_far.joined_by(*extra), self._extra_drivers(), roster)
+        return self._add_event_drivers(draw_roster(self.world.fleet_plan, self.seeds.rng(Stream.ROSTER)))
 
     @cached_property
     def reservation_wages(self) -> np.ndarray:
-        """By driver, in dollars an hour; 0 if the scenario gives none."""
+        """By driver, the least that they will work for in an hour. It is 0 if the scenario gives no such wage."""
         median = self.world.scenario.drivers.reservation_wage or 0.0
         return reservation_wages(median, self.seeds.rng(Stream.WAGES).standard_normal(len(self.roster)))
 
-    def _extra_drivers(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """Those whom events bring out. A zone's usual supply is the fleet times its share of the demand."""
-        world, zones = self.world, np.arange(self.world.city.zones.slots)
-        rng, edges = self.seeds.rng(Stream.ROSTER, 1), np.array([world.timeline.opens, world.timeline.closes])
-        for start, end in pairwise(world.events.cut("supply", edges)):
-            rates = self.forecast.requests_per_second(start) + 1e-15 * world.zone_scale
-            extra = np.maximum(world.events.factor("supply", start, zones) - 1, 0) * rates / rates.sum()
-            check_fleet_size(world.fleet_plan.at(start) * (1 + extra.sum()))
-            if count := round(world.fleet_plan.at(start) * extra.sum()):
-                start_zone = rng.choice(zones, count, p=extra / extra.sum())
-                yield np.full(count, start), np.full(count, end if end < edges[1] else np.inf), start_zone
+    def _itemised_column(self, name: str, otherwise: float) -> np.ndarray:
+        """Return an amount that lies beside the fare. Such amounts are told apart only where drivers are paid."""
+        if self.world.payment.pays_drivers and isinstance(self.trips, ItemisedTrips):
+            return getattr(self.trips, name)
+        return np.broadcast_to(otherwise, len(self.trips))
+
+    def _add_event_drivers(self, roster: Roster) -> Roster:
+        """Add the drivers whom events bring out. A zone's usual supply is the fleet times its share of the demand."""
+        world = self.world
+        timeline = world.timeline
+        zones = np.arange(world.city.zones.slots)
+        rng = self.seeds.rng(Stream.ROSTER, part=1)
+        for start, end in pairwise(world.events.cut("supply", np.array([timeline.opens, timeline.closes]))):
+            rates = self.forecast.requests_per_second(start) + 1e-15 * world.zone_scale  # never all zero
+            extra_shares = np.maximum(world.events.factor("supply", start, zones) - 1, 0) * rates / rates.sum()
+            usual_size = world.fleet_plan.size_at(start)
+            check_fleet_size(usual_size * (1 + extra_shares.sum()))
+            count = round(usual_size * extra_shares.sum())
+            if count:
+                start_zones = rng.choice(zones, count, p=extra_shares / extra_shares.sum())
+                roster = roster.with_extra_drivers(start, end if end < timeline.closes else np.inf, start_zones)
+        return roster
 
 
-def _parts(world: World, seeds: Seeds) -> Iterator[tuple[int, TripTable]]:
-    times = world.timeline
+def _draw_parts(world: World, seeds: Seeds) -> dict[int, TripTable]:
+    timeline = world.timeline
     spans = {
-        SCORED: (times.start, times.end),
-        WARM_UP: (times.opens, times.start),
-        COOL_DOWN: (times.end, times.closes),
+        SCORED_PART: (timeline.start, timeline.end),
+        WARM_UP_PART: (timeline.opens, timeline.start),
+        COOL_DOWN_PART: (timeline.end, timeline.closes),
     }
+    parts = {}
     for part, (start, end) in spans.items():
-        if start < end:
-            yield part, _trips(world, start, end, seeds.rng(Stream.TRIPS, part))
-            if world.events.changing("demand"):
-                yield CROWDS + part, _crowds(world, start, end, seeds.rng(Stream.TRIPS, CROWDS + part))
+        if start >= end:
+            continue
+        parts[part] = _draw_trips(world, start, end, seeds.rng(Stream.TRIPS, part))
+        if world.events.changing("demand"):
+            event_part = part + EVENT_PART_OFFSET
+            parts[event_part] = _draw_event_trips(world, start, end, seeds.rng(Stream.TRIPS, event_part))
+    return parts
 
 
-def _trips(world: World, start: float, end: float, rng: np.random.Generator) -> TripTable:
+def _draw_trips(world: World, start: float, end: float, rng: np.random.Generator) -> TripTable:
+    """Draw the usual requests from the model, or in a replay thin the records to the scenario's `demand_scale`."""
     if world.records is None:
         return world.model.draw(world.timeline.clock, half_hours(start, end), world.zone_scale, rng)
     records = world.records[world.records.between(start, end)]
     return records[rng.random(len(records)) < world.scenario.demand_scale]
 
 
-def _crowds(world: World, start: float, end: float, rng: np.random.Generator) -> TripTable:
-    """The requests that events add. In a replay they are copies of that zone's records, at other moments."""
+def _draw_event_trips(world: World, start: float, end: float, rng: np.random.Generator) -> TripTable:
+    """Draw the requests that events add. In a replay they are copies of the zone's records, moved a little in time."""
     edges = world.events.cut("demand", half_hours(start, end))
-    extra = np.maximum(world.events.factor("demand", edges[:-1, None], np.arange(world.city.zones.slots)) - 1, 0)
+    factors = world.events.factor("demand", edges[:-1, None], np.arange(world.city.zones.slots))
+    extra_shares = np.maximum(factors - 1, 0)  # by interval and zone
     if world.records is None:
-        return world.model.draw(world.timeline.clock, edges, extra * world.zone_scale, rng)
+        return world.model.draw(world.timeline.clock, edges, extra_shares * world.zone_scale, rng)
     records = world.records[world.records.between(start, end)]
-    piece = edges.searchsorted(records.requested_at, side="right") - 1
-    copies = np.arange(len(records)).repeat(
-        rng.poisson(extra[piece, records.origin_zone] * world.scenario.demand_scale)
-    )
-    return records[copies].at_times(edges[piece[copies]] + np.diff(edges)[piece[copies]] * rng.random(len(copies)))
+    intervals = edges.searchsorted(records.requested_at, side="right") - 1
+    copy_counts = rng.poisson(extra_shares[intervals, records.origin_zone] * world.scenario.demand_scale)
+    copied_rows = np.arange(len(records)).repeat(copy_counts)
+    copy_intervals = intervals[copied_rows]
+    times = edges[copy_intervals] + np.diff(edges)[copy_intervals] * rng.random(len(copied_rows))
+    return records[copied_rows].at_times(times)

@@ -1,7 +1,9 @@
-"""The demand model behind a world: a saved one, one fitted to records now, or New York's built-in one."""
+"""Choosing the demand model of a world: a saved one, one that is fitted to records now, or New York's built-in one."""
 
 import datetime
+import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,58 +13,71 @@ from simulator.demand.records import ReadOptions, Trips, read_trips
 from simulator.errors import InputError
 from simulator.scenario.schema import Scenario
 from simulator.time.clock import DAY_SECONDS
-from simulator.world.replay import listed
+from simulator.world.replay import list_names
 
-ENOUGH_TRIPS, NEARBY_DAYS = 5000, 28
-FEWEST_OWN_TRIPS = 10
+# If the replayed days have fewer trips than this, the model is also fitted to this many days on each side of them.
+ENOUGH_TRIPS = 5000
+NEARBY_DAYS = 28
+FEWEST_TRIPS = 10  # with fewer than these, no model is fitted
 
 
-def model_for(
+class NamedModel(NamedTuple):
+    """A demand model, and the words that messages use for it."""
+
+    model: DemandModel
+    name: str
+
+
+def choose_model(
     scenario: Scenario, options: ReadOptions, trip_files: list[Path], history_files: list[Path]
-) -> tuple[DemandModel, str]:
-    """And what to call it."""
+) -> NamedModel:
+    """Load or fit the model. `model` comes first, then `history`, then the built-in model, and last the trips."""
     if scenario.model:
-        return load_model(Path(scenario.model).expanduser(), options.city), f"the model {Path(scenario.model).name}"
+        path = Path(scenario.model)
+        return NamedModel(load_model(path.expanduser(), options.city), f"the model {path.name}")
     if history_files:
-        return _of_other_days(scenario, options, history_files)
+        return _fit_to_history(scenario, options, history_files)
     if scenario.city is None:
-        return built_in_model(), "the built-in October 2019 model"
+        return NamedModel(built_in_model(), "the built-in October 2019 model")
     if not trip_files:
         raise InputError("A `city` needs `trips`, `history` or `model`, since the built-in model is New York's.")
-    return _of_the_records_themselves(scenario, options, trip_files)
+    return _fit_to_replayed_trips(scenario, options, trip_files)
 
 
-def _of_other_days(scenario: Scenario, options: ReadOptions, files: list[Path]) -> tuple[DemandModel, str]:
-    from simulator.demand.model.fitting import fit_model
+def _fit_to_history(scenario: Scenario, options: ReadOptions, files: list[Path]) -> NamedModel:
+    """Fit a model to the `history` files, without the days of the run."""
+    from simulator.demand.model.fitting import fit_model  # slow to import
 
-    trips, names = read_trips(files, options), [path.name for path in files]
-    days_on = (trips.frame["requested_at"].to_numpy() - np.datetime64(scenario.date)) // np.timedelta64(1, "D")
-    other_days = (days_on < 0) | (days_on * DAY_SECONDS >= scenario.last_end)
+    trips = read_trips(files, options)
+    names = [path.name for path in files]
+    days_after_start = (trips.frame["requested_at"].to_numpy() - np.datetime64(scenario.date)) // np.timedelta64(1, "D")
+    is_other_day = (days_after_start < 0) | (days_after_start * DAY_SECONDS >= scenario.last_end)
     about = {"sources": [f"`history` without {scenario.date}", *names], "fare": scenario.reference_fare}
-    model = fit_model(trips.frame.join(trips.details)[other_days], options.city, about)
+    model = fit_model(trips.frame.join(trips.details)[is_other_day], options.city, about)
     model.about["notes"] += trips.counts.first_file_warnings
-    return model, f"a model of the other days in {listed(names)}"
+    return NamedModel(model, f"a model of the other days in {list_names(names)}")
 
 
-def _of_the_records_themselves(scenario: Scenario, options: ReadOptions, files: list[Path]) -> tuple[DemandModel, str]:
-    """The run's own days and, if those are thin, the weeks around them."""
-    from simulator.demand.model.fitting import fit_model
+def _fit_to_replayed_trips(scenario: Scenario, options: ReadOptions, files: list[Path]) -> NamedModel:
+    """Fit a model to the run's own days. If those have few trips, use the weeks around them too."""
+    from simulator.demand.model.fitting import fit_model  # slow to import
 
-    def days(margin: int) -> Trips:
-        midnight, count = (
-            datetime.datetime.combine(scenario.date, datetime.time()),
-            -(-scenario.last_end // DAY_SECONDS),
-        )
-        span = midnight - datetime.timedelta(margin), midnight + datetime.timedelta(count + margin)
-        return read_trips(files, options, between=span)
-
-    if len((trips := days(0)).frame) < ENOUGH_TRIPS and trips.counts.outside:
-        trips = days(NEARBY_DAYS)
+    trips = _read_days_around(scenario, options, files, margin_days=0)
+    if len(trips.frame) < ENOUGH_TRIPS and trips.counts.outside:
+        trips = _read_days_around(scenario, options, files, margin_days=NEARBY_DAYS)
     about = {"sources": [path.name for path in files], "fare": scenario.reference_fare}
-    model = fit_model(trips.frame.join(trips.details), options.city, about, fewest_trips=FEWEST_OWN_TRIPS)
+    model = fit_model(trips.frame.join(trips.details), options.city, about, fewest_trips=FEWEST_TRIPS)
     model.about["notes"] = [
         "They, and any training, have seen the replayed day. Give `history` or `model` to avoid that."
     ]
     dates = model.about["dates"]
     span = dates[0] if len(dates) == 1 else f"{dates[0]} to {dates[-1]}"
-    return model, f"a model fitted to these records themselves ({span})"
+    return NamedModel(model, f"a model fitted to these records themselves ({span})")
+
+
+def _read_days_around(scenario: Scenario, options: ReadOptions, files: list[Path], margin_days: int) -> Trips:
+    midnight = datetime.datetime.combine(scenario.date, datetime.time())
+    run_days = math.ceil(scenario.last_end / DAY_SECONDS)
+    start = midnight - datetime.timedelta(days=margin_days)
+    end = midnight + datetime.timedelta(days=run_days + margin_days)
+    return read_trips(files, options, between=(start, end))

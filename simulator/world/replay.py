@@ -1,13 +1,12 @@
-"""Reading the records that a scenario replays."""
+"""Reading the trip records that a scenario replays, and warning of gaps in them."""
 
-import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from simulator.behaviour.waits import wait_quantiles
 from simulator.demand.records import ReadOptions, RowCounts, read_trips
 from simulator.demand.trip_table import ItemisedTrips, TripTable
 from simulator.errors import InputError, NoTripsError
@@ -15,66 +14,99 @@ from simulator.scenario.schema import Scenario
 from simulator.time.clock import clock_text
 from simulator.world.world import LEAD_IN_SECONDS, World
 
-THIN_SHARE = 0.03  # of the scored rate: less than any real night has
-LEAST_PAID_SHARE = 0.9
-LONG_GAP_SECONDS, LONG_GAP_TRIPS = 900, 200  # a quiet spell is no gap unless this many trips would have filled it
+LEAST_PAID_SHARE = 0.9  # of the records, which must state the driver's pay for `pay: recorded`
+LISTED_NAMES = 3
+
+# A time without records is a gap only if it is this long, and if this many trips would usually have filled it.
+GAP_SECONDS = 900
+GAP_TRIPS = 200
+# A quarter of the warm-up or cool-down lacks records if it has less than this share of the scored rate. No real night
+# is that quiet.
+THIN_SHARE = 0.03
+QUARTERS = 4
 
 
-def with_records(world: World, files: list[Path], options: ReadOptions, for_snapshots: bool) -> World:
-    scenario, timeline = world.scenario, world.timeline
-    records, counts = _read_span(world, files, options, timeline.start, timeline.end)
-    if not len(records):
+def add_records(world: World, files: list[Path], options: ReadOptions, for_snapshots: bool) -> World:
+    """Return the world with these files' trips as its demand, in place of the model's."""
+    scenario = world.scenario
+    timeline = world.timeline
+    scored, counts = _read_span(world, files, options, timeline.start, timeline.end)
+    if not len(scored):
         raise NoTripsError(
-            f"{listed([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
+            f"{list_names([str(path) for path in files])}: no usable trips start in {', '.join(scenario.boroughs)} on "
             f"{scenario.date} from {clock_text(scenario.start)} to {clock_text(scenario.end)}.",
             "Change `start`, `end` or `boroughs`; `inspect` shows what the files hold.",
         )
-    before = after = records[:0]
-    with contextlib.suppress(NoTripsError):  # the files may lack the day before or after
-        if timeline.opens or timeline.start or for_snapshots:
-            before, _ = _read_span(world, files, options, timeline.opens - LEAD_IN_SECONDS, timeline.start)
-    with contextlib.suppress(NoTripsError):
-        if timeline.closes > timeline.end:
-            after, _ = _read_span(world, files, options, timeline.end, timeline.closes)
-    world = replace(world, records=before.followed_by(records).followed_by(after))
+
+    def read_if_present(start: float, end: float) -> ItemisedTrips:
+        try:
+            trips, _ = _read_span(world, files, options, start, end)
+        except NoTripsError:  # the files may lack the day before or the day after
+            return scored[:0]
+        return trips
+
+    records = scored
+    opens_and_starts_at_midnight = timeline.opens == timeline.start == 0
+    if for_snapshots or not opens_and_starts_at_midnight:
+        records = read_if_present(timeline.opens - LEAD_IN_SECONDS, timeline.start).followed_by(records)
+    if timeline.closes > timeline.end:
+        records = records.followed_by(read_if_present(timeline.end, timeline.closes))
+    world = replace(world, records=records)
+
+    warnings = [counts.warning] if counts.warning else []
     source = {
         "source": "records",
-        "description": _description(world, files),
+        "description": _describe_records(world, files),
         "files": [str(path) for path in files],
         **counts.as_dict(),
-        "other_boroughs": counts.kept - len(records),
-        "recorded": _recorded(records, scenario, files),
+        "other_boroughs": counts.kept - len(scored),
+        "recorded": _measure_recorded_figures(scored, scenario, files),
         "history": world.source["model"],
-        "warnings": [*filter(None, [counts.warning]), *_gap_warnings(world, records), *_model_warnings(world)],
+        "warnings": [*warnings, *_warn_of_gaps(world, scored), *_warn_about_model(world)],
     }
     return replace(world, source=source)
 
 
-def listed(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+def list_names(names: list[str]) -> str:
+    """Return the first few names for a message, and say how many more there are."""
+    listed = ", ".join(names[:LISTED_NAMES])
+    if len(names) > LISTED_NAMES:
+        return f"{listed} and {len(names) - LISTED_NAMES} more"
+    return listed
+
+
+def wait_quantiles(seconds: np.ndarray) -> dict[str, Any]:
+    """Return the quantiles by which recorded and simulated waits are compared. With no waits, each is None."""
+    levels = {"p10_wait_seconds": 0.1, "median_wait_seconds": 0.5, "p90_wait_seconds": 0.9}
+    if not len(seconds):
+        return dict.fromkeys(levels)
+    return dict(zip(levels, np.quantile(seconds, list(levels.values())).tolist(), strict=True))
 
 
 def _read_span(
     world: World, files: list[Path], options: ReadOptions, start: float, end: float
 ) -> tuple[ItemisedTrips, RowCounts]:
+    """Return the trips that start in the scenario's regions between two times, and the counts of all regions' rows."""
     clock = world.timeline.clock
-    trips = read_trips(files, options, between=clock.moments_around(start, end))
-    plain = TripTable.from_records(trips.frame, np.datetime64(clock.midnight, "s"))
-    table = ItemisedTrips.from_details(plain, trips.details)
-    utc_offset_seconds = trips.details["utc_offset_seconds"].to_numpy()
-    table = table.at_times(clock.seconds_of_records(table.requested_at, utc_offset_seconds))
-    table = table[table.between(start, end)]
-    counts = trips.counts + RowCounts(kept=len(table) - trips.counts.kept, outside=trips.counts.kept - len(table))
-    return table[world.zone_scale[table.origin_zone] > 0], counts
+    read = read_trips(files, options, between=clock.moments_around(start, end))
+    on_wall_clock = TripTable.from_records(read.frame, np.datetime64(clock.midnight, "s"))
+    trips = ItemisedTrips.from_details(on_wall_clock, read.details)
+    utc_offset_seconds = read.details["utc_offset_seconds"].to_numpy()
+    trips = trips.at_times(clock.seconds_of_records(trips.requested_at, utc_offset_seconds))
+    trips = trips[trips.between(start, end)]
+    # Near a clock change, more than the span was read. Those rows now count as outside it.
+    surplus_rows = read.counts.kept - len(trips)
+    counts = read.counts + RowCounts(kept=-surplus_rows, outside=surplus_rows)
+    return trips[world.zone_scale[trips.origin_zone] > 0], counts
 
 
-def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> dict[str, float]:
-    """The real waits and take, as far as the records hold them."""
+def _measure_recorded_figures(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> dict[str, float]:
+    """Return the real waits and take rate, as far as the records hold them. Refuse keys that need what is missing."""
     figures = wait_quantiles(records.recorded_wait_seconds[~np.isnan(records.recorded_wait_seconds)])
     is_paid = (records.recorded_pay >= 0) & (records.recorded_fare > 0)
     if records.recorded_pay[is_paid].any():
         figures["take_rate"] = float(1 - records.recorded_pay[is_paid].sum() / records.recorded_fare[is_paid].sum())
-    names = listed([path.name for path in files])
+    names = list_names([path.name for path in files])
     if scenario.drivers.pay == "recorded" and ("take_rate" not in figures or is_paid.mean() < LEAST_PAID_SHARE):
         raise InputError(
             f"`drivers.pay` is `recorded`, but {1 - is_paid.mean():.0%} of the trips in {names} have no driver_pay, "
@@ -88,47 +120,49 @@ def _recorded(records: ItemisedTrips, scenario: Scenario, files: list[Path]) -> 
     return {name: value for name, value in figures.items() if value is not None}
 
 
-def _description(world: World, files: list[Path]) -> str:
+def _describe_records(world: World, files: list[Path]) -> str:
+    kind = "records" if world.scenario.columns else f"{world.city.publisher} records".strip()
     scale = world.scenario.demand_scale
-    thinned = f", thinned to {scale:.4g} of them" if scale < 1 else ""
-    has_crowds = any(shock.factors["demand"] > 1 for shock in world.events.events)
-    records = "records" if world.scenario.columns else f"{world.city.publisher} records".strip()
-    copies = " The requests that events add are copies of records, not real trips." * has_crowds
-    return f"Real {records} from {listed([path.name for path in files])}{thinned}.{copies}"
+    thinning = f", thinned to {scale:.4g} of them" if scale < 1 else ""
+    description = f"Real {kind} from {list_names([path.name for path in files])}{thinning}."
+    if any(event.factors["demand"] > 1 for event in world.events.events):
+        description += " The requests that events add are copies of records, not real trips."
+    return description
 
 
-def _gap_warnings(world: World, scored: TripTable) -> Iterator[str]:
-    timeline, clock, (first, last) = (
-        world.timeline,
-        world.timeline.clock,
-        np.quantile(scored.requested_at, (0.001, 0.999)),
-    )
+def _warn_of_gaps(world: World, scored: TripTable) -> Iterator[str]:
+    timeline = world.timeline
+    clock = timeline.clock
 
-    def is_long(gap_seconds: float) -> bool:
-        return gap_seconds >= LONG_GAP_SECONDS and gap_seconds * len(scored) >= LONG_GAP_TRIPS * (last - first + 1)
-
-    if is_long(max(first - timeline.start, timeline.end - last)):
+    first, last = np.quantile(scored.requested_at, (0.001, 0.999))  # a few stray records do not count
+    gap_seconds = max(first - timeline.start, timeline.end - last)
+    if gap_seconds >= GAP_SECONDS and gap_seconds * len(scored) >= GAP_TRIPS * (last - first + 1):
         span = " to ".join(clock_text(clock.wall(time) // 60 * 60) for time in (first, last))
         yield f"Nearly all the records fall from {span}; the other hours have little or no demand."
+
     dates = np.arange(clock.dates(timeline.start), clock.dates(timeline.end - 1) + 1)
-    if len(empty := np.setdiff1d(dates, clock.dates(scored.requested_at))):
-        yield f"The files have no records on {listed(empty.astype(str).tolist())}, so there is no demand then."
-    yield from _unscored_gaps(world, len(scored) / (timeline.end - timeline.start))
+    empty_dates = np.setdiff1d(dates, clock.dates(scored.requested_at))
+    if len(empty_dates):
+        listed_dates = list_names(empty_dates.astype(str).tolist())
+        yield f"The files have no records on {listed_dates}, so there is no demand then."
 
-
-def _unscored_gaps(world: World, usual_per_second: float) -> Iterator[str]:
-    timeline = world.timeline
-    for name, span in (("warm-up", (timeline.opens, timeline.start)), ("cool-down", (timeline.end, timeline.closes))):
-        edges = np.linspace(span[0], span[1], 5)
-        if span[0] == span[1]:
-            continue
-        counts = world.expected_requests(edges).sum(axis=1) / world.scenario.demand_scale
-        usual = usual_per_second * (edges[1] - edges[0])
-        if not counts.any() or (usual > LONG_GAP_TRIPS / 4 and counts.min() < THIN_SHARE * usual):
+    scored_per_second = len(scored) / (timeline.end - timeline.start)
+    unscored_spans = {"warm-up": (timeline.opens, timeline.start), "cool-down": (timeline.end, timeline.closes)}
+    for name, (start, end) in unscored_spans.items():
+        if start < end and _lacks_records(world, start, end, scored_per_second):
             yield f"The files have few or no records for part of the {name}, which distorts the result. Shorten it."
 
 
-def _model_warnings(world: World) -> Iterator[str]:
+def _lacks_records(world: World, start: float, end: float, usual_per_second: float) -> bool:
+    """Return whether a span has no records at all, or far too few in one of its quarters."""
+    edges = np.linspace(start, end, QUARTERS + 1)
+    counts = world.expected_requests(edges).sum(axis=1) / world.scenario.demand_scale
+    usual_count = usual_per_second * (edges[1] - edges[0])
+    has_thin_quarter = usual_count > GAP_TRIPS / QUARTERS and counts.min() < THIN_SHARE * usual_count
+    return bool(has_thin_quarter or not counts.any())
+
+
+def _warn_about_model(world: World) -> Iterator[str]:
     for note in world.source["warnings"]:
         yield f"Travel times and forecasts come from {world.source['model']}. {note}"
     if world.scenario.model and str(world.scenario.date) in world.model.about.get("dates", ()):

@@ -1,4 +1,4 @@
-"""Common random numbers: each use has a stream of its own, which depends on the seed and the replication alone."""
+"""Common random numbers. Each use of randomness has its own stream, which depends only on the seed and replication."""
 
 import random
 from collections.abc import Iterator
@@ -8,29 +8,58 @@ from enum import IntEnum
 
 import numpy as np
 
-Purpose = IntEnum("Purpose", "SCORING TUNING HISTORY")
-Stream = IntEnum(
-    "Stream",  # new ones go last, so that a seed keeps its draws
-    "TRIPS EARLIER_TRIPS ORIGINS DESTINATIONS ACCEPTANCE TAXIS REPOSITIONING SNAPSHOTS ARMS POLICY "
-    "STAYING_HOME ROSTER ABSENCE CANCELLING DECLINING DRIVERS_DECLINING WAGES EXPLORATION OPENING",
-)
+
+class Purpose(IntEnum):
+    """What a day is drawn for. It is part of every stream's key, so a training day never equals a scored day."""
+
+    SCORING = 1
+    TUNING = 2
+    PREPARING = 3  # for a plug-in's `prepare`
+
+
+class Stream(IntEnum):
+    """The uses of randomness. Never change a number, because every seeded result depends on them."""
+
+    TRIPS = 1
+    EARLIER_TRIPS = 2
+    ORIGINS = 3
+    DESTINATIONS = 4
+    ACCEPTANCE = 5
+    TAXIS = 6
+    REPOSITIONING = 7
+    SNAPSHOTS = 8
+    ARMS = 9  # of a field experiment
+    POLICY = 10
+    STAYING_HOME = 11  # the riders whom an event removes
+    ROSTER = 12
+    ABSENCE = 13  # the drivers whom an event removes
+    CANCELLING = 14
+    DECLINING = 15  # by request
+    DRIVERS_DECLINING = 16  # by driver
+    WAGES = 17
+    EXPLORATION = 18
+    OPENING = 19
 
 
 @dataclass(frozen=True)
 class Seeds:
+    """The key to all the random numbers of one day."""
+
     seed: int
     replication: int = 0
-    purpose: Purpose = Purpose.SCORING  # no choice of seed makes a training day equal a scored one
+    purpose: Purpose = Purpose.SCORING
 
     def rng(self, stream: Stream, part: int = 0) -> np.random.Generator:
+        """Return a new generator at the start of a stream. Different parts of one stream are independent."""
         key = (int(self.purpose), self.replication, int(stream), part)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     @contextmanager
-    def for_policies(self) -> Iterator[None]:
-        """Seeds the global generators, which a user's policy may draw from, and puts them back afterwards."""
+    def seed_global_generators(self) -> Iterator[None]:
+        """Seed Python's and NumPy's global generators, which a user's policy may use. Restore them afterwards."""
         seed = int(self.rng(Stream.POLICY).integers(2**32))
-        python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
+        python_state = random.getstate()
+        numpy_state = np.random.get_state()  # noqa: NPY002
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002
         try:

@@ -1,4 +1,4 @@
-"""Everything that a run needs except its seeds and its levers. It reads no files, so it can travel to any worker."""
+"""Everything that a run needs, except its seeds and its levers."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pricing.policies.riders_and_taxis import MarketRiders, Riders
+from pricing.policies.payment import PaymentRules
+from pricing.policies.riders_and_taxis import Riders
 from pricing.space import Space, StraightLines
 from simulator.acceptance.willingness import Segments, Willingness
-from simulator.behaviour.money import AsRecorded, Fees, OwnTaxis, Pay, Rates
+from simulator.behaviour.payment import build_payment_rules
 from simulator.city.city import City
 from simulator.city.placement import Placement
 from simulator.city.travel import FittedTravel, RoadPace, SteadySpeed, Travel
@@ -22,34 +23,103 @@ from simulator.scenario.acceptance import AcceptanceKeys, BeliefKeys
 from simulator.scenario.schema import Scenario
 from simulator.time.clock import HOUR_SECONDS
 from simulator.time.timeline import Timeline, build_timeline
-from simulator.world.fleet_plan import FleetPlan, plan_fleet
+from simulator.world.roster import FleetPlan, plan_fleet
 
-LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # the longest trip
-LEVEL_SECONDS, LEVEL_TRIPS = 900, 30  # how much of the past it takes to tell how busy a replayed day is
+LEAD_IN_SECONDS = 3 * HOUR_SECONDS  # trips from this long before a run may still be under way as it opens
+
+# How busy a replayed day is, is judged from this much time before it opens, if that holds this many trips.
+DEMAND_LEVEL_SECONDS = 900
+DEMAND_LEVEL_TRIPS = 30
+
+FILE_KEYS = ("trips", "history", "model", "zones", "roads")
 
 
 class UsualTrips(NamedTuple):
-    """By origin and destination, in one hour."""
+    """The trips that the demand model expects in one hour."""
 
+    # By origin and destination:
     travel_seconds: np.ndarray  # of an empty taxi
     destination_shares: np.ndarray
     trip_seconds: np.ndarray
     trip_fares: np.ndarray
+    # By origin:
+    mean_fare: np.ndarray
+    mean_km: np.ndarray
+    mean_seconds: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class World:
+    """A scenario with all its data loaded. It reads no more files, so it can be sent to any worker.
+
+    Attributes:
+        scenario: The checked keys.
+        city: The zones, the time zone and the currency.
+        model: The demand itself. In a replay, it gives only the travel times and the forecasts.
+        placement: Chooses a position within a zone.
+        records: The trips to replay, from the lead-in until the run closes. None if the demand is modelled.
+        source: Where the demand comes from, with any warnings. It is shown to the user and saved with the results.
+        file_digests: A hash of each file that was read.
+        found_supply_ratio: The supply ratio that was found to give `fleet.target_wait_seconds`.
+        roads: The road network, if taxis drive on one.
+        road_pace: How fast taxis drive on that network.
+        fleet_sized_for: The travel keys of another contender, if this world must have the same fleet as that one.
+    """
+
     scenario: Scenario
     city: City
-    model: DemandModel  # the demand itself or, in a replay, the history behind travel times and forecasts
+    model: DemandModel
     placement: Placement
-    records: TripTable | None  # from the lead-in, before the run opens, until it closes
-    source: dict[str, Any]  # where the demand comes from, for the reader
+    records: TripTable | None
+    source: dict[str, Any]
     file_digests: tuple[str, ...]
-    found_supply_ratio: float | None = None  # the one that gives `fleet.target_wait_seconds`
+    found_supply_ratio: float | None = None
     roads: Space | None = None
     road_pace: RoadPace | None = None
-    fleet_sized_for: dict[str, Any] | None = None  # the travel keys of another contender, whose fleet this one shares
+    fleet_sized_for: dict[str, Any] | None = None
+
+    # Copies with other settings
+
+    def with_settings(self, **settings: Any) -> "World":
+        """Return a copy with other values for some keys of the scenario. They must be keys that need no file."""
+        return replace(self, scenario=self.scenario.model_copy(update=settings))
+
+    def as_believed(self) -> "World":
+        """Return the world in which riders are as the platform believes, and no event happens. Training uses it."""
+        belief = self.scenario.belief
+        believed_acceptance = belief.of(self.scenario.acceptance)
+        return self.with_settings(acceptance=believed_acceptance, belief=BeliefKeys(learn=belief.learn), events=())
+
+    def with_modelled_demand(self) -> "World":
+        """Return the world of the training days that a plug-in's `prepare` sees. They never hold the replayed trips.
+
+        In a replay, their demand is scaled to how busy the records are in the minutes before the run opens.
+        """
+        modelled = replace(self.with_settings(trips=None, events=()), records=None)
+        edges = half_hours(self.timeline.opens - DEMAND_LEVEL_SECONDS, self.timeline.opens)
+        seen = self.expected_requests(edges).sum()
+        expected = modelled.expected_requests(edges).sum()
+        level = seen / expected if expected and seen >= DEMAND_LEVEL_TRIPS else 1.0
+        return modelled.with_settings(demand_scale=self.scenario.demand_scale * level)
+
+    def settings(self) -> dict[str, Any]:
+        """Return what decides the results, together with `file_digests` and the levers.
+
+        It is the scenario without its levers. Of each file, it says only whether one is named.
+        """
+        settings = self.scenario.resolved()
+        settings |= {key: settings[key] is not None for key in FILE_KEYS}
+        if settings["city"]:
+            settings["city"] = settings["city"] | {"zones": settings["city"]["zones"] is not None}
+        return settings | {
+            "found_supply_ratio": self.found_supply_ratio,
+            "fleet_sized_for": self.fleet_sized_for,
+            "policy": None,
+            "dispatch": None,
+            "fleet": settings["fleet"] | {"reposition": None},
+        }
+
+    # Time and demand
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -60,149 +130,127 @@ class World:
         return build_events(self.scenario, self.city, self.timeline.clock)
 
     @cached_property
-    def willingness(self) -> Willingness:
-        """The truth, which no plug-in may see."""
-        return self._willingness(self.scenario.acceptance, "acceptance")
-
-    @cached_property
-    def told(self) -> Willingness:
-        belief = self.scenario.belief.of(self.scenario.acceptance)
-        return self.willingness if belief == self.scenario.acceptance else self._willingness(belief, "belief")
-
-    @property
-    def is_truth_known(self) -> bool:
-        return self.told is self.willingness and not self.scenario.belief.learn
-
-    def as_believed(self) -> "World":
-        """Where riders are as the platform thinks, and no event happens. All training happens there."""
-        belief = self.scenario.belief
-        acceptance = belief.of(self.scenario.acceptance)
-        return self.with_settings(acceptance=acceptance, belief=BeliefKeys(learn=belief.learn), events=())
-
-    def with_settings(self, **settings: Any) -> "World":
-        """Only for keys that need no file."""
-        return replace(self, scenario=self.scenario.model_copy(update=settings))
-
-    @cached_property
-    def pay(self) -> Pay:
-        pay = self.scenario.drivers.pay
-        if pay == "recorded":
-            return AsRecorded(1 - self.source["recorded"]["take_rate"])
-        return Rates(per_km=pay.per_km, per_minute=pay.per_minute, driver_share=pay.share) if pay else OwnTaxis()
-
-    @property
-    def duty(self) -> Duty:
-        return DUTIES[self.scenario.duty_to_serve]
-
-    @cached_property
-    def fees(self) -> Fees:
-        fees = self.scenario.fees
-        in_zone = [self.city.zones.named(fee.zones, f"`fees`, the one of {fee.amount:g}") for fee in fees]
-        return Fees(amounts=np.array([fee.amount for fee in fees]), in_zone=np.array(in_zone))
-
-    def on_terms(self, riders: Riders, recorded_pay: np.ndarray | float = np.nan) -> Riders:
-        """The riders with their pay, fees and a place for their waits, unless the world has none of those."""
-        if not (self.scenario.drivers.pay or self.scenario.fees or self.scenario.riders.value_of_time):
-            return riders
-        return MarketRiders(
-            **vars(riders),
-            driver_pay=self.pay.for_trips(riders.distance_km, riders.trip_seconds, riders.reference_fare, recorded_pay),
-            fee=self.fees.of(riders.origin_zone, riders.destination_zone),
-            quoted_wait_seconds=np.full(len(riders), np.nan),
-        )
-
-    @cached_property
     def zone_scale(self) -> np.ndarray:
+        """By zone, the scenario's `demand_scale`, or 0 outside its `boroughs`."""
         return self.city.zones.in_regions(self.scenario.boroughs) * self.scenario.demand_scale
 
-    @cached_property
-    def space(self) -> Space:
-        return self.roads or StraightLines(float(self.model.detour) if self.scenario.travel == "fitted" else 1.0)
+    def expected_requests(self, edges: np.ndarray) -> np.ndarray:
+        """Return the expected number of requests between each two edges, by zone of origin. Events are left out."""
+        if self.records is None:
+            return self.model.means_between(self.timeline.clock, edges) * self.zone_scale
+        return self._sum_records(self.records, edges, weights=None)
 
-    @cached_property
-    def travel(self) -> Travel:
-        """As the platform expects it, without events."""
-        return self.fitted_travel if self.scenario.travel == "fitted" else SteadySpeed(self.scenario.speed_kmh)
-
-    @property
-    def fitted_travel(self) -> Travel:
-        model, timeline = self.model, self.timeline
-        pace = self.road_pace or RoadPace(float(model.detour), np.ones(24))
-        slowness = model.hour_slowness * pace.slowness_by_hour[:, None]
-        hours = np.arange(timeline.opens // HOUR_SECONDS, timeline.closes // HOUR_SECONDS + 2) * HOUR_SECONDS
-        return FittedTravel(
-            knots_km=KNOTS_KM,
-            seconds_at_knots=model.seconds_at_knots,
-            detour=pace.detour,
-            pair_slowness=model.pair_slowness,
-            hour_slowness=slowness[day_types(timeline.clock.dates(hours)), timeline.clock.hour(hours)],
-            first_hour=int(hours[0] // HOUR_SECONDS),
-        )
-
-    def usual_trips(self, at: float) -> UsualTrips:
-        model, zones, clock = self.model, np.arange(self.city.zones.slots), self.timeline.clock
-        day, hour = day_types(clock.dates(at)), clock.hour(at)
-        seconds = model.pair_seconds(day, hour)
-        fares = model.mean_fare(day, hour, zones[:, None], zones, model.mean_km, seconds)
+    def usual_trips(self, seconds: float) -> UsualTrips:
+        """Return what the model expects of the trips in the hour of this time."""
+        model = self.model
+        zones = np.arange(self.city.zones.slots)
+        day_type = day_types(self.timeline.clock.dates(seconds))
+        hour = self.timeline.clock.hour(seconds)
+        shares = model.destination_shares[PERIOD_OF_HOUR[hour]].copy()
+        model_seconds = model.pair_seconds(day_type, hour)
+        trip_seconds = self.travel.trip_seconds(model.mean_km, model_seconds)
+        fares = model.mean_fare(day_type, hour, zones[:, None], zones, model.mean_km, model_seconds)
+        if model.itemisation:
+            fares = model.itemisation.fare_alone(fares)
         usual = UsualTrips(
-            travel_seconds=self.travel.empty_seconds(at, zones[:, None], zones, self._zone_km),
-            destination_shares=model.destination_shares[PERIOD_OF_HOUR[hour]].copy(),
-            trip_seconds=self.travel.trip_seconds(model.mean_km, seconds),
-            trip_fares=model.itemisation.fare_alone(fares) if model.itemisation else fares,
+            travel_seconds=self.travel.empty_seconds(seconds, zones[:, None], zones, self._km_between_zones),
+            destination_shares=shares,
+            trip_seconds=trip_seconds,
+            trip_fares=fares,
+            mean_fare=_mean_by_origin(shares, fares),
+            mean_km=_mean_by_origin(shares, model.mean_km),
+            mean_seconds=_mean_by_origin(shares, trip_seconds),
         )
         for table in usual:
             table.setflags(write=False)
         return usual
 
+    # Riders and money
+
+    @cached_property
+    def willingness(self) -> Willingness:
+        """What riders are truly willing to pay. No plug-in may see it."""
+        return self._build_willingness(self.scenario.acceptance, "acceptance")
+
+    @cached_property
+    def initial_belief(self) -> Willingness:
+        """What the platform believes that riders are willing to pay, as the run opens."""
+        believed_acceptance = self.scenario.belief.of(self.scenario.acceptance)
+        if believed_acceptance == self.scenario.acceptance:
+            return self.willingness
+        return self._build_willingness(believed_acceptance, "belief")
+
+    @property
+    def is_truth_known(self) -> bool:
+        """Whether the platform's belief is the truth all day."""
+        return self.initial_belief is self.willingness and not self.scenario.belief.learn
+
+    @cached_property
+    def payment(self) -> PaymentRules:
+        return build_payment_rules(self.scenario, self.city.zones, self.source.get("recorded", {}))
+
+    @property
+    def duty(self) -> Duty:
+        return DUTIES[self.scenario.duty_to_serve]
+
+    def add_pay_and_fees(self, riders: Riders, recorded_pay: np.ndarray | float = np.nan) -> Riders:
+        """Return the riders with the marketplace's columns. A world that needs none of them saves the time."""
+        if self.payment.pays_drivers or self.payment.fees or self.scenario.riders.value_of_time:
+            return self.payment.add_pay_and_fees(riders, recorded_pay)
+        return riders
+
+    # Taxis and driving
+
+    @cached_property
+    def space(self) -> Space:
+        """Where taxis drive: on the road network if there is one, and otherwise in straight lines."""
+        return self.roads or StraightLines(float(self.model.detour) if self.scenario.travel == "fitted" else 1.0)
+
+    @cached_property
+    def travel(self) -> Travel:
+        """How long driving takes when no event slows it down."""
+        return self.fitted_travel if self.scenario.travel == "fitted" else SteadySpeed(self.scenario.speed_kmh)
+
+    @property
+    def fitted_travel(self) -> Travel:
+        """The travel times that the demand model learned from records, for each hour of this run."""
+        model = self.model
+        timeline = self.timeline
+        pace = self.road_pace or RoadPace(float(model.detour), np.ones(24))
+        slowness = model.hour_slowness * pace.slowness_by_hour[:, None]
+        first_hour = int(timeline.opens // HOUR_SECONDS)
+        hour_starts = np.arange(first_hour, timeline.closes // HOUR_SECONDS + 2) * HOUR_SECONDS
+        return FittedTravel(
+            knots_km=KNOTS_KM,
+            seconds_at_knots=model.seconds_at_knots,
+            detour=pace.detour,
+            pair_slowness=model.pair_slowness,
+            hour_slowness=slowness[day_types(timeline.clock.dates(hour_starts)), timeline.clock.hour(hour_starts)],
+            first_hour=first_hour,
+        )
+
     @cached_property
     def fleet_plan(self) -> FleetPlan:
+        fleet = self.scenario.fleet
+        if self.found_supply_ratio:
+            fleet = fleet.model_copy(update={"supply_ratio": self.found_supply_ratio})
+        sizing_world = self.with_settings(**self.fleet_sized_for) if self.fleet_sized_for else self
         edges = half_hours(self.timeline.opens, self.timeline.closes)
-        found = {"supply_ratio": self.found_supply_ratio} if self.found_supply_ratio else {}
-        sized = self.with_settings(**self.fleet_sized_for) if self.fleet_sized_for else self
-        return plan_fleet(
-            self.scenario.fleet.model_copy(update=found), self.timeline, edges, sized._trip_seconds_between(edges)
-        )
+        return plan_fleet(fleet, self.timeline, edges, sizing_world._sum_trip_seconds(edges))
 
-    def settings(self) -> dict[str, Any]:
-        """What decides results, together with `file_digests`: the scenario without its levers or its files' names."""
-        resolved = self.scenario.resolved()
-        named = {key: resolved[key] is not None for key in ("trips", "history", "model", "zones", "roads")}
-        if city := resolved["city"]:
-            named["city"] = city | {"zones": city["zones"] is not None}
-        return (
-            resolved
-            | named
-            | {
-                "found_supply_ratio": self.found_supply_ratio,
-                "fleet_sized_for": self.fleet_sized_for,
-                "policy": None,
-                "dispatch": None,
-                "fleet": resolved["fleet"] | {"reposition": None},
-            }
-        )
+    @cached_property
+    def _km_between_zones(self) -> np.ndarray:
+        return self.city.zones.distances_km(self.space)
 
-    def expected_requests(self, edges: np.ndarray) -> np.ndarray:
-        """By piece and origin, without events."""
-        if self.records is None:
-            return self.model.means_between(self.timeline.clock, edges) * self.zone_scale
-        return self._tally(self.records, edges, None)
-
-    def history(self) -> "World":
-        """Modelled days to train on. In a replay they are as busy as the minutes before it opens suggest."""
-        scenario = self.scenario.model_copy(update={"trips": None, "events": ()})
-        modelled = replace(self, scenario=scenario, records=None)
-        edges = half_hours(self.timeline.opens - LEVEL_SECONDS, self.timeline.opens)
-        seen, expected = (world.expected_requests(edges).sum() for world in (self, modelled))
-        scale = scenario.demand_scale * (seen / expected if expected and seen >= LEVEL_TRIPS else 1.0)
-        return replace(modelled, scenario=scenario.model_copy(update={"demand_scale": scale}))
-
-    def _willingness(self, acceptance: AcceptanceKeys, key: str) -> Willingness:
+    def _build_willingness(self, acceptance: AcceptanceKeys, key: str) -> Willingness:
+        """`key` names the scenario's section in error messages."""
+        zones = self.city.zones
         segments = Segments(
             clock=self.timeline.clock,
-            in_zone=np.array([self.city.zones.named(each.zones, f"`{key}.segments`") for each in acceptance.segments]),
-            hours_seconds=np.array([(each.start, each.end) for each in acceptance.segments]),
+            in_zone=np.array([zones.named(segment.zones, f"`{key}.segments`") for segment in acceptance.segments]),
+            hours_seconds=np.array([(segment.start, segment.end) for segment in acceptance.segments]),
         )
-        multiples = np.array([list(each.values()) for each in acceptance.parameters_by_segment]).T
+        multiples = np.array([list(parameters.values()) for parameters in acceptance.parameters_by_segment]).T
         multiples.setflags(write=False)
         return Willingness(
             curve=acceptance.curve,
@@ -212,28 +260,28 @@ class World:
             usual_wait_seconds=self.scenario.riders.usual_wait_seconds,
         )
 
-    @cached_property
-    def _zone_km(self) -> np.ndarray:
-        return self.city.zones.distances_km(self.space)
-
-    def _trip_seconds_between(self, edges: np.ndarray) -> np.ndarray:
+    def _sum_trip_seconds(self, edges: np.ndarray) -> np.ndarray:
+        """Return the expected total duration of the trips requested between each two edges, by zone of origin."""
         if self.records is not None:
-            lengths = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
-            return self._tally(self.records, edges, lengths)
-        model, clock, times = self.model, self.timeline.clock, edges[:-1]
-        by_pair = (
-            (
-                model.destination_shares[PERIOD_OF_HOUR[hour]],
-                self.travel.trip_seconds(model.mean_km, model.pair_seconds(day, hour)),
-            )
-            for day, hour in zip(day_types(clock.dates(times)), clock.hour(times), strict=True)
-        )
-        return self.expected_requests(edges) * [np.einsum("od,od->o", *tables) for tables in by_pair]
+            trip_seconds = self.travel.trip_seconds(self.records.distance_km, self.records.duration_seconds)
+            return self._sum_records(self.records, edges, weights=trip_seconds)
+        model = self.model
+        clock = self.timeline.clock
+        mean_seconds = []
+        for day_type, hour in zip(day_types(clock.dates(edges[:-1])), clock.hour(edges[:-1]), strict=True):
+            trip_seconds = self.travel.trip_seconds(model.mean_km, model.pair_seconds(day_type, hour))
+            mean_seconds.append(_mean_by_origin(model.destination_shares[PERIOD_OF_HOUR[hour]], trip_seconds))
+        return self.expected_requests(edges) * mean_seconds
 
-    def _tally(self, records: TripTable, edges: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-        inside, slots = records.between(edges[0], edges[-1]), self.city.zones.slots
-        cells = (edges.searchsorted(records.requested_at[inside], side="right") - 1) * slots + records.origin_zone[
-            inside
-        ]
-        sums = np.bincount(cells, None if weights is None else weights[inside], (len(edges) - 1) * slots)
-        return sums.reshape(-1, slots) * self.scenario.demand_scale
+    def _sum_records(self, records: TripTable, edges: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+        """Count the records, or sum their weights, between each two edges and by zone. The result is scaled."""
+        inside = records.between(edges[0], edges[-1])
+        zone_slots = self.city.zones.slots
+        intervals = edges.searchsorted(records.requested_at[inside], side="right") - 1
+        bins = intervals * zone_slots + records.origin_zone[inside]
+        sums = np.bincount(bins, None if weights is None else weights[inside], (len(edges) - 1) * zone_slots)
+        return sums.reshape(-1, zone_slots) * self.scenario.demand_scale
+
+
+def _mean_by_origin(destination_shares: np.ndarray, by_origin_and_destination: np.ndarray) -> np.ndarray:
+    return np.einsum("od,od->o", destination_shares, by_origin_and_destination)

@@ -22,11 +22,13 @@ def random_market(seed, curve, largest=12, largest_amount=3):
     fares = rng.uniform(4, 30, groups)
     weights = rng.uniform(-14, 3, (resources, groups))
     if rng.random() < 0.4:
-        weights, fares = np.round(weights / 3) * 3, np.ceil(fares / 10) * 10
+        weights = np.round(weights / 3) * 3
+        fares = np.ceil(fares / 10) * 10
     if rng.random() < 0.3 and resources:
         weights = weights[rng.integers(0, min(2, resources), resources)]
     if rng.random() < 0.25:
-        weights, fares = weights + 30, -fares
+        weights = weights + 30
+        fares = -fares
     weights[rng.random(weights.shape) < rng.choice([0, 0.3, 0.8])] = -np.inf
     unit = rng.random() < 0.4
     return Market(
@@ -45,7 +47,8 @@ def random_limits(seed, curve, group_count):
     low, high = (curve.price_for(np.full(group_count, share)) for share in (0.9, 0.1))
     floors, caps = np.sort(low + (high - low) * rng.uniform(-0.7, 1.4, (2, group_count)), axis=0)
     if rng.random() < 0.3:
-        floors, caps = np.round(floors / 3) * 3, np.round(caps / 3) * 3
+        floors = np.round(floors / 3) * 3
+        caps = np.round(caps / 3) * 3
     floors = np.where(rng.random(group_count) < rng.choice([0, 0.3]), caps, floors)
     floors[rng.random(group_count) < rng.choice([0, 0.5, 1])] = -np.inf
     caps[rng.random(group_count) < rng.choice([0, 0, 0.5, 1])] = np.inf
@@ -69,15 +72,20 @@ def cvxpy_optimum(market, **settings):
     if not len(resource):
         return 0.0
     present, column = np.unique(group, return_inverse=True)
-    edges, ones = np.arange(len(group)), np.ones(len(group))
+    edges = np.arange(len(group))
+    ones = np.ones(len(group))
     flow = cp.Variable(len(group), nonneg=True)
     sold = sparse.csr_array((ones, (column, edges))) @ flow
     used = sparse.csr_array((ones, (resource, edges)), shape=(market.resource_count, len(group))) @ flow
-    curve, size, fixed = market.curve, market.size[present], market.is_fixed[present]
+    curve = market.curve
+    size = market.size[present]
+    fixed = market.is_fixed[present]
     if isinstance(curve, Linear):
-        top, markdown = curve.high, cp.multiply((curve.high - curve.low)[present] / size * ~fixed, cp.square(sold))
+        top = curve.high
+        markdown = cp.multiply((curve.high - curve.low)[present] / size * ~fixed, cp.square(sold))
     else:
-        top, markdown = curve.midpoint, np.zeros(1)
+        top = curve.midpoint
+        markdown = np.zeros(1)
         if (free := np.flatnonzero(~fixed)).size:
             markdown = cp.multiply(curve.scale[present][free], cp.rel_entr(sold[free], size[free] - sold[free]))
     revenue = np.where(fixed, market.fixed_prices[present], top[present]) @ sold - cp.sum(markdown)
@@ -92,9 +100,13 @@ def cvxpy_optimum_within_limits(market, **settings):
         return 0.0
     present, column = np.unique(group, return_inverse=True)
     flow = cp.Variable(len(group), nonneg=True)
-    sold, used = np.eye(len(present))[:, column] @ flow, np.eye(market.resource_count)[:, resource] @ flow
-    curve, size, fixed = market.curve, market.size[present], market.is_fixed[present]
-    revenue, caps = cp.Variable(len(present)), np.where(fixed, market.fixed_prices[present], market.max_price[present])
+    sold = np.eye(len(present))[:, column] @ flow
+    used = np.eye(market.resource_count)[:, resource] @ flow
+    curve = market.curve
+    size = market.size[present]
+    fixed = market.is_fixed[present]
+    revenue = cp.Variable(len(present))
+    caps = np.where(fixed, market.fixed_prices[present], market.max_price[present])
     rules = [used <= market.capacity, sold <= size * market.acceptance(market.min_price)[present]]
     if (capped := np.flatnonzero(caps < np.inf)).size:
         rules.append(revenue[capped] <= cp.multiply(caps[capped], sold[capped]))

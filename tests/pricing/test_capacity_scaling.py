@@ -9,7 +9,8 @@ from tests.pricing.markets import CURVES, random_market
 def test_comes_within_delta_of_the_exact_solver(curve):
     for seed in range(25):
         market = random_market(seed, curve, largest=7)
-        exact, scaled = optimal_prices(market), optimal_prices(market, method="capacity-scaling", delta=1e-4)
+        exact = optimal_prices(market)
+        scaled = optimal_prices(market, method="capacity-scaling", delta=1e-4)
         assert scaled.bound <= exact.bound + 1e-9
         assert scaled.bound == pytest.approx(exact.bound, rel=1e-4, abs=1e-3)
         assert np.array_equal(np.isinf(scaled.prices), np.isinf(exact.prices))

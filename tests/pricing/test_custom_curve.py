@@ -5,7 +5,8 @@ from pricing import CustomCurve, Market, optimal_prices
 from tests.pricing.markets import CURVES
 
 RNG = np.random.default_rng(0)
-WEIGHTS, FARES = -RNG.uniform(0, 9, (6, 11)), RNG.uniform(8, 30, 11)
+WEIGHTS = -RNG.uniform(0, 9, (6, 11))
+FARES = RNG.uniform(8, 30, 11)
 
 
 @pytest.mark.parametrize(("name", "low", "high"), [("linear", 1, 1.5), ("sigmoid", -3, 6), ("gaussian", -1, 4)])

@@ -20,12 +20,15 @@ from tests.pricing.markets import (
 from tests.pricing.test_optimum import TIGHT
 from tests.pricing.test_searching import dense_market
 
-curve_names, seeds = st.sampled_from(list(CURVES)), st.integers(0, 10**6)
+curve_names = st.sampled_from(list(CURVES))
+seeds = st.integers(0, 10**6)
 
 
 def assert_optimal(market, solution):
     """The flow is feasible at prices within the limits, it earns the bound, and the gap closes."""
-    prices, flow, fixed = solution.prices, solution.sparse_flow, market.is_fixed
+    prices = solution.prices
+    flow = solution.sparse_flow
+    fixed = market.is_fixed
     offered = np.isfinite(solution.marginal_costs) & ~fixed
     assert ((market.min_price <= prices) & (prices <= market.max_price) & np.isfinite(prices))[offered].all()
     assert (prices[~offered & ~fixed] == np.inf).all()
@@ -76,7 +79,8 @@ def test_the_gap_closes_from_estimated_shadow_prices(curve, seed):
 @given(curve_names, seeds, st.sampled_from([1e-3, 1, 1e4]), st.sampled_from([1, 500]))
 def test_the_gap_closes_at_any_scale_of_money_and_volume(curve, seed, dollars, volume):
     rng = np.random.default_rng(seed)
-    weights, fares = -dollars * rng.uniform(0, 9, (7, 15)), dollars * rng.uniform(4, 30, 15)
+    weights = -dollars * rng.uniform(0, 9, (7, 15))
+    fares = dollars * rng.uniform(4, 30, 15)
     market = with_random_limits(
         seed, Market(weights, CURVES[curve](fares), volume, volume * rng.random(15) * 3, "poisson")
     )
@@ -87,7 +91,8 @@ def test_the_gap_closes_at_any_scale_of_money_and_volume(curve, seed, dollars, v
 def test_a_custom_curve_has_the_optimum_of_its_built_in_twin(name, low, high):
     for seed in range(8):
         rng = np.random.default_rng(seed)
-        weights, fares = -rng.uniform(0, 9, (3, 8)), rng.uniform(8, 30, 8)
+        weights = -rng.uniform(0, 9, (3, 8))
+        fares = rng.uniform(8, 30, 8)
         built_in = with_random_limits(seed, Market(weights, CURVES[name](fares)))
         curve = CustomCurve(built_in.curve.acceptance, low * fares, high * fares)
         market = Market(weights, curve, min_price=built_in.min_price, max_price=built_in.max_price)
@@ -100,7 +105,8 @@ def test_a_custom_curve_has_the_optimum_of_its_built_in_twin(name, low, high):
 def test_capacity_scaling_honours_limits(curve):
     for seed in range(25):
         market = with_random_limits(seed, random_market(seed, curve, largest=7))
-        exact, scaled = optimal_prices(market), optimal_prices(market, method="capacity-scaling", delta=1e-5)
+        exact = optimal_prices(market)
+        scaled = optimal_prices(market, method="capacity-scaling", delta=1e-5)
         offered = np.isfinite(exact.prices) & ~market.is_fixed
         assert ((market.min_price <= scaled.prices) & (scaled.prices <= market.max_price))[offered].all()
         assert scaled.bound <= exact.bound + 1e-9
@@ -143,7 +149,8 @@ def test_a_minimum_wage_is_a_negative_cap():
 
 
 def test_fixed_prices_and_groups_without_an_edge_ignore_limits():
-    weights, fixed_prices = [[-1, -1, -np.inf]], [30, 2, np.nan]
+    weights = [[-1, -1, -np.inf]]
+    fixed_prices = [30, 2, np.nan]
     solution = optimal_prices(Market(weights, Linear(10, 15), 2, fixed_prices=fixed_prices, min_price=14, max_price=20))
     assert solution.prices.tolist() == [30, 2, np.inf]
     assert solution.bound == 30
@@ -153,7 +160,8 @@ def test_fixed_prices_and_groups_without_an_edge_ignore_limits():
 def test_infinite_limits_change_nothing(curve):
     for seed in range(50):
         market = random_market(seed, curve)
-        plain, limited = optimal_prices(market), optimal_prices(with_limits(market, -np.inf, np.inf))
+        plain = optimal_prices(market)
+        limited = optimal_prices(with_limits(market, -np.inf, np.inf))
         assert np.array_equal(plain.prices, limited.prices)
         assert np.array_equal(plain.flow, limited.flow)
 

@@ -34,7 +34,8 @@ def test_flow_is_feasible_and_the_gap_closes(curve):
 @given(st.sampled_from(list(CURVES)), st.integers(0, 10**6), st.sampled_from([1e-3, 1, 1e4]), st.sampled_from([1, 500]))
 def test_gap_closes_at_any_scale_of_money_and_volume(curve, seed, dollars, volume):
     rng = np.random.default_rng(seed)
-    weights, fares = -dollars * rng.uniform(0, 9, (7, 15)), dollars * rng.uniform(4, 30, 15)
+    weights = -dollars * rng.uniform(0, 9, (7, 15))
+    fares = dollars * rng.uniform(4, 30, 15)
     market = Market(weights, CURVES[curve](fares), volume, volume * rng.random(15) * 3, "poisson")
     assert optimal_prices(market).gap <= 1e-9
 
@@ -44,7 +45,8 @@ def test_edges_implied_by_positions_lose_nothing(curve, seed, taxis, riders):
     rng = np.random.default_rng(seed)
     edges = random_nearby_edges(rng, taxis, riders, longest_reach=np.inf)
     fares = CURVES[curve](rng.uniform(4, 30, riders))
-    implied, listed = optimal_prices(Market(edges, fares)), optimal_prices(Market(edges.matrix(), fares))
+    implied = optimal_prices(Market(edges, fares))
+    listed = optimal_prices(Market(edges.matrix(), fares))
     assert implied.bound == pytest.approx(listed.bound, rel=1e-11)
     assert implied.prices == pytest.approx(listed.prices, rel=1e-8)
 
@@ -78,7 +80,9 @@ def test_an_edge_list_gives_the_same_market():
 
 def test_a_group_equals_its_members_listed_one_by_one():
     rng = np.random.default_rng(0)
-    weights, fares, sizes = -rng.uniform(0, 8, (6, 4)), rng.uniform(8, 30, 4), np.array([3, 1, 4, 2])
+    weights = -rng.uniform(0, 8, (6, 4))
+    fares = rng.uniform(8, 30, 4)
+    sizes = np.array([3, 1, 4, 2])
     grouped = optimal_prices(Market(weights, CURVES["sigmoid"](fares), size=sizes))
     copied = optimal_prices(Market(weights.repeat(sizes, axis=1), CURVES["sigmoid"](fares.repeat(sizes))))
     assert grouped.prices.repeat(sizes) == pytest.approx(copied.prices)

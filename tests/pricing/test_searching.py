@@ -13,13 +13,15 @@ from pricing.edges import NearbyEdges
 from tests.pricing.markets import CURVES, cvxpy_optimum
 
 ESTIMATES = "estimate_dense_prices", "estimate_sparse_prices"
-curves, seeds = st.sampled_from(list(CURVES)), st.integers(0, 10**6)
+curves = st.sampled_from(list(CURVES))
+seeds = st.integers(0, 10**6)
 
 
 def dense_market(seed, curve):
     """Whole dollars give ties, and markets where several shadow prices are optimal."""
     rng = np.random.default_rng(seed)
-    weights, fares = np.round(-rng.uniform(0, 6, (20, 50)), seed % 3), np.ceil(rng.uniform(4, 60, 50))
+    weights = np.round(-rng.uniform(0, 6, (20, 50)), seed % 3)
+    fares = np.ceil(rng.uniform(4, 60, 50))
     weights[rng.random(weights.shape) < rng.choice([0, 0.7, 0.93])] = -np.inf
     return Market(weights, CURVES[curve](fares), capacity=rng.integers(0, 3, 20))
 
@@ -27,7 +29,8 @@ def dense_market(seed, curve):
 def tight_window(seed, curve, taxis=40, riders=70):
     """With a pickup limit, riders who already wait, and every other time price limits."""
     rng = np.random.default_rng(seed)
-    fares, places = rng.uniform(8, 40, riders), rng.normal(0, 2, (taxis + riders, 2))
+    fares = rng.uniform(8, 40, riders)
+    places = rng.normal(0, 2, (taxis + riders, 2))
     edges = NearbyEdges(places[:taxis], rng.random(taxis), places[taxis:], -fares / 4, *np.full((2, riders), 1.5))
     limits = {"min_price": 0.9 * fares, "max_price": 1.5 * fares} if seed % 2 else {}
     return Market(edges, CURVES[curve](fares), fixed_prices=np.where(rng.random(riders) < 0.1, fares, np.nan), **limits)
@@ -36,7 +39,8 @@ def tight_window(seed, curve, taxis=40, riders=70):
 def posted_prices(seed, curve):
     """Many small groups share a few taxis."""
     rng = np.random.default_rng(seed)
-    weights, fares = -rng.uniform(0, 6, (1 + seed % 3, 150)), rng.uniform(8, 40, 150)
+    weights = -rng.uniform(0, 6, (1 + seed % 3, 150))
+    fares = rng.uniform(8, 40, 150)
     return Market(weights, CURVES[curve](fares), size=rng.exponential(0.1, 150), arrivals="poisson")
 
 
@@ -84,7 +88,8 @@ def test_a_scarce_market_starts_near_its_shadow_prices(curve, is_dense):
     def noted(estimate):
         return lambda state, *rest: (estimate(state, *rest), starts.append(state.start_prices.copy()))[0]
 
-    rng, starts = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    starts = []
     dense = Market(-rng.uniform(0, 6, (40, 100)), CURVES[curve](rng.uniform(8, 40, 100)))
     with estimating(noted):
         shadow_prices = optimal_prices(dense if is_dense else tight_window(0, curve, 100, 250)).shadow_prices

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import simulator
+from pricing.policies import parties, riders_and_taxis
+from simulator.analysis.run_set import RunSet
 from tests.building import made_up_trips, replay_of
 from tests.released.interface import interface
 
@@ -22,7 +24,8 @@ def released(part):
 
 @pytest.mark.parametrize(("release", "name"), released("calls"))
 def test_every_released_call_still_binds(release, name):
-    before, now = RELEASED[release]["calls"][name], NOW["calls"][name]
+    before = RELEASED[release]["calls"][name]
+    now = NOW["calls"][name]
     positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional
     assert [each for each in before if each not in now] == []
@@ -31,7 +34,8 @@ def test_every_released_call_still_binds(release, name):
 
 @pytest.mark.parametrize(("release", "command"), released("commands"))
 def test_every_released_flag_keeps_its_default(release, command):
-    before, now = RELEASED[release]["commands"][command], NOW["commands"][command]
+    before = RELEASED[release]["commands"][command]
+    now = NOW["commands"][command]
     assert {flag: now.get(flag) for flag in before} == before
     assert "required" not in [now[flag] for flag in now.keys() - before.keys()]
 
@@ -63,3 +67,9 @@ def test_rules_that_read_every_attribute_still_run():
     result = simulator.run(LATER_RELEASE / "marketplace.yaml", "lookahead", overrides=rules)
     assert result.summary["served"] > 10
     assert (result.legs["kind"] == "reposition").any()
+
+
+def test_names_that_were_replaced_still_work():
+    assert (parties.Riders, parties.Taxis) == (riders_and_taxis.Riders, riders_and_taxis.Taxis)
+    result = simulator.run(RELEASE / "scenario.yaml", "meter")
+    assert [type(each) for each in result.lineups] == [RunSet]

@@ -34,7 +34,8 @@ def test_the_scenario_means_what_it_did():
 
 
 def test_a_seed_still_gives_the_same_riders_and_tables_keep_their_columns():
-    before, now = simulator.load_results(RELEASE / "run"), simulator.run(SCENARIO)
+    before = simulator.load_results(RELEASE / "run")
+    now = simulator.run(SCENARIO)
     drawn = ["request_id", "requested_at", "origin_zone", "destination_zone", "distance_km", "reference_fare"]
     pd.testing.assert_frame_equal(now.requests[drawn], before.requests[drawn])
     assert set(before.requests) <= set(now.requests)

@@ -3,7 +3,7 @@
 A *way* is OpenStreetMap's word for a road, and its `highway` tag gives its *class*. A *closure* is the tag that keeps
 a taxi out, written as text such as `access=private`.
 
-The rules follow OSRM's car profile. docs/roads.md lists where they differ from it.
+The rules follow OSRM's car profile. docs/reference/roads.md lists where they differ from it.
 """
 
 import re

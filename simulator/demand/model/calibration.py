@@ -109,7 +109,8 @@ def load_calibration(path: Path, zones: ZoneTable) -> Calibration:
     except ValidationError as error:
         mistake = error.errors()[0]
         key = ".".join(map(str, mistake["loc"]))
-        raise InputError(f"{path}: `{key}`: {mistake['msg']}. docs/demand.md describes this file.") from None
+        remedy = "docs/explanation/demand.md describes this file."
+        raise InputError(f"{path}: `{key}`: {mistake['msg']}. {remedy}") from None
     known_regions = list(dict.fromkeys(zones.region[1:].tolist()))
     for rate_by_region in calibration.requests_per_hour.values():
         for region in rate_by_region:

@@ -1,4 +1,4 @@
-# What the built-in model is calibrated to. docs/demand.md has the command that uses this file.
+# What the built-in model is calibrated to. docs/explanation/demand.md has the command that uses this file.
 format_version: 1
 month: 2019-10-01
 

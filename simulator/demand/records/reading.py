@@ -103,7 +103,7 @@ def _refuse_absent_date(paths: Sequence[Path], span: TimeSpan, counts: RowCounts
     problem = _describe_absence(paths, first_day, last_day, counts)
     has_rows_on_date = bool(counts.dropped.keys() - {MALFORMED_ROW, UNREADABLE_TIME})
     if has_rows_on_date:  # another date would be no better
-        raise NoTripsError(f"{problem}.", "docs/data.md explains each reason.")
+        raise NoTripsError(f"{problem}.", "docs/reference/trip-records.md explains each reason.")
     if not outside_days:
         raise NoTripsError(f"{problem}, or on any other date.", "Use another file.")
     raise NoTripsError(f"{problem}. The records cover {describe_days(outside_days)}.", "Choose one of those dates.")

@@ -96,7 +96,7 @@ class FileSpelling:
         return example if was_read_as_decimal else None
 
     def strip_currency_signs(self, amounts: pa.Array) -> pa.Array:
-        """Remove the currency's signs from amounts that are text. Among dollars another sign is a fault, so it stays."""
+        """Remove the currency's signs from amounts. Among dollars, another sign is a fault, so it stays."""
         currency = self._options.city.currency
         text = as_text(amounts)
         if text is None or currency == "USD":
@@ -104,7 +104,7 @@ class FileSpelling:
         return without_currency(text, currency)
 
     def _find_publishers_order(self) -> DateOrder | None:
-        """Return the publisher's order, unless a spreadsheet has removed the AM and PM, and so may have changed more."""
+        """Return the publisher's order, unless a spreadsheet has removed AM and PM and may have changed more."""
         if self._layout.usual_date_order is None:
             return None
         first_block = next(self.file.stream_blocks())

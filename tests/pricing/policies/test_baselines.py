@@ -37,7 +37,8 @@ def test_maps_moves_a_rider_to_another_taxi_to_serve_a_second_zone():
 
 
 def test_linucb_finds_the_best_arm_of_a_known_linear_problem():
-    rng, truth = np.random.default_rng(0), np.array([[1.0, 0.0, 0.2], [0.0, 1.0, 0.2], [0.55, 0.55, 0.3]])
+    rng = np.random.default_rng(0)
+    truth = np.array([[1.0, 0.0, 0.2], [0.0, 1.0, 0.2], [0.55, 0.55, 0.3]])
     bandit = LinearBandit(3, 3, alpha=1.0)
     for _ in range(300):
         contexts = rng.random((10, 3))
@@ -48,10 +49,14 @@ def test_linucb_finds_the_best_arm_of_a_known_linear_problem():
 
 @pytest.mark.parametrize("batch", [2, 40])
 def test_linucb_chooses_by_the_textbook_formula(batch):
-    rng, bandit = np.random.default_rng(1), LinearBandit(2, 5, alpha=0.5)
-    designs, sums = np.tile(np.eye(5), (2, 1, 1)), np.zeros((2, 5))
+    rng = np.random.default_rng(1)
+    bandit = LinearBandit(2, 5, alpha=0.5)
+    designs = np.tile(np.eye(5), (2, 1, 1))
+    sums = np.zeros((2, 5))
     for _ in range(6):
-        contexts, arms, rewards = rng.normal(size=(batch, 5)), rng.integers(2, size=batch), rng.normal(size=batch)
+        contexts = rng.normal(size=(batch, 5))
+        arms = rng.integers(2, size=batch)
+        rewards = rng.normal(size=batch)
         bandit.observe(sparse.csr_array(contexts), arms, rewards)
         for x, arm, reward in zip(contexts, arms, rewards, strict=True):
             designs[arm] += np.outer(x, x)

@@ -1,18 +1,20 @@
 import numpy as np
 
-from simulator.behaviour.attendance import WorthTheWhile, reservation_wages
+from simulator.behaviour.attendance import ReservationWage, reservation_wages
 
 
 def test_drivers_return_within_an_hour_of_a_crowded_spell_that_paid_nothing():
     wages = reservation_wages(20, np.random.default_rng(0).normal(size=5000))
-    choice, drivers = WorthTheWhile(wages, 20, opens=0), np.arange(len(wages))
-    at_work, earned = np.ones(len(wages), bool), np.zeros(len(wages))
+    choice = ReservationWage(wages, 20, opens=0)
+    drivers = np.arange(len(wages))
+    at_work = np.ones(len(wages), bool)
+    earned = np.zeros(len(wages))
     for now in range(150, 3601, 150):
-        choice.review(now, at_work, earned)
-    assert choice.works(3600, drivers, drivers).mean() < 0.01
+        choice.record_earnings(now, at_work, earned)
+    assert choice.wants_to_work(3600, drivers, drivers).mean() < 0.01
 
     for now in range(3750, 7201, 150):
-        at_work = choice.works(now, drivers, drivers)
+        at_work = choice.wants_to_work(now, drivers, drivers)
         earned += at_work * 40 * 150 / 3600
-        choice.review(now, at_work, earned)
-    assert choice.works(7200, drivers, drivers).mean() > 0.5
+        choice.record_earnings(now, at_work, earned)
+    assert choice.wants_to_work(7200, drivers, drivers).mean() > 0.5

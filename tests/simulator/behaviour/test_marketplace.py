@@ -52,7 +52,8 @@ def high_volume(count=600):
 )
 def test_the_books_balance_to_the_cent(policy, overrides):
     day = run(policy, TINY | EVERYTHING, end="18:30", **overrides)
-    totals, requests = day.summary, day.requests
+    totals = day.summary
+    requests = day.requests
     served = requests[requests["outcome"] == "served"]
     paid = served[["price", "tip", "tolls_and_taxes", "fee"]].sum(axis=None).sum()
     shares = ("profit", "abandonment_cost", "driver_pay", "tips", "tolls_and_taxes", "fees")
@@ -62,7 +63,8 @@ def test_the_books_balance_to_the_cent(policy, overrides):
     assert day.windows["profit"].sum() == pytest.approx(totals["profit"], abs=0.005)
     earned = totals["driver_pay"] + totals["tips"] - 6 * (day.legs["end"] - day.legs["start"]).sum() / 3600
     assert day.drivers["earnings"].sum() == pytest.approx(earned, abs=0.005)
-    rates, minutes = overrides["drivers.pay"], (served["dropped_off_at"] - served["picked_up_at"]) / 60
+    rates = overrides["drivers.pay"]
+    minutes = (served["dropped_off_at"] - served["picked_up_at"]) / 60
     due = rates.get("per_km", 0) * served["distance_km"] + rates.get("per_minute", 0) * minutes
     np.testing.assert_allclose(served["driver_pay"], due + rates.get("share", 0) * served["price"])
     np.testing.assert_allclose(
@@ -84,7 +86,8 @@ def test_policies_that_act_alike_differ_by_exactly_zero_with_everything_on():
 
 
 def test_a_modelled_total_is_split_into_its_parts():
-    whole, split = day_of(world_of()).trips, day_of(world_of(drivers={"pay": RATES})).trips
+    whole = day_of(world_of()).trips
+    split = day_of(world_of(drivers={"pay": RATES})).trips
     np.testing.assert_allclose(split.fare + split.tips + split.tolls_and_taxes, whole.fare, atol=0.011)
     assert (split.tips.sum(), split.tolls_and_taxes.sum()) / whole.fare.sum() == pytest.approx([0.11, 0.2], abs=0.03)
 
@@ -95,7 +98,8 @@ def test_recorded_pay_is_replayed_and_a_multiplier_applies_to_the_fare_alone(tmp
         trips, tmp_path / "trips.parquet", start="07:50", acceptance={"curve": "linear", "low": 2, "high": 3}
     )
     summary = run("flat:multiplier=1.5", scenario | AMPLE, drivers={"pay": "recorded"}).summary
-    fares, pay = trips["base_passenger_fare"].sum(), trips["driver_pay"].sum()
+    fares = trips["base_passenger_fare"].sum()
+    pay = trips["driver_pay"].sum()
     assert (summary["profit"], summary["tips"], summary["tolls_and_taxes"]) == pytest.approx(
         (1.5 * fares - pay, 1200, 600)
     )
@@ -110,9 +114,11 @@ def test_recorded_pay_is_replayed_and_a_multiplier_applies_to_the_fare_alone(tmp
 def test_mcf_and_the_ceiling_maximise_what_the_platform_keeps(pay):
     world = world_of(acceptance={"curve": "linear", "low": 0, "high": 4}, drivers={"pay": pay}, **AMPLE)
     ledger = play(world)
-    q, kept, cost = ledger.trips.fare, 1 - pay.get("share", 0), ledger.day.riders.driver_pay
+    q = ledger.trips.fare
+    kept = 1 - pay.get("share", 0)
+    cost = ledger.day.riders.driver_pay
     best = (4 * q + cost / kept) / 2
-    np.testing.assert_allclose(ledger.quotes.price, best, rtol=0.01)
+    np.testing.assert_allclose(ledger.answers.price, best, rtol=0.01)
     assert profit_ceiling(ledger.day) == pytest.approx(((kept * best - cost) * (1 - best / (4 * q))).sum(), rel=1e-6)
 
 
@@ -129,15 +135,17 @@ def test_riders_accept_as_if_the_price_held_the_fee_and_the_extra_wait():
         acceptance="linear", riders={"value_of_time": 30, "usual_wait_seconds": 100}, fees=[{"amount": 1}], fleet=150
     )
     ledger = play(world, "meter")
-    quotes, q, draws = ledger.quotes, ledger.trips.fare, ledger.day.acceptance_draw
+    quotes = ledger.answers
+    q = ledger.trips.fare
+    draws = ledger.day.acceptance_draw
     felt = quotes.price + 1 + 30 * (quotes.wait_seconds - 100) / 3600
     assert (quotes.accepted == (draws < (1.5 * q - felt) / (0.5 * q))).all()
-    assert np.corrcoef(quotes.wait_seconds[ledger.served], ledger.waits_seconds)[0, 1] > 0.6
-    assert quotes.wait_seconds[ledger.served].mean() == pytest.approx(ledger.waits_seconds.mean(), rel=0.2)
+    assert np.corrcoef(quotes.wait_seconds[ledger.served_rows], ledger.waits_seconds)[0, 1] > 0.6
+    assert quotes.wait_seconds[ledger.served_rows].mean() == pytest.approx(ledger.waits_seconds.mean(), rel=0.2)
     worth = (1.5 - 0.5 * draws) * q + 30 * 100 / 3600
-    by_hand = (worth - q - 1)[ledger.served] - 30 * ledger.waits_seconds / 3600
-    np.testing.assert_allclose(Accounts(ledger).surplus[ledger.served], by_hand)
-    assert (Accounts(ledger).surplus[Accounts(ledger).is_stranded] < 0).all()
+    by_hand = (worth - q - 1)[ledger.served_rows] - 30 * ledger.waits_seconds / 3600
+    np.testing.assert_allclose(Accounts(ledger).rider_surplus[ledger.served_rows], by_hand)
+    assert (Accounts(ledger).rider_surplus[Accounts(ledger).is_stranded] < 0).all()
 
 
 def test_boarding_lengthens_each_wait():
@@ -146,7 +154,8 @@ def test_boarding_lengthens_each_wait():
 
 
 def test_riders_cancel_long_pickups_and_the_taxi_stops_on_the_way():
-    tight, ample = run(riders={"cancellations": True}, demand_scale=0.1), run(riders={"cancellations": True}, **AMPLE)
+    tight = run(riders={"cancellations": True}, demand_scale=0.1)
+    ample = run(riders={"cancellations": True}, **AMPLE)
     assert tight.summary["cancelled"] > 10 > ample.summary["cancelled"]
     cancelled = tight.requests.loc[tight.requests["outcome"] == "cancelled", "request_id"]
     assert tight.legs.loc[tight.legs["request_id"].isin(cancelled), "kind"].tolist() == ["pickup"] * len(cancelled)

@@ -1,6 +1,7 @@
 """The supply of drivers is steady, and results do not hang on how a run opened."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator.behaviour.attendance import steady_hourly_earnings
+from simulator.engine.event_log import EventLog, LegKind
 from simulator.engine.fleet import Fleet
 from simulator.operations import DriversDrift
 from simulator.results.accounts import Accounts
@@ -28,9 +30,9 @@ def test_an_evenings_profit_does_not_depend_on_the_warm_up():
 
 
 def test_the_drivers_who_carry_a_rider_vary_little_through_an_afternoon():
-    rides = play(world_of("oct10-app", start="12:00", end="17:00", **with_share(0.55))).all_rides
-    half_hour = rides.picked_up_at // 1800
-    counts = [len(np.unique(rides.taxi[half_hour == each])) for each in range(24, 34)]
+    trips = play(world_of("oct10-app", start="12:00", end="17:00", **with_share(0.55))).all_legs[LegKind.TRIP]
+    half_hour = trips.start // 1800
+    counts = [len(np.unique(trips.taxi[half_hour == each])) for each in range(24, 34)]
     assert max(counts) < 4 / 3 * min(counts)
 
 
@@ -40,7 +42,8 @@ def test_a_run_with_no_warm_up_opens_near_the_supply_of_a_settled_one(policy, pa
         world = world_of("oct10-app", start="13:00", end="14:00", demand_scale=0.3, warm_up_minutes=minutes, **pay)
         return Accounts(play(world, policy)).totals()
 
-    opened, settled = totals(0), totals(180)
+    opened = totals(0)
+    settled = totals(180)
     assert opened["mean_taxis"] == pytest.approx(settled["mean_taxis"], rel=0.2)
     assert opened["utilisation"] == pytest.approx(settled["utilisation"], abs=0.08)
 
@@ -74,12 +77,10 @@ def test_drivers_see_where_the_others_are_going():
 
 
 def test_pay_accrues_over_the_ride():
-    fleet = Fleet(2)
-    taxi = np.array([1])
-    fleet.start_shifts(np.arange(2), 0.0)
-    fleet.send(taxi, np.array([5]), np.zeros((1, 2)), np.array([700.0]), empty=False)
-    fleet.book_earnings(taxi, np.array([12.0]), np.array([600.0]))
-    assert [fleet.earned_by(now).tolist() for now in (100, 250, 700, 900)] == [[0, 0], [0, 3], [0, 12], [0, 12]]
+    fleet = Fleet(SimpleNamespace(ends_at=np.array([0.0, 700.0])), EventLog())
+    fleet.start_shifts(np.arange(2))
+    fleet.start_jobs(np.array([1]), earnings=np.array([12.0]), job_seconds=np.array([600.0]))
+    assert [fleet.earnings_until(now).tolist() for now in (100, 250, 700, 900)] == [[0, 0], [0, 3], [0, 12], [0, 12]]
 
 
 @given(st.lists(st.floats(1, 60), max_size=30, unique=True), st.floats(-100, 1000), st.floats(0, 40))

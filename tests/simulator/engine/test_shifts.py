@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simulator
-from simulator.world.fleet_plan import FleetPlan
-from simulator.world.roster import draw_roster
+from simulator.world.roster import FleetPlan, draw_roster
 from tests.building import TINY, made_up_trips, replay_of
 
 
@@ -13,9 +12,9 @@ from tests.building import TINY, made_up_trips, replay_of
 def test_the_roster_follows_the_plan_with_one_driver_to_a_cab(sizes, seed):
     plan = FleetPlan(edges=3600.0 * np.arange(len(sizes) + 1), sizes=np.array(sizes))
     roster = draw_roster(plan, np.random.default_rng(seed))
-    out, back = roster.cab_spans()
+    out, back = roster.vehicle_spans()
     for time, size in zip(plan.edges, sizes, strict=False):
-        cabs = roster.cab[(roster.start <= time) & (time < roster.end)]
+        cabs = roster.vehicle[(roster.start <= time) & (time < roster.end)]
         assert len(cabs) == len(set(cabs)) == size == ((out <= time) & (time < back)).sum()
     assert (np.minimum(roster.end, plan.edges[-2]) - roster.start <= 13 * 3600).all()
 

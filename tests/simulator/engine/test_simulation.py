@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import simulator
 from pricing.policies import Continuation
+from simulator.engine.event_log import LegKind, select_rows
 from simulator.results.accounts import Accounts
 from simulator.results.tables import driver_table, leg_table, request_table, window_table
 from tests.building import TINY, made_up_trips, play, replay_of, world_of
@@ -18,11 +19,12 @@ EVENTS = [
 
 
 def check_riders(ledger):
-    scenario, requests = ledger.world.scenario, request_table(Accounts(ledger))
-    assert ledger.quotes.request.tolist() == requests["request_id"].tolist()
+    scenario = ledger.world.scenario
+    requests = request_table(Accounts(ledger))
+    assert ledger.answers.request.tolist() == requests["request_id"].tolist()
     assert (np.diff(requests["request_id"]) == 1).all()
     assert len(set(ledger.rides.request)) == len(ledger.rides.request)
-    assert ledger.quotes.accepted[ledger.served].all()
+    assert ledger.answers.accepted[ledger.served_rows].all()
     assert (requests["outcome"] == "abandoned").sum() == window_table(Accounts(ledger))["abandoned"].sum()
     served = requests[requests["outcome"] == "served"]
     queued = served["dispatched_at"] - served["requested_at"]
@@ -30,52 +32,61 @@ def check_riders(ledger):
     assert (served["picked_up_at"] - served["dispatched_at"] <= (scenario.max_pickup_seconds or np.inf) + 1e-6).all()
 
 
+def events_in_order(ledger):
+    """Return every shift change and every leg. At one time, a shift starts or ends before a taxi sets off."""
+    events = []
+    for change in ledger.log.shifts:
+        for taxi, position_km in zip(change.taxi, change.position_km, strict=True):
+            events.append((change.time, 0, taxi, (change.started, position_km)))
+    for kind, legs in ledger.all_legs.items():
+        events += [(legs.start[row], kind, taxi, select_rows(legs, row)) for row, taxi in enumerate(legs.taxi)]
+    return sorted(events, key=lambda event: event[:3])
+
+
+def check_leg(day, kind, leg):
+    if kind == LegKind.PICKUP:
+        assert leg.to_km == pytest.approx(day.riders.position_km[leg.request])
+        seconds = np.linalg.norm(leg.to_km - leg.from_km) * day.riders.pickup_seconds_per_km[leg.request]
+        assert leg.end - leg.start == pytest.approx(seconds, abs=1e-6)
+    if kind == LegKind.TRIP:
+        assert leg.to_km == pytest.approx(day.destination_km[leg.request])
+        assert leg.end - leg.start == pytest.approx(day.riders.trip_seconds[leg.request])
+
+
 def check_taxis(ledger):
-    """Replays each taxi's story from the log: it begins everything where and after it ended the last thing."""
-    rides, moves, day = ledger.all_rides, ledger.all_moves, ledger.day
-    story = [
-        (s.time, 0, taxi, (s.started, km))
-        for s in ledger.log.shifts
-        for taxi, km in zip(s.taxi, s.position_km, strict=True)
-    ]
-    story += [(rides.dispatched_at[row], 1, taxi, row) for row, taxi in enumerate(rides.taxi)]
-    story += [(moves.left_at[row], 2, taxi, row) for row, taxi in enumerate(moves.taxi)]
-    position, free_at, on_shift = {}, {}, set()
-    for time, kind, taxi, detail in sorted(story, key=lambda event: event[:3]):
+    """Follow each taxi through the log. It must begin everything where and after it ended the last thing."""
+    day = ledger.day
+    position_km = {}
+    free_at = {}
+    on_shift = set()
+    for time, kind, taxi, event in events_in_order(ledger):
         assert time >= free_at.get(taxi, 0)
         if kind == 0:
-            assert (taxi in on_shift) != detail[0]
-            assert position.setdefault(taxi, detail[1]) == pytest.approx(detail[1])
+            has_started, place_km = event
+            assert (taxi in on_shift) != has_started
+            assert position_km.setdefault(taxi, place_km) == pytest.approx(place_km)
             on_shift ^= {taxi}
             continue
         assert taxi in on_shift
-        assert day.roster.start[taxi] <= time < day.roster.end[taxi]
-        assert len(set(day.roster.cab[list(on_shift)])) == len(on_shift)
-        if kind == 1:
-            request = rides.request[detail]
-            km = np.linalg.norm(position[taxi] - day.riders.position_km[request])
-            assert rides.picked_up_at[detail] - time == pytest.approx(
-                km * day.riders.pickup_seconds_per_km[request], abs=1e-6
-            )
-            assert rides.dropped_off_at[detail] - rides.picked_up_at[detail] == pytest.approx(
-                day.riders.trip_seconds[request]
-            )
-            position[taxi], free_at[taxi] = day.destination_km[request], rides.dropped_off_at[detail]
+        assert len(set(day.roster.vehicle[list(on_shift)])) == len(on_shift)
+        if kind == LegKind.TRIP:
+            assert time == free_at[taxi]
         else:
-            assert moves.from_km[detail] == pytest.approx(position[taxi])
-            position[taxi], free_at[taxi] = moves.to_km[detail], moves.arrived_at[detail]
+            assert day.roster.start[taxi] <= time < day.roster.end[taxi]
+        assert event.from_km == pytest.approx(position_km[taxi])
+        check_leg(day, kind, event)
+        position_km[taxi] = event.to_km
+        free_at[taxi] = event.end
+    assert len(ledger.legs[LegKind.TRIP].request) == len(ledger.rides.request)
 
 
 def check_money(ledger):
-    totals, requests, windows = (
-        Accounts(ledger).totals(),
-        request_table(Accounts(ledger)),
-        window_table(Accounts(ledger)),
-    )
-    served, moves = requests[requests["outcome"] == "served"], ledger.moves
-    hours = (
-        (served["dropped_off_at"] - served["dispatched_at"]).sum() + (moves.arrived_at - moves.left_at).sum()
-    ) / 3600
+    totals = Accounts(ledger).totals()
+    requests = request_table(Accounts(ledger))
+    windows = window_table(Accounts(ledger))
+    served = requests[requests["outcome"] == "served"]
+    moves = ledger.legs[LegKind.REPOSITIONING]
+    hours = ((served["dropped_off_at"] - served["dispatched_at"]).sum() + (moves.end - moves.start).sum()) / 3600
     assert totals["revenue"] == pytest.approx(served["price"].sum())
     assert totals["cost"] == pytest.approx(hours * ledger.world.scenario.cost_per_hour)
     assert totals["cost"] == pytest.approx(requests["cost"].sum() + windows["repositioning_cost"].sum())
@@ -83,7 +94,9 @@ def check_money(ledger):
     assert totals["profit"] == pytest.approx(totals["revenue"] - totals["cost"])
     counts = {"riders": "requests", "accepted": "accepted", "matched": "served", "abandoned": "abandoned"}
     assert windows[list(counts)].sum().tolist() == [totals[name] for name in counts.values()]
-    legs, drivers, timeline = leg_table(ledger), driver_table(Accounts(ledger)), ledger.world.timeline
+    legs = leg_table(ledger)
+    drivers = driver_table(Accounts(ledger))
+    timeline = ledger.world.timeline
     assert (legs["end"] - legs["start"]).sum() / 3600 == pytest.approx(hours)
     assert drivers[["trips", "revenue", "earnings"]].sum().tolist() == pytest.approx(
         [totals["served"], totals["revenue"], totals["profit"]]
@@ -137,8 +150,9 @@ def test_one_zone_without_pickups_or_patience_loses_riders_at_the_erlang_b_rate(
     scenario = replay_of(trips, tmp_path / "trips.parquet", cost_per_hour=0, fleet=taxis, **one_zone)
     world = world_of(scenario, start="00:00", end="06:00")
     ledger = play(world, "meter")
-    settled, offered = ledger.rides.dispatched_at > 3600, ledger.day.trips[ledger.day.trips.between(3600, 21_600)]
-    assert (ledger.rides.picked_up_at == ledger.rides.dispatched_at)[settled].all()
+    settled = ledger.rides.sent_at > 3600
+    offered = ledger.day.trips[ledger.day.trips.between(3600, 21_600)]
+    assert (ledger.picked_up_at[ledger.served_rows] == ledger.rides.sent_at)[settled].all()
     expected = erlang_b(taxis, offered.duration_seconds.sum() / 18_000)
     assert 1 - settled.sum() / len(offered) == pytest.approx(expected, abs=0.01)
 
@@ -146,7 +160,8 @@ def test_one_zone_without_pickups_or_patience_loses_riders_at_the_erlang_b_rate(
 @pytest.mark.parametrize("quoting", ["individual", "grouped", "posted"])
 @pytest.mark.parametrize("policy", ["lookahead", "surge"])
 def test_later_requests_change_no_earlier_price(tmp_path, policy, quoting):
-    trips, nine = made_up_trips(900, hours=(7, 10)), pd.Timestamp("2019-10-10 09:00")
+    trips = made_up_trips(900, hours=(7, 10))
+    nine = pd.Timestamp("2019-10-10 09:00")
     other_future = made_up_trips(900, hours=(9, 10), zones=(43, 132, 236), seed=1)
     changed = pd.concat([trips[trips["tpep_pickup_datetime"] < nine], other_future])
     common = {"fleet": 40, "demand_scale": 0.8, "window_seconds": 60, "quoting": quoting}
@@ -193,7 +208,7 @@ def test_a_group_is_one_node_with_one_multiplier():
 
 
 def test_riders_accept_by_one_draw_whatever_the_policy():
-    cheap, dear = (play(world_of(), f"flat:multiplier={multiplier}").quotes.accepted for multiplier in (1.1, 1.4))
+    cheap, dear = (play(world_of(), f"flat:multiplier={multiplier}").answers.accepted for multiplier in (1.1, 1.4))
     assert (cheap >= dear).all()
     assert (cheap.mean(), dear.mean()) == pytest.approx((0.77, 0.353), abs=0.06)
 

@@ -66,7 +66,7 @@ def test_jobs_that_overlap_on_one_worker_share_no_generator_or_module(nannied, t
     meet = meeting(tmp_path)
 
     def job(seed):
-        with Seeds(seed).for_policies():
+        with Seeds(seed).seed_global_generators():
             sys.modules["shared_name"] = seed
             meet(seed)
             return random.random(), sys.modules.pop("shared_name")

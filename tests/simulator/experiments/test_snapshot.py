@@ -46,7 +46,7 @@ def test_tuning_finds_the_monopoly_multiplier_and_is_cached(monkeypatch):
 def test_training_days_are_never_scored_days():
     world = world_of()
     scored = Day.draw(world, Seeds(0)).riders.requested_at
-    for purpose in (Purpose.TUNING, Purpose.HISTORY):
+    for purpose in (Purpose.TUNING, Purpose.PREPARING):
         assert not np.isin(TrainingDays(world, purpose, None, None).riders(0).requested_at, scored).any()
 
 

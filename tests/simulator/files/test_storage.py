@@ -10,7 +10,8 @@ from simulator.files import storage
 @pytest.fixture
 def refusals(monkeypatch):
     """Each entry makes one replacement fail, as Windows does while a file is open."""
-    left, replace = [], Path.replace
+    left = []
+    replace = Path.replace
 
     def refuse_or_replace(source, target):
         if left:

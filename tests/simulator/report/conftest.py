@@ -14,7 +14,8 @@ def browser():
 @pytest.fixture
 def open_page(browser):
     """Any console error, dialog or request beyond the page itself fails the test."""
-    context, complaints = browser.new_context(offline=True), []
+    context = browser.new_context(offline=True)
+    complaints = []
 
     def opened(path, width=1200):
         page = context.new_page()

@@ -14,7 +14,8 @@ simulator.compare({TINY}, {{"<b>mine</b>": "meter", "mcf": "mcf"}}, replications
 
 
 def test_results_display_themselves_and_work_shows_progress():
-    manager, messages = KernelManager(ip="127.0.0.1"), []
+    manager = KernelManager(ip="127.0.0.1")
+    messages = []
     manager.start_kernel()
     client = manager.blocking_client()
     try:

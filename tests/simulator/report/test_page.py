@@ -52,11 +52,9 @@ def hover_over(page, position, selector):
 
 
 def test_each_control_changes_what_is_drawn(comparison, open_page):
-    page, course, panels = (
-        open_page(comparison / "report.html"),
-        f"{FIRST} >> nth=1 >> .scatterlayer",
-        ".panels:visible",
-    )
+    page = open_page(comparison / "report.html")
+    course = f"{FIRST} >> nth=1 >> .scatterlayer"
+    panels = ".panels:visible"
     controls = [
         (course, lambda: page.select_option("#metric", "mean_wait_seconds")),
         (course, lambda: page.select_option("#from", label="18:00")),
@@ -97,7 +95,8 @@ def test_its_figures_are_those_of_the_saved_tables(comparison, open_page):
         )
         for metric in ("service_rate", "profit"):
             page.select_option("#metric", metric)
-            gap, point = gaps[(gaps["fleet.size"] == size) & (gaps["metric"] == metric)].iloc[0], traces(page, 0)[1]
+            gap = gaps[(gaps["fleet.size"] == size) & (gaps["metric"] == metric)].iloc[0]
+            point = traces(page, 0)[1]
             shown = point["x"][0], point["x"][0] + point["error_x"]["array"][0]
             assert shown == pytest.approx((gap["difference"], gap["high"]), abs=2e-6)
 
@@ -133,13 +132,16 @@ def test_markup_in_a_zone_or_a_file_stays_text(tmp_path, open_page):
 
 
 def test_the_replay_plays_and_agrees_with_the_tables(runs, open_page):
-    page, run = open_page(runs / "meter" / "report.html"), simulator.load_results(runs / "meter")
+    page = open_page(runs / "meter" / "report.html")
+    run = simulator.load_results(runs / "meter")
 
     def picture():
         return page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
 
     page.locator("#moment").fill(str(now := 18 * 3600 + 1815))
-    status, legs, requests = page.locator(".stages .note").inner_text(), run.legs, run.requests
+    status = page.locator(".stages .note").inner_text()
+    legs = run.legs
+    requests = run.requests
     taxis, idle, waiting, _ = map(int, re.findall(r"\d+", status.partition("Drawn")[2]))
     is_under_way = (legs["start"].round() <= now) & (legs["end"].round() > now)
     assert (taxis, taxis - idle) == (50, is_under_way.sum())

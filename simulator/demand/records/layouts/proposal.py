@@ -182,7 +182,7 @@ def _could_be_durations(seconds: np.ndarray, times: dict[str, TimeColumn], dista
 
 
 def _propose_money(names_by_kind: dict[str, list[str]]) -> dict[str, str]:
-    money = {key: names_by_kind[key][0] for key in ("tips", "driver_pay") if key in names_by_kind}
+    money: dict[str, str] = {key: names_by_kind[key][0] for key in ("tips", "driver_pay") if key in names_by_kind}
     unexplained = names_by_kind.get("unexplained", [])
     if "fare" in names_by_kind:
         money["fare"] = max(names_by_kind["fare"], key=_rank_as_fare)

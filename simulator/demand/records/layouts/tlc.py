@@ -53,7 +53,7 @@ USUAL_NAMES = {
     "total": "total_amount",
     "meter": "fare_amount",
 }
-# Other tables borrow some of TLC's names. A file counts as TLC's if it has enough of these, or a name that is only TLC's.
+# Other tables borrow some of TLC's names. A file is TLC's if it has enough of these, or a name that only TLC uses.
 TYPICAL_ROLES = ("pickup", "dropoff", "origin", "distance", "total", "meter")
 MIN_TYPICAL_ROLES = 3
 OWN_PREFIXES = ("tpep", "lpep", "dispatchingbase")

@@ -77,7 +77,8 @@ def test_the_real_day_is_served_and_not_bunched(real_data):
     folder = real_data / "cities/chicago"
     city = {"zones": str(folder / "community_areas.geojson"), "zone_id": "area_numbe"}
     scenario = {"date": "2022-03-01", "trips": str(folder / "taxi_2022-03-01.parquet"), "city": city}
-    result, table = simulator.run(scenario | {"acceptance": "linear"}, "meter"), pd.read_parquet(scenario["trips"])
+    result = simulator.run(scenario | {"acceptance": "linear"}, "meter")
+    table = pd.read_parquet(scenario["trips"])
     table = table.dropna(subset=["pickup_community_area", "dropoff_community_area"])
     table = table.query("0 < trip_miles <= 200 and 0 < trip_total <= 1400 and 0 < trip_seconds <= 10800")
     assert (

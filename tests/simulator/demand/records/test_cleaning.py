@@ -105,7 +105,8 @@ REFUND = {"fare_amount": -21.5, "total_amount": -28.56}
 def test_a_refund_undoes_one_equal_charge_in_any_order_and_file(tmp_path_factory, rows, split):
     folder = tmp_path_factory.mktemp("refunds")
     paths = [save(trips(*rows[:split]), folder / "a.csv"), save(trips(*rows[split:]), folder / "b.parquet")]
-    both, report = read_trips(paths), inspect_files(paths)
+    both = read_trips(paths)
+    report = inspect_files(paths)
     assert list(both.frame.fare) == [28.56, 30]
     assert both.counts.dropped == report["dropped"] == {"bad_fare": 1, "reversed": 2}
     assert report["fare_sum"] == 58.56

@@ -62,7 +62,8 @@ def test_every_trip_file_agrees_with_pandas(real_data):
     assert len(paths) >= 18
     for path in paths:
         rows, kept = with_pandas(path, options.zones)
-        frame, report = read_trips([path], options).frame, inspect_files([path], options)
+        frame = read_trips([path], options).frame
+        report = inspect_files([path], options)
         assert (report["rows"], report["kept"], len(frame)) == (rows, len(kept), len(kept)), path.name
         assert "straight line" not in (report["warning"] or ""), path.name
         assert list(frame.requested_at) == list(kept.requested_at.sort_values()), path.name

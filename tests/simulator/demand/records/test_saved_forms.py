@@ -50,7 +50,8 @@ def saved(draw, frame):
         note="café",
     )
     frame = frame[draw(st.permutations(list(frame)))].rename(columns=one_of(str, str.upper, " {} ".format))
-    delimiter, quoting = one_of(",", ";", "\t"), one_of(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    delimiter = one_of(",", ";", "\t")
+    quoting = one_of(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
     header, *rows = frame.to_csv(sep=delimiter, index=one_of(False, True), quoting=quoting).splitlines()
     rows = [row + one_of("", delimiter * 2) for row in rows]
     rows.insert(draw(st.integers(0, len(rows))), one_of("", "  ", delimiter * 8, header))
@@ -153,7 +154,8 @@ def test_unquoted_decimal_commas_are_refused(tmp_path):
 @pytest.mark.parametrize("joint", ["\n", ""])
 @pytest.mark.parametrize("change", [lambda frame: frame[list(frame)[::-1]], lambda frame: frame.assign(tip=1)])
 def test_joined_files_must_have_the_same_columns(tmp_path, joint, change):
-    frame, path = trips({}, {}, {}), tmp_path / "joined.csv"
+    frame = trips({}, {}, {})
+    path = tmp_path / "joined.csv"
     first = frame.to_csv(index=False).rstrip() + joint
     path.write_text(first + frame.to_csv(index=False))
     assert read(path).counts.rows == 6

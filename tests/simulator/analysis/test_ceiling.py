@@ -20,7 +20,8 @@ def test_with_endless_taxis_every_rider_pays_the_monopoly_price():
 
 def test_is_just_above_the_fluid_program_that_it_relaxes():
     world = world_of(fleet=30, acceptance="linear", patience_seconds=0)
-    trips, edges = day_of(world).trips, np.arange(18 * 3600, 19 * 3600 + 1, 300)
+    trips = day_of(world).trips
+    edges = np.arange(18 * 3600, 19 * 3600 + 1, 300)
     starts = (trips.requested_at // 60 + 1) * 60
     held = np.diff(np.clip(edges[:, None], starts, starts + trips.duration_seconds), axis=0)
     sold = cp.Variable(len(trips), bounds=[0, 1])
@@ -43,8 +44,9 @@ def test_rides_are_never_charged_for_more_than_the_fleet_is_paid(seed, grace):
     """The step that makes it a bound, at its weakest: rides that outlast a cut in the fleet."""
     world = world_of(start="17:30", end="18:30", fleet={"size": {17: 80, 18: 6}}, seed=seed, demand_scale=0.1)
     ledger = play(world, "meter")
-    relaxation, rides = _Relaxation(ledger.day, grace), ledger.rides
-    until = relaxation.charged_until(rides.dispatched_at, rides.dropped_off_at - rides.dispatched_at)
-    charged_by_step = np.array([relaxation.rent(rents, rides.dispatched_at, until).sum() for rents in np.eye(12)])
+    relaxation = _Relaxation(ledger.day, grace)
+    rides = ledger.rides
+    until = relaxation._rent_ends_at(rides.sent_at, ledger.dropped_off_at[ledger.served_rows] - rides.sent_at)
+    charged_by_step = np.array([relaxation._sum_rent(rents, rides.sent_at, until).sum() for rents in np.eye(12)])
     assert np.count_nonzero(charged_by_step) >= 9  # just after the cut, up to three steps may have no ride to charge
-    assert np.all(charged_by_step <= relaxation.taxi_seconds + 1e-6)
+    assert np.all(charged_by_step <= relaxation._fleet_seconds + 1e-6)

@@ -1,4 +1,4 @@
-"""Nothing is left to compile once the warm-up is over."""
+"""Nothing is left to compile once the solver has been loaded."""
 
 import importlib
 import itertools
@@ -29,7 +29,8 @@ def entry_point_signatures(package):
 def price_every_kind_of_market():
     custom = pricing.CustomCurve(lambda prices: 2 - prices, 1, 2)
     curves = pricing.Linear(1, 2), pricing.Sigmoid(2, 1), pricing.Gaussian(2, 1), custom
-    dense, sparse = np.zeros((20, 60), np.float32, order="F"), np.where(np.eye(20, 60), 0, -np.inf)
+    dense = np.zeros((20, 60), np.float32, order="F")
+    sparse = np.where(np.eye(20, 60), 0, -np.inf)
     for weights, curve, arrivals in itertools.product((dense, sparse), curves, ("binomial", "poisson")):
         market = pricing.Market(weights, curve, size=2, arrivals=arrivals)
         prices = pricing.optimal_prices(market).prices

@@ -1,0 +1,232 @@
+"""Who gets which money from a ride.
+
+This is the only place that computes driver pay, the cost of driving, fees and the platform's profit. The solver's
+inputs, the engine, the drivers' choices, the bounds and the accounts all ask one `PaymentRules` object.
+
+A rider pays the price, and may also pay a tip, fees, tolls and taxes. The price goes to the platform, which pays the
+driver out of it. The tip goes to the driver. Fees, tolls and taxes go to neither of them.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from pricing.policies.riders_and_taxis import MarketRiders, Riders
+
+Money = Any  # an array of amounts, or one amount
+
+HOUR_SECONDS = 3600
+MINUTE_SECONDS = 60
+UNPAID_PICKUP_FARES_PER_SECOND = 5e-6  # a pickup of ten minutes weighs as much as 0.3% of a fare
+
+
+class Fee(Protocol):
+    """A charge that riders pay on top of the price."""
+
+    def charge(self, riders: Riders) -> np.ndarray:
+        """Return the amount that each rider owes."""
+        ...
+
+
+class TripPay(Protocol):
+    """The part of a driver's pay that depends on the trip, and not on its price."""
+
+    def compute(self, km: np.ndarray, seconds: np.ndarray, reference_fares: np.ndarray, recorded: Money) -> np.ndarray:
+        """Return that pay for each trip. `recorded` is what the real driver got, or NaN if no record says."""
+        ...
+
+
+@dataclass(frozen=True)
+class RatePay:
+    """Pays for each kilometre and each minute with a rider."""
+
+    per_km: float = 0.0
+    per_minute: float = 0.0
+
+    def compute(self, km: np.ndarray, seconds: np.ndarray, reference_fares: np.ndarray, recorded: Money) -> np.ndarray:
+        return self.per_km * km + self.per_minute * seconds / MINUTE_SECONDS
+
+
+@dataclass(frozen=True)
+class RecordedPay:
+    """Pays what the real driver got. A trip without such a record gets the usual share of its reference fare."""
+
+    usual_share: float
+
+    def compute(self, km: np.ndarray, seconds: np.ndarray, reference_fares: np.ndarray, recorded: Money) -> np.ndarray:
+        return np.where(np.isnan(recorded), self.usual_share * reference_fares, recorded)
+
+
+class Settlement(NamedTuple):
+    """The money of some rides or empty drives, with one element for each."""
+
+    driver_pay: np.ndarray
+    driving_cost: np.ndarray
+    profit: np.ndarray  # the platform's
+    earnings: np.ndarray  # the taxi's income, less the cost of driving
+
+
+class PlatformTerms(NamedTuple):
+    """The three amounts of the payment rules that a `Window` shows as attributes of its own."""
+
+    cost_per_hour: float
+    driver_share: float | None
+    abandonment_cost: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PaymentRules(ABC):
+    """Splits the money of rides between the platform, its drivers and the public.
+
+    Attributes:
+        cost_per_hour: What an hour of driving costs, whoever bears it.
+        abandonment_cost: What the platform loses for each rider who accepts a price and is then stranded.
+        fees: The charges on top of the price.
+        driver_share: The share of each price that goes to the driver.
+        trip_pay: The rest of the driver's pay.
+    """
+
+    cost_per_hour: float = 0.0
+    abandonment_cost: float = 0.0
+    fees: tuple[Fee, ...] = ()
+    driver_share: float = 0.0
+    trip_pay: TripPay = RatePay()
+
+    pays_drivers: ClassVar[bool]
+
+    @property
+    @abstractmethod
+    def platform_terms(self) -> PlatformTerms:
+        """What the platform bears itself."""
+
+    @abstractmethod
+    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+        """What rides bring to their taxi, before the cost of driving. Drivers judge offers and places by this."""
+
+    @abstractmethod
+    def earnings_kept_by_drivers(self, earnings: Money) -> Money:
+        """The part of the taxis' earnings that belongs to the drivers, and so is not in the platform's profit."""
+
+    @abstractmethod
+    def serving_costs(self, trip_pay: Money, driving_seconds: np.ndarray) -> np.ndarray:
+        """What each ride costs the platform, apart from the driver's share of the price."""
+
+    @abstractmethod
+    def unpaid_pickup_weight(self, riders: Riders) -> float:
+        """The weight of a second of pickup that makes a matching prefer near taxis. It is no real cost."""
+
+    @property
+    def kept_share(self) -> float:
+        """The share of each price that the platform keeps."""
+        return 1.0 - self.driver_share
+
+    def driver_pay(self, prices: Money, trip_pay: Money) -> Money:
+        """What the platform pays drivers for rides: their share of the price, plus the pay for the trip."""
+        return self.driver_share * prices + trip_pay
+
+    def driving_cost(self, seconds: Any) -> Money:
+        """What this much driving costs, whoever bears it."""
+        return self.cost_per_hour / HOUR_SECONDS * seconds
+
+    def platform_driving_cost(self, seconds: Any) -> Money:
+        """What this much driving costs the platform."""
+        return self.platform_terms.cost_per_hour / HOUR_SECONDS * seconds
+
+    def stranding_cost(self, stranded_riders: Any) -> Money:
+        """What the platform loses by stranding this many riders. A mask counts as one rider for each True."""
+        return self.abandonment_cost * stranded_riders
+
+    def settle_rides(self, prices: np.ndarray, trip_pay: Money, tips: Money, driving_seconds: np.ndarray) -> Settlement:
+        """Split the money of rides. `driving_seconds` includes the pickup and the boarding."""
+        driver_pay = self.driver_pay(prices, trip_pay)
+        driving_cost = self.driving_cost(driving_seconds)
+        return Settlement(
+            driver_pay=driver_pay,
+            driving_cost=driving_cost,
+            profit=prices - driver_pay - self.platform_driving_cost(driving_seconds),
+            earnings=self.taxi_income(prices, trip_pay, tips) - driving_cost,
+        )
+
+    def settle_empty_drives(self, driving_seconds: np.ndarray) -> Settlement:
+        """Split the cost of drives that nobody pays for: cancelled pickups and repositioning moves."""
+        return self.settle_rides(np.zeros(len(driving_seconds)), 0.0, 0.0, driving_seconds)
+
+    def add_pay_and_fees(self, riders: Riders, recorded_pay: Money = np.nan) -> MarketRiders:
+        """Return the riders with the amounts that do not depend on the price: the trip's pay and the fees."""
+        fees = np.zeros(len(riders))
+        for fee in self.fees:
+            fees += fee.charge(riders)
+        trip_pay = self.trip_pay.compute(riders.distance_km, riders.trip_seconds, riders.reference_fare, recorded_pay)
+        no_waits = np.full(len(riders), np.nan)
+        return MarketRiders(**vars(riders), driver_pay=trip_pay, fee=fees, quoted_wait_seconds=no_waits)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OwnedFleet(PaymentRules):
+    """The simplest rules, as in the paper: the platform keeps the whole price and bears the cost of driving."""
+
+    pays_drivers = False
+
+    @cached_property
+    def platform_terms(self) -> PlatformTerms:
+        return PlatformTerms(self.cost_per_hour, None, self.abandonment_cost)
+
+    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+        return prices
+
+    def earnings_kept_by_drivers(self, earnings: Money) -> Money:
+        return np.zeros_like(earnings)
+
+    def serving_costs(self, trip_pay: Money, driving_seconds: np.ndarray) -> np.ndarray:
+        return self.driving_cost(driving_seconds)
+
+    def unpaid_pickup_weight(self, riders: Riders) -> float:
+        return 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PaidDrivers(PaymentRules):
+    """The platform pays its drivers for each ride. The drivers keep their tips and bear the cost of driving.
+
+    Attributes:
+        platform_cost_per_hour: It is 0, unless a policy sets `cost_per_hour` on its own copy of a window.
+    """
+
+    platform_cost_per_hour: float = 0.0
+
+    pays_drivers = True
+
+    @cached_property
+    def platform_terms(self) -> PlatformTerms:
+        return PlatformTerms(self.platform_cost_per_hour, self.driver_share, self.abandonment_cost)
+
+    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+        return self.driver_pay(prices, trip_pay) + tips
+
+    def earnings_kept_by_drivers(self, earnings: Money) -> Money:
+        return earnings
+
+    def serving_costs(self, trip_pay: Money, driving_seconds: np.ndarray) -> np.ndarray:
+        return self.platform_driving_cost(driving_seconds) + trip_pay
+
+    def unpaid_pickup_weight(self, riders: Riders) -> float:
+        if not len(riders):
+            return 0.0
+        return UNPAID_PICKUP_FARES_PER_SECOND * float(riders.reference_fare.mean())
+
+
+def rules_from_terms(terms: PlatformTerms) -> PaymentRules:
+    """Make the rules for a window whose amounts were set by a user's program, and not by the engine."""
+    if terms.driver_share is None:
+        return OwnedFleet(cost_per_hour=terms.cost_per_hour, abandonment_cost=terms.abandonment_cost)
+    return PaidDrivers(
+        platform_cost_per_hour=terms.cost_per_hour,
+        driver_share=terms.driver_share,
+        abandonment_cost=terms.abandonment_cost,
+    )
+
+
+NO_COSTS = OwnedFleet()

@@ -1,0 +1,123 @@
+"""The event log of a run. Most entries are batches: arrays with one element for each rider or taxi concerned.
+
+Money and driving are logged apart. The money of a job is booked when its taxi is sent. Its legs are logged only
+after they have been driven, because a taxi's plan decides when they really start and end.
+"""
+
+from dataclasses import dataclass, field
+from enum import IntEnum, auto
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from pricing.policies.riders_and_taxis import Taxis
+from simulator.acceptance.willingness import Willingness
+
+NO_REQUEST = -1  # the request id of a job or a leg that serves none of the day's requests
+
+
+class Answers(NamedTuple):
+    """The prices and waits that new riders were quoted, and whether they accepted."""
+
+    request: np.ndarray
+    price: np.ndarray
+    accepted: np.ndarray
+    wait_seconds: np.ndarray
+
+
+class Bookings(NamedTuple):
+    """The money of some jobs. A job is a ride, a cancelled pickup or a repositioning move.
+
+    The last four columns are the `Settlement` that the payment rules gave.
+    """
+
+    request: np.ndarray
+    taxi: np.ndarray
+    sent_at: np.ndarray
+    driver_pay: np.ndarray
+    driving_cost: np.ndarray
+    profit: np.ndarray
+    earnings: np.ndarray
+
+
+class LegKind(IntEnum):
+    """What happens at the end of a leg."""
+
+    PICKUP = auto()  # the rider has boarded
+    TRIP = auto()  # the rider is dropped off
+    CANCELLED_PICKUP = auto()  # the rider cancels, and the taxi stops where it is
+    REPOSITIONING = auto()  # the empty taxi arrives in its new zone
+
+
+class Legs(NamedTuple):
+    """Drives from one stop to the next. The legs of one taxi never overlap."""
+
+    request: np.ndarray
+    taxi: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    from_km: np.ndarray
+    to_km: np.ndarray
+
+
+_NO_IDS = np.zeros(0, np.int64)
+_NO_NUMBERS = np.zeros(0)
+_NO_POSITIONS = np.zeros((0, 2))
+NO_BOOKINGS = Bookings(_NO_IDS, _NO_IDS, _NO_NUMBERS, _NO_NUMBERS, _NO_NUMBERS, _NO_NUMBERS, _NO_NUMBERS)
+NO_LEGS = Legs(_NO_IDS, _NO_IDS, _NO_NUMBERS, _NO_NUMBERS, _NO_POSITIONS, _NO_POSITIONS)
+
+
+class ShiftChange(NamedTuple):
+    """Drivers who all started work, or all stopped, at one time."""
+
+    time: float
+    taxi: np.ndarray
+    position_km: np.ndarray
+    started: bool
+
+
+class ClosedWindow(NamedTuple):
+    """The state of the market after one window's matching."""
+
+    time: float
+    idle_taxis: int
+    gave_up: np.ndarray  # request ids
+    waiting: np.ndarray  # request ids
+    fluid_bound: float
+    solver_seconds: float
+    believed: Willingness
+    taxis: Taxis | None  # stored only for the windows that will also be scored as snapshots
+
+
+@dataclass
+class EventLog:
+    """Everything that happened in a run. The engine only appends to it, and the results are computed from it."""
+
+    answers: list[Answers] = field(default_factory=list)
+    rides: list[Bookings] = field(default_factory=list)
+    cancellations: list[Bookings] = field(default_factory=list)
+    moves: list[Bookings] = field(default_factory=list)
+    legs: dict[LegKind, list[Legs]] = field(default_factory=lambda: {kind: [] for kind in LegKind})
+    shifts: list[ShiftChange] = field(default_factory=list)
+    windows: list[ClosedWindow] = field(default_factory=list)
+
+
+Batch = TypeVar("Batch", bound=tuple)
+
+
+def select_rows(batch: Batch, rows: np.ndarray | slice) -> Batch:
+    """Return the rows of a batch that a slice or an array of row numbers picks."""
+    return type(batch)(*[column[rows] for column in batch])
+
+
+def filter_rows(batch: Batch, mask: np.ndarray) -> Batch:
+    """Return the rows of a batch for which the mask is True. If that is all of them, nothing is copied."""
+    if np.count_nonzero(mask) == len(mask):
+        return batch
+    return select_rows(batch, mask)
+
+
+def join_batches(batches: list[Batch]) -> Batch:
+    """Return one batch with the rows of all. There must be at least one."""
+    columns = zip(*batches, strict=True)
+    return type(batches[0])(*[np.concatenate(parts) for parts in columns])

@@ -1,0 +1,162 @@
+"""Each taxi's plan: the stops that it still has to make.
+
+The rest of the engine does not know how many riders a taxi can carry. It asks the plans which taxis can take a rider,
+when that rider would be picked up and dropped off, and which legs have been driven.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from pricing.flow.boxes import compact_order
+from pricing.flow.jit import standalone
+from pricing.policies.riders_and_taxis import Taxis
+from simulator.engine.event_log import LegKind, Legs
+from simulator.operations import DispatchWindow
+from simulator.world.day import Day
+
+
+class ProposedRides(NamedTuple):
+    """Matched rides, with the times that they will have if their taxis' plans do not change again."""
+
+    request: np.ndarray
+    taxi: np.ndarray
+    sent_at: np.ndarray
+    picked_up_at: np.ndarray  # after boarding
+    dropped_off_at: np.ndarray
+    added_seconds: np.ndarray  # how much longer the ride makes its taxi's plan; the ride is charged for this driving
+
+
+class TaxiPlans(Protocol):
+    """The plans of all taxis. The arrays are by taxi id, and say where and when each plan ends.
+
+    A taxi whose plan has ended is idle, and stands where the plan ended.
+    """
+
+    ends_at: np.ndarray
+    end_zone: np.ndarray
+    end_position_km: np.ndarray
+    is_repositioning: np.ndarray  # whether the last leg is a repositioning move
+
+    def place(self, taxis: np.ndarray, zones: np.ndarray, position_km: np.ndarray, now: float) -> None:
+        """Stand taxis at these places with empty plans, as their drivers come to work."""
+        ...
+
+    def find_available(self, taxis: np.ndarray, now: float) -> Taxis:
+        """Return those of `taxis` that can take a new rider now, with the places from which they would set off."""
+        ...
+
+    def propose_rides(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> ProposedRides:
+        """Return the rides of a matching, without changing any plan. The rows are those of the window."""
+        ...
+
+    def add_rides(self, rides: ProposedRides) -> None:
+        """Add the pickups and the drop-offs of these rides to their taxis' plans."""
+        ...
+
+    def add_legs(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> None:
+        """Add one leg with fixed times to the end of each of these taxis' plans."""
+        ...
+
+    def collect_driven_legs(self, now: float) -> Iterator[tuple[LegKind, Legs]]:
+        """Hand over legs that have ended by `now`, each of them once. With `now` = inf, hand over all that are left."""
+        ...
+
+
+class _PlannedLegs(NamedTuple):
+    """A batch of legs that is not logged yet."""
+
+    last_end: float
+    kind: LegKind
+    legs: Legs
+
+
+class OneRideAtATime:
+    """The simplest plans: only an idle taxi takes a rider, and it drives straight to the pickup and the drop-off."""
+
+    def __init__(self, day: Day) -> None:
+        taxi_count = len(day.roster)
+        self.ends_at = np.zeros(taxi_count)
+        self.end_zone = np.zeros(taxi_count, np.int64)
+        self.end_position_km = np.zeros((taxi_count, 2))
+        self.is_repositioning = np.zeros(taxi_count, bool)
+        self._day = day
+        self._planned: deque[_PlannedLegs] = deque()
+
+    def place(self, taxis: np.ndarray, zones: np.ndarray, position_km: np.ndarray, now: float) -> None:
+        self.ends_at[taxis] = now
+        self.end_zone[taxis] = zones
+        self.end_position_km[taxis] = position_km
+
+    def find_available(self, taxis: np.ndarray, now: float) -> Taxis:
+        return find_idle_taxis(self, taxis, now)
+
+    def propose_rides(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> ProposedRides:
+        return propose_direct_rides(window, rider_rows, taxi_rows)
+
+    def add_rides(self, rides: ProposedRides) -> None:
+        if not len(rides.taxi):
+            return
+        taxi_km = self.end_position_km.take(rides.taxi, axis=0)
+        origin_km = self._day.riders.position_km.take(rides.request, axis=0)
+        destination_km = self._day.destination_km.take(rides.request, axis=0)
+        pickups = Legs(rides.request, rides.taxi, rides.sent_at, rides.picked_up_at, taxi_km, origin_km)
+        trips = Legs(rides.request, rides.taxi, rides.picked_up_at, rides.dropped_off_at, origin_km, destination_km)
+        self._planned.append(_PlannedLegs(pickups.end.max(), LegKind.PICKUP, pickups))
+        self.add_legs(LegKind.TRIP, trips, self._day.trips.destination_zone[rides.request])
+
+    def add_legs(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> None:
+        if not len(legs.taxi):
+            return
+        self.ends_at[legs.taxi] = legs.end
+        self.end_zone[legs.taxi] = end_zones
+        self.end_position_km[legs.taxi] = legs.to_km
+        self.is_repositioning[legs.taxi] = kind == LegKind.REPOSITIONING
+        self._planned.append(_PlannedLegs(legs.end.max(), kind, legs))
+
+    def collect_driven_legs(self, now: float) -> Iterator[tuple[LegKind, Legs]]:
+        # Whole batches are handed over, in the order of planning. A short leg may so wait for a longer one, but
+        # picking out single legs would cost time in every window.
+        while self._planned and self._planned[0].last_end <= now:
+            driven = self._planned.popleft()
+            yield driven.kind, driven.legs
+
+
+def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> ProposedRides:
+    """Return the rides in which each taxi sets off at once, and carries its rider with no other stop."""
+    now = window.time_seconds
+    seconds_until_boarded = window.pickup_seconds(rider_rows, taxi_rows) + window.boarding_seconds
+    busy_seconds = seconds_until_boarded + window.waiting.trip_seconds[rider_rows]
+    return ProposedRides(
+        request=window.waiting.id[rider_rows],
+        taxi=window.taxis.id[taxi_rows],
+        sent_at=np.full(len(rider_rows), now),
+        picked_up_at=now + seconds_until_boarded,
+        dropped_off_at=now + busy_seconds,
+        added_seconds=busy_seconds,
+    )
+
+
+def find_idle_taxis(plans: TaxiPlans, taxis: np.ndarray, now: float) -> Taxis:
+    """Return those of `taxis` whose plans have ended."""
+    idle = np.empty(len(taxis), np.int64)
+    idle_count = _copy_idle_ids(taxis, plans.ends_at, float(now), idle)
+    return gather_taxis(idle[:idle_count], plans.end_zone, plans.end_position_km)
+
+
+def gather_taxis(ids: np.ndarray, zone_by_id: np.ndarray, position_km_by_id: np.ndarray) -> Taxis:
+    """Return these taxis in an order that keeps neighbours together, which makes the solver's searches faster."""
+    ordered = ids.take(compact_order(position_km_by_id.take(ids, axis=0)))
+    return Taxis(id=ordered, zone=zone_by_id.take(ordered), position_km=position_km_by_id.take(ordered, axis=0))
+
+
+@standalone
+def _copy_idle_ids(taxis: np.ndarray, ends_at: np.ndarray, now: float, idle: np.ndarray) -> int:
+    """Write the idle taxis to the start of `idle`, and return how many there are."""
+    count = 0
+    for taxi in taxis:
+        idle[count] = taxi  # the next taxi overwrites a busy one, which is faster than a branch
+        count += ends_at[taxi] <= now
+    return count

@@ -1,0 +1,81 @@
+"""Choosing the objects that act for riders, drivers and the platform, and giving them the day's random draws.
+
+Some of them remember what has happened, so each simulation builds its own.
+"""
+
+from dataclasses import dataclass
+
+from pricing.policies.window import LONG_PICKUP_SECONDS
+from simulator.acceptance.belief import Belief, FixedBelief, LearningBelief
+from simulator.behaviour.attendance import Attendance, EventAbsence, ReservationWage
+from simulator.behaviour.cancellations import (
+    CancelsLongPickups,
+    DeclinesPoorOffers,
+    DriverDeclines,
+    NeverCancels,
+    NeverDeclines,
+    RiderCancellations,
+)
+from simulator.behaviour.choice import ChoiceModel, build_choice_model
+from simulator.operations.wait_estimates import NearestTaxiEstimate, NoWaitEstimate, WaitEstimate
+from simulator.world.day import Day
+from simulator.world.seeds import Stream
+
+
+@dataclass(frozen=True)
+class Behaviours:
+    """How the riders and the drivers of one simulation decide."""
+
+    choice: ChoiceModel
+    cancellations: RiderCancellations
+    declines: DriverDeclines
+    attendance: list[Attendance]
+    reservation_wage: ReservationWage | None  # if there is one, it is also in `attendance`
+
+
+def build_behaviours(day: Day) -> Behaviours:
+    world = day.world
+    attendance: list[Attendance] = []
+    if world.events.changing("supply"):
+        attendance.append(EventAbsence(world.events, day.draw_for_drivers(Stream.ABSENCE)))
+    reservation_wage = None
+    median_wage = world.scenario.drivers.reservation_wage
+    if median_wage:
+        reservation_wage = ReservationWage(day.reservation_wages, median_wage, world.timeline.opens)
+        attendance.append(reservation_wage)
+    return Behaviours(
+        choice=build_choice_model(world.scenario, world.willingness),
+        cancellations=_build_cancellations(day),
+        declines=_build_declines(day),
+        attendance=attendance,
+        reservation_wage=reservation_wage,
+    )
+
+
+def build_belief(day: Day) -> Belief:
+    if day.world.scenario.belief.learn:
+        return LearningBelief(day.world.initial_belief, day.draw_for_requests(Stream.EXPLORATION))
+    return FixedBelief(day.world.initial_belief)
+
+
+def build_wait_estimate(day: Day) -> WaitEstimate:
+    """Riders are shown a wait only if waiting costs them something."""
+    world = day.world
+    scenario = world.scenario
+    if not scenario.riders.value_of_time:
+        return NoWaitEstimate()
+    longest_seconds = LONG_PICKUP_SECONDS if scenario.max_pickup_seconds is None else scenario.max_pickup_seconds
+    return NearestTaxiEstimate(world.space, world.city.zones.slots, scenario.riders.boarding_seconds, longest_seconds)
+
+
+def _build_cancellations(day: Day) -> RiderCancellations:
+    if day.world.scenario.riders.cancellations:
+        return CancelsLongPickups(day.draw_for_requests(Stream.CANCELLING))
+    return NeverCancels()
+
+
+def _build_declines(day: Day) -> DriverDeclines:
+    if day.world.scenario.drivers.declines:
+        driver_draws = day.draw_for_drivers(Stream.DRIVERS_DECLINING)
+        return DeclinesPoorOffers(driver_draws, day.draw_for_requests(Stream.DECLINING))
+    return NeverDeclines()
