@@ -71,7 +71,7 @@ def _save_animation_frame(page: Page, path: Path, time_seconds: int, name: str) 
     _open_report(page, path)
     page.select_option("#zoom", label="centre")
     page.locator("#moment").fill(str(time_seconds))
-    _save_picture(page, "#animation", "#animation", name)
+    _save_picture(page, "#replay", "#replay", name)
 
 
 def _save_picture(page: Page, first_selector: str, last_selector: str, name: str) -> None:

@@ -49,13 +49,13 @@ class AnimationPlayer {
     this.camera = new Camera(animations, () => this.draw());
     this.stages = animations.map((animation) => new Stage(animation, zoneMap, this.camera, view));
     for (const stage of this.stages) {
-      select("#animation .stages").append(stage.figure);
+      select("#replay .stages").append(stage.figure);
       this.camera.centre ??= stage.findBusiestPlace();
     }
-    select("#animation .key").append(...createAnimationLegend(this.camera.priceRange));
+    select("#replay .key").append(...createAnimationLegend(this.camera.priceRange));
 
     this.cursor = createSvgElement("line", { y1: 0, y2: CURVE_HEIGHT, stroke: "#1c1c1c" });
-    select("#animation .curve").append(...this.createProfitLines(animations), this.cursor);
+    select("#replay .curve").append(...this.createProfitLines(animations), this.cursor);
     this.connectControls();
   }
 
@@ -66,7 +66,7 @@ class AnimationPlayer {
     slider.step = 1;
     slider.oninput = () => this.seek(Number(slider.value));
 
-    const curve = select("#animation .curve");
+    const curve = select("#replay .curve");
     curve.onclick = (event) => {
       const share = (event.clientX - curve.getBoundingClientRect().left) / curve.clientWidth;
       this.seek(this.start + share * (this.end - this.start));

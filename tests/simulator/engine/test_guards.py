@@ -18,7 +18,7 @@ def write_in_place(window):
         (lambda window: 12.0, r"shape \(\)"),
         (lambda window: None, "returned NoneType"),
         (lambda window: "cheap", "returned str"),
-        (lambda window: 1 / 0, r"raised ZeroDivisionError.*test_guard.py, line"),
+        (lambda window: 1 / 0, r"raised ZeroDivisionError.*test_guards.py, line"),
         (write_in_place, "read-only"),
     ],
 )

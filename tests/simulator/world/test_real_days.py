@@ -108,7 +108,7 @@ def test_nothing_foresees_an_event(factors):
     settings = {"fleet": {"supply_ratio": 1.2, "reposition": "plan"}, "quoting": "posted"}
     usual, shocked = (play(world_of(events=events, **settings)) for events in ([], [EVENT | factors]))
     before = usual.trips.between(0, 18.5 * HOUR - 60)
-    assert usual.quotes.price[before].tolist() == shocked.quotes.price[before].tolist()
+    assert usual.answers.price[before].tolist() == shocked.answers.price[before].tolist()
     assert usual.world.fleet_plan.sizes.tolist() == shocked.world.fleet_plan.sizes.tolist()
     assert Accounts(usual).profit != Accounts(shocked).profit
 

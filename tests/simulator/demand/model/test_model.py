@@ -86,9 +86,9 @@ def test_the_modelled_day_matches_a_month_that_was_left_out(real_data, tmp_path,
 def test_history_never_includes_the_scored_day(tmp_path):
     both_days = pd.concat([made_up_trips(500), made_up_trips(500, date="2019-10-09", zones=(7, 129))])
     scenario = replay_of(both_days, tmp_path / "trips.parquet", history=str(tmp_path / "trips.parquet"))
-    history = world_of(scenario).history()
-    assert history.records is None
-    assert history.model.about["dates"] == ["2019-10-09"]
+    training = world_of(scenario).with_modelled_demand()
+    assert training.records is None
+    assert training.model.about["dates"] == ["2019-10-09"]
 
 
 def test_a_damaged_or_newer_model_is_refused(tmp_path):
