@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from simulator.errors import InputError
 from simulator.files.storage import claim_folder, write_json
 from simulator.results.folders import SUMMARY, read_json, read_summary
+from simulator.scenario.loading import load_undated
 
 RUNS_FOLDER = "runs"
 CEILING = "ceiling"
@@ -148,9 +149,10 @@ def _reason_not_to_resume(stored: dict[str, Any], wanted: dict[str, Any]) -> str
     wanted_scenarios = wanted["identity"]["scenario"]
     if len(stored_scenarios) != len(wanted_scenarios):
         return "--sweep or --vary changed"
+    defaults = load_undated({}).resolved()
     changed_keys: set[str] = set()
     for old, new in zip(stored_scenarios, wanted_scenarios, strict=True):
-        changed_keys.update(key for key in old if old[key] != new.get(key))
+        changed_keys |= _find_changed_keys(old, new, defaults)
     if changed_keys:
         return f"the scenario changed ({', '.join(sorted(changed_keys))})"
 
@@ -161,3 +163,19 @@ def _reason_not_to_resume(stored: dict[str, Any], wanted: dict[str, Any]) -> str
     if not uses_precision and wanted["replications"] < stored["replications"]:
         return f"it was begun with {stored['replications']} replications, and can only be given more"
     return None
+
+
+def _find_changed_keys(stored: dict[str, Any], wanted: dict[str, Any], defaults: dict[str, Any]) -> set[str]:
+    """Return the keys whose values differ. A key that is newer than the stored runs had its default value in them."""
+    changed_keys = set()
+    for key in stored.keys() | wanted.keys():
+        default = defaults.get(key)
+        old = stored.get(key, default)
+        new = wanted.get(key, default)
+        if isinstance(old, dict) and isinstance(new, dict):
+            has_changed = bool(_find_changed_keys(old, new, default if isinstance(default, dict) else {}))
+        else:
+            has_changed = old != new
+        if has_changed:
+            changed_keys.add(key)
+    return changed_keys

@@ -1,5 +1,6 @@
 """Verdicts that hold: joint intervals, stopping, margins, stress and balanced experiments."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -167,6 +168,21 @@ def test_resuming_with_more_replications_is_another_look(tmp_path):
     assert half_width(resumed) > 1.5 * half_width(compare(["meter", "flat"], replications=8))
     assert half_width(simulator.load_results(tmp_path)) == half_width(resumed)
     assert compare(["meter", "flat"], precision=50, out=tmp_path, resume=True).run_sets[0].looking_since == 4
+
+
+def test_a_comparison_from_before_a_key_existed_resumes_only_with_that_key_at_its_default(tmp_path):
+    first = compare(["meter", "flat"], out=tmp_path)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    [stored_settings] = summary["identity"]["scenario"]
+    del stored_settings["fees"]
+    del stored_settings["riders"]["boarding_seconds"]
+    (tmp_path / "summary.json").write_text(json.dumps(summary))
+
+    with pytest.raises(simulator.InputError, match=r"the scenario changed \(fees\)"):
+        compare(["meter", "flat"], SHORT | {"fees": [{"amount": 3}]}, out=tmp_path, resume=True)
+    with pytest.raises(simulator.InputError, match=r"the scenario changed \(riders\)"):
+        compare(["meter", "flat"], SHORT | {"riders": {"boarding_seconds": 60}}, out=tmp_path, resume=True)
+    assert compare(["meter", "flat"], out=tmp_path, resume=True).verdict == first.verdict
 
 
 def test_precision_stops_at_its_limit(monkeypatch):
