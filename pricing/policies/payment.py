@@ -1,10 +1,15 @@
 """Who gets which money from a ride.
 
-This is the only place that computes driver pay, the cost of driving, fees and the platform's profit. The solver's
-inputs, the engine, the drivers' choices, the bounds and the accounts all ask one `PaymentRules` object.
+This is the only place that computes a ride's driver pay, cost of driving, fees and profit. The solver's inputs, the
+engine, the drivers' choices, the bounds and the accounts all ask one `PaymentRules` object.
 
 A rider pays the price, and may also pay a tip, fees, tolls and taxes. The price goes to the platform, which pays the
-driver out of it. The tip goes to the driver. Fees, tolls and taxes go to neither of them.
+driver out of it. The tip goes to the driver. Fees, tolls and taxes go to neither of them. Tips, tolls
+and taxes are not computed here, because they come with the trip data.
+
+The rules answer two kinds of question. `settle_rides` splits the money of a ride whose price is known. `kept_share` and
+`serving_costs` describe the same profit before the price is chosen, as `kept_share * price - serving_costs`. The
+solver, the snapshots and the ceiling need this straight line. So new rules must change both answers together.
 """
 
 from abc import ABC, abstractmethod
@@ -20,7 +25,7 @@ Money = Any  # an array of amounts, or one amount
 
 HOUR_SECONDS = 3600
 MINUTE_SECONDS = 60
-UNPAID_PICKUP_FARES_PER_SECOND = 5e-6  # a pickup of ten minutes weighs as much as 0.3% of a fare
+PICKUP_TIE_BREAK_FARES_PER_SECOND = 5e-6  # a pickup of ten minutes weighs as much as 0.3% of a fare
 
 
 class Fee(Protocol):
@@ -61,25 +66,32 @@ class RecordedPay:
 
 
 class Settlement(NamedTuple):
-    """The money of some rides or empty drives, with one element for each."""
+    """The money of some rides or empty drives, with one element for each.
+
+    Attributes:
+        driver_pay: All that the platform pays the driver.
+        driving_cost: The cost of the driving, whoever bears it.
+        profit: The platform's profit.
+        earnings: The taxi's gross earnings, less the cost of driving.
+    """
 
     driver_pay: np.ndarray
     driving_cost: np.ndarray
-    profit: np.ndarray  # the platform's
-    earnings: np.ndarray  # the taxi's income, less the cost of driving
+    profit: np.ndarray
+    earnings: np.ndarray
 
 
 class PlatformTerms(NamedTuple):
-    """The three amounts of the payment rules that a `Window` shows as attributes of its own."""
+    """The three payment settings that a `Window` copies into its public attributes."""
 
-    cost_per_hour: float
+    cost_per_hour: float  # only the part that the platform bears
     driver_share: float | None
     abandonment_cost: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PaymentRules(ABC):
-    """Splits the money of rides between the platform, its drivers and the public.
+    """Computes the fees, the driver pay and the platform's profit of rides.
 
     Attributes:
         cost_per_hour: What an hour of driving costs, whoever bears it.
@@ -100,10 +112,10 @@ class PaymentRules(ABC):
     @property
     @abstractmethod
     def platform_terms(self) -> PlatformTerms:
-        """What the platform bears itself."""
+        """The platform's own cost of driving, the drivers' share, and the cost of a stranded rider."""
 
     @abstractmethod
-    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+    def gross_earnings(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
         """What rides bring to their taxi, before the cost of driving. Drivers judge offers and places by this."""
 
     @abstractmethod
@@ -115,13 +127,21 @@ class PaymentRules(ABC):
         """What each ride costs the platform, apart from the driver's share of the price."""
 
     @abstractmethod
-    def unpaid_pickup_weight(self, riders: Riders) -> float:
-        """The weight of a second of pickup that makes a matching prefer near taxis. It is no real cost."""
+    def pickup_tie_break_per_second(self, riders: Riders) -> float:
+        """A small artificial cost for each second of pickup, so that a matching prefers near taxis."""
 
     @property
     def kept_share(self) -> float:
         """The share of each price that the platform keeps."""
         return 1.0 - self.driver_share
+
+    def margins(self, prices: Money, serving_costs: Money) -> Money:
+        """What the platform would gain from rides at these prices."""
+        return self.kept_share * prices - serving_costs
+
+    def break_even_prices(self, serving_costs: Money) -> Money:
+        """The prices at which the platform would neither gain nor lose."""
+        return serving_costs / self.kept_share
 
     def driver_pay(self, prices: Money, trip_pay: Money) -> Money:
         """What the platform pays drivers for rides: their share of the price, plus the pay for the trip."""
@@ -147,11 +167,11 @@ class PaymentRules(ABC):
             driver_pay=driver_pay,
             driving_cost=driving_cost,
             profit=prices - driver_pay - self.platform_driving_cost(driving_seconds),
-            earnings=self.taxi_income(prices, trip_pay, tips) - driving_cost,
+            earnings=self.gross_earnings(prices, trip_pay, tips) - driving_cost,
         )
 
     def settle_empty_drives(self, driving_seconds: np.ndarray) -> Settlement:
-        """Split the cost of drives that nobody pays for: cancelled pickups and repositioning moves."""
+        """Split the cost of drives that earn no fare: cancelled pickups and repositioning moves."""
         return self.settle_rides(np.zeros(len(driving_seconds)), 0.0, 0.0, driving_seconds)
 
     def add_pay_and_fees(self, riders: Riders, recorded_pay: Money = np.nan) -> MarketRiders:
@@ -174,7 +194,7 @@ class OwnedFleet(PaymentRules):
     def platform_terms(self) -> PlatformTerms:
         return PlatformTerms(self.cost_per_hour, None, self.abandonment_cost)
 
-    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+    def gross_earnings(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
         return prices
 
     def earnings_kept_by_drivers(self, earnings: Money) -> Money:
@@ -183,7 +203,7 @@ class OwnedFleet(PaymentRules):
     def serving_costs(self, trip_pay: Money, driving_seconds: np.ndarray) -> np.ndarray:
         return self.driving_cost(driving_seconds)
 
-    def unpaid_pickup_weight(self, riders: Riders) -> float:
+    def pickup_tie_break_per_second(self, riders: Riders) -> float:
         return 0.0
 
 
@@ -192,7 +212,8 @@ class PaidDrivers(PaymentRules):
     """The platform pays its drivers for each ride. The drivers keep their tips and bear the cost of driving.
 
     Attributes:
-        platform_cost_per_hour: It is 0, unless a policy sets `cost_per_hour` on its own copy of a window.
+        platform_cost_per_hour: What an hour of driving costs the platform. It is 0, unless a policy sets
+            `cost_per_hour` on its own copy of a window.
     """
 
     platform_cost_per_hour: float = 0.0
@@ -203,7 +224,7 @@ class PaidDrivers(PaymentRules):
     def platform_terms(self) -> PlatformTerms:
         return PlatformTerms(self.platform_cost_per_hour, self.driver_share, self.abandonment_cost)
 
-    def taxi_income(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
+    def gross_earnings(self, prices: Money, trip_pay: Money, tips: Money = 0.0) -> Money:
         return self.driver_pay(prices, trip_pay) + tips
 
     def earnings_kept_by_drivers(self, earnings: Money) -> Money:
@@ -212,10 +233,10 @@ class PaidDrivers(PaymentRules):
     def serving_costs(self, trip_pay: Money, driving_seconds: np.ndarray) -> np.ndarray:
         return self.platform_driving_cost(driving_seconds) + trip_pay
 
-    def unpaid_pickup_weight(self, riders: Riders) -> float:
+    def pickup_tie_break_per_second(self, riders: Riders) -> float:
         if not len(riders):
             return 0.0
-        return UNPAID_PICKUP_FARES_PER_SECOND * float(riders.reference_fare.mean())
+        return PICKUP_TIE_BREAK_FARES_PER_SECOND * float(riders.reference_fare.mean())
 
 
 def rules_from_terms(terms: PlatformTerms) -> PaymentRules:

@@ -84,6 +84,11 @@ class Riders(Columns):
 
     has_marketplace_columns: ClassVar[bool] = False
 
+    @property
+    def trip_pay(self) -> np.ndarray:
+        """The column `driver_pay` under a plainer name, because it holds only a part of the driver's pay."""
+        return self.driver_pay
+
     def __getattr__(self, name: str) -> np.ndarray:
         """Make a column of `MarketRiders` when it is asked for. The paper's world thus never stores or copies them."""
         if name not in MARKET_DEFAULTS:

@@ -153,11 +153,11 @@ class Window:
         payment = self.payment
 
         gains = continuation.after_trip - self.serving_costs(riders, pickup_seconds=0.0)
-        gains[len(self.riders) :] += payment.stranding_cost(1)  # serving a waiting rider saves this cost
+        gains[len(self.riders) :] += payment.abandonment_cost  # serving a waiting rider saves this cost
 
         pickup_cost_per_second = payment.platform_driving_cost(1) + continuation.per_pickup_second
         if not self.is_snapshot:  # a snapshot is scored by its edges, so they must hold only real money
-            pickup_cost_per_second = pickup_cost_per_second + payment.unpaid_pickup_weight(riders)
+            pickup_cost_per_second = pickup_cost_per_second + payment.pickup_tie_break_per_second(riders)
 
         kept_share = payment.kept_share
         straight_edges = NearbyEdges(
@@ -176,7 +176,7 @@ class Window:
         The driver's share of the price is not included.
         """
         driving_seconds = riders.trip_seconds + (pickup_seconds + self.boarding_seconds)
-        return self.payment.serving_costs(riders.driver_pay, driving_seconds)
+        return self.payment.serving_costs(riders.trip_pay, driving_seconds)
 
     def within_limits(self, prices: np.ndarray) -> np.ndarray:
         """Return the new riders' `prices`, moved into the `price_limits`. A price of inf still means no offer."""
@@ -200,7 +200,7 @@ class Window:
             return prices
         if trip_costs is None:
             trip_costs = self.serving_costs(self.riders, self.long_pickup_seconds)
-        costs = np.full(len(prices), trip_costs, np.float64) / self.kept_share
+        costs = self.payment.break_even_prices(np.full(len(prices), trip_costs, np.float64))
         costs = costs + self._scarce_taxi_worth(solution, is_out_of_reach.nonzero()[0], costs)
         return self.within_limits(np.where(is_out_of_reach, self.curve.best_price(costs), prices))
 

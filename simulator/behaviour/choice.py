@@ -31,6 +31,14 @@ class ChoiceModel(Protocol):
         """
         ...
 
+    def acceptance(self, offer: Offer) -> np.ndarray:
+        """Return each rider's probability of taking this offer, if it is the only one."""
+        ...
+
+    def highest_payment(self, riders: Riders, draws: np.ndarray) -> np.ndarray:
+        """Return the most that each rider would pay, with fees, for a ride with no wait. Surplus is counted from it."""
+        ...
+
 
 @dataclass(frozen=True, eq=False)
 class AcceptOrDecline:
@@ -40,8 +48,13 @@ class AcceptOrDecline:
 
     def choose(self, offers: Sequence[Offer], draws: np.ndarray) -> np.ndarray:
         [offer] = offers
-        probabilities = self.willingness.of(offer.riders).acceptance(offer.prices)
-        return np.where(draws < probabilities, 0, NO_CHOICE)
+        return np.where(draws < self.acceptance(offer), 0, NO_CHOICE)
+
+    def acceptance(self, offer: Offer) -> np.ndarray:
+        return self.willingness.of(offer.riders).acceptance(offer.prices)
+
+    def highest_payment(self, riders: Riders, draws: np.ndarray) -> np.ndarray:
+        return self.willingness.highest_payment(riders, draws)
 
 
 def build_choice_model(scenario: Scenario, willingness: Willingness) -> ChoiceModel:

@@ -30,7 +30,7 @@ def build_fees(scenario: Scenario, zones: ZoneTable) -> list[Fee]:
     """Make every fee of the scenario."""
     fees: list[Fee] = []
     for keys in scenario.fees:
-        in_zone = zones.named(keys.zones, f"`fees`, the one of {keys.amount:g}")
+        in_zone = zones.named(keys.zones, f"`fees`, the fee of {keys.amount:g}")
         fees.append(ZoneFee(keys.amount, in_zone))
     return fees
 

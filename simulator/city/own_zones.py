@@ -97,7 +97,7 @@ def file_outlines(
 def cells_over(degrees: np.ndarray, resolution: int | None) -> list[str]:
     """Return the sorted H3 cells that hold at least one of the points.
 
-    With no `resolution`, the cells are the smallest of which there are not too many for the number of points.
+    With no `resolution`, it uses the finest one that stays within the budget of cells.
     """
     cell_budget = int(np.clip(len(degrees) / POINTS_PER_CELL, *CELL_BUDGET_RANGE))
     distinct_points = np.unique(degrees, axis=0)

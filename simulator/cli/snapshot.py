@@ -23,7 +23,7 @@ def snapshot(
     policies: PoliciesOption = None,
     settings: SetOption = None,
     draws: Annotated[int, typer.Option("--draws", metavar="N", help="Acceptance draws for each situation.")] = 100,
-    every_seconds: Annotated[float, typer.Option("--every-seconds", metavar="N", help="Between situations.")] = 300,
+    every_seconds: Annotated[float, typer.Option("--every-seconds", metavar="N", help="Between snapshots.")] = 300,
     out: OutOption = None,
 ) -> None:
     """Score policies on isolated windows, as the paper does."""
@@ -66,7 +66,7 @@ def _print_scores(scores: "pd.DataFrame") -> None:
     ]
     first = scores.iloc[0]  # every policy met the same snapshots
     table = Table(
-        title=f"Means over {first.situations} situations of {first.taxis:.1f} taxis and {first.riders:.1f} riders",
+        title=f"Means over {first.situations} snapshots of {first.taxis:.1f} taxis and {first.riders:.1f} riders",
         headings=["Policy", "Expected profit", "Standard error", "Of the bound", "Pricing time"],
         rows=rows,
         note=f"The fluid bound is {wording.money(first.bound, cents=True)}.",

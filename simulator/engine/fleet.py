@@ -25,8 +25,8 @@ class Fleet:
         self.on_shift = np.zeros(taxi_count, bool)
         self.working = np.zeros(0, np.int64)
         self._log = log
-        self._booked_earnings = np.zeros(taxi_count)  # with the whole of the present job
-        self._earnings_per_second = np.zeros(taxi_count)  # of the present job
+        self._booked_earnings = np.zeros(taxi_count)  # includes the unfinished part of the current job
+        self._earnings_per_second = np.zeros(taxi_count)  # of the current job
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:

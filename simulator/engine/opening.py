@@ -12,6 +12,7 @@ import numpy as np
 import simpy
 
 from simulator.behaviour.attendance import ReservationWage, steady_hourly_earnings
+from simulator.behaviour.choice import Offer
 from simulator.engine.event_log import NO_REQUEST, LegKind, Legs
 from simulator.engine.fleet import Fleet
 from simulator.engine.riders import RiderQueue
@@ -23,7 +24,8 @@ from simulator.world.seeds import Stream
 SAMPLE_SECONDS = 900.0  # the requests of this first stretch stand in for those just before the run
 USUAL_PICKUP_SECONDS = 240.0  # a guess
 PRIOR_REQUESTS = 10.0  # the reference fares count as much as this many quotes, which steadies a thin market
-# At these times after the opening, drivers go by the policy's quotes so far. After that, they go by what they earn.
+# At these times after the opening, drivers estimate their earnings from the policy's quotes so far. Later they use
+# what they really earn.
 UPDATE_AFTER_SECONDS = (120, 300)
 
 
@@ -58,7 +60,7 @@ class SteadyOpening:
             self.reservation_wage.reset_expectations(steady_state.hourly_earnings_at_quotes(prices, accepted))
 
     def _continue_rides(self, rides: RidesUnderWay, now: float) -> None:
-        """Give the rides to the first taxis of the queue. Each finds its rider where it stands."""
+        """Give the rides to the first taxis of the queue. Their pickup distance is zero."""
         plans = self.fleet.plans
         taxis = self.fleet.working[: len(rides.copied_request)].copy()
         no_request = np.full(len(taxis), NO_REQUEST)
@@ -98,7 +100,7 @@ class SteadyState:
         requests_per_second = demand_at_opening / demand_at_request / sample_seconds
 
         prices = np.clip(1.0, *world.scenario.price_limits.multiples) * riders.reference_fare
-        self._acceptance = world.willingness.of(riders).acceptance(prices)
+        self._acceptance = world.choice_model.acceptance(Offer(riders, prices))
         self._job_earnings = self._earnings_at(prices)
         self._jobs_per_second = requests_per_second * self._acceptance
         self._busy_taxis = float(self._jobs_per_second @ self._job_seconds)  # Little's law, if everyone is served
@@ -122,6 +124,7 @@ class SteadyState:
             observed_sum = at_quotes[:count][accepted].sum()
             return 1 + weight_of_quotes * (observed_sum / expected_sum - 1)
 
+        # A job's length does not depend on its price. So the number of busy taxis changes only with who accepts.
         return steady_hourly_earnings(
             self._wages,
             self._earnings_per_hour * change_factor(quoted_earnings, self._job_earnings),
@@ -149,6 +152,6 @@ class SteadyState:
         """Return what a driver would earn from each of the first requests, at these prices."""
         first = slice(len(prices))
         money = self._day.world.payment.settle_rides(
-            prices, self._riders.driver_pay[first], self._day.tips[first], self._job_seconds[first]
+            prices, self._riders.trip_pay[first], self._day.tips[first], self._job_seconds[first]
         )
         return money.earnings

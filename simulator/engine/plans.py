@@ -33,6 +33,9 @@ class TaxiPlans(Protocol):
     """The plans of all taxis. The arrays are by taxi id, and say where and when each plan ends.
 
     A taxi whose plan has ended is idle, and stands where the plan ended.
+
+    A new ride may delay the stops that are already planned. Its `added_seconds` must then include that delay, because
+    the cost of driving is booked from them, and not from the legs.
     """
 
     ends_at: np.ndarray
@@ -41,7 +44,7 @@ class TaxiPlans(Protocol):
     is_repositioning: np.ndarray  # whether the last leg is a repositioning move
 
     def place(self, taxis: np.ndarray, zones: np.ndarray, position_km: np.ndarray, now: float) -> None:
-        """Stand taxis at these places with empty plans, as their drivers come to work."""
+        """Put taxis at these places with empty plans, as their drivers come to work."""
         ...
 
     def find_available(self, taxis: np.ndarray, now: float) -> Taxis:
@@ -117,8 +120,8 @@ class OneRideAtATime:
         self._planned.append(_PlannedLegs(legs.end.max(), kind, legs))
 
     def collect_driven_legs(self, now: float) -> Iterator[tuple[LegKind, Legs]]:
-        # Whole batches are handed over, in the order of planning. A short leg may so wait for a longer one, but
-        # picking out single legs would cost time in every window.
+        # Whole batches are handed over, in the order of planning. So a short leg may wait for a longer one. To
+        # pick out single legs would cost time in every window.
         while self._planned and self._planned[0].last_end <= now:
             driven = self._planned.popleft()
             yield driven.kind, driven.legs

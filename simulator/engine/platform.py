@@ -71,7 +71,7 @@ class _BelievedCurves:
 class Platform:
     """One platform on one day. It owns everything that a company decides, believes or learns.
 
-    Two platforms on the same day share no state. The riders and the taxis belong to the market, and are passed in.
+    Two platforms with their own `Levers` share no state. A platform holds no riders and no taxis: they are passed in.
 
     Attributes:
         levers: Its pricing policy, dispatch rule and repositioning rule.
@@ -90,7 +90,7 @@ class Platform:
         self._quoting_mode = QUOTING_MODES[day.world.scenario.quoting](day, self.wait_estimate)
         self._curves = _BelievedCurves(self.belief.willingness)  # those of the latest window
 
-    def open_window(
+    def build_window(
         self,
         index: int,
         now: float,
@@ -136,9 +136,12 @@ class Platform:
         )
 
     def quote(self, window: Window) -> Quote:
-        """Ask the policy for prices for the latest window, and then apply exploration, the limits and the duty."""
+        """Ask the policy for prices for the latest window, and adjust them.
+
+        A belief that learns may add random changes. Then the price limits apply, and last of all `duty_to_serve`.
+        """
         prices, policy_rows = self._quoting_mode.price_riders(window, self.levers.policy)
-        if self._curves.were_used:  # a policy that ignores the belief gains nothing from improving it
+        if self._curves.were_used:  # explore only if the policy has read the acceptance curve
             prices = self.belief.add_exploration(prices, window.riders)
         prices = window.within_limits(prices)
         prices = self._duty.adjust_prices(window, prices)

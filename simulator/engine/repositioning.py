@@ -97,7 +97,7 @@ class Repositioning:
             fleet_change=planned_fleet_sizes - world.fleet_plan.size_at(now),
             accepted_share=sales.accepted_share,
             price_level=price_level,
-            ride_pay=payment.taxi_income(usual_price, usual_trip_pay, usual_tip),
+            ride_pay=payment.gross_earnings(usual_price, usual_trip_pay, usual_tip),
             fixed_ride_pay=usual_trip_pay,
             zone_ids=world.city.zones.label,
             zone_position_km=world.city.zones.centroid_km,

@@ -19,8 +19,8 @@ class RiderQueue:
         price: By request id, the quoted price. This and the next arrays are filled in as riders are quoted.
         quoted_wait_seconds: The wait that was shown with the price.
         accepted: Whether the rider accepted.
-        quoted_in: The index of the window that priced the rider.
-        quoted_as: The rider's row in the window that the policy saw. The members of a group share one row.
+        quote_window: The index of the window that priced the rider.
+        policy_row: The rider's row in the window that the policy saw. The members of a group share one row.
     """
 
     def __init__(self, day: Day) -> None:
@@ -31,8 +31,8 @@ class RiderQueue:
         self.price = np.zeros(request_count)
         self.quoted_wait_seconds = np.full(request_count, np.nan)
         self.accepted = np.zeros(request_count, bool)
-        self.quoted_in = np.zeros(request_count, np.int32)
-        self.quoted_as = np.zeros(request_count, np.int32)
+        self.quote_window = np.zeros(request_count, np.int32)
+        self.policy_row = np.zeros(request_count, np.int32)
         # The riders hold a read-only view of the waits, so they show each wait as soon as it is filled in.
         self.riders = with_quoted_waits(day.riders, self.quoted_wait_seconds.view())
         self._patience_seconds = day.world.scenario.patience_seconds

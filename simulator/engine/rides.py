@@ -28,24 +28,24 @@ class RideStarter:
         self._payment = payment
         self._fleet = fleet
         self._log = log
-        self._trip_pay = day.riders.driver_pay  # by request id
+        self._trip_pay = day.riders.trip_pay  # by request id
 
     def ask_drivers(self, rides: ProposedRides, prices: np.ndarray, window_index: int) -> np.ndarray:
         """Return whether each driver takes the ride. A driver sees its pay, but does not know the tip yet."""
-        income = self._payment.taxi_income(prices, self._trip_pay[rides.request])
-        income_per_second = income / np.maximum(rides.added_seconds, 1.0)
-        return ~self._behaviours.declines.find_declined(window_index, rides.taxi, rides.request, income_per_second)
+        earnings = self._payment.gross_earnings(prices, self._trip_pay[rides.request])
+        earnings_per_second = earnings / np.maximum(rides.added_seconds, 1.0)
+        return ~self._behaviours.declines.find_declined(window_index, rides.taxi, rides.request, earnings_per_second)
 
     def start_rides(self, rides: ProposedRides, prices: np.ndarray) -> StartedRides:
         """Send the taxis. Each rider's patience is known in advance, so it is clear at once who will cancel."""
         boarding_seconds = self._day.world.scenario.riders.boarding_seconds
         drive_seconds = rides.picked_up_at - rides.sent_at - boarding_seconds
-        patience_seconds = self._behaviours.cancellations.patience_seconds(rides.request)
-        is_carried = drive_seconds <= patience_seconds
+        cancel_after_seconds = self._behaviours.cancellations.patience_seconds(rides.request)
+        is_carried = drive_seconds <= cancel_after_seconds
         cancelled = NO_BOOKINGS
         if not is_carried.all():
             cancels = ~is_carried
-            seconds = np.broadcast_to(patience_seconds, len(cancels))[cancels]
+            seconds = np.broadcast_to(cancel_after_seconds, len(cancels))[cancels]
             cancelled = self._start_cancelled(filter_rows(rides, cancels), seconds, seconds / drive_seconds[cancels])
         carried = self._start_carried(filter_rows(rides, is_carried), prices[is_carried])
         return StartedRides(carried, cancelled)
@@ -61,7 +61,10 @@ class RideStarter:
         return bookings
 
     def _start_cancelled(self, rides: ProposedRides, seconds: np.ndarray, share_driven: np.ndarray) -> Bookings:
-        """Each taxi drives toward its rider for `seconds`, and stops. It then counts as in the nearer end's zone."""
+        """Each taxi drives toward its rider for `seconds`, and stops.
+
+        A taxi that has driven less than half of the way stays in its zone. Otherwise it is in the rider's zone.
+        """
         plans = self._fleet.plans
         riders = self._day.riders
         from_km = plans.end_position_km[rides.taxi]

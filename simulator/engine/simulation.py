@@ -5,7 +5,6 @@ from collections.abc import Callable, Container
 
 import simpy
 
-from simulator.engine.dispatcher import Dispatcher
 from simulator.engine.event_log import EventLog
 from simulator.engine.fleet import Fleet
 from simulator.engine.opening import SteadyOpening
@@ -16,6 +15,7 @@ from simulator.engine.riders import RiderQueue
 from simulator.engine.rides import RideStarter
 from simulator.engine.shifts import Shifts
 from simulator.engine.ticks import Actor, Process, Ticks
+from simulator.engine.window_runner import WindowRunner
 from simulator.world.behaviours import build_behaviours
 from simulator.world.day import Day
 
@@ -86,7 +86,7 @@ class Simulation:
             fleet,
             Shifts(day, fleet, behaviours.attendance, log),
             queue,
-            Dispatcher(
+            WindowRunner(
                 day, platform, behaviours.choice, ride_starter, fleet, queue, log, with_bounds, snapshot_windows
             ),
             Repositioning(day, platform, fleet, queue, log),

@@ -14,7 +14,7 @@ from pricing.matching import best_profits
 from pricing.policies import Continuation, Outcome, Window
 from pricing.policies.riders_and_taxis import Taxis
 from simulator.acceptance.willingness import Willingness
-from simulator.behaviour.choice import NO_CHOICE, build_choice_model
+from simulator.behaviour.choice import NO_CHOICE
 from simulator.city.placement import draw_positions
 from simulator.engine.event_log import EventLog
 from simulator.engine.guards import GuardedDispatch, GuardedPolicy, GuardedRepositioning
@@ -34,7 +34,8 @@ class SnapshotPlan:
 
     Attributes:
         every_seconds: The time from one snapshot to the next.
-        draws: How many times the riders' answers are drawn. With 0, a learning policy is scored on its one outcome.
+        draws: How many times the riders' answers are drawn. With 0, only a policy that learns is scored, and only on
+            the day's own acceptance draws.
         within_fleet: Whether to thin the taxis when more trips are under way than the scenario has taxis.
     """
 
@@ -122,13 +123,13 @@ class _SnapshotScorer:
         levers = Levers(policy, GuardedDispatch(ProfitDispatch(), "profit"), GuardedRepositioning(Stay(), "stay"))
         self._day = day
         self._platform = Platform(day, levers)
-        self._choice_model = build_choice_model(day.world.scenario, day.world.willingness)
+        self._choice_model = day.world.choice_model
         self._draw_count = draw_count
         self._with_bounds = with_bounds
         self._rng = day.seeds.rng(Stream.SNAPSHOTS)
 
     def score(self, index: int, snapshot: Snapshot) -> SnapshotScore:
-        window = self._open_window(index, snapshot)
+        window = self._build_window(index, snapshot)
         began = time.perf_counter()
         quote = self._platform.quote(window)
         pricing_seconds = time.perf_counter() - began
@@ -152,12 +153,12 @@ class _SnapshotScorer:
             pricing_seconds=pricing_seconds,
         )
 
-    def _open_window(self, index: int, snapshot: Snapshot) -> Window:
+    def _build_window(self, index: int, snapshot: Snapshot) -> Window:
         closes = snapshot.opens + self._day.world.timeline.window_seconds
         requests = self._day.trips.between(snapshot.opens, closes)
         riders = self._day.riders.take(np.arange(requests.start, requests.stop))
         nobody = riders.take(np.zeros(0, np.int64))
-        window = self._platform.open_window(
+        window = self._platform.build_window(
             index, closes, snapshot.taxis, riders, nobody, np.zeros(0), believed=snapshot.believed
         )
         return replace(window, is_snapshot=True)
@@ -170,7 +171,7 @@ class _SnapshotScorer:
         payment = self._platform.payment
         accepted = self._find_accepted(quote, self._rng.random((self._draw_count, len(window.riders))))
         # Every rider who accepts is first charged as stranded, and serving the rider wins that charge back.
-        edges = window.edges(Continuation(after_trip=payment.stranding_cost(1)))
+        edges = window.edges(Continuation(after_trip=payment.abandonment_cost))
         matching_values = best_profits(edges, np.ones(len(window.taxis)), quote.offer.prices, accepted)
         return payment.kept_share * matching_values - payment.stranding_cost(accepted.sum(axis=1))
 
@@ -185,10 +186,10 @@ class _SnapshotScorer:
         rides = propose_direct_rides(dispatch_window, rider_rows, taxi_rows)
 
         served_rows = accepted_rows[rider_rows]
-        money = payment.settle_rides(prices[served_rows], riders.driver_pay[served_rows], 0.0, rides.added_seconds)
+        money = payment.settle_rides(prices[served_rows], riders.trip_pay[served_rows], 0.0, rides.added_seconds)
         is_served = np.zeros(len(riders), bool)
         is_served[served_rows] = True
-        profits = 0.0 - payment.stranding_cost(accepted)
+        profits = np.where(accepted, -payment.abandonment_cost, 0.0)
         profits[served_rows] = money.profit
         return Outcome(
             time_seconds=window.time_seconds,

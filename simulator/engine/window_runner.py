@@ -29,7 +29,7 @@ class MatchResult(NamedTuple):
 
 
 @dataclass
-class Dispatcher:
+class WindowRunner:
     """The process that brings the platform, the riders and the taxis together as each window closes."""
 
     day: Day
@@ -45,13 +45,13 @@ class Dispatcher:
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
             yield ticks.wait_for(Phase.DISPATCH)
-            window = self._open_window(ticks.window_index, env.now)
+            window = self._build_window(ticks.window_index, env.now)
 
             began = time.perf_counter()
             offer = self._quote(window)
             accepted = self._choose(window, offer)
             rides, unmatched = self._match(window, accepted)
-            solver_seconds = time.perf_counter() - began
+            decision_seconds = time.perf_counter() - began
 
             started = self.ride_starter.start_rides(rides, self.queue.price[rides.request])
             gave_up = self.queue.wait_or_give_up(unmatched, env.now + window.window_seconds)
@@ -61,11 +61,11 @@ class Dispatcher:
             if self.platform.levers.learns:
                 never_matched = np.append(gave_up, self.queue.new[~accepted])
                 self.platform.levers.learn(self._build_outcome(window, rides, started, never_matched), window)
-            self._log_window(window, gave_up, solver_seconds)
+            self._log_window(window, gave_up, decision_seconds)
 
-    def _open_window(self, index: int, now: float) -> Window:
+    def _build_window(self, index: int, now: float) -> Window:
         queue = self.queue
-        return self.platform.open_window(
+        return self.platform.build_window(
             index,
             now,
             taxis=self.fleet.find_available_taxis(now),
@@ -80,8 +80,8 @@ class Dispatcher:
         queue = self.queue
         queue.price[queue.new] = offer.prices
         queue.quoted_wait_seconds[queue.new] = offer.riders.quoted_wait_seconds
-        queue.quoted_in[queue.new] = window.index
-        queue.quoted_as[queue.new] = policy_rows
+        queue.quote_window[queue.new] = window.index
+        queue.policy_row[queue.new] = policy_rows
         return offer
 
     def _choose(self, window: Window, offer: Offer) -> np.ndarray:
@@ -133,19 +133,19 @@ class Dispatcher:
             accepted=queue.accepted[requests],
             served=is_served,
             profits=profits - self.platform.payment.stranding_cost(is_stranded),
-            quoted_in=queue.quoted_in[requests],
-            quoted_as=queue.quoted_as[requests],
+            quoted_in=queue.quote_window[requests],
+            quoted_as=queue.policy_row[requests],
             dispatched_taxis=rides.taxi.copy(),
         )
 
-    def _log_window(self, window: Window, gave_up: np.ndarray, solver_seconds: float) -> None:
+    def _log_window(self, window: Window, gave_up: np.ndarray, decision_seconds: float) -> None:
         closed = ClosedWindow(
             time=window.time_seconds,
             idle_taxis=len(window.taxis),
             gave_up=gave_up,
             waiting=self.queue.waiting,
             fluid_bound=window.kept_share * window.solution.bound if self.with_bounds else np.nan,
-            solver_seconds=solver_seconds,
+            solver_seconds=decision_seconds,
             believed=self.platform.belief.willingness,
             taxis=window.taxis if window.index in self.snapshot_windows else None,
         )

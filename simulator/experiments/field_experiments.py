@@ -141,7 +141,9 @@ def _run_and_estimate(day: Day, contenders: list[Contender], design: Design, ass
         policies = [contender.build_lever("policy") for contender in contenders]
         levers = contenders[0].build_levers(policy=mixed_class(policies, assignment))
         accounts = Accounts(Ledger(day, simulate(day, levers)))
-    return _estimate_effect(assignment.arm_by_request[day.scored], assignment.is_counted[day.scored], accounts.profits)
+    return _estimate_effect(
+        assignment.arm_by_request[day.scored], assignment.is_counted[day.scored], accounts.profit_by_request
+    )
 
 
 def _estimate_effect(arm_by_request: np.ndarray, is_counted: np.ndarray, profits: np.ndarray) -> float | None:

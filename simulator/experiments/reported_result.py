@@ -9,7 +9,7 @@ from typing import Any
 
 from simulator.analysis.run_set import RunSet
 from simulator.files.storage import write_text
-from simulator.report.notebook import Frame
+from simulator.report.notebook import HtmlFrame
 from simulator.results.animation import Animation
 
 NOTEBOOK_DOTS_PER_INCH = 110
@@ -30,13 +30,13 @@ class ReportedResult:
         """The earlier name of `run_sets`, which keeps working."""
         return self.run_sets
 
-    def explore(self, height: int = 900) -> Frame:
+    def explore(self, height: int = 900) -> HtmlFrame:
         """Return the whole report, for a notebook to display.
 
         Args:
             height: The height of the report's frame, in pixels.
         """
-        return Frame(self._build_page(), height)
+        return HtmlFrame(self._build_page(), height)
 
     def _repr_html_(self) -> str:
         """Return the short form that a notebook shows: the summary, and a picture of the profit."""

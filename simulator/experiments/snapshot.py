@@ -55,7 +55,7 @@ def snapshot(
     if not 1 <= draws <= MAX_DRAWS:
         raise InputError(f"--draws must be from 1 to {MAX_DRAWS:,}, not {draws}.")
     if not 1 <= every_seconds < np.inf:
-        raise InputError(f"--every-seconds must be at least 1, not {every_seconds:g}.")
+        raise InputError(f"--every-seconds must be a finite number of at least 1, not {every_seconds:g}.")
     if out is not None:
         check_new_folder(Path(out))
 
@@ -67,7 +67,7 @@ def snapshot(
     for policy in policy_plugins:
         progress("Scoring policies", len(rows), len(policy_plugins))
         with threadpool_limits(1):
-            row = score_on_snapshots(world, Contender.of(policy), plan)
+            row = build_snapshot_row(world, Contender.of(policy), plan)
         rows.append(row | {"demand": world.source["source"]})
     progress("Scoring policies", len(rows), len(policy_plugins))
 
@@ -83,7 +83,7 @@ def snapshot(
     return table
 
 
-def score_on_snapshots(world: World, contender: Contender, plan: SnapshotPlan) -> dict[str, Any]:
+def build_snapshot_row(world: World, contender: Contender, plan: SnapshotPlan) -> dict[str, Any]:
     """Train the contender if it needs that, and return its means over the day's snapshots as the row of a table."""
     contender = load_or_train(contender, world, plan)
     day = Day.draw(world, Seeds(world.scenario.seed))

@@ -9,7 +9,7 @@ from simulator.errors import InputError
 from simulator.experiments.run_result import RunResult
 from simulator.experiments.saved_results import load_results
 from simulator.files.storage import check_new_file, write_text
-from simulator.report.notebook import Frame
+from simulator.report.notebook import HtmlFrame
 from simulator.report.page import report_page
 
 MAX_WATCHED_RUNS = 4
@@ -18,7 +18,9 @@ FRAME_HEIGHT_PIXELS = 1100
 RunSource = str | Path | RunResult
 
 
-def watch(runs: Iterable[str | Path | RunResult], out: str | Path | None = None, *, overwrite: bool = False) -> Frame:
+def watch(
+    runs: Iterable[str | Path | RunResult], out: str | Path | None = None, *, overwrite: bool = False
+) -> HtmlFrame:
     """Put the animations of runs of the same day side by side.
 
     Args:
@@ -43,7 +45,7 @@ def watch(runs: Iterable[str | Path | RunResult], out: str | Path | None = None,
     page = report_page([_merge_runs(run_by_name)], first_run.summary, animations)
     if out is not None:
         write_text(Path(out), page)
-    return Frame(page, FRAME_HEIGHT_PIXELS)
+    return HtmlFrame(page, FRAME_HEIGHT_PIXELS)
 
 
 def _load_and_name_runs(sources: list[RunSource]) -> dict[str, RunResult]:

@@ -100,9 +100,13 @@ class OwnDispatch:
     def match(self, window: DispatchWindow) -> Pairs:
         """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = window.continuation_of_policy(window)
-        if window.payment.pays_drivers and (window.duty_to_serve or continuation is NO_CONTINUATION):
+        follows_continuation = continuation is not NO_CONTINUATION and not window.duty_to_serve
+        if self._serves_everyone(window.payment.pays_drivers, follows_continuation):
             return window.pairs(match_longest_waiting(window))
         return window.best_pairs(continuation)
+
+    def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
+        return pays_drivers and not follows_continuation
 
 
 class ProfitDispatch:
@@ -119,6 +123,9 @@ class NearestDispatch:
     def match(self, window: DispatchWindow) -> Pairs:
         """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         return window.pairs(_match_most_riders(window, priority_seconds=np.zeros(len(window.waiting))))
+
+    def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
+        return True
 
 
 class ValueDispatch:

@@ -6,14 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from pricing.policies import Window
-from simulator.operations.dispatch import (
-    Dispatch,
-    DispatchWindow,
-    NearestDispatch,
-    OwnDispatch,
-    Pairs,
-    match_longest_waiting,
-)
+from simulator.operations.dispatch import Dispatch, DispatchWindow, Pairs, match_longest_waiting
 
 
 class Duty(Protocol):
@@ -42,17 +35,17 @@ class NoDuty:
         return rider_rows, taxi_rows
 
     def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
-        """Two of the built-in rules take on that duty themselves. Of a user's own rule, nothing is known."""
-        honours_quotes = isinstance(rule, OwnDispatch) and pays_drivers and not policy_has_continuation
-        return honours_quotes or isinstance(rule, NearestDispatch)
+        """A rule may take on that duty itself, and says so with a method. Of a rule without it, nothing is known."""
+        serves_everyone = getattr(rule, "_serves_everyone", None)
+        return serves_everyone is not None and serves_everyone(pays_drivers, policy_has_continuation)
 
 
 class RefuseLosses(NoDuty):
     """A rider gets no offer if the platform's part of the price does not cover what the trip costs the platform."""
 
     def adjust_prices(self, window: Window, prices: np.ndarray) -> np.ndarray:
-        is_loss = window.kept_share * prices < window.serving_costs(window.riders, pickup_seconds=0.0)
-        return np.where(is_loss, np.inf, prices)
+        margins = window.payment.margins(prices, window.serving_costs(window.riders, pickup_seconds=0.0))
+        return np.where(margins < 0, np.inf, prices)
 
     def serves_at_a_loss(self, rule: Dispatch, pays_drivers: bool, policy_has_continuation: bool) -> bool:
         return False
@@ -86,4 +79,8 @@ class ServeEveryone:
 
 
 # By the value of the scenario's `duty_to_serve`.
-DUTIES: dict[bool | None, Duty] = {None: NoDuty(), False: RefuseLosses(), True: ServeEveryone()}
+DUTIES: dict[bool | None, Duty] = {
+    None: NoDuty(),  # the key is not set
+    False: RefuseLosses(),  # the platform has no duty, and it uses that freedom
+    True: ServeEveryone(),
+}

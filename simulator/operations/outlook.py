@@ -94,8 +94,8 @@ class Outlook:
     @property
     def ride_profit(self) -> np.ndarray:
         """By zone, the platform's profit from a usual ride from there at the `price_level`, without the pickup."""
-        revenue = self.payment.kept_share * self.price_level * self._mean_by_origin(self.trip_fares)
-        return revenue - self.payment.serving_costs(self.fixed_ride_pay, self.ride_seconds)
+        prices = self.price_level * self._mean_by_origin(self.trip_fares)
+        return self.payment.margins(prices, self.payment.serving_costs(self.fixed_ride_pay, self.ride_seconds))
 
     def _mean_by_origin(self, by_origin_and_destination: np.ndarray) -> np.ndarray:
         return np.einsum("od,od->o", self.destination_shares, by_origin_and_destination)

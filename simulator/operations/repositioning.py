@@ -1,7 +1,7 @@
 """Repositioning rules, which decide where idle taxis go.
 
 The two planning rules share one method. They project each zone's taxis over the coming hour (`projection.py`), and
-solve a flow from spare taxis to shortfalls (`transfers.py`). They differ in what a move is worth. Their constants were
+solve a flow from spare taxis to shortages (`transfers.py`). They differ in what a move is worth. Their constants were
 set by trials.
 """
 
@@ -46,13 +46,13 @@ class _PlanningRule:
 
 
 class TowardDemand(_PlanningRule):
-    """Aims at service. It fills as many shortfalls as it can with the least driving, as if every rider accepted."""
+    """Aims at service. It fills as many shortages as it can with the least driving, as if every rider accepted."""
 
-    _DEVIATIONS = (1.0, 2.0)  # covered by the firm need, and by the safety margin
+    _DEVIATIONS = (1.0, 2.0)  # covered by the basic need, and by the safety stock
     _IDLE_SECONDS_BEFORE_MOVING = 120.0
     # This rule measures gains in seconds of driving.
-    _FIRM_NEED_WORTH_SECONDS = 20_000.0
-    _MARGIN_WORTH_SECONDS = 5000.0
+    _BASIC_NEED_WORTH_SECONDS = 20_000.0
+    _STOCK_WORTH_SECONDS = 5000.0
     _LATENESS_WEIGHT = 3.0  # a second of arriving late counts as much as this many seconds of driving
 
     def moves(self, outlook: Outlook) -> Moves:
@@ -66,12 +66,12 @@ class TowardDemand(_PlanningRule):
         return outlook.taxis.id[_pick_longest_idle(outlook, movable, origins[by_origin])], targets[by_origin]
 
     def _gains_in_seconds(self, transfers: Transfers, projection: Projection) -> np.ndarray:
-        """A firm need is worth more than a margin. It is worth up to twice as much again in an isolated zone."""
+        """A basic need is worth more than a safety stock. It counts up to twice as much in an isolated zone."""
         missing = transfers.missing
-        firm_worth = self._FIRM_NEED_WORTH_SECONDS * (1 + projection.isolation[missing.step, missing.zone])
-        gains = np.where(missing.is_margin, self._MARGIN_WORTH_SECONDS, firm_worth) - transfers.drive_seconds
+        basic_worth = self._BASIC_NEED_WORTH_SECONDS * (1 + projection.isolation[missing.step, missing.zone])
+        gains = np.where(missing.is_stock, self._STOCK_WORTH_SECONDS, basic_worth) - transfers.drive_seconds
         gains -= self._LATENESS_WEIGHT * np.maximum(transfers.late_seconds, 0)
-        gains -= self._MARGIN_WORTH_SECONDS * transfers.spare.is_margin[:, None]
+        gains -= self._STOCK_WORTH_SECONDS * transfers.spare.is_stock[:, None]
         return gains
 
 
@@ -87,8 +87,8 @@ class _PlanSettings(NamedTuple):
 class ProfitPlan(_PlanningRule):
     """Aims at profit. It moves a taxi only if the ride that it expects pays for the drive."""
 
-    _DEVIATIONS = (0.5, 2.5)  # covered by the firm need, and by the safety margin
-    _MARGIN_WORTH_SHARE = 0.3  # a taxi that is held for safety is worth this share of one that is needed
+    _DEVIATIONS = (0.5, 2.5)  # covered by the basic need, and by the safety stock
+    _STOCK_WORTH_SHARE = 0.3  # a taxi that is held for safety is worth this share of one that is needed
     _TIGHT_IDLE_SHARE = 0.15
     _AMPLE_IDLE_SHARE = 0.3
 
@@ -125,12 +125,12 @@ class ProfitPlan(_PlanningRule):
         spare = transfers.spare
         missing = transfers.missing
         taxi_worth = _worth_of_one_more_taxi(outlook, projection)
-        worth_on_time = taxi_worth[missing.zone] * np.where(missing.is_margin, self._MARGIN_WORTH_SHARE, 1.0)
+        worth_on_time = taxi_worth[missing.zone] * np.where(missing.is_stock, self._STOCK_WORTH_SHARE, 1.0)
         share_left = np.clip(1 - settings.worth_lost_per_hour_late * transfers.late_seconds / HOUR_SECONDS, 0, 1)
         gains = worth_on_time * share_left
         # A move must pay for its drive even where the driver bears the cost, because drivers leave if it does not.
         gains -= outlook.payment.driving_cost(transfers.drive_seconds)
-        gains -= (self._MARGIN_WORTH_SHARE * taxi_worth[spare.zone] * spare.is_margin)[:, None]
+        gains -= (self._STOCK_WORTH_SHARE * taxi_worth[spare.zone] * spare.is_stock)[:, None]
         return gains
 
 
@@ -141,7 +141,7 @@ def _find_movable_rows(outlook: Outlook, idle_seconds: float) -> np.ndarray:
 
 def _worth_of_one_more_taxi(outlook: Outlook, projection: Projection) -> np.ndarray:
     """Return, by zone, the gain from serving a rider times the rough chance that the taxi gets one within an hour."""
-    gain = np.maximum(outlook.ride_profit + outlook.payment.stranding_cost(1), 0)
+    gain = np.maximum(outlook.ride_profit + outlook.payment.abandonment_cost, 0)
     chance = np.minimum(projection.requests[-1] / (projection.supply[0] + 1), 1.0)
     return gain * chance
 

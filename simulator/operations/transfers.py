@@ -1,6 +1,6 @@
-"""The spare taxis and the shortfalls of the coming hour, and the best flow of taxis between them.
+"""The spare taxis and the shortages of the coming hour, and the best flow of taxis between them.
 
-A zone's *firm need* covers its expected requests and a first number of standard deviations. Its *safety margin* is the
+A zone's *basic need* covers its expected requests and a first number of standard deviations. Its *safety stock* is the
 further taxis that would cover a second, larger number of standard deviations.
 """
 
@@ -14,25 +14,25 @@ from pricing.matching import best_matching
 from simulator.operations.outlook import ROUND_SECONDS, Outlook
 from simulator.operations.projection import STEP_ENDS_SECONDS, STEP_SECONDS, TINY, Projection
 
-SAFETY_STEPS = 3  # zones get a margin only if the whole fleet can afford it for this many steps
+SAFETY_STEPS = 3  # zones get a safety stock only if the whole fleet can afford it for this many steps
 EARLIEST_SECONDS = 2 * ROUND_SECONDS  # a move that would arrive earlier than this is left for a later round
 
 
 class TaxiCounts(NamedTuple):
     """Numbers of taxis that are spare, or missing. Each row is one zone at one step."""
 
-    is_margin: np.ndarray  # whether these taxis are held, or wanted, only as a safety margin
+    is_stock: np.ndarray  # whether these taxis are held, or wanted, only as a safety stock
     step: np.ndarray
     zone: np.ndarray
     taxis: np.ndarray
 
     @classmethod
-    def from_running_totals(cls, firm: np.ndarray, margin: np.ndarray) -> "TaxiCounts":
+    def from_running_totals(cls, basic: np.ndarray, stock: np.ndarray) -> "TaxiCounts":
         """Make a row wherever one of the two totals, which are by step and zone, has changed since the step before."""
-        counts = np.array([firm, margin])
+        counts = np.array([basic, stock])
         counts[:, 1:] -= counts[:, :-1].copy()
-        is_margin, step, zone = np.unravel_index(np.flatnonzero(counts != 0), counts.shape)
-        return cls(is_margin=is_margin > 0, step=step, zone=zone, taxis=counts[is_margin, step, zone])
+        is_stock, step, zone = np.unravel_index(np.flatnonzero(counts != 0), counts.shape)
+        return cls(is_stock=is_stock > 0, step=step, zone=zone, taxis=counts[is_stock, step, zone])
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Transfers:
         spare: Where and when taxis can be spared.
         missing: Where and when taxis are missing.
         drive_seconds: How long each move takes.
-        late_seconds: How long after the middle of the shortfall's step the taxi arrives. It is negative if early.
+        late_seconds: How long after the middle of the shortage's step the taxi arrives. It is negative if early.
     """
 
     spare: TaxiCounts
@@ -79,26 +79,26 @@ def find_transfers(
         outlook: The fleet and the forecast.
         projection: Each zone's balance over the coming hour.
         movable: The rows of `outlook.taxis` that may be moved now.
-        deviations: The numbers of standard deviations that the firm need and the safety margin cover.
-        whole_hour: If False, only taxis that are idle now count as spare, and a shortfall counts only if it falls
+        deviations: The numbers of standard deviations that the basic need and the safety stock cover.
+        whole_hour: If False, only taxis that are idle now count as spare, and a shortage counts only if it falls
             within its zone's lead time.
     """
     balance = projection.balance
-    firm_deviations, margin_deviations = deviations
-    after_firm_need = _subtract_deviations(projection, firm_deviations)
-    after_margin = _subtract_deviations(projection, margin_deviations)
+    basic_deviations, stock_deviations = deviations
+    after_basic_need = _subtract_deviations(projection, basic_deviations)
+    after_stock = _subtract_deviations(projection, stock_deviations)
 
     is_counted = whole_hour | (np.arange(len(balance))[:, None] <= projection.lead_steps)
-    firm_shortfall = _running_peak(-after_firm_need * is_counted)
-    whole_shortfall = _running_peak(-after_margin * is_counted)
-    missing = TaxiCounts.from_running_totals(firm_shortfall, _running_peak(whole_shortfall - firm_shortfall))
+    basic_shortage = _running_peak(-after_basic_need * is_counted)
+    whole_shortage = _running_peak(-after_stock * is_counted)
+    missing = TaxiCounts.from_running_totals(basic_shortage, _running_peak(whole_shortage - basic_shortage))
 
     idle_counts = np.bincount(outlook.taxis.zone[movable], minlength=balance.shape[1])
     steps = slice(None) if whole_hour else slice(1)
-    freely_spare = _count_spare(after_margin, idle_counts)[steps]
-    spare_with_margin = _count_spare(after_firm_need, idle_counts)[steps]
-    held_as_margin = np.broadcast_to((spare_with_margin - freely_spare)[0], freely_spare.shape)
-    spare = TaxiCounts.from_running_totals(freely_spare, held_as_margin)
+    freely_spare = _count_spare(after_stock, idle_counts)[steps]
+    spare_with_stock = _count_spare(after_basic_need, idle_counts)[steps]
+    held_as_stock = np.broadcast_to((spare_with_stock - freely_spare)[0], freely_spare.shape)
+    spare = TaxiCounts.from_running_totals(freely_spare, held_as_stock)
 
     drive_seconds = outlook.travel_seconds[spare.zone].take(missing.zone, axis=1)
     late_seconds = drive_seconds + (STEP_SECONDS * spare.step)[:, None]

@@ -13,7 +13,7 @@ REFRESH_SECONDS = 0.2
 
 
 @dataclass(frozen=True, repr=False)
-class Frame:
+class HtmlFrame:
     """A whole HTML page, which a notebook shows in an iframe, apart from the notebook's own styles and scripts.
 
     Attributes:

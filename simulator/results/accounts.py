@@ -1,6 +1,7 @@
 """Who gained what from a run, and the run's totals.
 
-The money of each job was split by the payment rules when it was booked. The accounts only add it up.
+The money of each job was split by the payment rules when it was booked. The accounts add it up, and
+subtract the cost of the riders who were stranded.
 """
 
 from dataclasses import dataclass
@@ -103,27 +104,27 @@ class Accounts:
         return self.payment.stranding_cost(self.is_stranded)
 
     @cached_property
-    def profits(self) -> np.ndarray:
+    def profit_by_request(self) -> np.ndarray:
         """The platform's profit from each request. Repositioning belongs to no request, and is left out."""
         return self.by_request(self.ledger.rides.profit, self.ledger.cancellations.profit) - self.stranding_cost
 
     @property
     def profit(self) -> float:
         """The platform's profit from the whole run."""
-        return float(self.profits.sum() + self.ledger.moves.profit.sum())
+        return float(self.profit_by_request.sum() + self.ledger.moves.profit.sum())
 
     @cached_property
     def rider_surplus(self) -> np.ndarray:
         """What the ride was worth to the rider, less its price, fees and wait. A stranded rider has only the wait.
 
-        The acceptance curve gives the most that a rider would pay on top of the usual tip, tolls and taxes. Those
-        amounts are so part of both the ride's worth and its cost, and they cancel out here.
+        The choice model gives the most that a rider would pay on top of the usual tip, tolls and taxes. Those
+        amounts are therefore part of both the ride's worth and its cost, and they cancel out here.
         """
         ledger = self.ledger
-        willingness = ledger.world.willingness
+        world = ledger.world
         served = ledger.rides.request
-        worth = willingness.highest_payment(ledger.day.riders.take(served), ledger.day.acceptance_draw[served])
-        waiting_cost = willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
+        worth = world.choice_model.highest_payment(ledger.day.riders.take(served), ledger.day.acceptance_draw[served])
+        waiting_cost = world.willingness.cost_of_wait(np.nan_to_num(self.waited_until - ledger.trips.requested_at))
         return self.by_request(worth) - self.revenue - self.fees - waiting_cost
 
     @cached_property
@@ -135,11 +136,11 @@ class Accounts:
         seconds_left = timeline.end - np.clip(changes.time, timeline.start, timeline.end)
         return np.bincount(changes.taxi, changes.sign * seconds_left, len(self.ledger.day.roster)) / HOUR_SECONDS
 
-    def reservation_pay(self, edges: np.ndarray) -> np.ndarray:
-        """Return the least that the drivers at work would have accepted for their time, between each two edges."""
+    def reservation_pay(self, times: np.ndarray) -> np.ndarray:
+        """Return the least that the drivers at work would have accepted for their time, from each time to the next."""
         changes = self.ledger.all_shift_changes
         wage_changes = changes.sign * self.ledger.day.reservation_wages[changes.taxi]
-        return np.diff(time_since(edges, changes.time, wage_changes)) / HOUR_SECONDS
+        return np.diff(time_since(times, changes.time, wage_changes)) / HOUR_SECONDS
 
     def totals(self) -> dict[str, Any]:
         """Return the figures of the run's summary. A mean over nobody is None."""
@@ -210,7 +211,7 @@ class Accounts:
         }
 
     def _welfare_totals(self) -> dict[str, Any]:
-        """Welfare is profit plus three other parts. Money that only changes hands so leaves it unchanged."""
+        """Welfare is profit plus three other parts. A payment from one party to another does not change it."""
         timeline = self.ledger.world.timeline
         earnings = float(self.earnings.sum() + self.ledger.moves.earnings.sum())
         reservation_pay = float(self.reservation_pay(np.array([timeline.start, timeline.end]))[0])
@@ -226,7 +227,7 @@ class Accounts:
         }
 
     def _loss_totals(self) -> dict[str, Any]:
-        losses = -self.profits[self.is_served & (self.profits < 0)]
+        losses = -self.profit_by_request[self.is_served & (self.profit_by_request < 0)]
         return {"rides_at_a_loss": len(losses), "loss_on_rides": float(losses.sum())}
 
     def _paid_if_served(self, amounts_by_request_id: np.ndarray) -> np.ndarray:

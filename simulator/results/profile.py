@@ -126,7 +126,7 @@ def _sum_welfare_by_interval(accounts: Accounts, edges: np.ndarray) -> dict[str,
     def sum_over_moves(amounts: np.ndarray) -> np.ndarray:
         return sums_between(edges, ledger.middle_of_window(ledger.moves.sent_at), amounts)
 
-    profit = sum_over_requests(accounts.profits) + sum_over_moves(ledger.moves.profit)
+    profit = sum_over_requests(accounts.profit_by_request) + sum_over_moves(ledger.moves.profit)
     earnings = sum_over_requests(accounts.earnings) + sum_over_moves(ledger.moves.earnings)
     other_parts = {
         "rider_surplus": sum_over_requests(accounts.rider_surplus),
@@ -193,7 +193,7 @@ def _sum_by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
         "stranded": accounts.is_stranded,
         "rider_surplus": accounts.rider_surplus,
         "driver_earnings": accounts.payment.earnings_kept_by_drivers(accounts.earnings),
-        "profit": accounts.profits,
+        "profit": accounts.profit_by_request,
         "public_revenue": accounts.public_revenue,
     }
     region_of_request = region_of_zone[ledger.trips.origin_zone]

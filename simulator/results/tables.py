@@ -92,7 +92,7 @@ def window_table(accounts: Accounts) -> pd.DataFrame:
             "revenue": sum_over_requests(accounts.revenue),
             "cost": sum_over_requests(accounts.driving_cost) + repositioning_cost,
             "repositioning_cost": repositioning_cost,
-            "profit": sum_over_requests(accounts.profits) + sum_over_moves(ledger.moves.profit),
+            "profit": sum_over_requests(accounts.profit_by_request) + sum_over_moves(ledger.moves.profit),
             "cancelled": count_by_window(ledger.cancellations.sent_at),
             "driver_pay": sum_over_requests(accounts.driver_pay),
             "abandonment_cost": sum_over_requests(accounts.stranding_cost),

@@ -42,6 +42,8 @@ class _SchemaGenerator(GenerateJsonSchema):
         section_schema = super().model_schema(schema)
         descriptions = _read_descriptions(section_class)
         for key, key_schema in section_schema["properties"].items():
+            if key not in descriptions:
+                raise LookupError(f"Describe `{key}` under Attributes in the docstring of {section_class.__name__}.")
             key_schema["description"] = descriptions[key]
             _translate_bounds(key_schema)
             _tidy_default(key, key_schema)

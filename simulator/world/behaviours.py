@@ -16,7 +16,7 @@ from simulator.behaviour.cancellations import (
     NeverDeclines,
     RiderCancellations,
 )
-from simulator.behaviour.choice import ChoiceModel, build_choice_model
+from simulator.behaviour.choice import ChoiceModel
 from simulator.operations.wait_estimates import NearestTaxiEstimate, NoWaitEstimate, WaitEstimate
 from simulator.world.day import Day
 from simulator.world.seeds import Stream
@@ -44,7 +44,7 @@ def build_behaviours(day: Day) -> Behaviours:
         reservation_wage = ReservationWage(day.reservation_wages, median_wage, world.timeline.opens)
         attendance.append(reservation_wage)
     return Behaviours(
-        choice=build_choice_model(world.scenario, world.willingness),
+        choice=world.choice_model,
         cancellations=_build_cancellations(day),
         declines=_build_declines(day),
         attendance=attendance,

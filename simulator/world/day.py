@@ -136,7 +136,7 @@ class Day:
         return reservation_wages(median, self.seeds.rng(Stream.WAGES).standard_normal(len(self.roster)))
 
     def _itemised_column(self, name: str, otherwise: float) -> np.ndarray:
-        """Return an amount that lies beside the fare. Such amounts are told apart only where drivers are paid."""
+        """Return the tips, tolls or recorded pay. They are separate from the fare only when drivers are paid."""
         if self.world.payment.pays_drivers and isinstance(self.trips, ItemisedTrips):
             return getattr(self.trips, name)
         return np.broadcast_to(otherwise, len(self.trips))

@@ -10,6 +10,7 @@ from pricing.policies.payment import PaymentRules
 from pricing.policies.riders_and_taxis import Riders
 from pricing.space import Space, StraightLines
 from simulator.acceptance.willingness import Segments, Willingness
+from simulator.behaviour.choice import ChoiceModel, build_choice_model
 from simulator.behaviour.payment import build_payment_rules
 from simulator.city.city import City
 from simulator.city.placement import Placement
@@ -171,6 +172,11 @@ class World:
     def willingness(self) -> Willingness:
         """What riders are truly willing to pay. No plug-in may see it."""
         return self._build_willingness(self.scenario.acceptance, "acceptance")
+
+    @cached_property
+    def choice_model(self) -> ChoiceModel:
+        """What riders really do with their offers."""
+        return build_choice_model(self.scenario, self.willingness)
 
     @cached_property
     def initial_belief(self) -> Willingness:

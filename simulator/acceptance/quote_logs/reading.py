@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from simulator.acceptance.quote_logs.amounts import AmountReader
 from simulator.acceptance.quote_logs.answers import MAX_LISTED_SPELLINGS, interpret_spellings, read_spellings
-from simulator.acceptance.quote_logs.references import check_found_reference, check_multipliers, suggest_multipliers
+from simulator.acceptance.quote_logs.references import check_guessed_reference, check_multipliers, suggest_multipliers
 from simulator.acceptance.quote_logs.source import QuoteSource, describe_roles, open_quotes
 from simulator.demand.records.cleaning import MALFORMED_ROW
 from simulator.demand.records.counts import WARNING_SHARE
@@ -197,7 +197,7 @@ def _check_guessed_reference(source: QuoteSource, rows: _Rows, keep: np.ndarray)
     prices = rows.prices[keep]
     references = rows.references[keep]
     if "reference" in source.columns:
-        check_found_reference(source, prices, references)
+        check_guessed_reference(source, prices, references)
     elif source.constant_reference is not None:
         check_multipliers(source, prices / references)
 

@@ -13,11 +13,12 @@ TLC_SERVICES = ("yellow", "green", "fhvhv")
 CHICAGO_TAXI = "Chicago taxi"
 CHICAGO_RIDE_HAIL = "Chicago ride-hail"
 CHICAGO_SERVICES = (CHICAGO_TAXI, CHICAGO_RIDE_HAIL)
-MAPPED = "mapped"  # the service of any table that is read by a scenario's `columns`
+MAPPED = "mapped"  # the service of any table whose columns the user names, in a scenario's `columns`
 SERVICES = (*TLC_SERVICES, *CHICAGO_SERVICES, MAPPED)
 
+# The "green" roles are for a file that holds both yellow and green trips, with separate columns for their times.
 TIME_ROLES = ("request", "pickup", "dropoff", "green_pickup", "green_dropoff")
-# If a table has a date and a time apart, the date's column takes the role above, and the time's column takes this one.
+# If the date and the time are in two columns, the date has the role "pickup", and the time has "pickup_time_of_day".
 TIME_OF_DAY_ROLES = {role: f"{role}_time_of_day" for role in ("request", "pickup", "dropoff")}
 MONEY_ROLES = ("total", "meter", "tips", "driver_pay")
 ZONE_ROLES = ("origin", "destination")
@@ -31,17 +32,17 @@ class TripLayout:
     Attributes:
         service: One of `SERVICES`.
         positions: For each role that is read, the position of its column in the file.
-        spare_roles: The roles that only check or mend the others. No value in them can have the file refused.
+        optional_roles: The roles in which a bad value counts as missing. Such a value never stops the reading.
         km_per_distance_unit: The size of the distance column's unit.
         seconds_per_duration_unit: The size of the duration column's unit.
         rounding_seconds: The step to which the publisher rounds times. It is 0 for exact times, and None if it has to
             be found from the times themselves.
-        usual_date_order: The publisher's date order, for a file in which no date settles it.
+        usual_date_order: The publisher's date order, for a file whose dates could be day-first or month-first.
     """
 
     service: str
     positions: dict[str, int]
-    spare_roles: set[str]
+    optional_roles: set[str]
     km_per_distance_unit: float = KM_PER_MILE
     seconds_per_duration_unit: float = 1.0
     rounding_seconds: int | None = 0

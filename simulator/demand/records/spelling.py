@@ -125,7 +125,7 @@ class FileSpelling:
     @cached_property
     def _number_roles(self) -> list[str]:
         """The roles whose columns are evidence of the decimal mark."""
-        excluded = (*TIME_ROLES, *TIME_OF_DAY_ROLES.values(), *ZONE_ROLES, "color", *self._layout.spare_roles)
+        excluded = (*TIME_ROLES, *TIME_OF_DAY_ROLES.values(), *ZONE_ROLES, "color", *self._layout.optional_roles)
         return [role for role in self._layout.positions if role not in excluded]
 
     @cached_property

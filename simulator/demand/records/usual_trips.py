@@ -21,7 +21,7 @@ POSSIBLE_MEDIAN_SPEEDS_KMH = (3.0, 130.0)
 POSSIBLE_MEDIAN_DETOURS = (0.02, 100.0)
 MIN_TRIPS_FOR_MEDIAN = 5
 MIN_TRIPS_FOR_DETOURS = 10
-MIN_CLEAR_LINE_KM = 1.0  # a guess at where faulty GPS fixes and rounded distances stop mattering
+MIN_RELIABLE_LINE_KM = 1.0  # a guess at where faulty GPS fixes and rounded distances stop mattering
 
 SHORT_DETOUR = 0.95  # below 1, since some tables give the straight line itself as the distance
 FAULTY_DETOUR = 0.55  # miles read as kilometres cannot make a trip this short, but a faulty odometer can

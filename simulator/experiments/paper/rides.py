@@ -13,7 +13,7 @@ from simulator.engine.snapshots import SnapshotPlan, score_snapshots
 from simulator.errors import InputError, NoTripsError
 from simulator.executors.executor import check_workers, run_all_jobs
 from simulator.experiments.paper.published import MARKET_SIZE_COLUMNS, MARKET_SIZES, RIDE_PROFITS
-from simulator.experiments.snapshot import score_on_snapshots
+from simulator.experiments.snapshot import build_snapshot_row
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
@@ -107,7 +107,7 @@ def _score_policies(worlds: Worlds, demand_kind: str, workers: int | None, progr
         scenario = load_scenario(world.scenario, {"acceptance": curve})
         for policy in PAPER_COLUMN_BY_POLICY:
             contender = Contender.of(load_plugin(policy))
-            job = partial(score_on_snapshots, replace(world, scenario=scenario), contender, SnapshotPlan())
+            job = partial(build_snapshot_row, replace(world, scenario=scenario), contender, SnapshotPlan())
             jobs[borough, curve, date, policy] = job
 
     rows = []

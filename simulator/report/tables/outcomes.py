@@ -85,7 +85,8 @@ def build_records_table(run_set: RunSet) -> Table | None:
     means = run_set.runs.groupby("policy", sort=False).mean(numeric_only=True)
     rows = []
     for label, values in [("the records", recorded), *means.iterrows()]:
-        cells = [wording.amount(unit, values[key]) for key, (_, unit) in columns.items()]
+        # If nobody was served, the runs have no waits.
+        cells = [wording.amount(unit, values.get(key)) for key, (_, unit) in columns.items()]
         rows.append([label, *cells])
     headings = ["", *(heading for heading, _ in columns.values())]
     note = "The take is fares less driver pay, over fares. It is 100% unless `drivers.pay` is set."
@@ -119,7 +120,7 @@ def build_regions_table(run_set: RunSet) -> Table:
 
     title = "Who gets what, by area" if is_alone else f"Who gains and who pays against {run_set.baseline}, by area"
     headings = ["Policy", "Area", *(heading for heading, _ in columns.values())]
-    note = "By pickup, before repositioning: riders' surplus, drivers' earnings, profit and any public revenue."
+    note = "Each ride counts in the area of its pickup. The cost of repositioning is left out."
     return Table(title, headings, rows, note)
 
 

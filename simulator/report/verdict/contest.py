@@ -3,7 +3,13 @@
 from simulator.analysis.metrics import LESS_IS_BETTER, METRICS
 from simulator.analysis.ranking import Ranking, stress_table
 from simulator.analysis.run_set import RunSet
-from simulator.report.verdict.phrases import format_evidence, format_gap, format_interval, format_margin, suggest_remedy
+from simulator.report.verdict.phrases import (
+    format_gap,
+    format_interval,
+    format_margin,
+    format_percent_and_interval,
+    suggest_next_step,
+)
 from simulator.report.wording import join_with_and
 
 # The verdict mentions a winner's drawback only if it affects at least this share of the riders.
@@ -25,7 +31,7 @@ def describe_contest(run_set: RunSet) -> str:
     if len(run_set.shared_replications(ranking.leader, rival)) < 2:
         return f"Cannot tell yet: {lead}, but one replication gives no interval."
     if ranking.unsettled:
-        return f"Cannot tell yet: {lead} ({format_interval(run_set, gap)}). {suggest_remedy(run_set)}"
+        return f"Cannot tell yet: {lead} ({format_interval(run_set, gap)}). {suggest_next_step(run_set)}"
     if ranking.equals:
         return f"{_describe_equality(run_set, ranking)}: {lead} ({format_interval(run_set, gap)})."
     return _describe_win(run_set, ranking)
@@ -80,7 +86,7 @@ def _describe_win(run_set: RunSet, ranking: Ranking) -> str:
     direction = "less" if METRICS[run_set.metric].sign == LESS_IS_BETTER else "more"
     lead = f"{verb} {format_gap(run_set, gap.mean)} {direction}"
     runner_up = f"{rival}, the next best" if len(ranking.rivals) > 1 else rival
-    evidence = format_evidence(run_set, gap, ranking.leader, rival)
+    evidence = format_percent_and_interval(run_set, gap, ranking.leader, rival)
     drawback = _mention_fewer_served(run_set, ranking) or _mention_more_stranded(run_set, ranking)
     return f"{winners}{_on_metric(run_set)}, {lead} than {runner_up} ({evidence}){drawback}."
 

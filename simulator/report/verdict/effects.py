@@ -11,7 +11,13 @@ from simulator.analysis.effects import SettingChange, group_contenders
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.ranking import Ranking
 from simulator.analysis.run_set import RunSet
-from simulator.report.verdict.phrases import format_evidence, format_gap, format_interval, format_margin, suggest_remedy
+from simulator.report.verdict.phrases import (
+    format_gap,
+    format_interval,
+    format_margin,
+    format_percent_and_interval,
+    suggest_next_step,
+)
 from simulator.report.wording import Wording, join_with_and
 
 MAX_EFFECTS_DESCRIBED = 3
@@ -31,7 +37,7 @@ def describe_effects(run_set: RunSet, changes: list[SettingChange]) -> str:
     if levers_vary:
         sentences.append(_describe_best_levers(run_set))
     if any(_rank_pair(run_set, change).unsettled for change in largest):
-        sentences.append(suggest_remedy(run_set))
+        sentences.append(suggest_next_step(run_set))
     return " ".join(filter(None, sentences))
 
 
@@ -72,7 +78,7 @@ def _describe_effect(run_set: RunSet, change: SettingChange, with_levers: bool) 
     else:
         verb = "lowers"
         gap = run_set.joint_interval(-gaps)
-    evidence = format_evidence(run_set, gap, change.after, change.before)
+    evidence = format_percent_and_interval(run_set, gap, change.after, change.before)
     return f"{subject} {verb} {metric} by {format_gap(run_set, gap.mean)} ({evidence})."
 
 

@@ -1,4 +1,4 @@
-"""The phrases that both kinds of verdict use. Every amount in them is a gap in the run set's metric."""
+"""The phrases that `contest.py` and `effects.py` share. A *gap* is the difference between two contenders."""
 
 from typing import Any
 
@@ -18,13 +18,13 @@ def format_interval(run_set: RunSet, gap: Interval) -> str:
     return f"{kind} {format_gap(run_set, gap.low)} to {format_gap(run_set, gap.high)}"
 
 
-def format_evidence(run_set: RunSet, gap: Interval, contender: str, baseline: str) -> str:
+def format_percent_and_interval(run_set: RunSet, gap: Interval, contender: str, baseline: str) -> str:
     """Return the gap as a share of the baseline's mean, and then its interval.
 
     The share is left out if the metric is itself a share, or if the baseline's mean is not positive.
     """
     interval = format_interval(run_set, gap)
-    baseline_mean = run_set.paired_totals(contender, baseline, run_set.metric)["other"].mean()
+    baseline_mean = run_set.paired_totals(contender, other=baseline, metric=run_set.metric)["other"].mean()
     if baseline_mean > 0 and METRICS[run_set.metric].unit != "share":
         return f"{gap.mean / baseline_mean:.1%}; {interval}"
     return interval
@@ -34,8 +34,9 @@ def format_margin(run_set: RunSet) -> str:
     return f"{100 * (run_set.margin or 0):g}%"
 
 
-def suggest_remedy(run_set: RunSet) -> str:
+def suggest_next_step(run_set: RunSet) -> str:
     """Return a sentence that tells the user how to settle a question that the intervals leave open."""
-    more_days = "Ask for a finer --precision" if run_set.first_stage else "Let --precision add replications"
-    margin = "a wider --margin" if run_set.margin else "a --margin"
-    return f"{more_days}, or give {margin} within which they are equal."
+    used_precision = bool(run_set.first_stage)
+    precision_flag = "a finer --precision" if used_precision else "--precision"
+    margin_flag = "a wider --margin" if run_set.margin else "--margin"
+    return f"Use {precision_flag} to run more days, or {margin_flag} to treat small differences as a tie."

@@ -34,6 +34,16 @@ def test_an_empty_drive_costs_the_owner_of_the_taxi(rules, profit):
     assert (money.driver_pay, money.profit, money.earnings) == pytest.approx((0, profit, -4))
 
 
+@pytest.mark.parametrize("rules", [OwnedFleet(cost_per_hour=18), PaidDrivers(cost_per_hour=8, driver_share=0.7)])
+def test_the_profit_that_the_solver_plans_for_is_the_one_that_is_booked(rules):
+    prices = np.array([0.0, 3.0, 20.0, 150.0])
+    seconds = np.array([60.0, 1800.0, 600.0, 4000.0])
+    trip_pay = 2.0 if rules.pays_drivers else 0.0
+    costs = rules.serving_costs(trip_pay, seconds)
+    assert rules.margins(prices, costs) == pytest.approx(rules.settle_rides(prices, trip_pay, 3.0, seconds).profit)
+    assert rules.settle_rides(rules.break_even_prices(costs), trip_pay, 3.0, seconds).profit == pytest.approx([0] * 4)
+
+
 def test_rates_pay_for_the_trip_alone():
     rules = PaidDrivers(trip_pay=RatePay(per_km=0.5, per_minute=0.25))
     assert rules.add_pay_and_fees(window_with_one_ride().riders).driver_pay == pytest.approx([2 + 9.6 * 0.25])

@@ -137,10 +137,10 @@ def surge_log(**columns):
     [
         ({"base_fare": np.full(300, 2.5)}, "only 1 value.* fixed part of a fare"),
         ({"base_price": RNG.choice([7, 7.5, 8], 300)}, "only 3 value.* fixed part of a fare"),
-        ({"base_fare": FARES / 5}, "median price is [67].* times as much"),
-        ({"reference": 810_000 + np.arange(300)}, "median price is .* times as much"),
+        ({"base_fare": FARES / 5}, "median price is [67].* times the value"),
+        ({"reference": 810_000 + np.arange(300)}, "median price is .* times the value"),
         ({"reference": RNG.integers(1, 60, 300)}, "prices do not rise with it"),
-        ({"reference_fare": 100 * FARES}, r"median price is 0\.01.* times as much"),
+        ({"reference_fare": 100 * FARES}, r"median price is 0\.01.* times the value"),
     ],
 )
 def test_a_found_reference_that_is_no_usual_price_must_be_named(read, columns, cause):

@@ -92,6 +92,13 @@ def test_a_modelled_total_is_split_into_its_parts():
     assert (split.tips.sum(), split.tolls_and_taxes.sum()) / whole.fare.sum() == pytest.approx([0.11, 0.2], abs=0.03)
 
 
+def test_a_replay_that_serves_nobody_still_gets_its_report(tmp_path):
+    scenario = replay_of(high_volume(), tmp_path / "trips.parquet", fleet=0)
+    result = simulator.run(scenario, "meter", out=tmp_path / "out")
+    assert result.summary["median_wait_seconds"] is None
+    assert "Simulated against recorded" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
 def test_recorded_pay_is_replayed_and_a_multiplier_applies_to_the_fare_alone(tmp_path):
     trips = high_volume()
     scenario = replay_of(

@@ -1,39 +1,48 @@
-"""Another fee, choice model, plan or platform works without a change to the engine."""
+"""Another fee, choice model, dispatch rule, plan or platform works without a change to the engine."""
+
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from simulator.behaviour.choice import NO_CHOICE
+import simulator
+from simulator.behaviour import choice, payment
 from simulator.engine.event_log import LegKind
 from simulator.engine.plans import OneRideAtATime
 from simulator.engine.platform import Platform
 from simulator.engine.simulation import Simulation
+from simulator.operations import dispatch
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
 from simulator.results.accounts import Accounts
 from simulator.results.tables import request_table
-from tests.building import day_of, play, world_of
+from simulator.scenario.levers import DISPATCH
+from tests.building import TINY, day_of, play, world_of
 
 DETOUR_SECONDS = 200
 
 
-class DistanceFee:
-    def charge(self, riders):
-        return 0.5 * riders.distance_km
-
-
-class OnlyShortTrips:
-    def choose(self, offers, draws):
-        return np.where(offers[0].riders.distance_km < 2, 0, NO_CHOICE)
-
-
 class MakesDetours(OneRideAtATime):
-    """Each trip ends later than was proposed at dispatch."""
+    """Each trip takes longer than the direct one that the dispatch rule saw."""
+
+    def propose_rides(self, window, rider_rows, taxi_rows):
+        rides = super().propose_rides(window, rider_rows, taxi_rows)
+        return rides._replace(added_seconds=rides.added_seconds + DETOUR_SECONDS)
 
     def add_legs(self, kind, legs, end_zones):
         if kind == LegKind.TRIP:
             legs = legs._replace(end=legs.end + DETOUR_SECONDS)
         super().add_legs(kind, legs, end_zones)
+
+
+def class_from_the_manual(name, module):
+    """Define a class of docs/architecture.md as if it had been added to the module."""
+    page = (Path(__file__).parents[3] / "docs/architecture.md").read_text(encoding="utf-8")
+    [code] = [block for block in re.findall(r"^```py\n(.*?)^```", page, re.S | re.M) if f"class {name}" in block]
+    names = dict(vars(module))
+    exec(code, names)
+    return names[name]
 
 
 def levers_of(world, policy):
@@ -42,7 +51,8 @@ def levers_of(world, policy):
 
 def test_a_new_fee_deters_riders_and_goes_to_the_public(monkeypatch):
     without_fee = Accounts(play(world_of(), "meter")).totals()
-    monkeypatch.setattr("simulator.behaviour.payment.build_fees", lambda *_: [DistanceFee()])
+    fee = class_from_the_manual("DistanceFee", payment)(per_km=0.5)
+    monkeypatch.setattr("simulator.behaviour.payment.build_fees", lambda *_: [fee])
     ledger = play(world_of(), "meter")
     totals = Accounts(ledger).totals()
     assert totals["fees"] == pytest.approx(0.5 * ledger.trips.distance_km[ledger.served_rows].sum())
@@ -50,11 +60,28 @@ def test_a_new_fee_deters_riders_and_goes_to_the_public(monkeypatch):
     assert totals["accepted"] < without_fee["accepted"]
 
 
-def test_a_new_choice_model_decides_who_accepts(monkeypatch):
-    monkeypatch.setattr("simulator.world.behaviours.build_choice_model", lambda *_: OnlyShortTrips())
-    ledger = play(world_of())
-    assert 0.2 < ledger.answers.accepted.mean() < 0.8
-    assert (ledger.answers.accepted == (ledger.trips.distance_km < 2)).all()
+def test_a_new_choice_model_decides_who_accepts_and_what_a_ride_is_worth(monkeypatch):
+    budget = 15
+    usual = play(world_of(fees=[{"amount": 1}]), "meter")
+    model = class_from_the_manual("WithinBudget", choice)
+    monkeypatch.setattr("simulator.world.world.build_choice_model", lambda _, willingness: model(willingness, budget))
+    ledger = play(world_of(fees=[{"amount": 1}]), "meter")
+    is_affordable = ledger.trips.fare + 1 <= budget
+    assert 0.2 < is_affordable.mean() < 0.8
+    assert (ledger.answers.accepted == (usual.answers.accepted & is_affordable)).all()
+    accounts = Accounts(ledger)
+    assert (accounts.rider_surplus + accounts.revenue + accounts.fees).max() == pytest.approx(budget)
+
+
+def test_a_new_dispatch_rule_serves_at_a_loss_and_the_report_says_so(monkeypatch, tmp_path):
+    rule = class_from_the_manual("QueueDispatch", dispatch)
+    monkeypatch.setattr("simulator.operations.QueueDispatch", rule, raising=False)
+    monkeypatch.setitem(DISPATCH.built_in, "queue", "QueueDispatch")
+    settings = {"drivers": {"pay": {"per_km": 3}}, "dispatch": "queue"}
+    result = simulator.run(TINY | settings, "flat:multiplier=0.3", out=tmp_path)
+    assert result.summary["rides_at_a_loss"] > result.summary["served"] / 2
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "The duty to serve everyone who accepts caused losses" in page
 
 
 def test_the_results_follow_a_plan_that_drops_riders_off_later_than_it_proposed(monkeypatch):
@@ -65,6 +92,10 @@ def test_the_results_follow_a_plan_that_drops_riders_off_later_than_it_proposed(
     assert on_board_seconds.to_numpy() == pytest.approx(ledger.trips.duration_seconds[served.index] + DETOUR_SECONDS)
     rest_seconds = (served["dispatched_at"] - served.groupby("taxi_id")["dropped_off_at"].shift()).dropna()
     assert 0 <= rest_seconds.min() < DETOUR_SECONDS
+    driven_seconds = sum((legs.end - legs.start).sum() for legs in ledger.legs.values())
+    assert Accounts(ledger).totals()["cost"] == pytest.approx(
+        ledger.world.scenario.cost_per_hour * driven_seconds / 3600
+    )
 
 
 def test_a_leg_is_logged_only_after_it_has_been_driven():
@@ -87,7 +118,7 @@ def test_two_platforms_quote_the_same_riders_by_their_own_policies_and_learn_apa
     taxis = OneRideAtATime(day).find_available(np.arange(5), now=0)
 
     def offer_of(platform):
-        return platform.quote(platform.open_window(0, world.timeline.end, taxis, riders, nobody, np.zeros(0))).offer
+        return platform.quote(platform.build_window(0, world.timeline.end, taxis, riders, nobody, np.zeros(0))).offer
 
     assert offer_of(ours).prices == pytest.approx(1.2 * riders.reference_fare)
     assert offer_of(rival).prices == pytest.approx(1.5 * riders.reference_fare)

@@ -40,7 +40,10 @@ def entries(schema, whole, prefix=""):
 
 
 def described(schema):
-    return {key: (entry["description"], entry.get("default")) for key, entry in entries(schema, schema)}
+    return {
+        key: (entry["description"], entry.get("default"), entry.get("examples"))
+        for key, entry in entries(schema, schema)
+    }
 
 
 def test_it_is_a_schema_of_every_key():

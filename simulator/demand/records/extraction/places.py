@@ -10,7 +10,7 @@ from simulator.city.city import City
 from simulator.demand.download import ZONES_FILE
 from simulator.demand.records.extraction.trip_columns import TripColumns
 from simulator.demand.records.options import ReadOptions, describe_setting
-from simulator.demand.records.usual_trips import MIN_CLEAR_LINE_KM
+from simulator.demand.records.usual_trips import MIN_RELIABLE_LINE_KM
 from simulator.errors import InputError
 from simulator.files.storage import download_folder
 from simulator.time.time_zones import km_apart
@@ -34,10 +34,10 @@ class TripEnds(NamedTuple):
 
 
 class StraightLines(NamedTuple):
-    """The straight line between each trip's ends. It is clear if it is long beside the doubt about where they are."""
+    """The straight line between each trip's ends. It is reliable if it is much longer than the error in the ends."""
 
     km: np.ndarray
-    is_clear: np.ndarray
+    is_reliable: np.ndarray
 
 
 def locate_ends(columns: TripColumns, end: str) -> TripEnds:
@@ -80,7 +80,7 @@ def measure_straight_lines(
     destination = np.where(zones.holds(destination_zone), destination_zone, 0).astype(np.int64)
     zones_apart_km = zones.distances_km()[origin, destination]
     zone_widths_km = np.sqrt(zones.area_km2[origin]) + np.sqrt(zones.area_km2[destination])
-    between_zones = StraightLines(km=zones_apart_km, is_clear=zones_apart_km > zone_widths_km)
+    between_zones = StraightLines(km=zones_apart_km, is_reliable=zones_apart_km > zone_widths_km)
     if "origin_longitude" not in columns:
         return between_zones
 
@@ -91,7 +91,7 @@ def measure_straight_lines(
     is_usable = (points_apart_km > 0) & origin_degrees.any(axis=1) & destination_degrees.any(axis=1)
     return StraightLines(
         km=np.where(is_usable, points_apart_km, between_zones.km),
-        is_clear=np.where(is_usable, points_apart_km >= MIN_CLEAR_LINE_KM, between_zones.is_clear),
+        is_reliable=np.where(is_usable, points_apart_km >= MIN_RELIABLE_LINE_KM, between_zones.is_reliable),
     )
 
 

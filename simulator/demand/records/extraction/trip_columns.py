@@ -68,16 +68,16 @@ class TripColumns:
         column = self._get_array(role)
         if role in MONEY_ROLES:
             column = self.spelling.strip_currency_signs(column)
-        is_spare = role in self.layout.spare_roles
+        is_optional = role in self.layout.optional_roles
         text = as_text(column)
         if text is not None:
-            if is_spare:  # a dollar fare or a degree is never in the thousands
+            if is_optional:  # a dollar fare or a degree is never in the thousands
                 return parse_small_numbers(text)
             return parse_numbers(text, lambda: self.spelling.find_decimal_mark(role), blank)
         values = as_floats(column)
         if values is not None:
             return np.where(np.isnan(values), blank, values)
-        if is_spare:
+        if is_optional:
             return np.full(len(column), np.nan)
         raise self._wrong_type_error(role, "numbers")
 

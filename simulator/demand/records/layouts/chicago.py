@@ -64,7 +64,7 @@ def build_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Trip
     return TripLayout(
         service=CHICAGO_RIDE_HAIL if is_ride_hail else CHICAGO_TAXI,
         positions={role: position for role, position in positions.items() if role not in unused_roles},
-        spare_roles={*COORDINATE_ROLES, "tips"},
+        optional_roles={*COORDINATE_ROLES, "tips"},
         rounding_seconds=ROUNDING_SECONDS,
         usual_date_order="month-first",
     )

@@ -45,7 +45,7 @@ def build_layout(names: Sequence[str], path: Path, mapping: Mapping[str, str | S
     return TripLayout(
         service=MAPPED,
         positions={"meter": positions["total"]} | positions,  # the total stands in if there is no metered fare
-        spare_roles=set(COORDINATE_ROLES),
+        optional_roles=set(COORDINATE_ROLES),
         km_per_distance_unit=distance_unit.size,
         seconds_per_duration_unit=float(duration_unit.size),
         rounding_seconds=None,

@@ -17,7 +17,7 @@ from simulator.demand.records.usual_trips import (
     KILOMETRES,
     METRES,
     MILES,
-    MIN_CLEAR_LINE_KM,
+    MIN_RELIABLE_LINE_KM,
     MIN_TRIPS_FOR_DETOURS,
     MINUTES,
     SECONDS,
@@ -150,7 +150,7 @@ def _correct_unit_by_detours(unit: Unit, distances: np.ndarray, straight_km: np.
     if units_per_straight_km and not is_possible_detour(units_per_straight_km * unit.size):
         unit = find_nearest_unit((METRES, KILOMETRES, MILES), USUAL_DETOUR / units_per_straight_km)
     # Miles are too near to km for the median to tell them apart.
-    is_known = (straight_km >= MIN_CLEAR_LINE_KM) & (distances > 0)
+    is_known = (straight_km >= MIN_RELIABLE_LINE_KM) & (distances > 0)
     if unit != KILOMETRES or is_known.sum() < MIN_TRIPS_FOR_DETOURS:
         return unit
     detours = distances[is_known] / straight_km[is_known]

@@ -94,7 +94,7 @@ def build_layout(names: Sequence[str], path: Path, options: ReadOptions) -> Trip
     return TripLayout(
         service=_find_service(keys, path),
         positions={role: position for role, position in found.items() if position is not None},
-        spare_roles={*COORDINATE_ROLES, "meter", "driver_pay", "tips"} - {*needed_roles, *charge_roles},
+        optional_roles={*COORDINATE_ROLES, "meter", "driver_pay", "tips"} - {*needed_roles, *charge_roles},
         rounding_seconds=0 if options.city.publisher else None,  # another city's table may only borrow TLC's names
     )
 

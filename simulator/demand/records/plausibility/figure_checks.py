@@ -62,7 +62,7 @@ class SampleFigures(NamedTuple):
         duration_seconds: The duration as the layout reads it.
         fare: The reference fare.
         straight_km: The straight line between the trip's ends.
-        is_line_clear: That line is long beside the doubt about where the ends are.
+        is_line_reliable: That line is much longer than the error in its ends.
         between_times_seconds: The time from pickup to drop-off, in a mapped table that has durations too.
         clock_slack_seconds: How far off that time may be.
     """
@@ -71,7 +71,7 @@ class SampleFigures(NamedTuple):
     duration_seconds: np.ndarray
     fare: np.ndarray
     straight_km: np.ndarray
-    is_line_clear: np.ndarray
+    is_line_reliable: np.ndarray
     between_times_seconds: np.ndarray
     clock_slack_seconds: np.ndarray
 
@@ -109,7 +109,7 @@ def _measure_figures(columns: TripColumns, rounding: Rounding) -> SampleFigures:
         duration_seconds=trips.duration_seconds[is_in_city],
         fare=trips.fare[is_in_city],
         straight_km=lines.km[is_in_city],
-        is_line_clear=lines.is_clear[is_in_city],
+        is_line_reliable=lines.is_reliable[is_in_city],
         between_times_seconds=between_times_seconds[is_in_city],
         clock_slack_seconds=np.full(is_in_city.sum(), slack_seconds),
     )
@@ -202,7 +202,7 @@ def _suggest_speed_remedy(file: TripFile, speed_kmh: float) -> str:
 
 def _check_spread_of_detours(figures: SampleFigures, file: TripFile) -> Finding | None:
     """Find a unit of distance that is only a little off, such as miles read as km, or the reverse."""
-    is_known = figures.is_line_clear & (figures.distance_km > 0) & np.isfinite(figures.distance_km)
+    is_known = figures.is_line_reliable & (figures.distance_km > 0) & np.isfinite(figures.distance_km)
     if "distance" not in file.layout or is_known.sum() < MIN_TRIPS_FOR_DETOURS:
         return None
     detours = figures.distance_km[is_known] / figures.straight_km[is_known]
