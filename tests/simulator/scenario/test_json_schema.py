@@ -78,7 +78,7 @@ def test_the_reference_lists_the_same_keys_and_defaults():
     rows = re.findall(r"^\| (`.*?) \|(.*)\|$", reference, re.MULTILINE)
     listed = {key: rest.split("|")[0] for names, rest in rows for key in re.findall("`(.*?)`", names) if "|" in rest}
     # A belief and a segment repeat the keys of `acceptance`, and a segment's others are named in its row.
-    keys = {key: default for key, (_, default) in described(SCHEMA).items() if ".segments." not in key}
+    keys = {key: default for key, (_, default, _) in described(SCHEMA).items() if ".segments." not in key}
     assert listed.keys() == {key for key in keys if not re.match(r"belief\.(?!learn)", key)}
     for key, cell in listed.items():
         if keys[key] not in (None, []) and key != "boroughs":
