@@ -34,7 +34,7 @@ STRIP_SCALE_KM = 25  # A strip is this wide, divided by the square root of the n
 def compact_order(positions_km: np.ndarray) -> np.ndarray:
     """Return an order of the positions that keeps neighbours together: in strips, each from west to east."""
     keys = np.empty(len(positions_km), np.int64)
-    strip_count = fill_sort_keys(np.require(positions_km, np.float64, ["C", "W"]), keys)
+    strip_count = fill_sort_keys(np.array(positions_km, np.float64, order="C"), keys)
     # Keys of 16 bits sort in linear time. With more strips than they can hold, distant strips would be mixed.
     if strip_count <= MAX_STRIPS_IN_16_BITS:
         return keys.astype(np.uint16).argsort(kind="stable")

@@ -5,9 +5,6 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-# The columns that only `MarketRiders` stores, and their values for any other riders.
-MARKET_DEFAULTS = {"driver_pay": 0.0, "fee": 0.0, "quoted_wait_seconds": np.nan}
-
 
 class Columns:
     """The base of a dataclass whose fields are read-only arrays of equal length."""
@@ -33,6 +30,20 @@ class Columns:
             return self
         column_pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*map(np.concatenate, column_pairs))
+
+
+class _ConstantColumn:
+    """A column that has one value in every row. It is made when it is asked for, so it is never stored or copied."""
+
+    def __init__(self, value: float) -> None:
+        self._value = value
+
+    def __get__(self, rows: Columns | None, owner: type) -> np.ndarray:
+        if rows is None:  # Otherwise a dataclass that stores the column would take this object as its default.
+            raise AttributeError("A column belongs to an instance, and not to its class.")
+        column = np.full(len(rows), self._value)
+        column.setflags(write=False)
+        return column
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,20 +93,17 @@ class Riders(Columns):
     reference_fare: np.ndarray
     pickup_seconds_per_km: np.ndarray
 
+    # Only `MarketRiders` stores these three columns. The paper's world has no use for them.
+    driver_pay = _ConstantColumn(0.0)
+    fee = _ConstantColumn(0.0)
+    quoted_wait_seconds = _ConstantColumn(np.nan)
+
     has_marketplace_columns: ClassVar[bool] = False
 
     @property
     def trip_pay(self) -> np.ndarray:
         """The column `driver_pay` under a plainer name, because it holds only a part of the driver's pay."""
         return self.driver_pay
-
-    def __getattr__(self, name: str) -> np.ndarray:
-        """Make a column of `MarketRiders` when it is asked for. The paper's world thus never stores or copies them."""
-        if name not in MARKET_DEFAULTS:
-            raise AttributeError(f"riders have no attribute {name!r}")
-        column = np.full(len(self), MARKET_DEFAULTS[name])
-        column.setflags(write=False)
-        return column
 
 
 @dataclass(frozen=True, eq=False)

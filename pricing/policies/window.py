@@ -141,9 +141,13 @@ class Window:
 
     def market(self, continuation: Continuation = NO_CONTINUATION) -> Market:
         """Return the market of `taxis` and `everyone`, with the `continuation` added to its weights."""
-        prices_to_choose = np.full(len(self.riders), np.nan)
-        fixed_prices = np.concatenate([prices_to_choose, self.waiting_prices])
-        curve = self._believed_curve(self.everyone) if len(self.waiting) else self.curve
+        if len(self.waiting):
+            prices_to_choose = np.full(len(self.riders), np.nan)
+            fixed_prices = np.concatenate([prices_to_choose, self.waiting_prices])
+            curve = self._believed_curve(self.everyone)
+        else:
+            fixed_prices = None
+            curve = self.curve
         limits = self._price_limits_of(self.everyone)
         return Market(self.edges(continuation), curve, 1, self.everyone.count, self.arrivals, fixed_prices, **limits)
 

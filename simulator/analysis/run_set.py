@@ -166,6 +166,10 @@ class RunSet:
 
     def means(self) -> pd.DataFrame:
         """Return a table with a row for each contender: its means, the interval of its profit, and its ceiling."""
+        return self._means.copy()
+
+    @cached_property
+    def _means(self) -> pd.DataFrame:
         rows = []
         for contender, runs in self.runs.groupby("policy", sort=False):
             profit = mean_interval(runs["profit"])

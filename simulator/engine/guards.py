@@ -161,8 +161,8 @@ class _PairsGuard(Guard):
         rows = np.empty(len(chosen), np.int64)
         if not len(chosen):
             return rows
-        lowest_id = ids.min() if len(ids) else 0
-        highest_id = ids.max() if len(ids) else 0
+        lowest_id = ids[ids.argmin()] if len(ids) else 0  # on short arrays this is faster than min()
+        highest_id = ids[ids.argmax()] if len(ids) else 0
         lookup = np.zeros(highest_id - lowest_id + 1, np.int32)
         without_nan = np.fmax(chosen, -1)  # kernels are compiled on the promise that they get no NaN
         found_count = _look_up_rows(without_nan, np.array(ids, np.int64), lowest_id, lookup, rows)

@@ -92,7 +92,7 @@ class Repositioning:
             due_zone=plans.end_zone[busy],
             due_at=plans.ends_at[busy],
             due_empty=plans.is_repositioning[busy],
-            waiting=self._queue.riders.take(self._queue.waiting),
+            waiting=self._queue.waiting_riders,
             requests=self._day.forecast.requests_per_second(now, seconds_ahead) * seconds_open[:, None],
             fleet_change=planned_fleet_sizes - world.fleet_plan.size_at(now),
             accepted_share=sales.accepted_share,

@@ -3,7 +3,7 @@
 import numpy as np
 import simpy
 
-from pricing.policies.riders_and_taxis import with_quoted_waits
+from pricing.policies.riders_and_taxis import Riders, with_quoted_waits
 from simulator.engine.ticks import Phase, Process, Ticks
 from simulator.world.day import Day
 
@@ -35,12 +35,18 @@ class RiderQueue:
         self.policy_row = np.zeros(request_count, np.int32)
         # The riders hold a read-only view of the waits, so they show each wait as soon as it is filled in.
         self.riders = with_quoted_waits(day.riders, self.quoted_wait_seconds.view())
+        self._nobody = self.riders.take(self.waiting)
         self._patience_seconds = day.world.scenario.patience_seconds
 
     @property
     def is_finished(self) -> bool:
         """Whether all the day's requests have been made, and nobody is waiting."""
         return self.arrived_count == len(self.riders) and not len(self.waiting)
+
+    @property
+    def waiting_riders(self) -> Riders:
+        """The rows of `riders` who are waiting. In most windows there are none."""
+        return self.riders.take(self.waiting) if len(self.waiting) else self._nobody
 
     def run(self, env: simpy.Environment, ticks: Ticks) -> Process:
         while True:
@@ -51,6 +57,9 @@ class RiderQueue:
 
     def wait_or_give_up(self, unmatched: np.ndarray, next_matching_at: float) -> np.ndarray:
         """Keep the unmatched riders whose patience lasts until the next matching, and return those who give up."""
+        if not len(unmatched):
+            self.waiting = unmatched
+            return unmatched
         is_patient = next_matching_at - self.riders.requested_at[unmatched] <= self._patience_seconds
         self.waiting = unmatched[is_patient]
         return unmatched[~is_patient]

@@ -42,11 +42,12 @@ class RideStarter:
         drive_seconds = rides.picked_up_at - rides.sent_at - boarding_seconds
         cancel_after_seconds = self._behaviours.cancellations.patience_seconds(rides.request)
         is_carried = drive_seconds <= cancel_after_seconds
-        cancelled = NO_BOOKINGS
-        if not is_carried.all():
-            cancels = ~is_carried
-            seconds = np.broadcast_to(cancel_after_seconds, len(cancels))[cancels]
-            cancelled = self._start_cancelled(filter_rows(rides, cancels), seconds, seconds / drive_seconds[cancels])
+        if is_carried.all():
+            return StartedRides(self._start_carried(rides, prices), NO_BOOKINGS)
+
+        cancels = ~is_carried
+        seconds = np.broadcast_to(cancel_after_seconds, len(cancels))[cancels]
+        cancelled = self._start_cancelled(filter_rows(rides, cancels), seconds, seconds / drive_seconds[cancels])
         carried = self._start_carried(filter_rows(rides, is_carried), prices[is_carried])
         return StartedRides(carried, cancelled)
 

@@ -70,7 +70,7 @@ class WindowRunner:
             now,
             taxis=self.fleet.find_available_taxis(now),
             new_riders=queue.riders.take(queue.new),
-            waiting=queue.riders.take(queue.waiting),
+            waiting=queue.waiting_riders,
             waiting_prices=queue.price[queue.waiting],
         )
 

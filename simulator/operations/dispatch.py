@@ -29,6 +29,10 @@ def _no_continuation(window: Window) -> Continuation:
     return NO_CONTINUATION
 
 
+def _without_rows(riders: Riders) -> Riders:
+    return riders.take(riders.id[:0]) if len(riders) else riders
+
+
 @dataclass(frozen=True, eq=False)
 class DispatchWindow(Window):
     """A `Window` after the riders have answered. Everyone who accepted is in `waiting`, and `riders` is empty.
@@ -50,7 +54,7 @@ class DispatchWindow(Window):
         """Return a copy of `window` in which `waiting` have accepted `prices`, with the `continuation_of_policy`."""
         prices.setflags(write=False)
         values = dict(zip(_WINDOW_FIELD_NAMES, _get_window_fields(window), strict=True))
-        values["riders"] = waiting.take(waiting.id[:0])
+        values["riders"] = _without_rows(window.waiting)
         values["waiting"] = waiting
         values["waiting_prices"] = prices
         return cls(**values, continuation_of_policy=continuation_of_policy)

@@ -48,6 +48,7 @@ LEGEND_MARGIN = 10
 LEGEND_SYMBOL_WIDTH = 7
 LEGEND_ROW_INCHES = 0.2
 MAX_CAPTION_LINES = 4
+PNG_COMPRESSION_LEVEL = 3  # the default of 6 is slower, and saves little
 
 # The keyword arguments that give a Matplotlib line its look, such as `color` and `linestyle`.
 LineStyle = dict[str, Any]
@@ -124,10 +125,13 @@ def format_amount_axis(axes: Axes, unit: str, wording: Wording) -> None:
 
 def rendered(figure: Figure, file_format: str, dpi: int = 150) -> bytes:
     """Return the figure as the content of a "png", "svg" or "pdf" file."""
-    metadata = {"Date": None} if file_format == "svg" else None
+    options_by_format: dict[str, dict[str, Any]] = {
+        "png": {"pil_kwargs": {"compress_level": PNG_COMPRESSION_LEVEL}},
+        "svg": {"metadata": {"Date": None}},
+    }
     buffer = io.BytesIO()
     with styled():
-        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=metadata)
+        figure.savefig(buffer, format=file_format, dpi=dpi, **options_by_format.get(file_format, {}))
     return buffer.getvalue()
 
 
