@@ -67,6 +67,9 @@ def test_every_parameter_attribute_and_method_is_explained(name):
     assert value.__doc__
     assert unexplained(value, "\n".join(each.__doc__ or "" for each in ours(value))) == []
     for member in {member for each in ours(value) for member in vars(each) if not member.startswith(("_", "model_"))}:
+        if not hasattr(value, member):  # Only an instance has this attribute, so the class's docstring explains it.
+            assert re.search(rf"\b{member}( \(.+\))?:", value.__doc__), member
+            continue
         method = getattr(value, member)
         if (inspect.isroutine(method) or isinstance(method, property)) and member not in parameters(value):
             docstrings = [getattr(each, member).__doc__ for each in ours(value) if member in vars(each)]
