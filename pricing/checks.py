@@ -6,6 +6,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pricing.flow.array_functions import Floats, compiled
+from pricing.short_arrays import filled, is_all_true
+
 
 def to_floats(name: str, values: ArrayLike) -> np.ndarray:
     """Return a copy of `values` as floats, so that the caller's later changes cannot affect it."""
@@ -19,7 +22,7 @@ def to_vector(name: str, values: ArrayLike, count: int, owners: str) -> np.ndarr
     """Return `count` floats, from that many values or from a single one. `owners` is "groups" or "resources"."""
     array = to_floats(name, values)
     if array.ndim == 0:
-        return np.full(count, array)
+        return filled(count, array)
     if array.shape != (count,):
         raise ValueError(
             f"{name} must be one number, or one for each of the {count} {owners}; its shape is {array.shape}"
@@ -30,12 +33,22 @@ def to_vector(name: str, values: ArrayLike, count: int, owners: str) -> np.ndarr
 def to_amounts(name: str, values: ArrayLike, count: int, owners: str, *, whole: bool) -> np.ndarray:
     """Return `count` floats as `to_vector` does, and check that they are finite, not negative and perhaps `whole`."""
     if isinstance(values, int) and values == 1:  # This is the default, which every window of a day would check again.
-        return np.ones(count)
+        return filled(count, 1.0)
     array = to_vector(name, values, count, owners)
+    if _are_counts(array):
+        return array
     require(np.isfinite(array) & (array >= 0), f"{name} must be finite and not negative", array)
     if whole:
         require(array == np.floor(array), f"{name} must be whole numbers", array)
     return array
+
+
+@compiled
+def _are_counts(values: Floats) -> bool:
+    is_valid = True
+    for value in values:
+        is_valid &= 0 <= value < np.inf and value == np.floor(value)
+    return is_valid
 
 
 def to_price_limits(
@@ -43,7 +56,7 @@ def to_price_limits(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return a floor and a cap for each group. They are -inf and inf for a group that has none."""
     if min_price is None and max_price is None:  # Most markets have no limits, and should not pay for the checks.
-        return np.full(group_count, -np.inf), np.full(group_count, np.inf)
+        return filled(group_count, -np.inf), filled(group_count, np.inf)
     floors = to_vector("min_price", -np.inf if min_price is None else min_price, group_count, "groups")
     caps = to_vector("max_price", np.inf if max_price is None else max_price, group_count, "groups")
     require(floors < np.inf, "min_price must be finite, or -inf for no floor", floors)
@@ -58,9 +71,15 @@ def to_price_limits(
     return floors, caps
 
 
+def require_finite(name: str, values: np.ndarray) -> None:
+    is_finite = np.isfinite(values)
+    if not is_all_true(is_finite):
+        require(is_finite, f"{name} must be finite", values)
+
+
 def require(is_valid: np.ndarray, rule: str, values: np.ndarray) -> None:
     """Raise a ValueError that states `rule` and shows the first of `values` that is not valid, if there is one."""
-    if np.count_nonzero(is_valid) == is_valid.size:  # On short arrays this is several times faster than all().
+    if is_all_true(is_valid):
         return
     first_invalid = tuple(np.argwhere(~np.atleast_1d(is_valid))[0].tolist())
     position = ", ".join(str(index) for index in first_invalid)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pricing.checks import check_range, require, to_floats, to_vector
-from pricing.flow.demand import convert_to_price_scores
+from pricing.checks import check_range, require, require_finite, to_floats, to_vector
+from pricing.flow.demand import convert_to_price_scores, find_sigmoid_prices
 from pricing.flow.state import GAUSSIAN, LINEAR, NO_KNOTS, SIGMOID
 
 # Further than this above its midpoint, a curve's mean surplus has reached its limit. These are in multiples of `scale`.
@@ -62,17 +62,19 @@ class Curve(ABC):
         return NO_KNOTS
 
 
-def to_curve_parameters(**parameters: ArrayLike) -> list[np.ndarray]:
+def to_curve_parameters(names: tuple[str, str], first: ArrayLike, second: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """Return a curve's two parameters as finite, read-only arrays of the same shape."""
-    arrays = [to_floats(name, values) for name, values in parameters.items()]
-    first, second = arrays
+    first = to_floats(names[0], first)
+    second = to_floats(names[1], second)
     if first.shape != second.shape or first.ndim > 1:
         group_count = len(first if first.ndim >= second.ndim else second)
-        arrays = [to_vector(name, array, group_count, "groups") for name, array in zip(parameters, arrays, strict=True)]
-    for name, array in zip(parameters, arrays, strict=True):
-        require(np.isfinite(array), f"{name} must be finite", array)
-        array.setflags(write=False)
-    return arrays
+        first = to_vector(names[0], first, group_count, "groups")
+        second = to_vector(names[1], second, group_count, "groups")
+    require_finite(names[0], first)
+    require_finite(names[1], second)
+    first.setflags(False)  # the same as write=False, and quicker
+    second.setflags(False)
+    return first, second
 
 
 class Linear(Curve):
@@ -86,7 +88,7 @@ class Linear(Curve):
     kind = LINEAR
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        self.low, self.high = to_curve_parameters(low=low, high=high)
+        self.low, self.high = to_curve_parameters(("low", "high"), low, high)
         require(self.high > self.low, "high must be above low", self.high)
         self.centre = self.high
         self.spread = self.high - self.low
@@ -109,7 +111,7 @@ class _SShaped(Curve):
     """A curve that is symmetric about its midpoint, and never quite reaches 0 or 1."""
 
     def __init__(self, midpoint: ArrayLike, scale: ArrayLike) -> None:
-        self.midpoint, self.scale = to_curve_parameters(midpoint=midpoint, scale=scale)
+        self.midpoint, self.scale = to_curve_parameters(("midpoint", "scale"), midpoint, scale)
         require(self.scale > 0, "scale must be positive", self.scale)
         self.centre = self.midpoint
         self.spread = self.scale
@@ -139,11 +141,11 @@ class Sigmoid(_SShaped):
         """Wright's omega function gives the odds of acceptance at that price, times the markup."""
         if not markup:
             return costs + np.zeros_like(self.midpoint)
-        omega = special.wrightomega((self.midpoint - costs) / self.scale - (markup - math.log(markup)))
-        # These two formulas are equal. Each is used where it does not subtract large numbers.
-        from_midpoint = self.midpoint - self.scale * np.log(np.maximum(omega, 1.0) / markup)
-        from_cost = costs + self.scale * (markup + omega)
-        return np.where(omega > 1, from_midpoint, from_cost)
+        if costs.ndim == 1 and costs.shape == self.midpoint.shape:
+            return find_sigmoid_prices(self.midpoint, self.scale, costs, markup)
+        arrays = np.broadcast_arrays(self.midpoint, self.scale, costs)
+        midpoints, scales, all_costs = (array.flatten() for array in arrays)
+        return find_sigmoid_prices(midpoints, scales, all_costs, markup).reshape(arrays[0].shape)
 
 
 class Gaussian(_SShaped):

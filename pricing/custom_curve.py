@@ -51,7 +51,7 @@ class CustomCurve(Curve):
 
     def __init__(self, function: Callable[[np.ndarray], ArrayLike], low: ArrayLike, high: ArrayLike) -> None:
         self._function = function
-        self.low, self.high = to_curve_parameters(low=low, high=high)
+        self.low, self.high = to_curve_parameters(("low", "high"), low, high)
         if np.any(self.high <= self.low):
             raise ValueError("high must be above low")
         self.centre = self.high

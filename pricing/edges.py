@@ -11,25 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pricing.checks import require, to_floats
-from pricing.flow.boxes import fit_boxes
-from pricing.flow.graph import (
-    BLOCK_SIZE,
-    BOX_ROWS,
-    DENSE,
-    GROUP_SITE,
-    LISTED,
-    MAX_X,
-    MAX_Y,
-    MIN_X,
-    MIN_Y,
-    NEARBY,
-    SITE_COST,
-    SITE_ROWS,
-    SITE_X,
-    SITE_Y,
-    Graph,
-    padded_length,
-)
+from pricing.flow.blocks import padded_length
+from pricing.flow.boxes import build_group_sites, build_sites
+from pricing.flow.graph import DENSE, LISTED, MAX_X, MAX_Y, MIN_X, MIN_Y, NEARBY, Graph
 from pricing.flow.routes import Routes, fill_costs
 
 MAX_DENSITY_FOR_LIST = 0.1  # If a smaller share of the pairs have an edge, a list is faster than a matrix.
@@ -160,22 +144,8 @@ class NearbyEdges:
         return np.sqrt(east**2 + north**2)
 
     def _build_nearby_graph(self) -> Graph:
-        resource_count, group_count = self.shape
-        sites = np.empty((SITE_ROWS, padded_length(resource_count)))
-        sites[SITE_X, :resource_count] = self.resource_position[:, 0]
-        sites[SITE_Y, :resource_count] = self.resource_position[:, 1]
-        sites[SITE_COST, :resource_count] = self.resource_cost
-
-        block_count = sites.shape[1] // BLOCK_SIZE
-        boxes = np.zeros((BOX_ROWS, padded_length(block_count)))
-        fit_boxes(sites, resource_count, boxes)
-
-        group_sites = np.empty(group_count, GROUP_SITE)
-        group_sites["x"] = self.group_position[:, 0]
-        group_sites["y"] = self.group_position[:, 1]
-        group_sites["weight"] = self.group_weight
-        group_sites["cost_per_distance"] = self.cost_per_distance
-        group_sites["reach"] = self.reach
+        sites, boxes = build_sites(self.resource_position, self.resource_cost)
+        group_sites = build_group_sites(self.group_position, self.group_weight, self.cost_per_distance, self.reach)
         return Graph(NEARBY, sites=sites, group_sites=group_sites, boxes=boxes)
 
 

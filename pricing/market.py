@@ -10,6 +10,7 @@ from pricing.checks import check_range, require, to_amounts, to_floats, to_price
 from pricing.curves import Curve
 from pricing.edges import EdgeList, Edges, edges_from_matrix
 from pricing.revenue import WHOLE_PRICE, Revenue, SaleValue
+from pricing.short_arrays import filled, is_all_true
 
 Arrivals = Literal["binomial", "poisson"]
 
@@ -75,10 +76,12 @@ class Market:
         self.size = to_amounts("size", size, self.group_count, "groups", whole=arrivals == "binomial")
 
         if fixed_prices is None:
-            fixed_prices = np.nan
-        self.fixed_prices = to_vector("fixed_prices", fixed_prices, self.group_count, "groups")
-        self.is_fixed = ~np.isnan(self.fixed_prices)
-        self.has_fixed = bool(np.count_nonzero(self.is_fixed))
+            self.fixed_prices = filled(self.group_count, np.nan)
+        else:
+            self.fixed_prices = to_vector("fixed_prices", fixed_prices, self.group_count, "groups")
+        is_free = np.isnan(self.fixed_prices)
+        self.is_fixed = ~is_free
+        self.has_fixed = not is_all_true(is_free)
         if self.has_fixed:
             self._check_fixed_groups()
 
@@ -137,7 +140,7 @@ class Market:
     def within_limits(self, prices: np.ndarray) -> np.ndarray:
         """Return the nearest prices to `prices` that the groups may be offered. A fixed-price group keeps its own."""
         if self.has_limits:
-            prices = np.clip(prices, self.min_price, self.max_price)
+            prices = np.minimum(np.maximum(prices, self.min_price), self.max_price)
         return np.where(self.is_fixed, self.fixed_prices, prices) if self.has_fixed else prices
 
     def checked_prices(self, prices: ArrayLike) -> np.ndarray:

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from pricing.checks import to_amounts
 from pricing.edges import Edges
 from pricing.flow.solve import match_each_draw, solve
-from pricing.flow.state import State, allocate_state
+from pricing.flow.state import GROUP, NO_KNOTS
 from pricing.market import Market
-from pricing.solution import SparseFlow
 
 _SKIP_MARGINAL_COSTS = np.zeros(0)
 
@@ -55,19 +54,12 @@ def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
 
 def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> Matching:
     """Do what `match` does, with no `Market` and no checks of the arguments."""
-    state = _build_fixed_price_state(capacity, prices, counts)
-    insertion_order = _order_by_falling_price(prices, counts > 0)
-    link_count = solve(state, edges.graph, insertion_order, _SKIP_MARGINAL_COSTS, np.inf)
-    flow = SparseFlow.from_links(state.links[:link_count])
-    profit = flow.amount.dot(prices[flow.group] + flow.weight)
-    by_group = np.lexsort((flow.resource, flow.group))
-    return Matching(
-        profit=float(profit),
-        resources=flow.resource[by_group],
-        groups=flow.group[by_group],
-        counts=flow.amount[by_group].astype(np.int64),
-        shadow_prices=state.resources["shadow_price"][:-1].copy(),
-    )
+    # The highest prices are inserted first, so less flow has to be moved again. Those of inf are no offers.
+    order = (-prices).argsort(kind="stable")[np.count_nonzero(prices == np.inf) :]
+    problem = _describe_problem(edges, capacity, prices, counts)
+    shadow_prices, resources, groups, amounts, weights = solve(*problem, order, _SKIP_MARGINAL_COSTS, np.inf)
+    profit = float(amounts.dot(prices[groups] + weights))
+    return Matching(profit, resources, groups, amounts.astype(np.int64), shadow_prices)
 
 
 def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -75,19 +67,16 @@ def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts:
     varies = (counts != counts[0]).any(axis=0)
     constant_groups = _order_by_falling_price(prices, ~varies)
     varying_groups = _order_by_falling_price(prices, varies)
-    base = _build_fixed_price_state(capacity, prices, counts[0])
-    scratch = _build_fixed_price_state(capacity, prices, counts[0])
-    counts = np.ascontiguousarray(counts, np.float64)
-    profits = np.empty(len(counts))
-    match_each_draw(base, scratch, edges.graph, constant_groups, varying_groups, counts, profits)
-    return profits
+    problem = _describe_problem(edges, capacity, prices, counts[0])
+    return match_each_draw(*problem, constant_groups, varying_groups, np.ascontiguousarray(counts, np.float64))
 
 
-def _build_fixed_price_state(capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> State:
-    state = allocate_state(capacity, len(prices))
-    state.groups["max_price"] = prices
-    state.groups["members"] = counts
-    return state
+def _describe_problem(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> tuple:
+    """Return the first four arguments of the solver. A new `GROUP` record is of the kind FIXED."""
+    groups = np.zeros(len(prices), GROUP)
+    groups["max_price"] = prices
+    groups["members"] = counts
+    return np.array(capacity, np.float64), groups, NO_KNOTS, edges.graph
 
 
 def _order_by_falling_price(prices: np.ndarray, is_selected: np.ndarray) -> np.ndarray:

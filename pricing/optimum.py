@@ -3,7 +3,7 @@
 from typing import Literal
 
 from pricing.market import Market
-from pricing.searching import Search
+from pricing.searching import find_optimum
 from pricing.solution import Solution, certify
 
 
@@ -29,5 +29,4 @@ def optimal_prices(
         return solve_by_capacity_scaling(market, delta)
     if method != "exact":
         raise ValueError(f"method must be 'exact' or 'capacity-scaling', not {method!r}")
-    search = Search(market).run()
-    return certify(market, search.flow, search.shadow_prices, search.marginal_costs, exact=True)
+    return certify(market, *find_optimum(market), exact=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.custom_curve import CustomCurve
+from pricing.flow.array_functions import ChangedFloats, Floats, Integers, compiled
 from pricing.market import Market
 
 
@@ -17,16 +18,6 @@ class SparseFlow(NamedTuple):
     group: np.ndarray
     amount: np.ndarray
     weight: np.ndarray
-
-    @classmethod
-    def from_links(cls, links: np.ndarray) -> "SparseFlow":
-        """Copy the flow out of the compiled solver's `LINK` records."""
-        return cls(
-            resource=links["resource"].astype(np.int64),
-            group=links["group"].astype(np.int64),
-            amount=links["flow"].copy(),
-            weight=links["weight"].copy(),
-        )
 
     def matrix(self, shape: tuple[int, int]) -> np.ndarray:
         """Return the amounts as a (resources, groups) array."""
@@ -77,22 +68,45 @@ def certify(
     # One group's profit has a single peak, so its best price within the limits is the nearest to that peak.
     prices = market.within_limits(market.sale_value.best_price(costs))
     values = market.sale_value.at_prices(prices)
-    demand = market.size * market.acceptance(prices) * has_edge
-    dual = market.capacity.dot(shadow_prices) + demand.dot(np.maximum(values - costs, 0.0))
+    demand = market.size * market.acceptance(prices)
+    dual = float(market.capacity.dot(shadow_prices)) + _sum_group_profits(demand, values, marginal_costs)
 
-    sold = np.bincount(flow.group, flow.amount, market.group_count)
     if not exact or isinstance(market.curve, CustomCurve):
         # The flow is only close to the demand at those prices, so the prices are read off the flow instead.
+        sold = np.bincount(flow.group, flow.amount, market.group_count)
         prices = market.within_limits(_prices_that_sell(market, sold, fallback=prices))
         values = market.sale_value.at_prices(prices)
         demand = market.size * market.acceptance(prices)
-    # No group may be sold more than it demands, not even by a rounding error.
-    flow.amount[:] *= np.minimum(demand[flow.group] / sold[flow.group], 1.0)
-    primal = flow.amount.dot(values[flow.group] + flow.weight)
+    primal = _trim_and_value_flow(flow.group, flow.amount, flow.weight, demand, values)
 
     gap = abs(dual - primal) / max(1.0, abs(dual))
     prices = np.where(has_edge | market.is_fixed, prices, np.inf)
-    return Solution(prices, float(primal), float(gap), shadow_prices, marginal_costs, flow)
+    return Solution(prices, primal, gap, shadow_prices, marginal_costs, flow)
+
+
+@compiled
+def _sum_group_profits(demand: Floats, values: Floats, marginal_costs: Floats) -> float:
+    """Return what the groups would earn if each could buy any amount at its marginal cost."""
+    total = 0.0
+    for group in range(len(demand)):
+        if marginal_costs[group] < np.inf:
+            total += demand[group] * max(values[group] - marginal_costs[group], 0.0)
+    return total
+
+
+@compiled
+def _trim_and_value_flow(
+    groups: Integers, amounts: ChangedFloats, weights: Floats, demand: Floats, values: Floats
+) -> float:
+    """Return what the flow earns. No group may be sold more than it demands, not even by a rounding error."""
+    sold = np.zeros(len(demand))
+    for edge, group in enumerate(groups):
+        sold[group] += amounts[edge]
+    total = 0.0
+    for edge, group in enumerate(groups):
+        amounts[edge] *= min(demand[group] / sold[group], 1.0)
+        total += amounts[edge] * (values[group] + weights[edge])
+    return total
 
 
 def _prices_that_sell(market: Market, sold: np.ndarray, fallback: np.ndarray) -> np.ndarray:

@@ -47,7 +47,8 @@ class StraightLines:
 
     def distance_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
         offset_km = from_km - to_km
-        return np.sqrt(offset_km[..., 0] ** 2 + offset_km[..., 1] ** 2)
+        squares = offset_km * offset_km
+        return np.sqrt(squares[..., 0] + squares[..., 1])
 
     def nearest_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
         distances_km, _ = nearest_in_a_line(from_km, to_km, 1)

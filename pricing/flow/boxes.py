@@ -8,8 +8,11 @@ import math
 
 import numpy as np
 
+from pricing.flow.array_functions import Floats, FloatTable, compiled
+from pricing.flow.blocks import BLOCK_SIZE, load_block, padded_length, smallest
 from pricing.flow.graph import (
-    BLOCK_SIZE,
+    BOX_ROWS,
+    GROUP_SITE,
     MAX_X,
     MAX_Y,
     MIN_COST,
@@ -19,69 +22,105 @@ from pricing.flow.graph import (
     SITE_ROWS,
     SITE_X,
     SITE_Y,
-    block_range,
 )
-from pricing.flow.jit import entry_point, inlined
+from pricing.flow.jit import allocating, inlined
 
-# A sort key holds the number of a strip in its high bits, and a column within that strip in its low bits.
 COLUMNS_PER_KM = 8
-COLUMN_BITS = 9
-COLUMN_MASK = (1 << COLUMN_BITS) - 1
-MAX_STRIPS_IN_16_BITS = 1 << (16 - COLUMN_BITS)
 STRIP_SCALE_KM = 25  # A strip is this wide, divided by the square root of the number of positions.
+# The numbers of columns and strips wrap round at these counts. A city that has more strips gets more.
+COLUMN_COUNT = 512
+USUAL_STRIP_COUNT = 128
+MAX_STRIP_COUNT = 1 << 20
 
 
-def compact_order(positions_km: np.ndarray) -> np.ndarray:
+@compiled
+def compact_order(positions_km: FloatTable) -> np.ndarray:
     """Return an order of the positions that keeps neighbours together: in strips, each from west to east."""
-    keys = np.empty(len(positions_km), np.int64)
-    strip_count = fill_sort_keys(np.array(positions_km, np.float64, order="C"), keys)
-    # Keys of 16 bits sort in linear time. With more strips than they can hold, distant strips would be mixed.
-    if strip_count <= MAX_STRIPS_IN_16_BITS:
-        return keys.astype(np.uint16).argsort(kind="stable")
-    return keys.argsort(kind="stable")
+    count = len(positions_km)
+    strips_per_km = math.sqrt(count) / STRIP_SCALE_KM
+    order = np.empty(count, np.int64)
+    columns = np.empty(count, np.int64)
+    strips = np.empty(count, np.int64)
+    for row in range(count):
+        order[row] = row
+        columns[row] = int(positions_km[row, 0] * COLUMNS_PER_KM) % COLUMN_COUNT
+        strips[row] = int(positions_km[row, 1] * strips_per_km)
+    strip_count = number_strips_from_zero(strips)
+    return sort_by_key(sort_by_key(order, columns, COLUMN_COUNT), strips, strip_count)
 
 
-@entry_point
-def fill_sort_keys(positions_km: np.ndarray, keys: np.ndarray) -> float:
-    """Fill `keys` with a sort key for each position. Return how many strips the positions span."""
-    strips_per_km = math.sqrt(len(keys)) / STRIP_SCALE_KM
-    first_strip = math.inf
-    last_strip = -math.inf
-    for index in range(len(keys)):
-        column = int(positions_km[index, 0] * COLUMNS_PER_KM)
-        strip = int(positions_km[index, 1] * strips_per_km)
-        keys[index] = (strip << COLUMN_BITS) | (column & COLUMN_MASK)
-        first_strip = min(first_strip, strip)
-        last_strip = max(last_strip, strip)
-    return last_strip - first_strip + 1
+@inlined
+def number_strips_from_zero(strips: np.ndarray) -> int:
+    """Change the numbers in place, and return one that is above them all."""
+    first = strips[0] if len(strips) else 0
+    last = first
+    for strip in strips:
+        first = min(first, strip)
+        last = max(last, strip)
+    strip_count = min(max(last - first + 1, USUAL_STRIP_COUNT), MAX_STRIP_COUNT)
+    for row in range(len(strips)):
+        if strip_count == USUAL_STRIP_COUNT:
+            strips[row] %= USUAL_STRIP_COUNT
+        else:
+            strips[row] = (strips[row] - first) % strip_count
+    return strip_count
 
 
-@entry_point
-def fit_boxes(sites: np.ndarray, resource_count: int, boxes: np.ndarray) -> None:
-    """Fill the padding of `sites`, and then fill `boxes` with the bounds of each block. Both are as in `Graph`."""
-    # Copies of the last resource do not make its box any larger.
-    for row in range(SITE_ROWS):
-        for site in range(resource_count, sites.shape[1]):
-            sites[row, site] = sites[row, resource_count - 1]
+@allocating
+def sort_by_key(rows: np.ndarray, key_by_row: np.ndarray, key_count: int) -> np.ndarray:
+    """Return the rows in the order of their keys. It is a counting sort, so rows with equal keys keep their order."""
+    next_position = np.zeros(key_count + 1, np.int64)
+    for key in key_by_row:
+        next_position[key + 1] += 1
+    for key in range(key_count):
+        next_position[key + 1] += next_position[key]
+    sorted_rows = np.empty(len(rows), np.int64)
+    for row in rows:
+        key = key_by_row[row]
+        sorted_rows[next_position[key]] = row
+        next_position[key] += 1
+    return sorted_rows
 
+
+@compiled
+def build_sites(positions: FloatTable, costs: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Return the `sites` and the `boxes` of a `Graph`, for resources with these positions and costs."""
+    sites = np.empty((SITE_ROWS, padded_length(len(positions))))
+    for site in range(sites.shape[1]):
+        resource = min(site, len(positions) - 1)  # The padding copies the last resource, so its box does not grow.
+        sites[SITE_X, site] = positions[resource, 0]
+        sites[SITE_Y, site] = positions[resource, 1]
+        sites[SITE_COST, site] = costs[resource]
+    boxes = np.zeros((BOX_ROWS, padded_length(sites.shape[1] // BLOCK_SIZE)))
+    fit_boxes(sites, boxes)
+    return sites, boxes
+
+
+@inlined
+def fit_boxes(sites: np.ndarray, boxes: np.ndarray) -> None:
     block_count = sites.shape[1] // BLOCK_SIZE
     for block in range(block_count):
-        boxes[MIN_X, block], boxes[MAX_X, block] = find_extremes(sites, SITE_X, block)
-        boxes[MIN_Y, block], boxes[MAX_Y, block] = find_extremes(sites, SITE_Y, block)
-        boxes[MIN_COST, block] = find_extremes(sites, SITE_COST, block)[0]
-
+        east = load_block(sites[SITE_X], block)
+        north = load_block(sites[SITE_Y], block)
+        boxes[MIN_X, block] = smallest(east)
+        boxes[MAX_X, block] = -smallest(0.0 - east)
+        boxes[MIN_Y, block] = smallest(north)
+        boxes[MAX_Y, block] = -smallest(0.0 - north)
+        boxes[MIN_COST, block] = smallest(load_block(sites[SITE_COST], block))
     # The boxes are padded too. An infinite cost keeps a scan from opening one that has no block.
     for block in range(block_count, boxes.shape[1]):
         boxes[MIN_COST, block] = math.inf
 
 
-@inlined
-def find_extremes(sites: np.ndarray, row: int, block: int) -> tuple[float, float]:
-    """Return the least and the greatest value in one row of a block."""
-    least = math.inf
-    greatest = -math.inf
-    for site in block_range(block, block + 1):
-        value = sites[row, site]
-        least = value if value < least else least
-        greatest = value if value > greatest else greatest
-    return least, greatest
+@compiled
+def build_group_sites(positions: FloatTable, weights: Floats, costs_per_distance: Floats, reach: Floats) -> np.ndarray:
+    """Return the `group_sites` of a `Graph`."""
+    group_sites = np.empty(len(positions), GROUP_SITE)
+    for group_index in range(len(positions)):
+        site = group_sites[group_index]
+        site.x = positions[group_index, 0]
+        site.y = positions[group_index, 1]
+        site.weight = weights[group_index]
+        site.cost_per_distance = costs_per_distance[group_index]
+        site.reach = reach[group_index]
+    return group_sites

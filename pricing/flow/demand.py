@@ -12,6 +12,7 @@ import math
 import numpy as np
 from scipy.special import wrightomega
 
+from pricing.flow.array_functions import Floats, compiled
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.state import FIXED, GAUSSIAN, LINEAR, SIGMOID, State
 
@@ -156,10 +157,48 @@ def omega_share_in_tails(z: float) -> float:
     """Return `omega_share` for a `z` that the polynomials do not cover."""
     if z < 0.0:
         return math.exp(z)
+    omega = large_omega(z)
+    return omega / (1.0 + omega)
+
+
+@compiled
+def find_sigmoid_prices(midpoints: Floats, scales: Floats, costs: Floats, markup: float) -> np.ndarray:
+    """Return the best price for each cost. The `markup` must be above 0."""
+    prices = np.empty(len(costs))
+    offset = markup - math.log(markup)
+    for index in range(len(costs)):
+        z = (midpoints[index] - costs[index]) / scales[index] - offset
+        omega = wright_omega(z) if math.isfinite(z) else max(z, 0.0)
+        # These two formulas are equal. Each is used where it does not subtract large numbers.
+        if omega > 1.0:
+            prices[index] = midpoints[index] - scales[index] * math.log(omega / markup)
+        else:
+            prices[index] = costs[index] + scales[index] * (markup + omega)
+    return prices
+
+
+@kernel
+def wright_omega(z: float) -> float:
+    """Return the omega that solves omega + log(omega) = z. Newton's method removes any error of the polynomials."""
+    if z <= -OMEGA_RANGE:
+        return math.exp(z)
+    if z >= OMEGA_RANGE:
+        return large_omega(z)
+    share = omega_share(z)
+    return improve_omega(share / (1.0 - share), z)
+
+
+@inlined
+def large_omega(z: float) -> float:
     omega = z - math.log(z)
     for _ in range(OMEGA_TAIL_NEWTON_STEPS):
-        omega *= 1.0 + (z - omega - math.log(omega)) / (1.0 + omega)
-    return omega / (1.0 + omega)
+        omega = improve_omega(omega, z)
+    return omega
+
+
+@inlined
+def improve_omega(omega: float, z: float) -> float:
+    return omega * (1.0 + (z - omega - math.log(omega)) / (1.0 + omega))
 
 
 @kernel

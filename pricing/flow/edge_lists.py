@@ -1,6 +1,6 @@
 """Listing all the edges of a graph, and shortlisting those that are nearly their group's cheapest.
 
-The sparse estimate, and the search that follows it, are much faster on a shortlist than on the whole graph.
+The `auction` works on the full lists. The `simplex` method is much faster on a shortlist.
 
 To avoid a branch, the loops here write every edge, and advance the count only past an edge that they keep.
 """
@@ -11,30 +11,28 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.flow.frontier import clear_frontier
-from pricing.flow.graph import LISTED, Graph, block_range
-from pricing.flow.jit import entry_point, inlined, kernel
+from pricing.flow.graph import Graph, block_range
+from pricing.flow.jit import allocating, inlined, kernel
 from pricing.flow.scanning import scan_edges
-from pricing.flow.state import State, reset_state
+from pricing.flow.state import NONE, State, reset_state
 
 
 class EdgeLists(NamedTuple):
-    """A list of edges for each group. The fields are those of a LISTED `Graph`, with unused room at the end."""
+    """A list of edges for each group. The fields are as in a LISTED `Graph`, with unused room at the end."""
 
     first_edge: np.ndarray
     resource: np.ndarray
     weight: np.ndarray
 
-    @classmethod
-    def allocate(cls, group_count: int, max_edges: int) -> "EdgeLists":
-        room = max_edges + 1  # An edge is written before it is known whether it will be kept.
-        return cls(
-            first_edge=np.empty(group_count + 1, np.int64),
-            resource=np.empty(room, np.int64),
-            weight=np.empty(room),
-        )
 
-    def as_graph(self) -> Graph:
-        return Graph(LISTED, first_edge=self.first_edge, resource=self.resource, weight=self.weight)
+@allocating
+def allocate_edge_lists(list_count: int, max_edges: int) -> EdgeLists:
+    room = max_edges + 1  # An edge is written before it is known whether it will be kept.
+    return EdgeLists(
+        first_edge=np.empty(list_count + 1, np.int64),
+        resource=np.empty(room, np.int32),
+        weight=np.empty(room),
+    )
 
 
 @inlined
@@ -49,16 +47,21 @@ def edge_cost(edges: EdgeLists, edge: int, shadow_prices: np.ndarray) -> float:
 
 
 @inlined
-def least_edge_cost(edges: EdgeLists, group_index: int, shadow_prices: np.ndarray) -> float:
-    least = math.inf
+def find_cheapest_edge(edges: EdgeLists, group_index: int, shadow_prices: np.ndarray) -> tuple[int, float]:
+    """Return the resource and the cost of a group's cheapest edge. They are NONE and inf if it has no edge."""
+    cheapest = NONE
+    least_cost = math.inf
     for edge in edge_range(edges, group_index):
-        least = min(least, edge_cost(edges, edge, shadow_prices))
-    return least
+        resource = edges.resource[edge]
+        cost = edge_cost(edges, edge, shadow_prices)
+        cheapest = resource if cost < least_cost else cheapest
+        least_cost = min(least_cost, cost)
+    return cheapest, least_cost
 
 
-@entry_point
+@kernel
 def list_edges(state: State, graph: Graph, edges: EdgeLists) -> None:
-    """Fill `edges` with all the edges of a graph of any layout. `state.start_prices` must be zero.
+    """Fill `edges` with all the edges of a graph of any layout.
 
     With no shadow prices, a scan reaches each resource at the level of minus its edge's weight.
     """
@@ -76,37 +79,51 @@ def list_edges(state: State, graph: Graph, edges: EdgeLists) -> None:
             first_block = state.run_starts[run]
             for resource_index in block_range(first_block, state.run_end[first_block]):
                 level = state.reach_level[resource_index]
-                edges.resource[count] = resource_index
-                edges.weight[count] = -level
+                edges.resource[np.uint64(count)] = resource_index
+                edges.weight[np.uint64(count)] = -level
                 count += level < math.inf
         edges.first_edge[group_index + 1] = count
 
 
 @kernel
-def copy_cheap_edges(all_edges: EdgeLists, shadow_prices: np.ndarray, allowance: float, shortlist: EdgeLists) -> None:
-    """Fill `shortlist` with the edges that cost at most `allowance` more than their group's cheapest."""
-    count = 0
-    shortlist.first_edge[0] = 0
-    for group_index in range(len(all_edges.first_edge) - 1):
-        max_cost = least_edge_cost(all_edges, group_index, shadow_prices) + allowance
-        for edge in edge_range(all_edges, group_index):
-            is_cheap = edge_cost(all_edges, edge, shadow_prices) <= max_cost
-            shortlist.resource[count] = all_edges.resource[edge]
-            shortlist.weight[count] = all_edges.weight[edge]
-            count += is_cheap
-        shortlist.first_edge[group_index + 1] = count
+def list_neighbours(edges: EdgeLists, shadow_prices: np.ndarray, allowance: float, neighbours: EdgeLists) -> None:
+    """Shortlist the edges that cost at most `allowance` more than their group's cheapest, and list each at both ends.
+
+    `neighbours` gets a list for each node of the `basis`: first for the resources, and then for the groups. Its array
+    `resource` holds the node at the other end, which may be a group.
+    """
+    resource_count = len(shadow_prices)
+    first_edge = neighbours.first_edge
+    # The groups' lists start in the middle of the arrays, and the resources' lists end there.
+    middle = len(neighbours.weight) // 2
+    end = middle
+    for group_index in range(len(edges.first_edge) - 1):
+        first_edge[resource_count + group_index] = end
+        max_cost = find_cheapest_edge(edges, group_index, shadow_prices)[1] + allowance
+        for edge in edge_range(edges, group_index):
+            neighbours.resource[np.uint64(end)] = edges.resource[edge]
+            neighbours.weight[np.uint64(end)] = edges.weight[edge]
+            end += edge_cost(edges, edge, shadow_prices) <= max_cost
+    first_edge[len(first_edge) - 1] = end
+    add_reverse_edges(neighbours, resource_count, middle, end)
 
 
-@entry_point
-def fill_shortlist(all_edges: EdgeLists, shadow_prices: np.ndarray, allowance: float, shortlist: EdgeLists) -> None:
-    """Call `copy_cheap_edges` from Python."""
-    copy_cheap_edges(all_edges, shadow_prices, allowance, shortlist)
-
-
-@entry_point
-def has_cheaper_edge(all_edges: EdgeLists, shadow_prices: np.ndarray, marginal_costs: np.ndarray) -> bool:
-    """Return whether any group has an edge that costs less than its entry in `marginal_costs`."""
-    is_found = False
-    for group_index in range(len(marginal_costs)):
-        is_found |= least_edge_cost(all_edges, group_index, shadow_prices) < marginal_costs[group_index]
-    return is_found
+@inlined
+def add_reverse_edges(neighbours: EdgeLists, resource_count: int, middle: int, end: int) -> None:
+    """Fill the resources' lists from the groups' lists, by a counting sort."""
+    first_edge = neighbours.first_edge
+    for resource in range(resource_count):
+        first_edge[resource] = 0
+    for edge in range(middle, end):
+        first_edge[neighbours.resource[edge]] += 1
+    list_end = middle - (end - middle)
+    for resource in range(resource_count):
+        list_end += first_edge[resource]
+        first_edge[resource] = list_end
+    # Each list is filled from its end, so its entry in `first_edge` moves back to its start.
+    for group_node in range(resource_count, len(first_edge) - 1):
+        for edge in edge_range(neighbours, group_node):
+            resource = neighbours.resource[edge]
+            first_edge[resource] -= 1
+            neighbours.resource[first_edge[resource]] = group_node
+            neighbours.weight[first_edge[resource]] = neighbours.weight[edge]

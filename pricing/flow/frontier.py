@@ -8,11 +8,10 @@ Only the blocks of resources that a scan has touched are looked at. They are rec
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
-from pricing.flow.graph import block_range
+from pricing.flow.blocks import BLOCK_SIZE, Block, choose, first_true, load_block, smallest, store_block
 from pricing.flow.jit import inlined
 from pricing.flow.state import State
 
@@ -29,11 +28,20 @@ def add_run(state: State, first_block: int, end_block: int) -> None:
 @inlined
 def relax_edge(state: State, resource_index: int, group_index: int, level: float) -> None:
     """Record that an edge becomes tight at `level`, unless another edge reaches its resource no later."""
-    # Both entries are always written. An `if` would keep the caller's loop off vector instructions.
+    # Both entries are always written, which is faster than a branch that the processor cannot predict.
     best_level = state.reach_level[resource_index]
     best_group = state.reached_from[resource_index]
     state.reached_from[resource_index] = group_index if level < best_level else best_group
     state.reach_level[resource_index] = level if level < best_level else best_level
+
+
+@inlined
+def relax_block(state: State, block: int, group_index: int, levels: Block) -> None:
+    """Do what `relax_edge` does, for a group's edges to a whole block of resources."""
+    best_levels = load_block(state.reach_level, block)
+    is_better = levels < best_levels
+    store_block(state.reached_from, block, choose(is_better, group_index, load_block(state.reached_from, block)))
+    store_block(state.reach_level, block, choose(is_better, levels, best_levels))
 
 
 @inlined
@@ -63,8 +71,8 @@ def clear_frontier(state: State) -> None:
     search = state.search[0]
     for run in range(search.run_count):
         first_block = state.run_starts[run]
-        for resource_index in block_range(first_block, state.run_end[first_block]):
-            state.reach_level[resource_index] = math.inf
+        for block in range(first_block, state.run_end[first_block]):
+            store_block(state.reach_level, block, math.inf)
         state.run_end[first_block] = 0
     for position in range(search.resource_count):
         tree_resource = state.tree_resources[position]
@@ -76,19 +84,18 @@ def clear_frontier(state: State) -> None:
 
 @inlined
 def min_in_blocks(values: np.ndarray, first_block: int, end_block: int) -> float:
-    lowest = math.inf
-    for index in block_range(first_block, end_block):
-        lowest = values[index] if values[index] < lowest else lowest
-    return lowest
+    lowest = load_block(values, first_block)
+    for block in range(first_block + 1, end_block):
+        candidates = load_block(values, block)
+        lowest = choose(candidates < lowest, candidates, lowest)
+    return smallest(lowest)
 
 
 @inlined
-def find_in_blocks(values: np.ndarray, value: float, first_block: int, end_block: int) -> int:
-    """Return the first index of `value` in these blocks."""
-    # A minimum over all the matches runs on vector instructions. A loop that stops at the first match does not.
-    no_match = len(values)
-    first_match: Any = no_match
-    for index in block_range(first_block, end_block):
-        match = np.int64(index) if values[index] == value else no_match
-        first_match = min(first_match, match)
-    return first_match
+def find_in_blocks(values: np.ndarray, lowest: float, first_block: int, end_block: int) -> int:
+    """Return the first index of the `lowest` value in these blocks."""
+    for block in range(first_block, end_block):
+        position = first_true(load_block(values, block) <= lowest)
+        if position < BLOCK_SIZE:
+            return block * BLOCK_SIZE + position
+    return len(values)

@@ -1,16 +1,14 @@
 """A market's edges, in the form that the kernels read. `pricing.edges` builds this form.
 
-Resources are handled in blocks of `BLOCK_SIZE`, and their arrays are padded to a whole number of blocks. A loop over
-whole blocks runs entirely on vector instructions, with no remainder left for slower scalar code.
+Resources are handled in blocks (see `blocks`), and their arrays are padded to a whole number of blocks.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pricing.flow.blocks import BLOCK_SIZE
 from pricing.flow.jit import IS_INTERPRETED, inlined
-
-BLOCK_SIZE = 32
 
 # The three layouts of a graph.
 DENSE = 0  # A matrix holds a weight for every pair.
@@ -73,11 +71,6 @@ class Graph(NamedTuple):
     group_sites: np.ndarray = np.zeros(0, GROUP_SITE)
     boxes: np.ndarray = np.zeros((BOX_ROWS, 0))
     routes: Any = None
-
-
-def padded_length(count: int) -> int:
-    """Return `count`, rounded up to a whole number of blocks."""
-    return count + -count % BLOCK_SIZE
 
 
 @inlined

@@ -1,6 +1,6 @@
-"""The decorators that compile the solver's functions with Numba. A compiled function is called a kernel.
+"""The decorators that compile functions with Numba. A compiled function is called a kernel.
 
-A kernel cannot allocate memory. Its caller passes in every array that it needs, including those for the results.
+An inner kernel cannot allocate memory, and so counts no references. Its caller passes in every array that it needs.
 """
 
 import hashlib
@@ -13,21 +13,17 @@ import numpy as np
 from numba import config, njit
 from numba.core import event
 
+from pricing.flow import block_codegen  # noqa: F401 (kernels cannot use blocks until it is imported)
 from pricing.flow.disk_cache import cache_on_disk
 
 # With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger or a coverage tool.
 IS_INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
 
-# These two flags (no NaN, no signed zero) change no result, and let minima run on vector instructions.
+# These two flags (no NaN, no signed zero) change no result, and make a minimum a single instruction.
 _FASTMATH_FLAGS = {"nnan", "nsz"}
-_OPTIONS: dict[str, Any] = {
-    # Kernels allocate nothing, so they need no reference counting, which would take most of a small kernel's time.
-    "_nrt": False,
-    "fastmath": _FASTMATH_FLAGS,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {"fastmath": _FASTMATH_FLAGS, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Counting references would take most of a small kernel's time.
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def _hash_package_source() -> str:
@@ -49,29 +45,29 @@ def inlined(function: Callable[..., Any]) -> Any:
     return njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
-def inlined_approximate(function: Callable[..., Any]) -> Any:
-    """Compile like `inlined`, and let the compiler reorder sums so that they run on vector instructions."""
-    options: dict[str, Any] = _INNER_OPTIONS | {"fastmath": _FASTMATH_FLAGS | {"reassoc"}}
-    return njit(forceinline=True, **options)(function)
+def allocating(function: Callable[..., Any]) -> Any:
+    """Compile a function that creates arrays. Only an entry point, or another such function, may call it."""
+    return njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function of this package that Python calls, and cache the machine code on disk."""
-    # Numba notices edits to the entry point's own file only. The digest in the name covers the kernels that it calls.
+    return compile_for_python(name_after_source(function))
+
+
+def name_after_source(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba notices edits to a cached function's own file only. A digest in its name covers this whole package."""
     function.__qualname__ += f"_{_SOURCE_DIGEST}"
-    return standalone(function)
+    return function
 
 
-def standalone(function: Callable[..., Any]) -> Any:
-    """Compile and cache a function that Python calls, and that calls no other kernel.
-
-    Such a function compiles quickly, so the user gets no notice.
-    """
+def compile_for_python(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile and cache a function that Python calls. The `options` are Numba's."""
     if IS_INTERPRETED:
         # Compiled code wraps integers and makes infinities without a warning, so the plain function should too.
         return np.errstate(all="ignore")(function)
-    dispatcher = njit(nogil=True, **_OPTIONS)(function)
-    cache_on_disk(dispatcher)
+    dispatcher = njit(nogil=True, **_OPTIONS | options)(function)
+    cache_on_disk(dispatcher, is_self_contained=True)
     return dispatcher
 
 

@@ -2,18 +2,23 @@
 
 An edge costs its resource's shadow price minus its weight. It becomes tight at the level `base_level` + that cost,
 where `base_level` is the level at which the group joined the tree minus the group's marginal cost.
-
-The loops copy a record's fields to local names first, and choose with conditional expressions instead of `if`.
-Both help the compiler to use vector instructions.
 """
 
 import math
 
 import numpy as np
 
-from pricing.flow.frontier import add_run, clear_frontier, find_in_blocks, find_lowest_level, min_in_blocks, relax_edge
+from pricing.flow.blocks import BLOCK_SIZE, Block, choose, load_block, smallest, square_root, store_block
+from pricing.flow.frontier import (
+    add_run,
+    clear_frontier,
+    find_in_blocks,
+    find_lowest_level,
+    min_in_blocks,
+    relax_block,
+    relax_edge,
+)
 from pricing.flow.graph import (
-    BLOCK_SIZE,
     DENSE,
     LISTED,
     MAX_X,
@@ -26,7 +31,6 @@ from pricing.flow.graph import (
     SITE_Y,
     Graph,
     Record,
-    block_range,
 )
 from pricing.flow.jit import inlined, kernel
 from pricing.flow.routes import Routes, route_cost
@@ -59,9 +63,9 @@ def scan_dense(state: State, graph: Graph, group_index: int, base_level: float) 
     block_count = len(state.open_price) // BLOCK_SIZE
     if block_count > 0:
         add_run(state, 0, block_count)
-    for resource_index in block_range(0, block_count):
-        cost = state.open_price[resource_index] - graph.rows[group_index, resource_index]
-        relax_edge(state, resource_index, group_index, base_level + cost)
+    for block in range(block_count):
+        costs = load_block(state.open_price, block) - load_block(graph.rows[group_index], block)
+        relax_block(state, block, group_index, base_level + costs)
 
 
 @inlined
@@ -111,18 +115,25 @@ def bound_block_levels(bounds: np.ndarray, graph: Graph, group_index: int, base_
     """
     boxes = graph.boxes
     site = graph.group_sites[group_index]
-    x = site.x
-    y = site.y
-    reach = site.reach
-    group_weight = site.weight
-    cost_per_distance = site.cost_per_distance
-    for block in block_range(0, len(bounds) // BLOCK_SIZE):
-        east = max(max(boxes[MIN_X, block] - x, x - boxes[MAX_X, block]), 0.0)
-        north = max(max(boxes[MIN_Y, block] - y, y - boxes[MAX_Y, block]), 0.0)
-        distance = math.sqrt(east**2 + north**2)
-        best_weight = group_weight - cost_per_distance * distance - boxes[MIN_COST, block]
-        level = base_level - best_weight
-        bounds[block] = level if distance <= reach else math.inf
+    for block in range(len(bounds) // BLOCK_SIZE):  # The boxes themselves are handled a block at a time.
+        east = gaps_to_intervals(site.x, load_block(boxes[MIN_X], block), load_block(boxes[MAX_X], block))
+        north = gaps_to_intervals(site.y, load_block(boxes[MIN_Y], block), load_block(boxes[MAX_Y], block))
+        best_weights = weigh_edges(site, east, north, load_block(boxes[MIN_COST], block))
+        store_block(bounds, block, base_level - best_weights)
+
+
+@inlined
+def gaps_to_intervals(point: float, starts: Block, ends: Block) -> Block:
+    """Return the distance from a point to each interval, which is 0 if the point is inside."""
+    return choose(point < starts, starts - point, choose(ends < point, point - ends, 0.0))
+
+
+@inlined
+def weigh_edges(site: Record, east: Block, north: Block, resource_costs: Block) -> Block:
+    """Return the weights of a group's edges to resources that are so far east and north. They are -inf out of reach."""
+    distances = square_root(east * east + north * north)
+    weights = site.weight - site.cost_per_distance * distances - resource_costs
+    return choose(distances <= site.reach, weights, -math.inf)
 
 
 @inlined
@@ -141,23 +152,13 @@ def scan_block(
 @inlined
 def scan_block_in_straight_lines(state: State, graph: Graph, group_index: int, base_level: float, block: int) -> None:
     site = graph.group_sites[group_index]
-    x = site.x
-    y = site.y
-    reach = site.reach
-    group_weight = site.weight
-    cost_per_distance = site.cost_per_distance
-    horizon = state.search[0].horizon
-    for resource_index in block_range(block, block + 1):
-        east = graph.sites[SITE_X, resource_index] - x
-        north = graph.sites[SITE_Y, resource_index] - y
-        distance = math.sqrt(east**2 + north**2)
-        weight = group_weight - cost_per_distance * distance - graph.sites[SITE_COST, resource_index]
-        level = base_level + (state.open_price[resource_index] - weight)
-        level = level if distance <= reach else math.inf
-        relax_edge(state, resource_index, group_index, level)
-        exit_level = level + state.full_penalty[resource_index]  # This is inf unless the resource has spare capacity.
-        horizon = exit_level if exit_level < horizon else horizon
-    state.search[0].horizon = horizon
+    east = load_block(graph.sites[SITE_X], block) - site.x
+    north = load_block(graph.sites[SITE_Y], block) - site.y
+    weights = weigh_edges(site, east, north, load_block(graph.sites[SITE_COST], block))
+    levels = base_level + (load_block(state.open_price, block) - weights)
+    relax_block(state, block, group_index, levels)
+    exit_levels = levels + load_block(state.full_penalty, block)  # These are inf for the resources that are full.
+    state.search[0].horizon = min(state.search[0].horizon, smallest(exit_levels))
 
 
 @inlined
@@ -167,7 +168,7 @@ def scan_block_by_road(
     """Looking up a route is slow, so it is done only if the edge would matter at its straight-line distance."""
     search = state.search[0]
     site = graph.group_sites[group_index]
-    for resource_index in block_range(block, block + 1):
+    for resource_index in range(block * BLOCK_SIZE, (block + 1) * BLOCK_SIZE):
         price = state.open_price[resource_index]
         min_distance = straight_distance(graph, resource_index, group_index) - routes.slack
         min_level = base_level + (price - nearby_weight(graph, resource_index, group_index, min_distance))

@@ -1,4 +1,6 @@
-"""The solver's entry points. Each inserts groups one at a time (see `insertion`), and then collects the result."""
+"""The Hungarian method's entry points. Each inserts groups one at a time (see `insertion`)."""
+
+import math
 
 import numpy as np
 
@@ -6,56 +8,69 @@ from pricing.flow.frontier import clear_frontier
 from pricing.flow.graph import Graph
 from pricing.flow.insertion import insert_group
 from pricing.flow.jit import entry_point, inlined, kernel
+from pricing.flow.result import Result, copy_result
 from pricing.flow.scanning import find_marginal_cost, link_weight
-from pricing.flow.state import NONE, State, reset_state, unmatched_resource
-
-TOO_MANY_VISITS = -1
+from pricing.flow.state import GROUP, NONE, State, allocate_state, reset_state, unmatched_resource
 
 
 @entry_point
-def solve(state: State, graph: Graph, order: np.ndarray, marginal_costs: np.ndarray, max_visits: float) -> int:
-    """Find the optimal flow and shadow prices, and leave them in `state`.
+def solve(
+    capacity: np.ndarray,
+    groups: np.ndarray,
+    knots: np.ndarray,
+    graph: Graph,
+    order: np.ndarray,
+    marginal_costs: np.ndarray,
+    max_visits: float,
+) -> Result | None:
+    """Return the optimal flow and shadow prices, or None if that takes too long.
 
     Args:
-        state: Its capacities, groups and start prices must be set.
+        capacity: This is as in `State`. So are `groups` and `knots`.
         graph: The edges.
         order: The groups to insert. Their order affects only the time and how ties are broken.
         marginal_costs: Receives each group's final marginal cost. Pass an empty array to skip that work.
         max_visits: The solver gives up once its trees have held more groups than this in total.
-
-    Returns:
-        How many links carry flow, or TOO_MANY_VISITS if it gave up. Those links stand first in `state.links`.
     """
+    state = allocate_state(capacity, groups, knots)
+    if not insert_groups(state, graph, order, max_visits):
+        return None
+    fill_marginal_costs(state, graph, marginal_costs)
+    fill_link_weights(state, graph)
+    return copy_result(state, move_links_to_front(state))
+
+
+@kernel
+def insert_groups(state: State, graph: Graph, order: np.ndarray, max_visits: float) -> bool:
+    """Start with no flow, and insert the groups. Return whether that took at most `max_visits`."""
     reset_state(state)
     for group_index in order:
         insert_group(state, graph, group_index)
         if state.search[0].visits > max_visits:
-            return TOO_MANY_VISITS
-    for group_index in range(len(marginal_costs)):
-        marginal_costs[group_index] = final_marginal_cost(state, graph, group_index)
-    fill_link_weights(state, graph)
-    return move_links_to_front(state)
+            return False
+    return True
 
 
 @entry_point
 def match_each_draw(
-    base: State,
-    scratch: State,
+    capacity: np.ndarray,
+    groups: np.ndarray,
+    knots: np.ndarray,
     graph: Graph,
     constant_groups: np.ndarray,
     varying_groups: np.ndarray,
     counts: np.ndarray,
-    profits: np.ndarray,
-) -> None:
-    """Fill `profits` with the best matching's profit for each row of `counts`, which says how many accepted.
+) -> np.ndarray:
+    """Return the best matching's profit for each row of `counts`, which says how many accepted.
 
-    The `constant_groups` have the same count in every row, so they are matched only once, in `base`. Each row then
-    starts from a copy of that matching in `scratch`, and adds the `varying_groups`. All the groups must be FIXED.
+    The `constant_groups` have the same count in every row, so they are matched only once. Each row then starts from a
+    copy of that matching, and adds the `varying_groups`. All the groups must be FIXED.
     """
-    reset_state(base)
+    base = allocate_state(capacity, groups, knots)
+    scratch = allocate_state(capacity, np.empty(len(groups), GROUP), knots)
+    profits = np.empty(len(counts))
     reset_state(scratch)
-    for group_index in constant_groups:
-        insert_group(base, graph, group_index)
+    insert_groups(base, graph, constant_groups, math.inf)
     clear_frontier(base)
     for draw in range(len(profits)):
         copy_state(base, scratch)
@@ -64,6 +79,7 @@ def match_each_draw(
             insert_group(scratch, graph, group_index)
         fill_link_weights(scratch, graph)
         profits[draw] = matched_profit(scratch)
+    return profits
 
 
 @inlined
@@ -80,6 +96,12 @@ def copy_state(source: State, target: State) -> None:
     for index in range(source.search[0].used_links):
         target.links[index] = source.links[index]
     target.search[0] = source.search[0]
+
+
+@kernel
+def fill_marginal_costs(state: State, graph: Graph, marginal_costs: np.ndarray) -> None:
+    for group_index in range(len(marginal_costs)):
+        marginal_costs[group_index] = final_marginal_cost(state, graph, group_index)
 
 
 @inlined

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.flow.graph import BLOCK_SIZE, make_record_type, padded_length
-from pricing.flow.jit import inlined, kernel
+from pricing.flow.blocks import BLOCK_SIZE, padded_length
+from pricing.flow.graph import make_record_type
+from pricing.flow.jit import allocating, inlined, kernel
 
 NONE = -1  # Stands for no group, no resource or no link.
 
@@ -104,7 +105,6 @@ class State(NamedTuple):
 
     Attributes:
         capacity: The capacity of each resource.
-        start_prices: The shadow prices that the solver starts from.
         groups: A `GROUP` for each group.
         resources: A `RESOURCE` for each resource. One more at the end means "leave unmatched", and is never full.
         links: Room for the `LINK` records.
@@ -125,7 +125,6 @@ class State(NamedTuple):
     """
 
     capacity: np.ndarray
-    start_prices: np.ndarray
     groups: np.ndarray
     resources: np.ndarray
     links: np.ndarray
@@ -145,17 +144,18 @@ class State(NamedTuple):
 NO_KNOTS = np.zeros((0, 3, 0))
 
 
-def allocate_state(capacity: np.ndarray, group_count: int, knots: np.ndarray = NO_KNOTS) -> State:
-    """Return a state for `reset_state` to fill. Its groups are FIXED and have no members until the caller sets them."""
+@allocating
+def allocate_state(capacity: np.ndarray, groups: np.ndarray, knots: np.ndarray) -> State:
+    """Return a state for `reset_state` to fill. It uses the three arrays that it is given, and not copies."""
+    group_count = len(groups)
     resource_count = len(capacity)
     padded_count = padded_length(resource_count)
     block_count = padded_count // BLOCK_SIZE
     # A forest has fewer links than nodes. There is room for two, because new links are added before old ones go.
     max_links = 2 * (resource_count + group_count + 1)
     return State(
-        capacity=np.array(capacity, np.float64),
-        start_prices=np.zeros(resource_count),
-        groups=np.zeros(group_count, GROUP),
+        capacity=capacity,
+        groups=groups,
         resources=np.empty(resource_count + 1, RESOURCE),
         links=np.empty(max_links, LINK),
         tree_groups=np.empty(group_count, np.int32),
@@ -180,7 +180,7 @@ def unmatched_resource(state: State) -> int:
 
 @kernel
 def reset_state(state: State) -> None:
-    """Remove all flow, and set the shadow prices to `state.start_prices`."""
+    """Remove all flow, and set the shadow prices to zero."""
     search = state.search[0]
     search.free_link = NONE
     search.used_links = 0
@@ -202,10 +202,10 @@ def reset_state(state: State) -> None:
 
     for index in range(len(state.capacity)):
         resource = state.resources[index]
-        resource.shadow_price = state.start_prices[index]
+        resource.shadow_price = 0.0
         resource.spare = state.capacity[index]
         resource.first_link = NONE
-        state.open_price[index] = state.start_prices[index] if state.capacity[index] > 0.0 else math.inf
+        state.open_price[index] = 0.0 if state.capacity[index] > 0.0 else math.inf
 
     unmatched = state.resources[unmatched_resource(state)]
     unmatched.shadow_price = 0.0

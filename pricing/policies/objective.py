@@ -8,6 +8,7 @@ serving_costs`. With w = 0, that is the ride's profit, as the payment rules give
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,12 +42,12 @@ class Objective:
         """Return the objective's value for this profit and this welfare."""
         return (1 - self.welfare_weight) * profit + self.welfare_weight * welfare
 
-    @property
+    @cached_property
     def price_weight(self) -> float:
         """What one more unit of a price adds, if the rider's loss is left out. With w = 0, it is the kept share."""
         return 1.0 - (1 - self.welfare_weight) * self.payment.driver_share
 
-    @property
+    @cached_property
     def surplus_weight(self) -> float:
         """The weight of the riders' surplus in the solver, in which a price has a weight of 1."""
         return min(self.welfare_weight / self.price_weight, 1.0)
@@ -90,18 +91,18 @@ class Objective:
         """What this much driving costs."""
         return self.blend(self.payment.platform_driving_cost(seconds), self.payment.driving_cost(seconds))
 
-    @property
+    @cached_property
     def pickup_cost_per_second(self) -> float:
         """What one more second of pickup adds to the `costs_in_window`."""
         rider_cost = self.welfare_weight * self.wait_response.cost_per_second
         return self.driving_cost(1) + rider_cost + self._time_cost_per_second
 
-    @property
+    @cached_property
     def driving_cost_per_second(self) -> float:
         """What one more second of driving adds to the `costs_in_window`, if no rider waits for it."""
         return self.driving_cost(1) + self._time_cost_per_second
 
-    @property
+    @cached_property
     def wait_cost_per_second(self) -> float:
         """What a second of a rider's wait costs in all, if quoted waits follow the real ones.
 
@@ -110,7 +111,7 @@ class Objective:
         """
         return self.price_weight * self.wait_response.cost_per_second
 
-    @property
+    @cached_property
     def _time_cost_per_second(self) -> float:
         return self.welfare_weight * self.reservation_wage / HOUR_SECONDS
 

@@ -21,6 +21,7 @@ import numpy as np
 
 from pricing.policies.riders_and_taxis import NO_PAY, MarketRiders, PayTerms, Riders
 from pricing.revenue import WHOLE_PRICE, KinkedRevenue, Revenue
+from pricing.short_arrays import filled
 
 Money = Any  # an array of amounts, or one amount
 
@@ -153,7 +154,7 @@ class PaymentRules(ABC):
         An objective that cares about drivers counts only the part `pay_weight` of their pay as a cost.
         """
         counted_share = pay_weight * self.driver_share
-        if not counted_share or not np.any(terms.minimum):
+        if not counted_share or not np.count_nonzero(terms.minimum):
             return WHOLE_PRICE
         price_that_pays_minimum = (terms.minimum - terms.for_trip) / self.driver_share
         return KinkedRevenue(price_that_pays_minimum, loss_rate=counted_share / (1.0 - counted_share))
@@ -202,7 +203,7 @@ class PaymentRules(ABC):
             driving_cost=driving_cost,
             profit=prices - driver_pay - terms.bonus - self.platform_driving_cost(driving_seconds),
             earnings=self.gross_earnings(prices, terms, tips) - driving_cost,
-            bonus=np.full(len(prices), terms.bonus),
+            bonus=filled(len(prices), terms.bonus),
         )
 
     def settle_empty_drives(self, driving_seconds: np.ndarray) -> Settlement:
@@ -282,7 +283,7 @@ class PaidDrivers(PaymentRules):
     def pickup_tie_break_per_second(self, riders: Riders) -> float:
         if not len(riders):
             return 0.0
-        return PICKUP_TIE_BREAK_FARES_PER_SECOND * float(riders.reference_fare.mean())
+        return PICKUP_TIE_BREAK_FARES_PER_SECOND * (float(np.add.reduce(riders.reference_fare)) / len(riders))
 
 
 def rules_from_terms(terms: PlatformTerms) -> PaymentRules:

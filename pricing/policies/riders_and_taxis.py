@@ -5,6 +5,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from pricing.short_arrays import filled
+
 
 class Columns:
     """The base of a dataclass whose fields are read-only arrays of equal length."""
@@ -20,16 +22,27 @@ class Columns:
 
     def take(self, indices: np.ndarray) -> Self:
         """Return the rows at `indices`."""
-        return type(self)(*[column.take(indices, 0) for column in vars(self).values()])
+        return self._with_columns({name: column.take(indices, 0) for name, column in vars(self).items()})
 
     def followed_by(self, other: Self) -> Self:
         """Return these rows, and then the rows of `other`."""
-        if not len(self):
+        if not len(self.id):
             return other
-        if not len(other):
+        if not len(other.id):
             return self
-        column_pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return type(self)(*map(np.concatenate, column_pairs))
+        pairs = zip(vars(self).items(), vars(other).values(), strict=True)
+        return self._with_columns({name: np.concatenate((first, second)) for (name, first), second in pairs})
+
+    def _with_columns(self, columns: dict[str, np.ndarray]) -> Self:
+        """Return rows of the same class with all these columns. It takes half as long as the constructor."""
+        rows = object.__new__(type(self))
+        vars(rows).update(columns)
+        rows.__post_init__()
+        return rows
+
+    def _view_range(self, first: int, end: int) -> Self:
+        """Return a range of rows without copying them. They keep all the rows alive, so no plug-in may be given them."""
+        return self._with_columns({name: column[first:end] for name, column in vars(self).items()})
 
 
 class _ConstantColumn:
@@ -41,8 +54,8 @@ class _ConstantColumn:
     def __get__(self, rows: Columns | None, owner: type) -> np.ndarray:
         if rows is None:  # Otherwise a dataclass that stores the column would take this object as its default.
             raise AttributeError("A column belongs to an instance, and not to its class.")
-        column = np.full(len(rows), self._value)
-        column.setflags(write=False)
+        column = filled(len(rows), self._value)
+        column.setflags(False)
         return column
 
 
@@ -60,6 +73,8 @@ class PayTerms(NamedTuple):
     bonus: Any = 0.0
 
     def take(self, rows: np.ndarray | slice) -> "PayTerms":
+        if self is NO_PAY:
+            return self
         return PayTerms(*[_take_amounts(amounts, rows) for amounts in self])
 
 
@@ -157,7 +172,8 @@ def with_quoted_waits(riders: Riders, seconds: np.ndarray | float) -> Riders:
     """Return the riders with these waits. Riders without the marketplace's columns are never shown a wait."""
     if not riders.has_marketplace_columns:
         return riders
-    return replace(riders, quoted_wait_seconds=np.broadcast_to(seconds, len(riders)))  # type: ignore[call-arg]
+    column = seconds if isinstance(seconds, np.ndarray) else filled(len(riders), seconds)
+    return riders._with_columns(vars(riders) | {"quoted_wait_seconds": column.view()})
 
 
 def with_bonuses(riders: Riders, amounts: np.ndarray) -> Riders:

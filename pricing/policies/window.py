@@ -14,7 +14,8 @@ from pricing.optimum import optimal_prices
 from pricing.policies.objective import PROFIT_WITHOUT_COSTS, Objective
 from pricing.policies.payment import NO_COSTS, PaymentRules, PlatformTerms, rules_from_terms
 from pricing.policies.riders_and_taxis import PayTerms, Riders, Taxis
-from pricing.searching import Search
+from pricing.searching import find_optimum
+from pricing.short_arrays import filled, is_all_true
 from pricing.solution import Solution
 from pricing.space import STRAIGHT_LINES, Space
 
@@ -159,7 +160,7 @@ class Window:
         """Return the market of `taxis` and `everyone`, with the `continuation` added to its weights."""
         fixed_prices = None
         if len(self.waiting):
-            prices_to_choose = np.full(len(self.riders), np.nan)
+            prices_to_choose = filled(len(self.riders), np.nan)
             fixed_prices = np.concatenate([prices_to_choose, self.waiting_prices])
         curve = self._curve_of_everyone
         terms = self._price_terms_of(self.everyone)
@@ -175,7 +176,7 @@ class Window:
         price_weight = self.objective.price_weight
         straight_edges = NearbyEdges(
             resource_position=self.taxis.position_km,
-            resource_cost=np.full(len(self.taxis), continuation.taxi_now / price_weight, np.float64),
+            resource_cost=filled(len(self.taxis), continuation.taxi_now / price_weight),
             group_position=riders.position_km,
             group_weight=gains / price_weight,
             cost_per_distance=pickup_cost_per_second / price_weight * riders.pickup_seconds_per_km,
@@ -190,7 +191,8 @@ class Window:
         objective = self.objective
 
         gains = continuation.after_trip - objective.costs_in_window(riders, self.boarding_seconds)
-        gains[len(self.riders) :] += payment.abandonment_cost  # serving a waiting rider saves this cost
+        if payment.abandonment_cost:  # Serving a waiting rider saves this cost.
+            gains[len(self.riders) :] += payment.abandonment_cost
 
         pickup_cost_per_second = objective.pickup_cost_per_second + continuation.per_pickup_second
         if not self.is_snapshot:  # a snapshot is scored by its edges, so they must hold only real money
@@ -215,7 +217,7 @@ class Window:
             return prices
         lowest_multiple, highest_multiple = self.price_limits
         fares = self.riders.reference_fare
-        limited = np.clip(prices, lowest_multiple * fares, highest_multiple * fares)
+        limited = np.minimum(np.maximum(prices, lowest_multiple * fares), highest_multiple * fares)
         return np.where(prices < np.inf, limited, prices)
 
     def quotes(self, solution: Solution, trip_costs: np.ndarray | None = None) -> np.ndarray:
@@ -226,12 +228,13 @@ class Window:
         `trip_costs` are the costs of the trip and of a long pickup.
         """
         prices = solution.prices[: len(self.riders)]
-        is_out_of_reach = ~np.isfinite(prices)
-        if not is_out_of_reach.any():
+        is_in_reach = np.isfinite(prices)
+        if is_all_true(is_in_reach):
             return prices
+        is_out_of_reach = ~is_in_reach
         if trip_costs is None:
             trip_costs = self.objective.costs_in_window(self.riders, self.long_pickup_seconds + self.boarding_seconds)
-        costs = np.full(len(prices), trip_costs, np.float64) / self.objective.price_weight
+        costs = filled(len(prices), trip_costs) / self.objective.price_weight
         costs = costs + self._scarce_taxi_worth(solution, is_out_of_reach.nonzero()[0], costs)
         best_prices = self.objective.sale_value(self.curve, self.riders.pay_terms).best_price(costs)
         return self.within_limits(np.where(is_out_of_reach, best_prices, prices))
@@ -276,7 +279,7 @@ class Window:
         weights = EdgeMatrix(-trip_costs[None, rows])
         terms = self._price_terms_of(rivals)
         one_taxi_market = Market(weights, self._believed_curve(rivals), 1, rivals.count, self.arrivals, **terms)
-        return max(float(Search(one_taxi_market).run().shadow_prices[0]), usual_worth)
+        return max(float(find_optimum(one_taxi_market).shadow_prices[0]), usual_worth)
 
     def _find_pay_terms(self, riders: Riders) -> PayTerms:
         return riders.pay_terms

@@ -4,7 +4,7 @@ The constants are guesses.
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from scipy import special
@@ -62,6 +62,8 @@ def build_wait_response(scenario: Scenario) -> WaitResponse:
 class DriverDeclines(Protocol):
     """Decides which of the rides that the platform offers are declined by their drivers."""
 
+    can_decline: ClassVar[bool]
+
     def find_declined(
         self, window_index: int, drivers: np.ndarray, requests: np.ndarray, pay_per_second: np.ndarray
     ) -> np.ndarray:
@@ -72,6 +74,8 @@ class DriverDeclines(Protocol):
 class NeverDeclines:
     """Drivers take every ride that they are offered."""
 
+    can_decline: ClassVar[bool] = False
+
     def find_declined(
         self, window_index: int, drivers: np.ndarray, requests: np.ndarray, pay_per_second: np.ndarray
     ) -> np.ndarray:
@@ -80,6 +84,8 @@ class NeverDeclines:
 
 class DeclinesPoorOffers:
     """Drivers often decline a ride that pays much less per second than the rides that were lately offered."""
+
+    can_decline: ClassVar[bool] = True
 
     def __init__(self, driver_draws: np.ndarray, request_draws: np.ndarray) -> None:
         self._driver_draws = driver_draws

@@ -42,7 +42,7 @@ class Events:
 
     def factor(self, quantity: Quantity, seconds: np.ndarray | float, zones: np.ndarray) -> np.ndarray:
         """Return what the quantity is multiplied by at these times and zones. The two are broadcast together."""
-        product = np.ones(np.broadcast_shapes(np.shape(seconds), zones.shape))
+        product = np.ones(np.broadcast(seconds, zones).shape)
         for event in self.changing(quantity):
             is_affected = (seconds >= event.start) & (seconds < event.end) & event.in_zone[zones]
             product[is_affected] *= event.factors[quantity]

@@ -89,8 +89,10 @@ class Forecast:
 
     def requests_per_second(self, now: float, ahead_seconds: np.ndarray | float = 0.0) -> np.ndarray:
         """Return the rate that is expected at each of the times ahead. The last axis is the zone."""
-        rates_now = self._model_rates(now)
-        rates_ahead = self._model_rates(now + ahead_seconds)
+        ahead_seconds = np.asarray(ahead_seconds)
+        rates = self._model_rates(now + np.concatenate([(-SPIKE_SECONDS, 0.0), ahead_seconds.ravel()]))
+        rates_before, rates_now = rates[:2]
+        rates_ahead = rates[2:].reshape(*ahead_seconds.shape, -1)
         if self.is_replay:
             rates_now, rates_ahead = self._follow_recent_requests(now, rates_now, rates_ahead)
             usual_rates = rates_now
@@ -98,8 +100,8 @@ class Forecast:
             level = self._estimate_level(now)
             rates_ahead = level * rates_ahead
             # The model's rate may have just fallen. The requests from before that fall are no spike.
-            usual_rates = level * np.maximum(rates_now, self._model_rates(now - SPIKE_SECONDS))
-        fading = np.exp(-np.asarray(ahead_seconds) / SPIKE_FADE_SECONDS)[..., None]
+            usual_rates = level * np.maximum(rates_now, rates_before)
+        fading = np.exp(-ahead_seconds / SPIKE_FADE_SECONDS)[..., None]
         return rates_ahead + self._spike_rates(now, usual_rates) * fading
 
     def trip_mix(self, now: float, band_edges_km: tuple[float, ...]) -> TripMix:
@@ -119,7 +121,7 @@ class Forecast:
             tolls_and_taxes=tolls_and_taxes / trips,
         )
 
-    def _model_rates(self, seconds: np.ndarray | float) -> np.ndarray:
+    def _model_rates(self, seconds: np.ndarray) -> np.ndarray:
         """Return the model's requests per second in each zone."""
         return self.model.rates_at(self.clock, seconds) * self.zone_scale / HOUR_SECONDS
 

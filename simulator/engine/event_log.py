@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pricing.policies.riders_and_taxis import Taxis
+from pricing.short_arrays import is_all_true
 from simulator.acceptance.willingness import Willingness
 
 NO_REQUEST = -1  # the request id of a job or a leg that serves none of the day's requests
@@ -165,7 +166,7 @@ def select_rows(batch: Batch, rows: np.ndarray | slice) -> Batch:
 
 def filter_rows(batch: Batch, mask: np.ndarray) -> Batch:
     """Return the rows of a batch for which the mask is True. If that is all of them, nothing is copied."""
-    if np.count_nonzero(mask) == len(mask):
+    if is_all_true(mask):
         return batch
     return select_rows(batch, mask)
 

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 import simpy
 
-from pricing.flow.jit import standalone
+from pricing.flow.array_functions import ChangedFloats, ChangedIntegers, Floats, Integers, compiled
 from pricing.policies.riders_and_taxis import Taxis
 from simulator.engine.event_log import EventLog
 from simulator.engine.plans import TaxiPlans, find_idle_taxis
@@ -88,9 +88,8 @@ class Fleet:
 
     def start_jobs(self, taxis: np.ndarray, earnings: np.ndarray, job_seconds: np.ndarray) -> None:
         """Credit each taxi with the earnings of the job that it begins, and send it to the back of the queue."""
-        self._booked_earnings[taxis] += earnings
-        self._earnings_per_second[taxis] = earnings / np.maximum(job_seconds, 1e-9)
-        _move_to_the_back(self.working, np.array(taxis, np.int64), np.zeros(len(self.on_shift), bool))
+        _book_jobs(taxis, earnings, job_seconds, self._booked_earnings, self._earnings_per_second)
+        _move_to_the_back(self.working, taxis, len(self.on_shift))
 
     def withdraw_unearned(self, taxis: np.ndarray, now: float) -> np.ndarray:
         """Take back and return the earnings of what these taxis have still to drive, before their plans change."""
@@ -108,14 +107,23 @@ class Fleet:
         return self._booked_earnings - self._earnings_per_second * seconds_left
 
 
-@standalone
-def _move_to_the_back(queue: np.ndarray, moving: np.ndarray, is_moving: np.ndarray) -> None:
-    """Reorder the queue in place. `is_moving` is scratch space by taxi id, and must start as all False."""
+@compiled
+def _book_jobs(
+    taxis: Integers, earnings: Floats, job_seconds: Floats, booked: ChangedFloats, per_second: ChangedFloats
+) -> None:
+    for job, taxi in enumerate(taxis):
+        booked[taxi] += earnings[job]
+        per_second[taxi] = earnings[job] / max(job_seconds[job], 1e-9)
+
+
+@compiled
+def _move_to_the_back(queue: ChangedIntegers, moving: Integers, taxi_count: int) -> None:
+    is_moving = np.zeros(taxi_count, np.bool_)
     for taxi in moving:
         is_moving[taxi] = True
     staying_count = 0
-    for position in range(len(queue)):
-        queue[staying_count] = queue[position]  # the next taxi overwrites a moving one, which is faster than a branch
-        staying_count += not is_moving[queue[position]]
+    for taxi in queue:
+        queue[staying_count] = taxi  # the next taxi overwrites a moving one, which is faster than a branch
+        staying_count += not is_moving[taxi]
     for position in range(staying_count, len(queue)):
         queue[position] = moving[position - staying_count]

@@ -6,17 +6,20 @@ A guard checks what a plug-in returns. It reports a mistake as the plug-in's own
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
-from pricing.flow.jit import standalone
+from pricing.flow.array_functions import Floats, Integers, compiled
 from pricing.policies import Continuation, Outcome, Policy, SharedWindow, Window
 from pricing.policies.window import NO_CONTINUATION
+from pricing.short_arrays import is_all_true
 from simulator.errors import InputError
 from simulator.operations import DispatchWindow, Outlook
 from simulator.operations.bonus_news import HORIZON_STEPS
+from simulator.operations.dispatch import BuiltInDispatch
 from simulator.scenario.levers import BONUSES, DISPATCH, PRICING, REPOSITIONING, RIVAL_PRICING, Lever
 from simulator.scenario.limits import MAX_MONEY
 from simulator.time.clock import clock_text
@@ -108,9 +111,8 @@ class GuardedPolicy(Guard):
     def _ask_for_prices(self, method: str, window: Window) -> np.ndarray:
         returned = self._call(method, window, window)
         prices = self._check_shape(returned, method, len(window.riders), window, allow_scalar=False)
-        is_usable = (np.abs(prices) <= LARGEST_AMOUNT) | (prices == np.inf)
-        if not is_usable.all():
-            row = int(is_usable.argmin())
+        row = _count_usable_prices(prices)
+        if row < len(prices):
             price = "NaN" if np.isnan(prices[row]) else prices[row]
             problem = f"returned {price} as price {row}. Return an amount of money, or inf for no offer."
             raise self._error(window, problem)
@@ -132,9 +134,9 @@ class GuardedPolicy(Guard):
             name: self._check_shape(getattr(returned, name), name, length, window, allow_scalar=True)
             for name, length in lengths.items()
         }
-        if not all((np.abs(part) <= LARGEST_AMOUNT).all() for part in parts.values()):
+        if not all(is_all_true(np.abs(part) <= LARGEST_AMOUNT) for part in parts.values()):
             raise self._error(window, "returned a continuation with NaN or infinite values.")
-        if (parts["per_pickup_second"] < 0).any():
+        if not is_all_true(parts["per_pickup_second"] >= 0):
             raise self._error(window, "returned a negative per_pickup_second. It must be 0 or more.")
         return Continuation(**parts)
 
@@ -174,14 +176,7 @@ class _PairsGuard(Guard):
 
     def _find_rows(self, chosen: np.ndarray, ids: np.ndarray, view: View, noun: str, if_unknown: str) -> np.ndarray:
         """Return the row of each chosen id among `ids`. Refuse an id that is unknown, or that is chosen twice."""
-        rows = np.empty(len(chosen), np.int64)
-        if not len(chosen):
-            return rows
-        lowest_id = ids[ids.argmin()] if len(ids) else 0  # on short arrays this is faster than min()
-        highest_id = ids[ids.argmax()] if len(ids) else 0
-        lookup = np.zeros(highest_id - lowest_id + 1, np.int32)
-        without_nan = np.fmax(chosen, -1)  # kernels are compiled on the promise that they get no NaN
-        found_count = _look_up_rows(without_nan, np.array(ids, np.int64), lowest_id, lookup, rows)
+        rows, found_count = _look_up_rows(chosen, ids)
         if found_count < len(chosen):
             bad_id = chosen[found_count]
             problem = " twice. Return each at most once" if bad_id in ids else f", {if_unknown}"
@@ -194,6 +189,11 @@ class GuardedDispatch(_PairsGuard):
 
     lever = DISPATCH
 
+    @cached_property
+    def _is_built_in(self) -> bool:
+        with report_plugin_errors(f"{self.title}: looking up its hooks"):
+            return getattr(self.plugin.match, "__func__", None) is BuiltInDispatch.match
+
     @property
     def knows_pooling(self) -> bool:
         """Whether the class that defines `match` also sets `knows_pooling`. An older subclass knows only idle taxis."""
@@ -202,6 +202,9 @@ class GuardedDispatch(_PairsGuard):
 
     def match(self, window: DispatchWindow) -> tuple[np.ndarray, np.ndarray]:
         """Return the rule's matching as rows of `window.waiting` and rows of `window.taxis`."""
+        if self._is_built_in:
+            matching = self._call("_find_matching", window, window)
+            return matching.groups, matching.resources
         rider_ids, taxi_ids = self._ask_for_pairs(window, "rider ids and taxi ids")
         rider_rows = self._find_rows(
             rider_ids, window.waiting.id, window, "rider", "who is not waiting. Choose from window.waiting.id"
@@ -290,18 +293,32 @@ def _to_float_array(values: Any) -> np.ndarray | None:
         return None
 
 
-@standalone
-def _look_up_rows(chosen: np.ndarray, ids: np.ndarray, lowest_id: int, lookup: np.ndarray, rows: np.ndarray) -> int:
-    """Fill `rows` until a chosen id is unknown or repeated, and return how many were found before that.
+@compiled
+def _count_usable_prices(prices: Floats) -> int:
+    """Return how many prices stand before the first that cannot be used."""
+    for row, price in enumerate(prices):
+        if not (abs(price) <= LARGEST_AMOUNT or price == np.inf):
+            return row
+    return len(prices)
 
-    `lookup` is scratch space by id, from `lowest_id` on. It holds each id's row plus 1, or 0 for no free row.
-    """
-    for row in range(len(ids)):
-        lookup[ids[row] - lowest_id] = row + 1
-    for index in range(len(chosen)):
-        slot = int(min(max(chosen[index] - lowest_id, 0), len(lookup) - 1))
-        if slot + lowest_id != chosen[index] or not lookup[slot]:
-            return index
-        rows[index] = lookup[slot] - 1
-        lookup[slot] = 0
-    return len(chosen)
+
+@compiled
+def _look_up_rows(chosen: Floats, ids: Integers) -> tuple[np.ndarray, int]:
+    """Return the row of each chosen id, and how many were found before the first that is unknown or repeated."""
+    lowest_id = ids[0] if len(ids) else 0
+    highest_id = lowest_id
+    for known_id in ids:
+        lowest_id = min(lowest_id, known_id)
+        highest_id = max(highest_id, known_id)
+    row_after = np.zeros(highest_id - lowest_id + 1, np.int64)  # by id: its row plus 1, or 0 if it has no free row
+    for row, known_id in enumerate(ids):
+        row_after[known_id - lowest_id] = row + 1
+
+    rows = np.empty(len(chosen), np.int64)
+    for index, chosen_id in enumerate(chosen):
+        is_in_range = lowest_id <= chosen_id <= highest_id and chosen_id == int(chosen_id)
+        if not is_in_range or not row_after[int(chosen_id) - lowest_id]:
+            return rows, index
+        rows[index] = row_after[int(chosen_id) - lowest_id] - 1
+        row_after[int(chosen_id) - lowest_id] = 0
+    return rows, len(chosen)

@@ -10,9 +10,18 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
+from pricing.flow.array_functions import (
+    ChangedFloats,
+    ChangedFloatTable,
+    ChangedIntegers,
+    Floats,
+    FloatTable,
+    Integers,
+    compiled,
+)
 from pricing.flow.boxes import compact_order
-from pricing.flow.jit import standalone
 from pricing.policies.riders_and_taxis import Taxis
+from pricing.short_arrays import filled
 from simulator.engine.event_log import LegKind, Legs
 from simulator.operations import DispatchWindow
 from simulator.world.day import Day
@@ -110,14 +119,16 @@ class OneRideAtATime:
         destination_km = self._day.destination_km.take(rides.request, axis=0)
         pickups = Legs(rides.request, rides.taxi, rides.sent_at, rides.picked_up_at, taxi_km, origin_km)
         trips = Legs(rides.request, rides.taxi, rides.picked_up_at, rides.dropped_off_at, origin_km, destination_km)
-        self._planned.append(_PlannedLegs(pickups.end.max(), LegKind.PICKUP, pickups))
+        self._planned.append(_PlannedLegs(pickups.end[pickups.end.argmax()], LegKind.PICKUP, pickups))
         self.add_legs(LegKind.TRIP, trips, self._day.trips.destination_zone[rides.request])
 
     def add_legs(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> None:
         if not len(legs.taxi):
             return
-        self._end_plans_with(kind, legs, end_zones)
-        self._planned.append(_PlannedLegs(legs.end.max(), kind, legs))
+        ends = (self.ends_at, self.end_zone, self.end_position_km)
+        last_end = _end_plans(legs.taxi, legs.end, end_zones, legs.to_km, *ends)
+        self.is_repositioning[legs.taxi] = kind == LegKind.REPOSITIONING
+        self._planned.append(_PlannedLegs(last_end, kind, legs))
 
     def collect_driven_legs(self, now: float) -> Iterator[tuple[LegKind, Legs]]:
         # Whole batches are handed over, in the order of planning. So a short leg may wait for a longer one. To
@@ -126,22 +137,19 @@ class OneRideAtATime:
             driven = self._planned.popleft()
             yield driven.kind, driven.legs
 
-    def _end_plans_with(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> None:
-        self.ends_at[legs.taxi] = legs.end
-        self.end_zone[legs.taxi] = end_zones
-        self.end_position_km[legs.taxi] = legs.to_km
-        self.is_repositioning[legs.taxi] = kind == LegKind.REPOSITIONING
-
 
 def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> ProposedRides:
     """Return the rides in which each taxi sets off at once, and carries its rider with no other stop."""
     now = window.time_seconds
-    seconds_until_boarded = window.pickup_seconds(rider_rows, taxi_rows) + window.boarding_seconds
-    busy_seconds = seconds_until_boarded + window.waiting.trip_seconds[rider_rows]
+    riders = window.waiting
+    # This is `window.pickup_seconds`, but `take` is several times quicker than its more general indexing.
+    km = window.space.distance_km(window.taxis.position_km.take(taxi_rows, 0), riders.position_km.take(rider_rows, 0))
+    seconds_until_boarded = km * riders.pickup_seconds_per_km[rider_rows] + window.boarding_seconds
+    busy_seconds = seconds_until_boarded + riders.trip_seconds[rider_rows]
     return ProposedRides(
-        request=window.waiting.id[rider_rows],
+        request=riders.id[rider_rows],
         taxi=window.taxis.id[taxi_rows],
-        sent_at=np.full(len(rider_rows), now),
+        sent_at=filled(len(rider_rows), now),
         picked_up_at=now + seconds_until_boarded,
         dropped_off_at=now + busy_seconds,
         added_seconds=busy_seconds,
@@ -150,9 +158,7 @@ def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_ro
 
 def find_idle_taxis(plans: TaxiPlans, taxis: np.ndarray, now: float) -> Taxis:
     """Return those of `taxis` whose plans have ended."""
-    idle = np.empty(len(taxis), np.int64)
-    idle_count = _copy_idle_ids(taxis, plans.ends_at, float(now), idle)
-    return gather_taxis(idle[:idle_count], plans.end_zone, plans.end_position_km)
+    return gather_taxis(select_idle(taxis, plans.ends_at, now), plans.end_zone, plans.end_position_km)
 
 
 def gather_taxis(ids: np.ndarray, zone_by_id: np.ndarray, position_km_by_id: np.ndarray) -> Taxis:
@@ -161,11 +167,33 @@ def gather_taxis(ids: np.ndarray, zone_by_id: np.ndarray, position_km_by_id: np.
     return Taxis(id=ordered, zone=zone_by_id.take(ordered), position_km=position_km_by_id.take(ordered, axis=0))
 
 
-@standalone
-def _copy_idle_ids(taxis: np.ndarray, ends_at: np.ndarray, now: float, idle: np.ndarray) -> int:
-    """Write the idle taxis to the start of `idle`, and return how many there are."""
+@compiled
+def select_idle(taxis: Integers, ends_at: Floats, now: float) -> np.ndarray:
+    """Return the ids of those of `taxis` whose plans have ended."""
+    idle = np.empty(len(taxis), np.int64)
     count = 0
     for taxi in taxis:
         idle[count] = taxi  # the next taxi overwrites a busy one, which is faster than a branch
         count += ends_at[taxi] <= now
-    return count
+    return idle[:count]
+
+
+@compiled
+def _end_plans(
+    taxis: Integers,
+    times: Floats,
+    zones: Integers,
+    position_km: FloatTable,
+    ends_at: ChangedFloats,
+    end_zone: ChangedIntegers,
+    end_position_km: ChangedFloatTable,
+) -> float:
+    """Make the plans of `taxis` end at these times and places. Return the latest of the times."""
+    latest = -np.inf
+    for row, taxi in enumerate(taxis):
+        ends_at[taxi] = times[row]
+        end_zone[taxi] = zones[row]
+        end_position_km[taxi, 0] = position_km[row, 0]
+        end_position_km[taxi, 1] = position_km[row, 1]
+        latest = max(latest, times[row])
+    return latest

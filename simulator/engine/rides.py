@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.short_arrays import is_all_true
 from simulator.engine.event_log import NO_BOOKINGS, Bookings, EventLog, LegKind, Legs, filter_rows
 from simulator.engine.fleet import FleetAccess
 from simulator.engine.plans import ProposedRides
@@ -31,6 +32,8 @@ class RideStarter:
 
     def ask_drivers(self, rides: ProposedRides, prices: np.ndarray, window_index: int) -> np.ndarray:
         """Return whether each driver takes the ride. A driver sees its pay, but does not know the tip yet."""
+        if not self._behaviours.declines.can_decline:
+            return np.ones(len(prices), bool)
         earnings = self._platform.gross_earnings(rides.request, prices)
         return self._find_taken(rides.taxi, rides.request, earnings, rides.added_seconds, window_index)
 
@@ -40,7 +43,7 @@ class RideStarter:
         drive_seconds = rides.picked_up_at - rides.sent_at - boarding_seconds
         cancel_after_seconds = self._behaviours.cancellations.patience_seconds(rides.request)
         is_carried = drive_seconds <= cancel_after_seconds
-        if is_carried.all():
+        if is_all_true(is_carried):
             return StartedRides(self._start_carried(rides, prices), NO_BOOKINGS)
 
         cancels = ~is_carried

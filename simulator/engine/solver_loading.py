@@ -6,9 +6,9 @@ import numpy as np
 
 from pricing import Gaussian, Linear, Market, expected_profit, optimal_prices
 from pricing.edges import NearbyEdges
-from pricing.flow.boxes import compact_order
+from pricing.flow.array_functions import load_compiled_functions
 from pricing.flow.jit import NOTICE
-from pricing.searching import FEWEST_TO_ESTIMATE
+from pricing.searching import MIN_GROUPS_FOR_SIMPLEX
 from simulator.scenario.schema import Scenario
 
 
@@ -34,10 +34,10 @@ def load_kernels(scenario: Scenario) -> None:
 
 def reach_every_entry_point() -> None:
     """Solve markets that are just large and scarce enough to call every compiled function of the solver."""
-    taxi_count = FEWEST_TO_ESTIMATE
-    rider_count = 2 * FEWEST_TO_ESTIMATE
+    load_compiled_functions()
+    taxi_count = MIN_GROUPS_FOR_SIMPLEX
+    rider_count = 2 * MIN_GROUPS_FOR_SIMPLEX
     taxi_km = np.zeros((taxi_count, 2))
-    compact_order(taxi_km)
     nearby = NearbyEdges(
         resource_position=taxi_km,
         resource_cost=np.zeros(taxi_count),

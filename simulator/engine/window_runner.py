@@ -71,7 +71,8 @@ class WindowRunner:
         self._quoting_seconds = time.perf_counter() - began
         queue = self.queue
         queue.price[queue.new] = offer.prices
-        queue.quoted_wait_seconds[queue.new] = offer.riders.quoted_wait_seconds
+        if offer.riders.has_marketplace_columns:  # Other riders are shown no wait.
+            queue.quoted_wait_seconds[queue.new] = offer.riders.quoted_wait_seconds
         queue.quote_window[queue.new] = window.index
         queue.policy_row[queue.new] = policy_rows
         return offer
@@ -122,11 +123,10 @@ class WindowRunner:
         proposed = self.fleet.plans.propose_rides(dispatch_window, rider_rows, taxi_rows)
         is_taken = self.ride_starter.ask_drivers(proposed, prices[rider_rows], window.index)
 
-        is_unmatched = np.bincount(rider_rows[is_taken], minlength=len(requests)) == 0
         rides = filter_rows(proposed, is_taken)
-        return MatchResult(
-            rides, requests[is_unmatched], self.ride_starter.start_rides(rides, queue.price[rides.request])
-        )
+        started = self.ride_starter.start_rides(rides, queue.price[rides.request])
+        is_unmatched = np.bincount(rider_rows[is_taken], minlength=len(requests)) == 0
+        return MatchResult(rides, requests[is_unmatched], started)
 
     def _report_wait_errors(self, window: Window, rides: ProposedRides, gave_up: np.ndarray) -> None:
         """Tell the platform how far off its quoted waits were. A rider who gave up counts as having a long pickup."""

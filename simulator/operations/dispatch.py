@@ -1,5 +1,6 @@
 """Dispatch rules, which decide which taxi goes to which rider, and the window that they see."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
@@ -15,6 +16,7 @@ from pricing.policies.sharing import WindowWithPlans
 from pricing.policies.taxi_values import ValueTable
 from pricing.policies.valuation import Valuation
 from pricing.policies.window import NO_CONTINUATION, Continuation, Window
+from pricing.short_arrays import filled
 
 Pairs = tuple[np.ndarray, np.ndarray]  # riders, and the taxi of each
 
@@ -31,7 +33,7 @@ def _no_continuation(window: Window) -> Continuation:
 
 
 def _without_rows(riders: Riders) -> Riders:
-    return riders.take(riders.id[:0]) if len(riders) else riders
+    return riders._view_range(0, 0) if len(riders) else riders
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +56,16 @@ class DispatchWindow(Window):
     ) -> "DispatchWindow":
         """Return a copy of `window` in which `waiting` have accepted `prices`, with the `continuation_of_policy`."""
         prices.setflags(write=False)
-        values = dict(zip(_WINDOW_FIELD_NAMES, _get_window_fields(window), strict=True))
-        values["riders"] = _without_rows(window.waiting)
-        values["waiting"] = waiting
-        values["waiting_prices"] = prices
-        return cls(**values, continuation_of_policy=continuation_of_policy)
+        # The constructor would check again what `window` has checked, and it takes several times as long.
+        dispatch_window = object.__new__(cls)
+        vars(dispatch_window).update(
+            zip(_WINDOW_FIELD_NAMES, _get_window_fields(window), strict=True),
+            riders=_without_rows(window.waiting),
+            waiting=waiting,
+            waiting_prices=prices,
+            continuation_of_policy=continuation_of_policy,
+        )
+        return dispatch_window
 
     def pickup_seconds(self, rider_rows: np.ndarray | int, taxi_rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Return the driving times from `taxi_rows` of `taxis` to `rider_rows` of `waiting`.
@@ -77,7 +84,7 @@ class DispatchWindow(Window):
         """Return the best matching over any `edges`. It uses the accepted prices, unless other `prices` are given."""
         if prices is None:
             prices = self._value_prices(self.waiting_prices)
-        return best_matching(edges, np.ones(len(self.taxis)), prices, self.waiting.count)
+        return best_matching(edges, filled(len(self.taxis), 1.0), prices, self.waiting.count)
 
     def pairs(self, matching: Matching) -> Pairs:
         """Return the rider ids and taxi ids of a `matching`."""
@@ -124,7 +131,21 @@ class Dispatch(Protocol):
         ...
 
 
-class OwnDispatch:
+class BuiltInDispatch(ABC):
+    """The base of the built-in rules. The engine uses their rows as they are, because those need no checking."""
+
+    knows_pooling: ClassVar[bool] = True
+
+    def match(self, window: DispatchWindow) -> Pairs:
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+        return window.pairs(self._find_matching(window))
+
+    @abstractmethod
+    def _find_matching(self, window: DispatchWindow) -> Matching:
+        """Return the matching, whose groups are rows of `window.waiting` and whose resources are rows of its taxis."""
+
+
+class OwnDispatch(BuiltInDispatch):
     """The matching that belongs to the pricing policy. This is the default rule.
 
     It is the most profitable matching, and it counts the policy's `continuation` if the policy has one.
@@ -134,52 +155,41 @@ class OwnDispatch:
     have waited longer.
     """
 
-    knows_pooling: ClassVar[bool] = True
-
-    def match(self, window: DispatchWindow) -> Pairs:
-        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+    def _find_matching(self, window: DispatchWindow) -> Matching:
         continuation = window.continuation_of_policy(window)
         follows_continuation = continuation is not NO_CONTINUATION and not window.duty_to_serve
         if self._serves_everyone(window.payment.pays_drivers, follows_continuation):
-            return window.pairs(match_longest_waiting(window))
-        return window.best_pairs(continuation)
+            return match_longest_waiting(window)
+        return window.matching(window.edges(continuation))
 
     def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
         return pays_drivers and not follows_continuation
 
 
-class ProfitDispatch:
+class ProfitDispatch(BuiltInDispatch):
     """Chooses the matching that earns the most in this window, whatever the pricing policy is."""
 
-    knows_pooling: ClassVar[bool] = True
-
-    def match(self, window: DispatchWindow) -> Pairs:
-        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
-        return window.best_pairs()
+    def _find_matching(self, window: DispatchWindow) -> Matching:
+        return window.matching(window.edges())
 
 
-class NearestDispatch:
+class NearestDispatch(BuiltInDispatch):
     """Serves as many riders as possible, with the least added driving. Prices play no part."""
 
-    knows_pooling: ClassVar[bool] = True
-
-    def match(self, window: DispatchWindow) -> Pairs:
-        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
-        return window.pairs(_match_most_riders(window, priority_seconds=np.zeros(len(window.waiting))))
+    def _find_matching(self, window: DispatchWindow) -> Matching:
+        return _match_most_riders(window, priority_seconds=np.zeros(len(window.waiting)))
 
     def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
         return True
 
 
-class ValueDispatch:
+class ValueDispatch(BuiltInDispatch):
     """Matches as `Lookahead` does, under any prices: each ride is charged for what it does to the taxi's future.
 
     Args:
         values: Taxi values to use as they are. By default they are learned during the day.
         hold_out: Whether a rider with enough patience left may be kept waiting for a nearer taxi.
     """
-
-    knows_pooling: ClassVar[bool] = True
 
     def __init__(self, values: ValueTable | None = None, hold_out: bool = True) -> None:
         self._valuation = Valuation(values, hold_out)
@@ -189,14 +199,12 @@ class ValueDispatch:
         """The taxi values that today's matchings used."""
         return self._valuation.table
 
-    def match(self, window: DispatchWindow) -> Pairs:
-        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+    def _find_matching(self, window: DispatchWindow) -> Matching:
         continuation = self._valuation.for_matching(window)
         matching = window.matching(window.edges(continuation))
         self._valuation.observe(window, matching.shadow_prices)
-        rider_ids, taxi_ids = window.pairs(matching)
-        self._valuation.forget(taxi_ids)
-        return rider_ids, taxi_ids
+        self._valuation.forget(window.taxis.id[matching.resources])
+        return matching
 
 
 def match_longest_waiting(window: DispatchWindow) -> Matching:

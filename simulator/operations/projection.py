@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pricing.flow.jit import standalone
+from pricing.flow.array_functions import Flags, Floats, FloatTable, Integers, IntegerTable, compiled
 from simulator.operations.outlook import ROUND_COUNT, ROUND_SECONDS, Outlook
 
 # The projection goes in steps of ten minutes, which is two of the outlook's rounds.
 ROUNDS_PER_STEP = 2
 STEP_SECONDS = ROUNDS_PER_STEP * ROUND_SECONDS
 STEP_ENDS_SECONDS = STEP_SECONDS * np.arange(1, ROUND_COUNT // ROUNDS_PER_STEP + 1)
+STEP_COUNT = len(STEP_ENDS_SECONDS)
 LAST_ROUNDS_OF_STEPS = slice(ROUNDS_PER_STEP - 1, None, ROUNDS_PER_STEP)
 
 USUAL_PICKUP_SECONDS = 120.0
@@ -50,13 +51,9 @@ class Projector:
 
         # For each destination, the other zones in the order of their driving time to it.
         seconds_from_others = np.where(is_same_zone, np.inf, self.travel_seconds.T)
-        self._nearest_zones = np.argsort(seconds_from_others, axis=1)[:, :-1].copy()
+        self._nearest_zones = np.argsort(seconds_from_others, axis=1)[:, :-1]
 
-        # By step, origin and destination: the share of the origin's requests until then that have ended there by then.
-        busy_seconds = outlook.trip_seconds + USUAL_PICKUP_SECONDS
-        self._drop_off_shares = np.empty((len(STEP_ENDS_SECONDS), *self.travel_seconds.shape), np.float32)
-        for step, end_seconds in enumerate(STEP_ENDS_SECONDS):
-            self._drop_off_shares[step] = outlook.destination_shares * np.maximum(1 - busy_seconds / end_seconds, 0)
+        self._drop_off_shares = _find_drop_off_shares(outlook.destination_shares, outlook.trip_seconds)
 
     def project(self, outlook: Outlook, accepted_share: float) -> Projection:
         """Project the coming hour, assuming that this share of the forecast riders accept their price."""
@@ -95,11 +92,9 @@ class Projector:
 
         An airport loses many taxis and has few neighbours. It so gets a long lead, and taxis are sent there early.
         """
-        ranks = np.empty(len(surplus), np.int64)
-        _find_farthest_rank_needed(self._nearest_zones, surplus.astype(np.float32), outflow / 2 + 1, ranks)
-        zones = np.arange(len(surplus))
-        lead_seconds = self.travel_seconds[self._nearest_zones[zones, ranks], zones]
-        return np.minimum(lead_seconds // STEP_SECONDS, len(STEP_ENDS_SECONDS) - 1).astype(np.int64)
+        farthest_zones = _find_farthest_zones_needed(self._nearest_zones, surplus, outflow / 2 + 1)
+        lead_seconds = self.travel_seconds[farthest_zones, np.arange(len(surplus))]
+        return np.minimum(lead_seconds // STEP_SECONDS, STEP_COUNT - 1).astype(np.int64)
 
 
 class PlanningRule:
@@ -113,26 +108,58 @@ class PlanningRule:
         return self._projector
 
 
-@standalone
-def _find_farthest_rank_needed(nearest: np.ndarray, surplus: np.ndarray, wanted: np.ndarray, ranks: np.ndarray) -> None:
-    """For each zone, go down its list of nearest zones until their surplus is enough, and write that rank."""
-    for zone in range(len(nearest)):
+@compiled
+def _find_drop_off_shares(destination_shares: FloatTable, trip_seconds: FloatTable) -> np.ndarray:
+    """Return by step, origin and destination: the share of the origin's requests so far that have ended there."""
+    zone_count = len(destination_shares)
+    shares = np.empty((STEP_COUNT, zone_count, zone_count), np.float32)
+    for step in range(STEP_COUNT):
+        for origin in range(zone_count):
+            for destination in range(zone_count):
+                busy_seconds = trip_seconds[origin, destination] + USUAL_PICKUP_SECONDS
+                ended_share = max(1 - busy_seconds / STEP_ENDS_SECONDS[step], 0.0)
+                shares[step, origin, destination] = destination_shares[origin, destination] * ended_share
+    return shares
+
+
+@compiled
+def _find_farthest_zones_needed(nearest_zones: IntegerTable, surplus: Floats, wanted: Floats) -> np.ndarray:
+    """For each zone, go down its list of nearest zones until their surplus is enough, and return the last of them."""
+    farthest_zones = np.zeros(len(nearest_zones), np.int64)
+    for zone in range(len(nearest_zones)):
         gathered = np.float32(0.0)
-        for rank in range(nearest.shape[1]):
-            gathered += surplus[nearest[zone, rank]]
-            ranks[zone] = rank
+        for other_zone in nearest_zones[zone]:
+            gathered += np.float32(surplus[other_zone])
+            farthest_zones[zone] = other_zone
             if gathered >= wanted[zone]:
                 break
+    return farthest_zones
+
+
+@compiled
+def _count_free_taxis(
+    idle_zones: Integers, due_zones: Integers, due_in_seconds: Floats, is_due_empty: Flags, zone_count: int
+) -> np.ndarray:
+    """Return how many taxis are idle now or have come free, by step and zone."""
+    counts = np.zeros((STEP_COUNT, zone_count))
+    for zone in idle_zones:
+        counts[0, zone] += 1
+    for taxi, zone in enumerate(due_zones):
+        # A repositioning taxi counts at once, or more would be sent.
+        step = 0 if is_due_empty[taxi] else int(min(due_in_seconds[taxi] / STEP_SECONDS, STEP_COUNT))
+        if step < STEP_COUNT:
+            counts[step, zone] += 1
+    for step in range(1, STEP_COUNT):
+        for zone in range(zone_count):
+            counts[step, zone] += counts[step - 1, zone]
+    return counts
 
 
 def _project_supply(outlook: Outlook, requests: np.ndarray) -> np.ndarray:
     """Return the idle taxis, the busy ones that come free, and the change from shifts, by step and zone."""
-    step_count, zone_count = requests.shape
-    due_step = np.minimum((outlook.due_at - outlook.time_seconds) // STEP_SECONDS, step_count).astype(np.int64)
-    due_step = np.where(outlook.due_empty, 0, due_step)  # a repositioning taxi counts at once, or more would be sent
-    due_counts = np.bincount(due_step * zone_count + outlook.due_zone, minlength=(step_count + 1) * zone_count)
-    arrived = due_counts.reshape(-1, zone_count)[:step_count].cumsum(axis=0)
-    supply = np.bincount(outlook.taxis.zone, minlength=zone_count) + arrived
+    due_in_seconds = outlook.due_at - outlook.time_seconds
+    zone_count = requests.shape[1]
+    supply = _count_free_taxis(outlook.taxis.zone, outlook.due_zone, due_in_seconds, outlook.due_empty, zone_count)
 
     # Shifts start where requests are, and end wherever taxis are.
     fleet_change = outlook.fleet_change[LAST_ROUNDS_OF_STEPS, None]

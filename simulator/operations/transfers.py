@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.edges import EdgeMatrix
+from pricing.flow.array_functions import FloatTable, Integers, compiled
 from pricing.matching import best_matching
 from simulator.operations.outlook import ROUND_SECONDS, Outlook
 from simulator.operations.projection import STEP_ENDS_SECONDS, STEP_SECONDS, TINY, Projection
@@ -29,10 +30,25 @@ class TaxiCounts(NamedTuple):
     @classmethod
     def from_running_totals(cls, basic: np.ndarray, stock: np.ndarray) -> "TaxiCounts":
         """Make a row wherever one of the two totals, which are by step and zone, has changed since the step before."""
-        counts = np.array([basic, stock])
-        counts[:, 1:] -= counts[:, :-1].copy()
-        is_stock, step, zone = np.unravel_index(np.flatnonzero(counts != 0), counts.shape)
-        return cls(is_stock=is_stock > 0, step=step, zone=zone, taxis=counts[is_stock, step, zone])
+        return cls(*_list_changes(basic, stock))
+
+
+@compiled
+def _list_changes(basic: FloatTable, stock: FloatTable) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    is_stock = np.empty(2 * basic.size, np.bool_)
+    steps = np.empty(2 * basic.size, np.int64)
+    zones = np.empty(2 * basic.size, np.int64)
+    taxis = np.empty(2 * basic.size)
+    count = 0
+    for kind, totals in enumerate((basic, stock)):
+        for step in range(len(totals)):
+            for zone in range(totals.shape[1]):
+                is_stock[count] = kind > 0
+                steps[count] = step
+                zones[count] = zone
+                taxis[count] = totals[step, zone] - (totals[step - 1, zone] if step else 0.0)
+                count += taxis[count] != 0  # The next row overwrites one with no change.
+    return is_stock[:count], steps[:count], zones[:count], taxis[:count]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,14 +142,27 @@ def _find_best_flow(
     return flow.resources, flow.groups, flow.counts
 
 
-def _running_peak(values: np.ndarray) -> np.ndarray:
+@compiled
+def _running_peak(values: FloatTable) -> np.ndarray:
     """Return the largest value up to each step, and at least 0."""
-    return np.maximum.accumulate(np.maximum(values, 0), axis=0)
+    peaks = np.empty(values.shape)
+    for zone in range(values.shape[1]):
+        peak = 0.0
+        for step in range(len(values)):
+            peak = max(peak, values[step, zone])
+            peaks[step, zone] = peak
+    return peaks
 
 
-def _count_spare(balance: np.ndarray, idle_counts: np.ndarray) -> np.ndarray:
+@compiled
+def _count_spare(balance: FloatTable, idle_counts: Integers) -> np.ndarray:
     """Return how many taxis could have left by the start of each step, without being missed later."""
-    lowest_later_balance = np.minimum.accumulate(balance[::-1], axis=0)[::-1]
-    never_needed = np.maximum(lowest_later_balance, 0)
-    spare_now = np.minimum(never_needed[0], idle_counts)
-    return np.vstack([spare_now, never_needed[:-1]])
+    spare = np.empty(balance.shape)
+    for zone in range(balance.shape[1]):
+        never_needed = np.inf
+        for step in range(len(balance) - 1, -1, -1):
+            never_needed = max(min(never_needed, balance[step, zone]), 0.0)
+            if step + 1 < len(balance):
+                spare[step + 1, zone] = never_needed
+        spare[0, zone] = min(never_needed, idle_counts[zone])
+    return spare

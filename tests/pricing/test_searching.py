@@ -1,19 +1,20 @@
-"""An estimate changes only the time that the search takes."""
+"""The Hungarian method and the simplex method share no search, so each checks the other."""
 
-from contextlib import contextmanager
 from unittest import mock
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pricing import Market, optimal_prices, searching
+from pricing import CustomCurve, Market, Sigmoid, optimal_prices, searching
 from pricing.edges import NearbyEdges
-from tests.pricing.markets import CURVES, cvxpy_optimum
+from pricing.flow import auction, edge_lists
+from pricing.flow.state import allocate_state
+from pricing.revenue import KinkedRevenue
+from tests.pricing.markets import CURVES, cvxpy_optimum, random_market, with_random_limits
 
-ESTIMATES = "estimate_dense_prices", "estimate_sparse_prices"
-curves = st.sampled_from(list(CURVES))
 seeds = st.integers(0, 10**6)
 
 
@@ -44,36 +45,82 @@ def posted_prices(seed, curve):
     return Market(weights, CURVES[curve](fares), size=rng.exponential(0.1, 150), arrivals="poisson")
 
 
-def from_zero(market):
-    with mock.patch.multiple(searching, FEWEST_TO_ESTIMATE=np.inf, MIN_GROUPS_TO_ESTIMATE_IF_NARROW=np.inf):
+def awkward_market(seed, curve):
+    """With ties, empty sides, wages, fixed prices and, two times in three, price limits."""
+    market = random_market(seed, curve, largest=40)
+    return with_random_limits(seed, market) if seed % 3 else market
+
+
+def paid_drivers(seed, curve):
+    """With a minimum pay, a weight on surplus, and money of any size."""
+    rng = np.random.default_rng(seed)
+    dollars = rng.choice([1e-3, 1, 1e4])
+    fares = dollars * rng.uniform(8, 40, 60)
+    return Market(
+        -dollars * rng.uniform(0, 3, (25, 60)),
+        CURVES[curve](fares),
+        max_price=3 * fares,
+        surplus_weight=rng.choice([0, 0.5, 1]),
+        revenue=KinkedRevenue(fares * rng.uniform(0.5, 2, 60), loss_rate=3.0),
+    )
+
+
+def by_hungarian_method(market):
+    with mock.patch.object(searching, "_limit_visits", return_value=np.inf):
         return optimal_prices(market)
 
 
-@contextmanager
-def estimating(instead):
-    with mock.patch.multiple(searching, **{name: instead(getattr(searching, name)) for name in ESTIMATES}):
-        yield
+def by_simplex_method(market):
+    """It fails if the method gives up."""
+    with mock.patch.multiple(searching, _limit_visits=lambda market: 0, solve=mock.Mock(side_effect=AssertionError)):
+        return optimal_prices(market)
 
 
-@given(st.sampled_from([dense_market, tight_window, posted_prices]), curves, seeds)
-def test_any_estimate_leads_to_the_same_prices(make, curve, seed):
-    def at_random(state, *_):
-        state.start_prices[:] = np.random.default_rng(seed).uniform(0, 100, len(state.start_prices))
-        return 0.1
-
-    market = make(seed, curve)
-    with estimating(lambda _: at_random):
-        misled = optimal_prices(market)
-    for solution in (misled, optimal_prices(market)):
-        assert solution.gap <= 1e-9
-        assert solution.prices == pytest.approx(from_zero(market).prices, abs=1e-7)
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("make", [dense_market, tight_window, posted_prices, awkward_market, paid_drivers])
+def test_both_methods_reach_the_optimum(make, curve):
+    for seed in range(100):
+        market = make(seed, curve)
+        solution = by_simplex_method(market)
+        assert solution.gap <= 1e-9, seed
+        assert solution.bound == pytest.approx(by_hungarian_method(market).bound, rel=1e-9, abs=1e-9), seed
+        assert (solution.flow.sum(axis=1) <= market.capacity + 1e-9).all(), seed
 
 
-@given(seeds)
-def test_a_tight_window_ends_at_the_least_shadow_prices(seed):
+@given(st.sampled_from([dense_market, tight_window, posted_prices]), seeds)
+def test_both_methods_end_at_the_same_shadow_prices(make, seed):
     """A waiting rider's own taxi has a range of them, and `lookahead` learns from the one that is returned."""
-    market = tight_window(2 * seed, "sigmoid")
-    assert optimal_prices(market).shadow_prices == pytest.approx(from_zero(market).shadow_prices, abs=1e-6)
+    market = make(seed, "sigmoid")
+    expected = by_hungarian_method(market)
+    solution = by_simplex_method(market)
+    assert solution.shadow_prices == pytest.approx(expected.shadow_prices, abs=1e-6)
+    assert solution.prices == pytest.approx(expected.prices, abs=1e-6)
+
+
+@given(st.sampled_from([dense_market, tight_window]), seeds)
+def test_with_a_linear_curve_no_optimal_shadow_price_is_below_that_of_the_simplex_method(make, seed):
+    market = make(seed, "linear")
+    assert (by_simplex_method(market).shadow_prices <= by_hungarian_method(market).shadow_prices + 1e-6).all()
+
+
+def test_the_least_shadow_price_is_the_value_of_the_first_rider_who_is_left_out():
+    fixed_prices = np.arange(1.0, 21.0)
+    market = Market(np.zeros((5, 20)), Sigmoid(1, 1), fixed_prices=fixed_prices)
+    assert by_simplex_method(market).shadow_prices == pytest.approx(np.full(5, 15.0))
+
+
+def test_the_simplex_method_prices_a_custom_curve():
+    curve = CustomCurve(lambda prices: np.exp(-((prices / 30) ** 2)), low=0, high=150)
+    market = Market(-np.random.default_rng(0).uniform(0, 9, (8, 50)), curve)
+    assert by_simplex_method(market).prices == pytest.approx(by_hungarian_method(market).prices)
+
+
+def test_if_the_simplex_method_gives_up_the_hungarian_method_answers():
+    market = tight_window(0, "sigmoid")
+    with mock.patch.object(searching, "solve_by_simplex", return_value=None) as giving_up:
+        solution = optimal_prices(market)
+    assert giving_up.called
+    assert solution.prices == pytest.approx(by_simplex_method(market).prices)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -82,15 +129,19 @@ def test_a_tight_window_agrees_with_cvxpy(seed):
     assert optimal_prices(market).bound == pytest.approx(cvxpy_optimum(market), rel=1e-6)
 
 
-@pytest.mark.parametrize("curve", CURVES)
-@pytest.mark.parametrize("is_dense", [True, False])
-def test_a_scarce_market_starts_near_its_shadow_prices(curve, is_dense):
-    def noted(estimate):
-        return lambda state, *rest: (estimate(state, *rest), starts.append(state.start_prices.copy()))[0]
+@numba.njit
+def estimate_prices(capacity, groups, knots, graph):
+    state = allocate_state(capacity, groups, knots)
+    edges = edge_lists.allocate_edge_lists(len(groups), len(capacity) * len(groups))
+    edge_lists.list_edges(state, graph, edges)
+    prices = np.empty(len(capacity))
+    auction.run_auction(state, edges, auction.allocate_auction(len(capacity), len(groups)), prices)
+    return prices
 
-    rng = np.random.default_rng(0)
-    starts = []
-    dense = Market(-rng.uniform(0, 6, (40, 100)), CURVES[curve](rng.uniform(8, 40, 100)))
-    with estimating(noted):
-        shadow_prices = optimal_prices(dense if is_dense else tight_window(0, curve, 100, 250)).shadow_prices
-    assert np.median(np.abs(starts[0] - shadow_prices)) < 0.1 * np.median(shadow_prices)
+
+@pytest.mark.parametrize("curve", CURVES)
+def test_the_auction_comes_near_the_shadow_prices(curve):
+    market = tight_window(0, curve, 100, 250)
+    problem = (market.capacity, searching._describe_groups(market), market.curve.knots(250), market.edges.graph)
+    shadow_prices = optimal_prices(market).shadow_prices
+    assert np.median(np.abs(estimate_prices(*problem) - shadow_prices)) < 0.1 * np.median(shadow_prices)

@@ -1,4 +1,4 @@
-"""Compiles the kernels of this package that Python calls. Like the solver's kernels, they cannot allocate memory."""
+"""Compiles the kernels of this package that Python calls. They cannot allocate memory."""
 
 import hashlib
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pricing.flow import routes
-from pricing.flow.jit import standalone
+from pricing.flow.jit import compile_for_python
 
 
 def _hash_source() -> str:
@@ -20,4 +20,4 @@ SOURCE_DIGEST = _hash_source()
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile and cache a function. Numba sees edits only to its own file, so its name covers those that it calls."""
     function.__qualname__ += f"_{SOURCE_DIGEST}"
-    return standalone(function)
+    return compile_for_python(function, _nrt=False)

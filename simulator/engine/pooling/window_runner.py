@@ -1,5 +1,6 @@
 """The work of one window with pooling. Riders get a shared offer too, and may be matched to moving taxis."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -43,7 +44,9 @@ class PooledWindowRunner(WindowRunner):
     def _choose(self, window: Window, offer: Offer) -> Answers:
         new = self.queue.new
         detour_seconds = self.experience.expected_detour_seconds
+        began = time.perf_counter()
         shared_prices = self._price_shared_rides(window, offer.prices)
+        self._quoting_seconds += time.perf_counter() - began
         choice = self.sharing_choice.choose_ride(offer, shared_prices, detour_seconds)
         accepted = self.decide(Offer(offer.riders, choice.equivalent_prices))
         is_shared = choice.prefers_shared & (accepted | self.keys.everyone)
