@@ -15,6 +15,7 @@ from pricing.flow.blocks import padded_length
 from pricing.flow.boxes import build_group_sites, build_sites
 from pricing.flow.graph import DENSE, LISTED, MAX_X, MAX_Y, MIN_X, MIN_Y, NEARBY, Graph
 from pricing.flow.routes import Routes, fill_costs
+from pricing.short_arrays import is_all_true
 
 MAX_DENSITY_FOR_LIST = 0.1  # If a smaller share of the pairs have an edge, a list is faster than a matrix.
 MAX_RESOURCES_FOR_MATRIX = 256  # With so few resources and no limit on reach, a matrix is faster than positions.
@@ -37,7 +38,8 @@ class EdgeMatrix:
     @cached_property
     def graph(self) -> Graph:
         resource_count, group_count = self.shape
-        rows = np.full((group_count, padded_length(resource_count)), -np.inf)
+        rows = np.empty((group_count, padded_length(resource_count)))
+        rows[:, resource_count:] = -np.inf
         rows[:, :resource_count] = self.weights.T
         return Graph(DENSE, rows=rows)
 
@@ -133,7 +135,7 @@ class NearbyEdges:
 
     @cached_property
     def graph(self) -> Graph:
-        if self.shape[0] <= MAX_RESOURCES_FOR_MATRIX and np.isinf(self.reach).all():
+        if self.shape[0] <= MAX_RESOURCES_FOR_MATRIX and is_all_true(np.isinf(self.reach)):
             return EdgeMatrix(self.matrix()).graph
         return self._build_nearby_graph()
 

@@ -90,7 +90,8 @@ class Market:
 
     def _check_fixed_groups(self) -> None:
         require(~np.isinf(self.fixed_prices), "fixed_prices must be finite, or NaN for not fixed", self.fixed_prices)
-        require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
+        if self.arrivals == "poisson":  # Otherwise all the sizes are whole.
+            require(~self.is_fixed | (self.size % 1 == 0), "a fixed-price group's size must be whole", self.size)
 
     @classmethod
     def from_edges(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pricing.checks import to_amounts
 from pricing.edges import Edges
 from pricing.flow.solve import match_each_draw, solve
-from pricing.flow.state import GROUP, NO_KNOTS
+from pricing.flow.state import NO_KNOTS, create_groups
 from pricing.market import Market
 
 _SKIP_MARGINAL_COSTS = np.zeros(0)
@@ -55,7 +55,9 @@ def match(market: Market, prices: ArrayLike, counts: ArrayLike) -> Matching:
 def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> Matching:
     """Do what `match` does, with no `Market` and no checks of the arguments."""
     # The highest prices are inserted first, so less flow has to be moved again. Those of inf are no offers.
-    order = (-prices).argsort(kind="stable")[np.count_nonzero(prices == np.inf) :]
+    order = (-prices).argsort(kind="stable")
+    if len(order) and prices[order[0]] == np.inf:
+        order = order[np.count_nonzero(prices == np.inf) :]
     problem = _describe_problem(edges, capacity, prices, counts)
     shadow_prices, resources, groups, amounts, weights = solve(*problem, order, _SKIP_MARGINAL_COSTS, np.inf)
     profit = float(amounts.dot(prices[groups] + weights))
@@ -72,10 +74,9 @@ def best_profits(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts:
 
 
 def _describe_problem(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts: np.ndarray) -> tuple:
-    """Return the first four arguments of the solver. A new `GROUP` record is of the kind FIXED."""
-    groups = np.zeros(len(prices), GROUP)
+    """Return the first four arguments of the solver."""
+    groups = create_groups(counts, prices, prices, 1.0)
     groups["max_price"] = prices
-    groups["members"] = counts
     return np.array(capacity, np.float64), groups, NO_KNOTS, edges.graph
 
 

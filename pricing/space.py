@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from pricing.edges import NearbyEdges
+from pricing.flow.cheapest import find_least_costs
+from pricing.short_arrays import filled
 
 
 class Space(Protocol):
@@ -51,8 +53,11 @@ class StraightLines:
         return np.sqrt(squares[..., 0] + squares[..., 1])
 
     def nearest_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
-        distances_km, _ = nearest_in_a_line(from_km, to_km, 1)
-        return distances_km
+        places_km = np.reshape(to_km, (-1, 2))
+        ones = filled(len(places_km), 1.0)
+        # These edges cost just their length.
+        edges = NearbyEdges(from_km, np.zeros(len(from_km)), places_km, 0.0 * ones, ones, np.inf * ones)
+        return find_least_costs(edges._build_nearby_graph()).reshape(np.shape(to_km)[:-1])
 
     def driven_km(self, from_km: np.ndarray, to_km: np.ndarray, recorded_km: np.ndarray | None = None) -> np.ndarray:
         if recorded_km is not None:
@@ -67,15 +72,3 @@ class StraightLines:
 
 
 STRAIGHT_LINES = StraightLines()
-
-
-def nearest_in_a_line(from_km: np.ndarray, to_km: np.ndarray, ranks: int | list[int]) -> tuple[np.ndarray, np.ndarray]:
-    """For each of `to_km`, find the nearest of `from_km` in a straight line. Return their distances and their rows.
-
-    `ranks` is the `k` of SciPy's `KDTree.query`: how many neighbours to find, or a list of which ones, from 1.
-    """
-    from scipy.spatial import KDTree  # It is slow to import, and the paper's world does not need it.
-
-    # The tree answers only one query, so these options make it quick to build.
-    tree = KDTree(from_km, leafsize=64, balanced_tree=False, compact_nodes=False)
-    return tree.query(to_km, ranks)

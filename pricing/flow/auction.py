@@ -18,6 +18,7 @@ from pricing.flow.edge_lists import EdgeLists, find_cheapest_edge
 from pricing.flow.jit import allocating, inlined, kernel
 from pricing.flow.state import NONE, State
 
+MIN_OVERLOAD = 30.0  # in whole resources; with less, the exact method is faster without an estimate
 SLOT_COUNT = 2
 ROUND_COUNT = 3
 FIRST_INCREMENT = 0.06  # as a share of the mean headroom
@@ -33,6 +34,7 @@ class Auction(NamedTuple):
     """The state of one round.
 
     Attributes:
+        load: For each resource, the demand that it would get if no resource had a price.
         holders: By resource and slot, the group that holds it, or NONE.
         next_slot: For each resource, the slot that the next bid takes.
         held: For each group, how much capacity it holds.
@@ -40,6 +42,7 @@ class Auction(NamedTuple):
         is_waiting: For each group, whether it is on that stack.
     """
 
+    load: np.ndarray
     holders: np.ndarray
     next_slot: np.ndarray
     held: np.ndarray
@@ -50,21 +53,26 @@ class Auction(NamedTuple):
 @allocating
 def allocate_auction(resource_count: int, group_count: int) -> Auction:
     return Auction(
-        holders=np.empty((resource_count, SLOT_COUNT), np.int32),
-        next_slot=np.empty(resource_count, np.int32),
+        load=np.empty(resource_count),
+        holders=np.empty((resource_count, SLOT_COUNT), np.int64),
+        next_slot=np.empty(resource_count, np.int64),
         held=np.empty(group_count),
-        waiting=np.empty(group_count, np.int32),
-        is_waiting=np.empty(group_count, np.int32),
+        waiting=np.empty(group_count, np.int64),
+        is_waiting=np.empty(group_count, np.int64),
     )
 
 
 @inlined
 def run_auction(state: State, edges: EdgeLists, auction: Auction, prices: np.ndarray) -> float:
-    """Fill `prices` with an estimate of the shadow prices. Return the last increment, which is about its error."""
+    """Fill `prices` with an estimate of the shadow prices. Return the last increment, which is about its error.
+
+    If few resources are overloaded at no price, or no group has any headroom, the prices and the result are 0.
+    """
     for resource in range(len(prices)):
         prices[resource] = 0.0
-    increment = FIRST_INCREMENT * mean_headroom(state, edges, prices)
-    if increment == 0.0:
+        auction.load[resource] = 0.0
+    increment = FIRST_INCREMENT * measure_market(state, edges, prices, auction.load)
+    if increment == 0.0 or sum_overloads(state, auction.load) < MIN_OVERLOAD:
         return 0.0
     for _ in range(ROUND_COUNT - 1):
         play_round(state, edges, auction, prices, increment)
@@ -76,16 +84,30 @@ def run_auction(state: State, edges: EdgeLists, auction: Auction, prices: np.nda
 
 
 @inlined
-def mean_headroom(state: State, edges: EdgeLists, prices: np.ndarray) -> float:
-    """Return about how far a group's cost can rise before its demand dries up, over the groups that have an edge."""
+def measure_market(state: State, edges: EdgeLists, prices: np.ndarray, load: np.ndarray) -> float:
+    """Add each group's demand to the load of its cheapest resource. Return the mean headroom of those with an edge.
+
+    The *headroom* is about how far a group's cost can rise before its demand dries up.
+    """
     total_headroom = 0.0
     count = 0.0
     for group_index in range(len(state.groups)):
         resource, cost = find_cheapest_edge(edges, group_index, prices)
         if resource != NONE:
             total_headroom += max(state.groups[group_index].centre - cost, 0.0)
+            load[resource] += demand_worth_serving(state, group_index, cost)[0]
             count += 1.0
     return total_headroom / max(count, 1.0)
+
+
+@inlined
+def sum_overloads(state: State, load: np.ndarray) -> float:
+    """Return how much more than their capacity the resources are asked for, each in multiples of its own."""
+    total = 0.0
+    for resource in range(len(load)):
+        if load[resource] > state.capacity[resource]:
+            total += load[resource] / state.capacity[resource] - 1.0
+    return total
 
 
 @inlined

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.flow.forest import NEGLIGIBLE_FLOW
 from pricing.flow.graph import make_record_type
 from pricing.flow.jit import allocating, inlined, kernel
 from pricing.flow.state import NONE
@@ -46,7 +47,7 @@ NODE = make_record_type(
 )
 
 PROGRESS = make_record_type(
-    floats=["tolerance"],  # an excess up to this size is a rounding error
+    floats=["error_per_node"],  # the rounding error that each node may add to an excess
     integers=["resource_count", "candidate_count", "next_candidate", "pivots_left"],
 )
 
@@ -74,8 +75,8 @@ def allocate_basis(node_count: int) -> Basis:
     return Basis(
         nodes=np.empty(node_count, NODE),
         outside_potential=np.empty(node_count),
-        subtree=np.empty(node_count, np.int32),
-        candidates=np.empty(node_count, np.int32),
+        subtree=np.empty(node_count, np.int64),
+        candidates=np.empty(node_count, np.int64),
         progress=np.empty(1, PROGRESS),
     )
 
@@ -111,10 +112,16 @@ def imbalance(basis: Basis, node_index: int) -> float:
 
 
 @inlined
+def tolerance(basis: Basis, subtree_size: int) -> float:
+    """Return the largest imbalance that counts as a rounding error."""
+    return max(basis.progress[0].error_per_node * subtree_size, NEGLIGIBLE_FLOW)
+
+
+@inlined
 def note_if_unbalanced(basis: Basis, node_index: int) -> None:
     progress = basis.progress[0]
     node = basis.nodes[node_index]
-    if imbalance(basis, node_index) > progress.tolerance and not node.is_candidate:
+    if imbalance(basis, node_index) > tolerance(basis, node.size) and not node.is_candidate:
         node.is_candidate = True
         basis.candidates[progress.candidate_count] = node_index
         progress.candidate_count += 1

@@ -27,7 +27,7 @@ from pricing.flow.jit import allocating, inlined
 
 COLUMNS_PER_KM = 8
 STRIP_SCALE_KM = 25  # A strip is this wide, divided by the square root of the number of positions.
-# The numbers of columns and strips wrap round at these counts. A city that has more strips gets more.
+# The numbers of columns and strips wrap round at these powers of two. A city that has more strips gets more.
 COLUMN_COUNT = 512
 USUAL_STRIP_COUNT = 128
 MAX_STRIP_COUNT = 1 << 20
@@ -36,6 +36,12 @@ MAX_STRIP_COUNT = 1 << 20
 @compiled
 def compact_order(positions_km: FloatTable) -> np.ndarray:
     """Return an order of the positions that keeps neighbours together: in strips, each from west to east."""
+    return find_compact_order(positions_km)
+
+
+@allocating
+def find_compact_order(positions_km: np.ndarray) -> np.ndarray:
+    """Do what `compact_order` does, for another kernel."""
     count = len(positions_km)
     strips_per_km = math.sqrt(count) / STRIP_SCALE_KM
     order = np.empty(count, np.int64)
@@ -43,7 +49,7 @@ def compact_order(positions_km: FloatTable) -> np.ndarray:
     strips = np.empty(count, np.int64)
     for row in range(count):
         order[row] = row
-        columns[row] = int(positions_km[row, 0] * COLUMNS_PER_KM) % COLUMN_COUNT
+        columns[row] = int(positions_km[row, 0] * COLUMNS_PER_KM) & (COLUMN_COUNT - 1)
         strips[row] = int(positions_km[row, 1] * strips_per_km)
     strip_count = number_strips_from_zero(strips)
     return sort_by_key(sort_by_key(order, columns, COLUMN_COUNT), strips, strip_count)
@@ -57,12 +63,12 @@ def number_strips_from_zero(strips: np.ndarray) -> int:
     for strip in strips:
         first = min(first, strip)
         last = max(last, strip)
-    strip_count = min(max(last - first + 1, USUAL_STRIP_COUNT), MAX_STRIP_COUNT)
+    strip_count = USUAL_STRIP_COUNT
+    while strip_count <= min(last - first, MAX_STRIP_COUNT):
+        strip_count *= 2
+    offset = 0 if strip_count == USUAL_STRIP_COUNT else first
     for row in range(len(strips)):
-        if strip_count == USUAL_STRIP_COUNT:
-            strips[row] %= USUAL_STRIP_COUNT
-        else:
-            strips[row] = (strips[row] - first) % strip_count
+        strips[row] = (strips[row] - offset) & (strip_count - 1)
     return strip_count
 
 
@@ -85,15 +91,25 @@ def sort_by_key(rows: np.ndarray, key_by_row: np.ndarray, key_count: int) -> np.
 @compiled
 def build_sites(positions: FloatTable, costs: Floats) -> tuple[np.ndarray, np.ndarray]:
     """Return the `sites` and the `boxes` of a `Graph`, for resources with these positions and costs."""
+    if len(costs) != len(positions) or positions.shape[1] != 2:
+        raise ValueError("each resource needs a position (east, north) and a cost")
     sites = np.empty((SITE_ROWS, padded_length(len(positions))))
-    for site in range(sites.shape[1]):
-        resource = min(site, len(positions) - 1)  # The padding copies the last resource, so its box does not grow.
-        sites[SITE_X, site] = positions[resource, 0]
-        sites[SITE_Y, site] = positions[resource, 1]
-        sites[SITE_COST, site] = costs[resource]
+    fill_sites(positions, costs, sites)
     boxes = np.zeros((BOX_ROWS, padded_length(sites.shape[1] // BLOCK_SIZE)))
     fit_boxes(sites, boxes)
     return sites, boxes
+
+
+@inlined
+def fill_sites(positions: np.ndarray, costs: np.ndarray, sites: np.ndarray) -> None:
+    for resource in range(len(positions)):
+        sites[SITE_X, resource] = positions[resource, 0]
+        sites[SITE_Y, resource] = positions[resource, 1]
+        sites[SITE_COST, resource] = costs[resource]
+    # The padding copies the last resource, so its box does not grow.
+    for row in range(SITE_ROWS):
+        for site in range(len(positions), sites.shape[1]):
+            sites[row, site] = sites[row, len(positions) - 1]
 
 
 @inlined

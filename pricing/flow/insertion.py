@@ -9,13 +9,13 @@ it, as if all the prices in the tree rose together, until one of two things happ
 
 import math
 
+from pricing.flow.cheapest import find_cheapest_resource
 from pricing.flow.demand import demand_worth_serving
 from pricing.flow.forest import NEGLIGIBLE_FLOW, add_entry_flow, remove_flow
-from pricing.flow.frontier import find_lowest_level, find_lowest_resource
+from pricing.flow.frontier import find_lowest_level
 from pricing.flow.graph import Graph
 from pricing.flow.jit import inlined, kernel
 from pricing.flow.raising import adopt_trial_demands, find_zero_margin, raise_prices, try_level
-from pricing.flow.scanning import find_marginal_cost
 from pricing.flow.state import NONE, State
 from pricing.flow.tree import enter_frontier_resource, grow_tree, set_exit, start_tree
 
@@ -30,10 +30,9 @@ def insert_group(state: State, graph: Graph, root: int) -> None:
     search = state.search[0]
     if group.members == 0.0:
         return
-    group.marginal_cost = find_marginal_cost(state, graph, root)
-    if group.marginal_cost == math.inf:  # The group has no edge.
+    group.first_choice, group.marginal_cost = find_cheapest_resource(state, graph, root)
+    if group.first_choice == NONE:  # The group has no edge.
         return
-    group.first_choice = find_lowest_resource(state, group.marginal_cost)
     group.first_cost = group.marginal_cost
     group.first_price = state.resources[group.first_choice].shadow_price
 

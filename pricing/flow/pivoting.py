@@ -20,6 +20,7 @@ from pricing.flow.basis import (
     list_subtree,
     note_if_unbalanced,
     sum_excesses,
+    tolerance,
 )
 from pricing.flow.demand import elastic_demand
 from pricing.flow.edge_lists import EdgeLists, edge_cost, edge_range
@@ -27,6 +28,9 @@ from pricing.flow.graph import Record
 from pricing.flow.jit import inlined
 from pricing.flow.state import FIXED, NONE, State
 
+# Far out in a curve's tail, demand soon falls below the rounding error, but it never reaches zero. Newton's method would
+# stop too early there, so with so small a slope the search first tries the whole way to the obstacle.
+TAIL_SLOPE = 1e-7
 MAX_ATTEMPTS = 100
 PURE_NEWTON_ATTEMPTS = 12  # After these, every other step bisects, so that kinks in demand cannot stall the search.
 
@@ -39,7 +43,7 @@ def pivot(state: State, basis: Basis, neighbours: EdgeLists, root: int) -> None:
     direction = math.copysign(1.0, basis.nodes[root].excess)
     slope = hide_subtree(basis, subtree)
     room, blocked_node, obstacle = find_obstacle(basis, subtree, neighbours, direction)
-    first_guess = abs(basis.nodes[root].excess) / slope if slope > 0.0 else math.inf
+    first_guess = abs(basis.nodes[root].excess) / slope if slope > TAIL_SLOPE else math.inf
     distance = find_balance(state, basis, subtree, direction, room, first_guess)
     move_subtree(basis, subtree, direction * distance)
     sum_excesses(basis, subtree)
@@ -119,7 +123,7 @@ def find_balance(
             distance = 0.5 * (too_short + too_far) if too_far < math.inf else min(2.0 * too_short + 1.0, room)
         excess, slope = set_demands(state, basis, subtree, direction * distance)
         remaining = direction * excess
-        if abs(remaining) <= 0.5 * basis.progress[0].tolerance or (remaining > 0.0 and distance == room):
+        if abs(remaining) <= 0.5 * tolerance(basis, len(subtree)) or (remaining > 0.0 and distance == room):
             return distance
         if remaining > 0.0:
             too_short = distance

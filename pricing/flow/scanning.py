@@ -11,9 +11,7 @@ import numpy as np
 from pricing.flow.blocks import BLOCK_SIZE, Block, choose, load_block, smallest, square_root, store_block
 from pricing.flow.frontier import (
     add_run,
-    clear_frontier,
     find_in_blocks,
-    find_lowest_level,
     min_in_blocks,
     relax_block,
     relax_edge,
@@ -32,19 +30,11 @@ from pricing.flow.graph import (
     Graph,
     Record,
 )
-from pricing.flow.jit import inlined, kernel
+from pricing.flow.jit import inlined
 from pricing.flow.routes import Routes, route_cost
 from pricing.flow.state import State
 
 BEST_FIRST_BLOCKS = 4  # How many blocks the first scan of a search takes in order of promise.
-
-
-@kernel
-def find_marginal_cost(state: State, graph: Graph, group_index: int) -> float:
-    """Return the least cost among a group's edges, or inf if it has none. This replaces the frontier."""
-    clear_frontier(state)
-    scan_edges(state, graph, group_index, 0.0)
-    return find_lowest_level(state)
 
 
 @inlined
@@ -129,6 +119,15 @@ def gaps_to_intervals(point: float, starts: Block, ends: Block) -> Block:
 
 
 @inlined
+def weigh_block(graph: Graph, group_index: int, block: int) -> Block:
+    """Return the weights of a group's edges to one block of resources, in straight lines."""
+    site = graph.group_sites[group_index]
+    east = load_block(graph.sites[SITE_X], block) - site.x
+    north = load_block(graph.sites[SITE_Y], block) - site.y
+    return weigh_edges(site, east, north, load_block(graph.sites[SITE_COST], block))
+
+
+@inlined
 def weigh_edges(site: Record, east: Block, north: Block, resource_costs: Block) -> Block:
     """Return the weights of a group's edges to resources that are so far east and north. They are -inf out of reach."""
     distances = square_root(east * east + north * north)
@@ -151,11 +150,7 @@ def scan_block(
 
 @inlined
 def scan_block_in_straight_lines(state: State, graph: Graph, group_index: int, base_level: float, block: int) -> None:
-    site = graph.group_sites[group_index]
-    east = load_block(graph.sites[SITE_X], block) - site.x
-    north = load_block(graph.sites[SITE_Y], block) - site.y
-    weights = weigh_edges(site, east, north, load_block(graph.sites[SITE_COST], block))
-    levels = base_level + (load_block(state.open_price, block) - weights)
+    levels = base_level + (load_block(state.open_price, block) - weigh_block(graph, group_index, block))
     relax_block(state, block, group_index, levels)
     exit_levels = levels + load_block(state.full_penalty, block)  # These are inf for the resources that are full.
     state.search[0].horizon = min(state.search[0].horizon, smallest(exit_levels))

@@ -24,6 +24,7 @@ from pricing.flow.basis import (
     note_if_unbalanced,
     start_node,
     sum_excesses,
+    tolerance,
 )
 from pricing.flow.edge_lists import EdgeLists, allocate_edge_lists, find_cheapest_edge, list_edges, list_neighbours
 from pricing.flow.forest import NEGLIGIBLE_FLOW
@@ -40,10 +41,10 @@ CANDIDATES_PER_PIVOT = 32
 FIRST_ALLOWANCE = 16.0  # in errors of the auction
 ALLOWANCE_GROWTH = 5.0
 
-FLOW_TOLERANCE = 2e-15  # as a share of the most flow that the market can have
+FLOW_TOLERANCE = 1e-15  # for each node, as a share of the most flow that one resource can have
 COST_TOLERANCE = 1e-12  # as a share of the costs that are compared
-# Where several shadow prices are optimal, a little extra capacity leads to the least. This is in flow tolerances.
-EXTRA_CAPACITY = 1000.0
+# Where several shadow prices are optimal, a little extra capacity leads to the least. This is in tolerances.
+EXTRA_CAPACITY = 100.0
 
 
 @entry_point
@@ -66,7 +67,8 @@ def solve_by_simplex(
     node_count = len(capacity) + len(groups)
     basis = allocate_basis(node_count)
     neighbours = allocate_edge_lists(node_count, 2 * edges.first_edge[len(groups)])
-    if not find_optimal_basis(state, edges, allocate_auction(len(capacity), len(groups)), basis, neighbours):
+    auction = allocate_auction(len(capacity), len(groups))
+    if not find_optimal_basis(state, edges, auction, basis, neighbours):
         return None
     collect_prices(state, edges, basis, marginal_costs)
     return copy_result(state, collect_links(state, edges, basis))
@@ -82,7 +84,7 @@ def find_optimal_basis(state: State, edges: EdgeLists, auction: Auction, basis: 
     attach_to_cheaper_edges(state, edges, basis)
     for _ in range(MAX_SHORTLISTS):
         list_neighbours(edges, prices, allowance, neighbours)
-        for extra_capacity in (EXTRA_CAPACITY * basis.progress[0].tolerance, 0.0):
+        for extra_capacity in (EXTRA_CAPACITY * tolerance(basis, len(basis.nodes)), 0.0):
             set_capacities(state, basis, extra_capacity)
             if not pivot_until_balanced(state, basis, neighbours):
                 return False
@@ -96,10 +98,10 @@ def find_optimal_basis(state: State, edges: EdgeLists, auction: Auction, basis: 
 def start_basis(state: State, basis: Basis) -> None:
     """Make each node a tree of its own. The resources have the auction's prices, and the groups are at their floors."""
     resource_count = len(state.capacity)
-    total_capacity = 0.0
+    largest_capacity = 0.0
     for resource in range(resource_count):
         start_node(basis, resource, basis.outside_potential[resource], 0.0)
-        total_capacity += state.capacity[resource]
+        largest_capacity = max(largest_capacity, state.capacity[resource])
 
     total_members = 0.0
     for group_index in range(len(state.groups)):
@@ -113,7 +115,7 @@ def start_basis(state: State, basis: Basis) -> None:
     progress.resource_count = resource_count
     progress.candidate_count = 0
     progress.next_candidate = 0
-    progress.tolerance = FLOW_TOLERANCE * min(total_capacity, total_members)
+    progress.error_per_node = FLOW_TOLERANCE * min(largest_capacity, total_members)
     progress.pivots_left = MAX_PIVOTS_PER_NODE * len(basis.nodes)
 
 
@@ -178,7 +180,7 @@ def choose_unbalanced_node(basis: Basis) -> int:
             progress.next_candidate = 0
         node_index = basis.candidates[progress.next_candidate]
         amount = imbalance(basis, node_index)
-        if amount <= progress.tolerance:
+        if amount <= tolerance(basis, basis.nodes[node_index].size):
             basis.nodes[node_index].is_candidate = False
             progress.candidate_count -= 1
             basis.candidates[progress.next_candidate] = basis.candidates[progress.candidate_count]

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from pricing.flow.cheapest import find_cheapest_resource
 from pricing.flow.frontier import clear_frontier
 from pricing.flow.graph import Graph
 from pricing.flow.insertion import insert_group
 from pricing.flow.jit import entry_point, inlined, kernel
 from pricing.flow.result import Result, copy_result
-from pricing.flow.scanning import find_marginal_cost, link_weight
+from pricing.flow.scanning import link_weight
 from pricing.flow.state import GROUP, NONE, State, allocate_state, reset_state, unmatched_resource
 
 
@@ -111,7 +112,8 @@ def final_marginal_cost(state: State, graph: Graph, group_index: int) -> float:
     # Prices only rise, so a first choice that has kept its price is still the cheapest.
     if group.first_choice != NONE and state.resources[group.first_choice].shadow_price == group.first_price:
         return group.first_cost
-    return find_marginal_cost(state, graph, group_index)
+    _, cost = find_cheapest_resource(state, graph, group_index)
+    return cost
 
 
 @kernel

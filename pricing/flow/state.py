@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.flow.array_functions import Floats, compiled
 from pricing.flow.blocks import BLOCK_SIZE, padded_length
 from pricing.flow.graph import make_record_type
 from pricing.flow.jit import allocating, inlined, kernel
@@ -144,6 +145,21 @@ class State(NamedTuple):
 NO_KNOTS = np.zeros((0, 3, 0))
 
 
+@compiled
+def create_groups(members: Floats, centres: Floats, spreads: Floats, markup: float) -> np.ndarray:
+    """Return `GROUP` records with no price limits, whose revenue is the whole price. Their kind is FIXED."""
+    groups = np.zeros(len(members), GROUP)
+    for group_index, group in enumerate(groups):
+        group.members = members[group_index]
+        group.centre = centres[group_index]
+        group.spread = spreads[group_index]
+        group.max_price = math.inf
+        group.share_at_floor = math.inf
+        group.markup = markup
+        group.log_markup = math.log(markup)
+    return groups
+
+
 @allocating
 def allocate_state(capacity: np.ndarray, groups: np.ndarray, knots: np.ndarray) -> State:
     """Return a state for `reset_state` to fill. It uses the three arrays that it is given, and not copies."""
@@ -158,16 +174,16 @@ def allocate_state(capacity: np.ndarray, groups: np.ndarray, knots: np.ndarray) 
         groups=groups,
         resources=np.empty(resource_count + 1, RESOURCE),
         links=np.empty(max_links, LINK),
-        tree_groups=np.empty(group_count, np.int32),
-        tree_resources=np.empty(resource_count, np.int32),
+        tree_groups=np.empty(group_count, np.int64),
+        tree_resources=np.empty(resource_count, np.int64),
         search=np.empty(1, SEARCH),
         knots=knots,
         open_price=np.empty(padded_count),
         full_penalty=np.empty(padded_count),
         reach_level=np.empty(padded_count),
         reached_from=np.empty(padded_count, np.int64),
-        run_starts=np.empty(block_count + 1, np.int32),
-        run_end=np.empty(block_count + 1, np.int32),
+        run_starts=np.empty(block_count + 1, np.int64),
+        run_end=np.empty(block_count + 1, np.int64),
         block_bounds=np.empty(padded_length(block_count)),
     )
 

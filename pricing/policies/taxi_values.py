@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pricing.flow.array_functions import Floats, Integers, compiled
+from pricing.short_arrays import filled
+
 FADE_SECONDS = 1200.0  # Over this last part of the day, it gradually stops mattering where a taxi stands.
 
 
@@ -21,9 +24,18 @@ class TaxiValues:
 
     def evaluate(self, zones: np.ndarray, seconds_left: np.ndarray | float) -> np.ndarray:
         """Return the value of an idle taxi in each of `zones`, with `seconds_left` until the end of the day."""
-        seconds_left = np.maximum(seconds_left, 0.0)
-        zone_weight = np.minimum(seconds_left / FADE_SECONDS, 1.0)
-        return self.dollars_per_second * seconds_left + self.zone_dollars[zones] * zone_weight
+        if not isinstance(seconds_left, np.ndarray):
+            seconds_left = filled(len(zones), seconds_left)
+        return _evaluate(self.dollars_per_second, self.zone_dollars, zones, seconds_left)
+
+
+@compiled
+def _evaluate(dollars_per_second: float, zone_dollars: Floats, zones: Integers, seconds_left: Floats) -> np.ndarray:
+    values = np.empty(len(zones))
+    for row, zone in enumerate(zones):
+        seconds = max(seconds_left[row], 0.0)
+        values[row] = dollars_per_second * seconds + zone_dollars[zone] * min(seconds / FADE_SECONDS, 1.0)
+    return values
 
 
 @dataclass(frozen=True, eq=False)

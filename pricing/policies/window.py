@@ -272,8 +272,8 @@ class Window:
         It is never less than the mean shadow price of the taxis that the solution uses up.
         """
         positive_shadow_prices = solution.shadow_prices[solution.shadow_prices > 0]
-        usual_worth = float(positive_shadow_prices.mean()) if len(positive_shadow_prices) else 0.0
-        if self.riders.count[rows].sum() <= 1:
+        usual_worth = float(np.add.reduce(positive_shadow_prices)) / max(len(positive_shadow_prices), 1)
+        if np.add.reduce(self.riders.count[rows]) <= 1:
             return usual_worth
         rivals = self.riders.take(rows)
         weights = EdgeMatrix(-trip_costs[None, rows])

@@ -152,7 +152,8 @@ class Willingness:
         """Return each rider's fee, plus the cost of the quoted wait compared with the usual wait."""
         if not riders.has_marketplace_columns:
             return 0.0
-        extra_wait_seconds = np.nan_to_num(riders.quoted_wait_seconds - self.usual_wait_seconds)
+        extra_wait_seconds = riders.quoted_wait_seconds - self.usual_wait_seconds
+        extra_wait_seconds[np.isnan(extra_wait_seconds)] = 0.0  # These riders are shown no wait.
         return riders.fee + self.cost_of_wait(extra_wait_seconds)
 
     def _counted_taxes(self, riders: Riders, segment: np.ndarray | int) -> Values:

@@ -1,5 +1,6 @@
 """Whether a driver who is on the roster is at work. The constants are guesses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -15,11 +16,13 @@ DRIVER_GROUP_COUNT = 8  # one group decides at each update, so each driver decid
 OTHERS_WEIGHT_HOURS = 3.0  # what the other drivers earn counts as much as this many hours of a driver's own work
 EMPTY_MARKET_WAGES = 2.0  # when nobody works, drivers come to expect this multiple of the median reservation wage
 
+EarningsSoFar = Callable[[], np.ndarray]  # Returns an amount for each driver. It is slow, and seldom needed.
+
 
 class Attendance(Protocol):
     """One reason for drivers to work or to stay away. A driver works only if every reason allows it."""
 
-    def record_earnings(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+    def record_earnings(self, now: float, on_shift: np.ndarray, earned: EarningsSoFar) -> None:
         """Note who is at work as a window closes, and what each driver has earned so far."""
         ...
 
@@ -35,7 +38,7 @@ class EventAbsence:
     events: Events
     draws: np.ndarray  # one uniform number for each driver
 
-    def record_earnings(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+    def record_earnings(self, now: float, on_shift: np.ndarray, earned: EarningsSoFar) -> None:
         pass
 
     def wants_to_work(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
@@ -68,12 +71,13 @@ class ReservationWage:
         self._recent_earnings = np.zeros(len(self._wages))
         self._recent_hours = np.zeros(len(self._wages))
 
-    def record_earnings(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
+    def record_earnings(self, now: float, on_shift: np.ndarray, earned: EarningsSoFar) -> None:
         elapsed_seconds = now - self._reviewed_at
         if elapsed_seconds < REVIEW_SECONDS:
             return
-        self._update_recent_earnings(elapsed_seconds, on_shift, earned - self._earned_at_last_review)
-        self._earned_at_last_review = earned.copy()
+        earnings = earned()
+        self._update_recent_earnings(elapsed_seconds, on_shift, earnings - self._earned_at_last_review)
+        self._earned_at_last_review = earnings
         self._reviewed_at = now
         # A long window spans several reviews, so several groups decide in it.
         for _ in range(min(int(elapsed_seconds // REVIEW_SECONDS), DRIVER_GROUP_COUNT)):
@@ -108,8 +112,8 @@ class ForSomeDrivers:
     reason: Attendance
     is_included: np.ndarray  # by driver
 
-    def record_earnings(self, now: float, on_shift: np.ndarray, earned: np.ndarray) -> None:
-        self.reason.record_earnings(now, on_shift & self.is_included, earned * self.is_included)
+    def record_earnings(self, now: float, on_shift: np.ndarray, earned: EarningsSoFar) -> None:
+        self.reason.record_earnings(now, on_shift & self.is_included, lambda: earned() * self.is_included)
 
     def wants_to_work(self, now: float, drivers: np.ndarray, zones: np.ndarray) -> np.ndarray:
         return self.reason.wants_to_work(now, drivers, zones) | ~self.is_included[drivers]

@@ -26,6 +26,8 @@ GOLDEN_RATIO_STEP = (np.sqrt(5) - 1) / 2  # its multiples spread evenly between 
 class RiderCancellations(Protocol):
     """Decides how long riders wait for a taxi that is on its way, before they cancel."""
 
+    can_cancel: ClassVar[bool]
+
     def patience_seconds(self, requests: np.ndarray) -> np.ndarray | float:
         """Return the longest drive to the pickup that each of these riders will wait for."""
         ...
@@ -33,6 +35,8 @@ class RiderCancellations(Protocol):
 
 class NeverCancels:
     """Riders wait for their taxi however long it takes."""
+
+    can_cancel: ClassVar[bool] = False
 
     def patience_seconds(self, requests: np.ndarray) -> float:
         return np.inf
@@ -43,6 +47,8 @@ class CancelsLongPickups:
     """Each rider has a random patience, and cancels if the taxi has not arrived by then."""
 
     draws: np.ndarray  # one uniform number for each request
+
+    can_cancel: ClassVar[bool] = True
 
     def patience_seconds(self, requests: np.ndarray) -> np.ndarray:
         return PATIENCE_SCALE_SECONDS * np.sqrt(-np.log1p(-self.draws[requests]))

@@ -1,6 +1,8 @@
 """The models of how long a drive takes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -28,6 +30,10 @@ class Travel(Protocol):
         """Return how long an empty taxi drives between two points that are this far apart in the world's space."""
         ...
 
+    def tabulate_empty_seconds(self, km_between_zones: np.ndarray) -> Callable[[float], np.ndarray]:
+        """Return a quick function from a time to the `empty_seconds` of every origin and destination."""
+        ...
+
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         """Return how long each trip with a rider takes, given its length and its recorded duration."""
         ...
@@ -52,6 +58,9 @@ class SteadySpeed:
         self, time: SimulationTime, origin: ZoneNumbers, destination: ZoneNumbers, distance_km: np.ndarray
     ) -> np.ndarray:
         return distance_km * (HOUR_SECONDS / self.speed_kmh)
+
+    def tabulate_empty_seconds(self, km_between_zones: np.ndarray) -> Callable[[float], np.ndarray]:
+        return partial(self.empty_seconds, origin=0, destination=0, distance_km=km_between_zones)
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return road_km * (HOUR_SECONDS / self.speed_kmh)
@@ -80,10 +89,21 @@ class FittedTravel:
     def empty_seconds(
         self, time: SimulationTime, origin: ZoneNumbers, destination: ZoneNumbers, distance_km: np.ndarray
     ) -> np.ndarray:
-        typical_seconds = np.interp(distance_km * self.detour, self.knots_km, self.seconds_at_knots)
-        hour = np.asarray(time // HOUR_SECONDS, np.int64)
-        hour_row = np.minimum(hour - self.first_hour, len(self.hour_slowness) - 1)
-        return typical_seconds * self.pair_slowness[origin, destination] * self.hour_slowness[hour_row, origin]
+        pair_seconds = self._typical_seconds(distance_km) * self.pair_slowness[origin, destination]
+        return pair_seconds * self.hour_slowness[self._hour_row(time), origin]
+
+    def tabulate_empty_seconds(self, km_between_zones: np.ndarray) -> Callable[[float], np.ndarray]:
+        return partial(self._scale_to_hour, self._typical_seconds(km_between_zones) * self.pair_slowness)
 
     def trip_seconds(self, road_km: np.ndarray, recorded_seconds: np.ndarray) -> np.ndarray:
         return recorded_seconds
+
+    def _typical_seconds(self, distance_km: np.ndarray) -> np.ndarray:
+        return np.interp(distance_km * self.detour, self.knots_km, self.seconds_at_knots)
+
+    def _scale_to_hour(self, pair_seconds: np.ndarray, time: float) -> np.ndarray:
+        return pair_seconds * self.hour_slowness[self._hour_row(time), :, None]
+
+    def _hour_row(self, time: SimulationTime) -> np.ndarray:
+        hour = np.asarray(time // HOUR_SECONDS, np.int64)
+        return np.minimum(hour - self.first_hour, len(self.hour_slowness) - 1)

@@ -168,7 +168,8 @@ def filter_rows(batch: Batch, mask: np.ndarray) -> Batch:
     """Return the rows of a batch for which the mask is True. If that is all of them, nothing is copied."""
     if is_all_true(mask):
         return batch
-    return select_rows(batch, mask)
+    rows = mask.nonzero()[0]
+    return type(batch)(*[column.take(rows, 0) for column in batch])
 
 
 def join_batches(batches: list[Batch]) -> Batch:

@@ -80,11 +80,11 @@ class Fleet:
     def start_shifts(self, taxis: np.ndarray) -> None:
         self.on_shift[taxis] = True
         self.is_finishing[taxis] = False
-        self.working = np.append(self.working, taxis)
+        self.working = np.concatenate([self.working, taxis])
 
     def end_shifts(self, taxis: np.ndarray) -> None:
         self.on_shift[taxis] = False
-        self.working = self.working[self.on_shift.take(self.working)]
+        self.working = self.working.compress(self.on_shift.take(self.working))
 
     def start_jobs(self, taxis: np.ndarray, earnings: np.ndarray, job_seconds: np.ndarray) -> None:
         """Credit each taxi with the earnings of the job that it begins, and send it to the back of the queue."""

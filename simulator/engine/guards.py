@@ -134,7 +134,7 @@ class GuardedPolicy(Guard):
             name: self._check_shape(getattr(returned, name), name, length, window, allow_scalar=True)
             for name, length in lengths.items()
         }
-        if not all(is_all_true(np.abs(part) <= LARGEST_AMOUNT) for part in parts.values()):
+        if not all(_are_usable_amounts(part.reshape(-1)) for part in parts.values()):
             raise self._error(window, "returned a continuation with NaN or infinite values.")
         if not is_all_true(parts["per_pickup_second"] >= 0):
             raise self._error(window, "returned a negative per_pickup_second. It must be 0 or more.")
@@ -300,6 +300,14 @@ def _count_usable_prices(prices: Floats) -> int:
         if not (abs(price) <= LARGEST_AMOUNT or price == np.inf):
             return row
     return len(prices)
+
+
+@compiled
+def _are_usable_amounts(amounts: Floats) -> bool:
+    is_usable = True
+    for amount in amounts:
+        is_usable &= abs(amount) <= LARGEST_AMOUNT
+    return is_usable
 
 
 @compiled

@@ -19,7 +19,8 @@ from pricing.flow.array_functions import (
     Integers,
     compiled,
 )
-from pricing.flow.boxes import compact_order
+from pricing.flow.boxes import find_compact_order
+from pricing.flow.jit import inlined
 from pricing.policies.riders_and_taxis import Taxis
 from pricing.short_arrays import filled
 from simulator.engine.event_log import LegKind, Legs
@@ -158,24 +159,48 @@ def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_ro
 
 def find_idle_taxis(plans: TaxiPlans, taxis: np.ndarray, now: float) -> Taxis:
     """Return those of `taxis` whose plans have ended."""
-    return gather_taxis(select_idle(taxis, plans.ends_at, now), plans.end_zone, plans.end_position_km)
+    return Taxis(*_gather_idle(taxis, plans.ends_at, now, plans.end_zone, plans.end_position_km))
 
 
 def gather_taxis(ids: np.ndarray, zone_by_id: np.ndarray, position_km_by_id: np.ndarray) -> Taxis:
-    """Return these taxis in an order that keeps neighbours together, which makes the solver's searches faster."""
-    ordered = ids.take(compact_order(position_km_by_id.take(ids, axis=0)))
-    return Taxis(id=ordered, zone=zone_by_id.take(ordered), position_km=position_km_by_id.take(ordered, axis=0))
+    """Return these taxis in the order in which a window holds them."""
+    return Taxis(*_gather_idle(ids, np.zeros(len(zone_by_id)), 0.0, zone_by_id, position_km_by_id))
 
 
 @compiled
-def select_idle(taxis: Integers, ends_at: Floats, now: float) -> np.ndarray:
-    """Return the ids of those of `taxis` whose plans have ended."""
+def _gather_idle(
+    taxis: Integers, ends_at: Floats, now: float, zone_by_id: Integers, position_km_by_id: FloatTable
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the columns of the idle taxis. Neighbours stand together, which makes the solver's searches faster."""
     idle = np.empty(len(taxis), np.int64)
+    idle = idle[: _copy_idle_ids(taxis, ends_at, now, idle)]
+    position_km = np.empty((len(idle), 2))
+    _copy_positions(idle, position_km_by_id, position_km)
+
+    ids = find_compact_order(position_km)
+    zones = np.empty(len(ids), np.int64)
+    for row in range(len(ids)):
+        ids[row] = idle[ids[row]]
+        zones[row] = zone_by_id[ids[row]]
+    _copy_positions(ids, position_km_by_id, position_km)
+    return ids, zones, position_km
+
+
+@inlined
+def _copy_idle_ids(taxis: np.ndarray, ends_at: np.ndarray, now: float, idle: np.ndarray) -> int:
+    """Write the idle taxis to the start of `idle`, and return how many there are."""
     count = 0
     for taxi in taxis:
-        idle[count] = taxi  # the next taxi overwrites a busy one, which is faster than a branch
-        count += ends_at[taxi] <= now
-    return idle[:count]
+        idle[np.uint64(count)] = taxi  # The next taxi overwrites a busy one, which is faster than a branch.
+        count += ends_at[np.uint64(taxi)] <= now
+    return count
+
+
+@inlined
+def _copy_positions(ids: np.ndarray, position_km_by_id: np.ndarray, position_km: np.ndarray) -> None:
+    for row in range(len(ids)):
+        position_km[row, 0] = position_km_by_id[np.uint64(ids[row]), 0]
+        position_km[row, 1] = position_km_by_id[np.uint64(ids[row]), 1]
 
 
 @compiled

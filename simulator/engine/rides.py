@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.short_arrays import is_all_true
+from pricing.short_arrays import filled, is_all_true
 from simulator.engine.event_log import NO_BOOKINGS, Bookings, EventLog, LegKind, Legs, filter_rows
 from simulator.engine.fleet import FleetAccess
 from simulator.engine.plans import ProposedRides
@@ -30,15 +30,19 @@ class RideStarter:
         self._fleet = fleet
         self._log = log
 
+    @property
+    def can_drivers_decline(self) -> bool:
+        return self._behaviours.declines.can_decline
+
     def ask_drivers(self, rides: ProposedRides, prices: np.ndarray, window_index: int) -> np.ndarray:
         """Return whether each driver takes the ride. A driver sees its pay, but does not know the tip yet."""
-        if not self._behaviours.declines.can_decline:
-            return np.ones(len(prices), bool)
         earnings = self._platform.gross_earnings(rides.request, prices)
         return self._find_taken(rides.taxi, rides.request, earnings, rides.added_seconds, window_index)
 
     def start_rides(self, rides: ProposedRides, prices: np.ndarray) -> StartedRides:
         """Send the taxis. Each rider's patience is known in advance, so it is clear at once who will cancel."""
+        if not self._behaviours.cancellations.can_cancel:
+            return StartedRides(self._start_carried(rides, prices), NO_BOOKINGS)
         boarding_seconds = self._day.world.scenario.riders.boarding_seconds
         drive_seconds = rides.picked_up_at - rides.sent_at - boarding_seconds
         cancel_after_seconds = self._behaviours.cancellations.patience_seconds(rides.request)
@@ -47,7 +51,7 @@ class RideStarter:
             return StartedRides(self._start_carried(rides, prices), NO_BOOKINGS)
 
         cancels = ~is_carried
-        seconds = np.broadcast_to(cancel_after_seconds, len(cancels))[cancels]
+        seconds = filled(len(cancels), cancel_after_seconds)[cancels]
         cancelled = self._start_cancelled(filter_rows(rides, cancels), seconds, seconds / drive_seconds[cancels])
         carried = self._start_carried(filter_rows(rides, is_carried), prices[is_carried])
         return StartedRides(carried, cancelled)

@@ -1,6 +1,7 @@
 """The process that starts and ends drivers' shifts."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import simpy
@@ -54,7 +55,7 @@ class Shifts:
                 self._start_drivers(env.now)
 
     def _report_earnings(self, now: float) -> None:
-        earned = self._fleet.earnings_until(now)
+        earned = partial(self._fleet.earnings_until, now)
         for reason in self._attendance:
             reason.record_earnings(now, self._fleet.on_shift, earned)
 
@@ -62,7 +63,7 @@ class Shifts:
         """Stop the idle drivers whose shift is over, or who no longer want to work."""
         # Where drivers have no choice, only the overdue ones can stop, and asking only them is much faster.
         candidates = self._fleet.working if self._attendance else self._find_overdue(now)
-        idle = candidates[self._fleet.plans.ends_at[candidates] <= now]
+        idle = candidates.compress(self._fleet.plans.ends_at.take(candidates) <= now)
         if not len(idle):
             return
         stopping = idle[~self._will_work(now, idle, self._fleet.plans.end_zone[idle])]
@@ -70,7 +71,7 @@ class Shifts:
             return
         self._fleet.end_shifts(stopping)
         may_return = stopping[self._roster.end[stopping] > now]
-        self._standing_by = np.append(self._standing_by, may_return)
+        self._standing_by = np.concatenate([self._standing_by, may_return])
         self._log_change(stopping, now, started=False)
 
     def _mark_finishing_drivers(self, now: float) -> None:
@@ -128,5 +129,5 @@ class Shifts:
         return will_work
 
     def _log_change(self, drivers: np.ndarray, now: float, *, started: bool) -> None:
-        position_km = self._fleet.plans.end_position_km[drivers]
+        position_km = self._fleet.plans.end_position_km.take(drivers, 0)
         self._log.shifts.append(ShiftChange(time=now, taxi=drivers, position_km=position_km, started=started))

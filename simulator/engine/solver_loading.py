@@ -9,6 +9,7 @@ from pricing.edges import NearbyEdges
 from pricing.flow.array_functions import load_compiled_functions
 from pricing.flow.jit import NOTICE
 from pricing.searching import MIN_GROUPS_FOR_SIMPLEX
+from pricing.space import STRAIGHT_LINES
 from simulator.scenario.schema import Scenario
 
 
@@ -26,6 +27,7 @@ def load_solver() -> None:
 def load_kernels(scenario: Scenario) -> None:
     """Load the solver, and whatever other compiled code this scenario needs."""
     load_solver()
+    load_compiled_functions()
     if scenario.pooling:
         from simulator.engine.pooling.loading import load_pooling_kernels  # slow to import
 
@@ -38,6 +40,7 @@ def reach_every_entry_point() -> None:
     taxi_count = MIN_GROUPS_FOR_SIMPLEX
     rider_count = 2 * MIN_GROUPS_FOR_SIMPLEX
     taxi_km = np.zeros((taxi_count, 2))
+    STRAIGHT_LINES.nearest_km(taxi_km, taxi_km)
     nearby = NearbyEdges(
         resource_position=taxi_km,
         resource_cost=np.zeros(taxi_count),

@@ -9,6 +9,7 @@ import numpy as np
 import simpy
 
 from pricing.policies import Outcome, Window
+from pricing.short_arrays import filled
 from simulator.behaviour.choice import NO_CHOICE, ChoiceModel, Offer
 from simulator.engine.event_log import Answers, ClosedWindow, EventLog, filter_rows
 from simulator.engine.fleet import FleetAccess
@@ -73,8 +74,9 @@ class WindowRunner:
         queue.price[queue.new] = offer.prices
         if offer.riders.has_marketplace_columns:  # Other riders are shown no wait.
             queue.quoted_wait_seconds[queue.new] = offer.riders.quoted_wait_seconds
-        queue.quote_window[queue.new] = window.index
-        queue.policy_row[queue.new] = policy_rows
+        if self.platform.learns:
+            queue.quote_window[queue.new] = window.index
+            queue.policy_row[queue.new] = policy_rows
         return offer
 
     def _ask_for_quote(self, window: Window) -> Quote:
@@ -107,7 +109,7 @@ class WindowRunner:
         if self.platform.wait_estimate.learns:
             self._report_wait_errors(window, rides, gave_up)
         if self.platform.learns:
-            never_matched = np.append(gave_up, self.queue.new[~accepted])
+            never_matched = np.concatenate([gave_up, self.queue.new[~accepted]])
             self.platform.learn(self._build_outcome(window, rides, started, never_matched), window)
         self._log_window(window, gave_up, decision_seconds)
 
@@ -120,19 +122,20 @@ class WindowRunner:
         dispatch_window = DispatchWindow.of(window, queue.riders.take(requests), prices, continuation)
 
         rider_rows, taxi_rows = self.platform.match(dispatch_window)
-        proposed = self.fleet.plans.propose_rides(dispatch_window, rider_rows, taxi_rows)
-        is_taken = self.ride_starter.ask_drivers(proposed, prices[rider_rows], window.index)
-
-        rides = filter_rows(proposed, is_taken)
-        started = self.ride_starter.start_rides(rides, queue.price[rides.request])
-        is_unmatched = np.bincount(rider_rows[is_taken], minlength=len(requests)) == 0
+        rides = self.fleet.plans.propose_rides(dispatch_window, rider_rows, taxi_rows)
+        if self.ride_starter.can_drivers_decline:
+            is_taken = self.ride_starter.ask_drivers(rides, prices[rider_rows], window.index)
+            rides = filter_rows(rides, is_taken)
+            rider_rows = rider_rows[is_taken]
+        started = self.ride_starter.start_rides(rides, prices[rider_rows])
+        is_unmatched = np.bincount(rider_rows, minlength=len(requests)) == 0
         return MatchResult(rides, requests[is_unmatched], started)
 
     def _report_wait_errors(self, window: Window, rides: ProposedRides, gave_up: np.ndarray) -> None:
         """Tell the platform how far off its quoted waits were. A rider who gave up counts as having a long pickup."""
         late_pickup_at = window.time_seconds + window.long_pickup_seconds + window.boarding_seconds
         requests = np.concatenate([rides.request, gave_up])
-        picked_up_at = np.concatenate([rides.picked_up_at, np.full(len(gave_up), late_pickup_at)])
+        picked_up_at = np.concatenate([rides.picked_up_at, filled(len(gave_up), late_pickup_at)])
         promised_at = self.day.trips.requested_at[requests] + self.queue.quoted_wait_seconds[requests]
         self.platform.wait_estimate.record_errors(self.day.trips.origin_zone[requests], picked_up_at - promised_at)
 

@@ -1,6 +1,7 @@
 """Everything that a run needs, except its seeds and its levers."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -201,14 +202,13 @@ class World:
     def usual_trips(self, seconds: float) -> UsualTrips:
         """Return what the model expects of the trips in the hour of this time."""
         model = self.model
-        zones = np.arange(self.city.zones.slots)
         day_type = day_types(self.timeline.clock.dates(seconds))
         hour = self.timeline.clock.hour(seconds)
         shares = model.destination_shares[PERIOD_OF_HOUR[hour]].copy()
         trip_seconds = self.travel.trip_seconds(model.mean_km, model.pair_seconds(day_type, hour))
         fares = model.pair_reference_fares(day_type, hour)
         usual = UsualTrips(
-            travel_seconds=self.travel.empty_seconds(seconds, zones[:, None], zones, self._km_between_zones),
+            travel_seconds=self._seconds_between_zones(seconds),
             destination_shares=shares,
             trip_seconds=trip_seconds,
             trip_fares=fares,
@@ -343,8 +343,8 @@ class World:
         return plan_fleet(fleet, self.timeline, edges, sizing_world._sum_trip_seconds(edges))
 
     @cached_property
-    def _km_between_zones(self) -> np.ndarray:
-        return self.city.zones.distances_km(self.space)
+    def _seconds_between_zones(self) -> Callable[[float], np.ndarray]:
+        return self.travel.tabulate_empty_seconds(self.city.zones.distances_km(self.space))
 
     def _measure_tips_per_fare(self) -> float:
         trips = self.sample_trips(TRIPS_TO_JUDGE_TIPS)

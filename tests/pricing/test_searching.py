@@ -109,6 +109,13 @@ def test_the_least_shadow_price_is_the_value_of_the_first_rider_who_is_left_out(
     assert by_simplex_method(market).shadow_prices == pytest.approx(np.full(5, 15.0))
 
 
+def test_a_demand_that_is_tiny_but_not_zero_raises_the_shadow_price():
+    """The second rider would accept a price of $20 with a chance of 1e-13, so the taxi is worth the first one's $40."""
+    market = Market(np.zeros((1, 3)), Sigmoid(-9, 1), fixed_prices=[40, np.nan, 20])
+    assert by_simplex_method(market).shadow_prices == pytest.approx([40])
+    assert by_hungarian_method(market).shadow_prices == pytest.approx([40])
+
+
 def test_the_simplex_method_prices_a_custom_curve():
     curve = CustomCurve(lambda prices: np.exp(-((prices / 30) ** 2)), low=0, high=150)
     market = Market(-np.random.default_rng(0).uniform(0, 9, (8, 50)), curve)

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from pricing.edges import NearbyEdges, RoutedEdges
 from pricing.flow.routes import Labels, Memo, Routes, fill_costs, fill_lengths, node_reached
-from pricing.space import STRAIGHT_LINES, nearest_in_a_line
+from pricing.space import STRAIGHT_LINES
 from simulator.city.roads.cache import Arrays, load_or_compute
 from simulator.city.roads.hub_labels import build_hub_labels
 from simulator.city.roads.network import Network
@@ -81,7 +81,9 @@ class Roads:
         if len(from_km) == 0:
             return np.full(len(to_km), np.inf)
         candidate_count = min(NEAREST_CANDIDATES, len(from_km))
-        _, candidates = nearest_in_a_line(from_km, to_km, list(range(1, candidate_count + 1)))
+        # The tree answers only one query, so these options make it quick to build.
+        tree = KDTree(from_km, leafsize=64, balanced_tree=False, compact_nodes=False)
+        _, candidates = tree.query(to_km, list(range(1, candidate_count + 1)))
         return self.distance_km(from_km[candidates], to_km[:, None]).min(axis=1)
 
     def driven_km(self, from_km: np.ndarray, to_km: np.ndarray, recorded_km: np.ndarray | None = None) -> np.ndarray:

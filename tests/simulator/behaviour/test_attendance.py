@@ -10,11 +10,11 @@ def test_drivers_return_within_an_hour_of_a_crowded_spell_that_paid_nothing():
     at_work = np.ones(len(wages), bool)
     earned = np.zeros(len(wages))
     for now in range(150, 3601, 150):
-        choice.record_earnings(now, at_work, earned)
+        choice.record_earnings(now, at_work, earned.copy)
     assert choice.wants_to_work(3600, drivers, drivers).mean() < 0.01
 
     for now in range(3750, 7201, 150):
         at_work = choice.wants_to_work(now, drivers, drivers)
         earned += at_work * 40 * 150 / 3600
-        choice.record_earnings(now, at_work, earned)
+        choice.record_earnings(now, at_work, earned.copy)
     assert choice.wants_to_work(7200, drivers, drivers).mean() > 0.5
