@@ -5,11 +5,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 import numpy as np
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pricing.checks import check_range, require, require_finite, to_floats, to_vector
-from pricing.flow.demand import convert_to_price_scores, find_sigmoid_prices
+from pricing.flow.demand import convert_to_price_scores, find_sigmoid_acceptance, find_sigmoid_prices
 from pricing.flow.state import GAUSSIAN, LINEAR, NO_KNOTS, SIGMOID
 
 # Further than this above its midpoint, a curve's mean surplus has reached its limit. These are in multiples of `scale`.
@@ -128,24 +128,29 @@ class Sigmoid(_SShaped):
     kind = SIGMOID
 
     def acceptance(self, prices: ArrayLike) -> np.ndarray:
-        return special.expit((self.midpoint - np.asarray(prices)) / self.scale)
+        return self._apply(find_sigmoid_acceptance, np.asarray(prices))
 
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
-        return self.midpoint - self.scale * special.logit(acceptance)
+        shares = np.asarray(acceptance, np.float64)
+        with np.errstate(divide="ignore", invalid="ignore"):  # Shares of 0 and 1 need infinite prices.
+            return self.midpoint - self.scale * np.log(shares / (1 - shares))
 
     def mean_surplus(self, prices: ArrayLike) -> np.ndarray:
         log_odds = np.maximum((self.midpoint - np.asarray(prices)) / self.scale, -SIGMOID_TAIL)
-        return self.scale * np.logaddexp(0.0, log_odds) / special.expit(log_odds)
+        return self.scale * np.logaddexp(0.0, log_odds) / scipy.special.expit(log_odds)
 
     def _price_with_markup(self, costs: np.ndarray, markup: float) -> np.ndarray:
         """Wright's omega function gives the odds of acceptance at that price, times the markup."""
         if not markup:
             return costs + np.zeros_like(self.midpoint)
-        if costs.ndim == 1 and costs.shape == self.midpoint.shape:
-            return find_sigmoid_prices(self.midpoint, self.scale, costs, markup)
-        arrays = np.broadcast_arrays(self.midpoint, self.scale, costs)
-        midpoints, scales, all_costs = (array.flatten() for array in arrays)
-        return find_sigmoid_prices(midpoints, scales, all_costs, markup).reshape(arrays[0].shape)
+        return self._apply(find_sigmoid_prices, costs, markup)
+
+    def _apply(self, function: Callable[..., np.ndarray], amounts: np.ndarray, *arguments: float) -> np.ndarray:
+        """Call a compiled function of the two parameters and `amounts`, with the three broadcast together."""
+        if amounts.ndim == 1 and amounts.shape == self.midpoint.shape:
+            return function(self.midpoint, self.scale, amounts, *arguments)
+        arrays = np.broadcast_arrays(self.midpoint, self.scale, amounts)
+        return function(*(array.flatten() for array in arrays), *arguments).reshape(arrays[0].shape)[()]
 
 
 class Gaussian(_SShaped):
@@ -159,14 +164,14 @@ class Gaussian(_SShaped):
     kind = GAUSSIAN
 
     def acceptance(self, prices: ArrayLike) -> np.ndarray:
-        return special.ndtr((self.midpoint - np.asarray(prices)) / self.scale)
+        return scipy.special.ndtr((self.midpoint - np.asarray(prices)) / self.scale)
 
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
-        return self.midpoint - self.scale * special.ndtri(acceptance)
+        return self.midpoint - self.scale * scipy.special.ndtri(acceptance)
 
     def mean_surplus(self, prices: ArrayLike) -> np.ndarray:
         scores = np.minimum((np.asarray(prices) - self.midpoint) / self.scale, GAUSSIAN_TAIL)
-        mean_score_of_accepting = math.sqrt(2 / math.pi) / special.erfcx(scores / math.sqrt(2))
+        mean_score_of_accepting = math.sqrt(2 / math.pi) / scipy.special.erfcx(scores / math.sqrt(2))
         return self.scale * (mean_score_of_accepting - scores)
 
     def _price_with_markup(self, costs: np.ndarray, markup: float) -> np.ndarray:

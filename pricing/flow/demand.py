@@ -10,7 +10,6 @@ the share falls as the cost rises.
 import math
 
 import numpy as np
-from scipy.special import wrightomega
 
 from pricing.flow.array_functions import Floats, compiled
 from pricing.flow.jit import entry_point, inlined, kernel
@@ -20,6 +19,7 @@ from pricing.flow.state import FIXED, GAUSSIAN, LINEAR, SIGMOID, State
 OMEGA_RANGE = 40
 OMEGA_PIECES_PER_UNIT = 8
 OMEGA_DEGREE = 7
+OMEGA_FITTING_STEPS = 8
 OMEGA_TAIL_NEWTON_STEPS = 3
 
 GAUSSIAN_TAIL = 30.0  # Beyond this many standard deviations nobody accepts, to double precision.
@@ -127,7 +127,11 @@ def _fit_omega_polynomials() -> np.ndarray:
     nodes = np.polynomial.chebyshev.chebpts1(OMEGA_DEGREE + 1) / 2
     piece_centres = np.arange(2 * OMEGA_RANGE * OMEGA_PIECES_PER_UNIT) + 0.5
     z = (piece_centres + nodes[:, None]) / OMEGA_PIECES_PER_UNIT - OMEGA_RANGE
-    omega = wrightomega(z)
+    # Newton's method on the logarithm of omega falls to the root from any start above it.
+    log_omega = np.minimum(z, np.log1p(np.abs(z)))
+    for _ in range(OMEGA_FITTING_STEPS):
+        log_omega -= (np.exp(log_omega) + log_omega - z) / (np.exp(log_omega) + 1)
+    omega = np.exp(log_omega)
     coefficients = np.linalg.solve(np.vander(nodes), omega / (1 + omega))
     return np.ascontiguousarray(coefficients.T)
 
@@ -159,6 +163,14 @@ def omega_share_in_tails(z: float) -> float:
         return math.exp(z)
     omega = large_omega(z)
     return omega / (1.0 + omega)
+
+
+@compiled
+def find_sigmoid_acceptance(midpoints: Floats, scales: Floats, prices: Floats) -> np.ndarray:
+    shares = np.empty(len(prices))
+    for index in range(len(prices)):
+        shares[index] = 1.0 / (1.0 + np.exp((prices[index] - midpoints[index]) / scales[index]))
+    return shares
 
 
 @compiled

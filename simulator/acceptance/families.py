@@ -8,7 +8,7 @@ description is the same for all families, so it is used to compare them and to l
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import special
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 
 from pricing import Gaussian, Linear, Sigmoid
 from pricing.curves import Curve
@@ -71,7 +71,7 @@ class LinearFamily(CurveFamily):
         below_high = (widths_below_midpoint + 0.5) / self.CORNER_WIDTH
         below_low = (widths_below_midpoint - 0.5) / self.CORNER_WIDTH
         share = self.CORNER_WIDTH * (np.logaddexp(0, below_high) - np.logaddexp(0, below_low))
-        slope_per_width = special.expit(below_high) - special.expit(below_low)
+        slope_per_width = scipy.special.expit(below_high) - scipy.special.expit(below_low)
         return share, self.DEVIATION_PER_WIDTH * slope_per_width
 
 
@@ -91,10 +91,10 @@ class SigmoidFamily(CurveFamily):
         return Sigmoid(first - extra_cost, second)
 
     def acceptance(self, first: float, second: float, multiples: np.ndarray) -> np.ndarray:
-        return special.expit((first - multiples) / second)
+        return scipy.special.expit((first - multiples) / second)
 
     def share_and_slope(self, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        share = special.expit(self.DEVIATION_PER_SCALE * score)
+        share = scipy.special.expit(self.DEVIATION_PER_SCALE * score)
         slope_per_scale = share * (1 - share)
         return share, self.DEVIATION_PER_SCALE * slope_per_scale
 
@@ -112,10 +112,10 @@ class GaussianFamily(CurveFamily):
         return Gaussian(first - extra_cost, second)
 
     def acceptance(self, first: float, second: float, multiples: np.ndarray) -> np.ndarray:
-        return special.ndtr((first - multiples) / second)
+        return scipy.special.ndtr((first - multiples) / second)
 
     def share_and_slope(self, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return special.ndtr(score), np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
+        return scipy.special.ndtr(score), np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
 
 
 # The keys are the values that a scenario's `acceptance.curve` can take.

@@ -18,9 +18,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy  # `scipy.optimize` and `scipy.stats` load slowly, on first use. A first look does not need them.
+import scipy  # Its parts load slowly, on first use. A single run needs none of them.
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 # These are the chances that an interval misses the true mean.
 TOTAL_ERROR = 0.05
@@ -117,7 +116,7 @@ def _half_width_in_deviations(sample_count: int, interval_count: int, fewest_jud
 
 def _student_critical_value(sample_count: int, error: float) -> float:
     """Return the t statistic at which a two-sided interval misses the mean with the chance `error`."""
-    return float(stdtrit(sample_count - 1, 1 - error / 2))
+    return float(scipy.special.stdtrit(sample_count - 1, 1 - error / 2))
 
 
 @cache

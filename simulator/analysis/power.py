@@ -8,7 +8,7 @@ standard deviation. It is negative if that mean has the wrong sign.
 import bisect
 import math
 
-from scipy.special import nctdtr, stdtrit
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 
 SIGNIFICANCE = 0.05
 WANTED_POWER = 0.8
@@ -19,9 +19,9 @@ CERTAIN_EFFECT_SIZE = 100.0  # Two days detect this for sure. SciPy's function c
 
 def compute_power(effect_size: float, days: int) -> float:
     """Return the chance that an experiment of this many days detects the effect."""
-    critical_t = stdtrit(days - 1, 1 - SIGNIFICANCE / 2)
+    critical_t = scipy.special.stdtrit(days - 1, 1 - SIGNIFICANCE / 2)
     expected_t = min(effect_size, CERTAIN_EFFECT_SIZE) * math.sqrt(days)
-    chance_of_miss = float(nctdtr(days - 1, expected_t, critical_t))
+    chance_of_miss = float(scipy.special.nctdtr(days - 1, expected_t, critical_t))
     return 1.0 if math.isnan(chance_of_miss) else 1 - chance_of_miss  # It is NaN only far out in the tail.
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
 import numpy as np
-from scipy import special
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 
 from pricing.policies.waiting import WaitResponse
 from simulator.scenario.schema import Scenario
@@ -104,7 +104,7 @@ class DeclinesPoorOffers:
     ) -> np.ndarray:
         self._remember_offers(pay_per_second)
         pay_share = pay_per_second * self._recent_offer_count / max(self._recent_pay_sum, 1e-300)
-        chance = HIGHEST_DECLINE_CHANCE * special.expit((POOR_PAY_SHARE - pay_share) / PAY_SHARE_SPREAD)
+        chance = HIGHEST_DECLINE_CHANCE * scipy.special.expit((POOR_PAY_SHARE - pay_share) / PAY_SHARE_SPREAD)
         # The same offer in the same window meets the same draw under every policy. In a later window it gets a new one.
         draws = (self._driver_draws[drivers] + self._request_draws[requests] + GOLDEN_RATIO_STEP * window_index) % 1
         return draws < chance

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy import special
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 
 from pricing.curves import Curve, Sigmoid
 from pricing.policies.riders_and_taxis import Riders
@@ -87,5 +87,5 @@ class SoloOrShared:
 
     def _find_handicap(self, riders: Riders, scale: np.ndarray, detour_seconds: float) -> np.ndarray:
         """Return how much dearer than its price a shared ride seems, beside a solo ride."""
-        dislike = -scale * special.logit(self.share_at_equal_price)
+        dislike = -scale * scipy.special.logit(self.share_at_equal_price)
         return dislike + self.delay_cost_per_second * detour_seconds + self.extra_fees[riders.id]

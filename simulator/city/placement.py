@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy import special
+import scipy  # `scipy.special` is slow to load, so it is loaded on first use.
 
 from simulator.city.zones import ZoneTable
 
@@ -48,7 +48,7 @@ class AsInThePaper:
     table: ZoneTable
 
     def __call__(self, zones: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
-        normals = special.ndtri(np.maximum(uniforms[:, :2], MIN_UNIFORM))
+        normals = scipy.special.ndtri(np.maximum(uniforms[:, :2], MIN_UNIFORM))
         return self.table.centroid_km[zones] + PAPER_SPREAD_KM * normals
 
 

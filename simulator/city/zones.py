@@ -8,11 +8,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pricing.space import STRAIGHT_LINES, Space
+if TYPE_CHECKING:  # Importing `pricing` loads Numba, which would add 80 MB to every reading of records.
+    from pricing.space import Space
+
 
 MEAN_DISTANCE_IN_UNIT_SQUARE = 0.52  # between two random points
 MIN_DISTANCE_KM = 0.1
@@ -65,14 +67,15 @@ class ZoneTable:
         _, numbers = np.unique(self.region, return_inverse=True)
         return numbers
 
-    def distances_km(self, space: Space = STRAIGHT_LINES) -> np.ndarray:
-        """Return the matrix of distances between the zones' centroids.
+    def distances_km(self, space: "Space | None" = None) -> np.ndarray:
+        """Return the matrix of distances between the zones' centroids, in straight lines by default.
 
         From a zone to itself, it is about the mean distance between two points in that zone.
         """
         # Row 0 is no zone and lies on no road, so it keeps its straight lines.
-        distances = STRAIGHT_LINES.distance_km(self.centroid_km[:, None], self.centroid_km)
-        distances[1:, 1:] = space.distance_km(self.centroid_km[1:, None], self.centroid_km[1:])
+        distances = np.linalg.norm(self.centroid_km[:, None] - self.centroid_km, axis=-1)
+        if space is not None:
+            distances[1:, 1:] = space.distance_km(self.centroid_km[1:, None], self.centroid_km[1:])
         np.fill_diagonal(distances, MEAN_DISTANCE_IN_UNIT_SQUARE * np.sqrt(self.area_km2))
         return np.maximum(distances, MIN_DISTANCE_KM)
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pricing.space import STRAIGHT_LINES
 from simulator.city.city import City
 from simulator.demand.model.calendar import day_types
 from simulator.demand.model.files import built_in_model, load_model
@@ -137,5 +136,5 @@ class RouteEstimator:
         """A trip has a route if its ends are near two different nodes."""
         ends_km = np.array([drives.origin_km, drives.destination_km])
         nodes_km = self._roads.snapped(ends_km)
-        is_near = STRAIGHT_LINES.distance_km(ends_km, nodes_km) <= MAX_KM_FROM_ROAD
+        is_near = np.linalg.norm(ends_km - nodes_km, axis=-1) <= MAX_KM_FROM_ROAD
         return is_near.all(axis=0) & (nodes_km[0] != nodes_km[1]).any(axis=1)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,38 +141,45 @@ class Platform:
 
         `believed` stands in for the platform's present belief, when an earlier window is scored again as a snapshot.
         """
-        world = self._world
-        scenario = world.scenario
-        terms = self.payment.platform_terms
         wait_seconds = self.wait_estimate.estimate_waits(now, new_riders, taxis)
         waiting_prices.setflags(write=False)
         self._curves = _BelievedCurves(believed or self.belief.willingness)
         return Window(
             index=index,
             time_seconds=now,
-            window_seconds=scenario.window_seconds,
-            end_seconds=world.timeline.closes,
             taxis=taxis,
             riders=with_quoted_waits(new_riders, wait_seconds),
             waiting=waiting,
             waiting_prices=waiting_prices,
             curve_for=self._curves.for_fares,
             curve_of=self._curves.of_riders,
-            payment=self.payment,
-            objective=world.objective,
-            cost_per_hour=terms.cost_per_hour,
-            driver_share=terms.driver_share,
-            abandonment_cost=terms.abandonment_cost,
-            patience_seconds=scenario.longest_queue_seconds,
-            max_pickup_seconds=scenario.pickup_limit_seconds,
-            boarding_seconds=scenario.fixed_pickup_seconds,
-            price_limits=scenario.price_multiples,
-            duty_to_serve=scenario.duty_to_serve,
-            space=world.space,
-            zone_position_km=world.city.zones.centroid_km,
-            zone_ids=world.city.zones.label,
-            clock_offset_seconds=world.timeline.clock.wall(now) - now,
+            clock_offset_seconds=self._world.timeline.clock.wall(now) - now,
+            **self._settings_of_windows,
         )
+
+    @cached_property
+    def _settings_of_windows(self) -> dict[str, Any]:
+        """The arguments of `Window` that stay the same all day."""
+        world = self._world
+        scenario = world.scenario
+        terms = self.payment.platform_terms
+        return {
+            "window_seconds": scenario.window_seconds,
+            "end_seconds": world.timeline.closes,
+            "payment": self.payment,
+            "objective": world.objective,
+            "cost_per_hour": terms.cost_per_hour,
+            "driver_share": terms.driver_share,
+            "abandonment_cost": terms.abandonment_cost,
+            "patience_seconds": scenario.longest_queue_seconds,
+            "max_pickup_seconds": scenario.pickup_limit_seconds,
+            "boarding_seconds": scenario.fixed_pickup_seconds,
+            "price_limits": scenario.price_multiples,
+            "duty_to_serve": scenario.duty_to_serve,
+            "space": world.space,
+            "zone_position_km": world.city.zones.centroid_km,
+            "zone_ids": world.city.zones.label,
+        }
 
     def quote(self, window: Window) -> Quote:
         """Ask the policy for prices for the latest window, and adjust them.

@@ -27,7 +27,6 @@ def load_solver() -> None:
 def load_kernels(scenario: Scenario) -> None:
     """Load the solver, and whatever other compiled code this scenario needs."""
     load_solver()
-    load_compiled_functions()
     if scenario.pooling:
         from simulator.engine.pooling.loading import load_pooling_kernels  # slow to import
 

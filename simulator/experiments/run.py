@@ -93,6 +93,7 @@ def run(
         simulated_day = _simulate_day(world, seeds, contender, snapshots, progress)
 
     result = _build_result(world, seeds, contender, simulated_day)
+    del simulated_day  # Saving can then use the memory of its log.
     if out is not None:
         result.save(out)
     return result

@@ -42,8 +42,11 @@ class Accounts:
 
     def by_request(self, of_rides: np.ndarray, of_cancellations: Any = None, otherwise: float = 0) -> np.ndarray:
         """Turn values for the ledger's rides, and perhaps for its cancellations, into an array by scored request."""
-        column = np.full(len(self.ledger.trips), otherwise, of_rides.dtype)
-        column[self.ledger.served_rows] = of_rides
+        column = np.zeros(len(self.ledger.trips), of_rides.dtype)
+        # Many columns hold only zeros, and those take no memory until they are written to.
+        if otherwise or of_rides.any():
+            column[:] = otherwise
+            column[self.ledger.served_rows] = of_rides
         if of_cancellations is not None:
             column[self.ledger.cancelled_rows] = of_cancellations
         return column
@@ -292,7 +295,8 @@ class Accounts:
         return {"rides_at_a_loss": len(losses), "loss_on_rides": float(losses.sum())}
 
     def _paid_if_served(self, amounts_by_request_id: np.ndarray) -> np.ndarray:
-        return amounts_by_request_id[self.ledger.scored] * self.is_served
+        amounts = amounts_by_request_id[self.ledger.scored]
+        return amounts * self.is_served if amounts.any() else np.zeros(len(amounts))
 
 
 class RunningProfit:
