@@ -1,8 +1,9 @@
 """Times whole days through the command line, on one core, from start-up to the written report."""
 
 from collections.abc import Iterator
+from statistics import fmean
 
-from benchmarks.timing import TIGHT_FLEET, Row, time_command
+from benchmarks.timing import TIGHT_FLEET, Row, TimedProcess, time_command
 from simulator.engine.solver_loading import load_solver
 
 # The name of each benchmark, and the arguments of its `run` command.
@@ -34,6 +35,16 @@ def _measure_variants(plain_name: str, plain_arguments: str, variants: dict[str,
     for name, arguments in variants.items():
         variant = time_command(f"run {arguments}", one_core=True)
         plain_after = time_command(f"run {plain_arguments}", one_core=True)
-        ratio = 2 * variant.seconds / (plain_before.seconds + plain_after.seconds)
-        yield name, f"{variant.seconds:.1f} s, {ratio:.2f}x as long as {plain_name}, {variant.peak_mb:,.0f} MB"
+        yield name, _describe(variant, plain_name, [plain_before, plain_after])
         plain_before = plain_after
+
+
+def _describe(variant: TimedProcess, plain_name: str, plain_days: list[TimedProcess]) -> str:
+    ratio = variant.seconds / fmean(day.seconds for day in plain_days)
+    simulation_ratio = variant.simulation_seconds / fmean(day.simulation_seconds for day in plain_days)
+    rides_ratio = variant.summary["served"] / plain_days[0].summary["served"]
+    return (
+        f"{variant.seconds:.1f} s, {ratio:.2f}x as long as {plain_name} ({ratio / rides_ratio:.2f}x for each ride); "
+        f"the simulation alone {simulation_ratio:.2f}x ({simulation_ratio / rides_ratio:.2f}x for each ride); "
+        f"{variant.peak_mb:,.0f} MB"
+    )

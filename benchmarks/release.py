@@ -1,6 +1,6 @@
 """Times `run oct10` beside an earlier commit of this project, and beside the simulator `ridehail`.
 
-The earlier commit is the first release. To compare with another, give any name that git knows:
+The earlier commit is the latest release. To compare with another, give any name that git knows:
 
     FAREFLOW_BASELINE=main python -m benchmarks release
 """
@@ -19,7 +19,6 @@ from statistics import fmean
 
 from benchmarks.timing import TIGHT_FLEET, Row, time_command, time_process
 
-FIRST_RELEASE = "1960b38"
 LATEST_RELEASE = "fa44ce4"
 WORKING_TREE = str(Path(__file__).parents[1])
 TURNS = 5
@@ -27,11 +26,13 @@ RIDEHAIL_REQUESTS_PER_STEP = 100
 
 
 def measure() -> Iterator[Row]:
-    commit = os.environ.get("FAREFLOW_BASELINE") or FIRST_RELEASE
+    commit = os.environ.get("FAREFLOW_BASELINE") or LATEST_RELEASE
     with extract_commit(commit) as baseline_tree:
         yield "oct10 with `mcf`", _compare_with_commit("run oct10", commit, baseline_tree)
         yield from _compare_with_ridehail()
-        yield "the same with a tight fleet", _compare_with_commit(f"run oct10 {TIGHT_FLEET}", commit, baseline_tree)
+        for policy in ("mcf", "lookahead"):
+            arguments = f"run oct10 {TIGHT_FLEET} --policy {policy}"
+            yield f"the tight day with `{policy}`", _compare_with_commit(arguments, commit, baseline_tree)
 
 
 @contextmanager
@@ -57,14 +58,19 @@ def _compare_with_commit(arguments: str, commit: str, baseline_tree: str) -> str
     for _ in range(TURNS):
         baseline_runs.append(time_command(arguments, one_core=True, PYTHONPATH=baseline_tree))
         current_runs.append(time_command(arguments, one_core=True, PYTHONPATH=WORKING_TREE))
-    baseline = min(baseline_runs, key=lambda run: run.seconds)
-    current = min(current_runs, key=lambda run: run.seconds)
-    speedup = baseline.seconds / current.seconds
-    return f"{current.seconds:.1f} s, {speedup:.2f}x as fast as {commit}, {current.peak_mb:.0f} MB"
+    seconds = min(run.seconds for run in current_runs)
+    speedup = min(run.seconds for run in baseline_runs) / seconds
+    simulation_seconds = min(run.simulation_seconds for run in current_runs)
+    simulation_speedup = min(run.simulation_seconds for run in baseline_runs) / simulation_seconds
+    profit_change = current_runs[0].summary["profit"] - baseline_runs[0].summary["profit"]
+    return (
+        f"{seconds:.1f} s, {speedup:.2f}x as fast as {commit}; the simulation alone {simulation_seconds:.1f} s, "
+        f"{simulation_speedup:.2f}x; {current_runs[0].peak_mb:.0f} MB; the profit differs by {abs(profit_change):.2f}"
+    )
 
 
 def _compare_with_ridehail() -> Iterator[Row]:
-    """`ridehail` needs Python 3.12, so RIDEHAIL_PYTHON may name the Python of another environment."""
+    """RIDEHAIL_PYTHON may name the Python of another environment, which has `ridehail`."""
     python = os.environ.get("RIDEHAIL_PYTHON")
     if not python and not importlib.util.find_spec("ridehail"):
         yield "requests a second", "skipped: set RIDEHAIL_PYTHON to a Python that has ridehail"
@@ -77,7 +83,7 @@ def _compare_with_ridehail() -> Iterator[Row]:
 
     seconds_by_scope = {
         "the whole command": fmean(day.seconds for day in days),
-        "the simulation alone": fmean(day.summary["simulation_seconds"] for day in days),
+        "the simulation alone": fmean(day.simulation_seconds for day in days),
     }
     for scope, seconds in seconds_by_scope.items():
         speedup = ridehail_seconds / seconds

@@ -40,6 +40,11 @@ class TimedProcess(NamedTuple):
     output: str
     summary: dict[str, Any]
 
+    @property
+    def simulation_seconds(self) -> float:
+        """The part of a `run` that draws the day, plays it and adds up its results."""
+        return self.summary["simulation_seconds"]
+
 
 def time_calls(calls: Sequence[Callable[[], object]], turns: int) -> list[float]:
     """Return each call's least time in seconds. The calls take turns, so the machine's slow spells hit them all."""

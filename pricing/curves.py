@@ -72,8 +72,8 @@ def to_curve_parameters(names: tuple[str, str], first: ArrayLike, second: ArrayL
         second = to_vector(names[1], second, group_count, "groups")
     require_finite(names[0], first)
     require_finite(names[1], second)
-    first.setflags(False)  # the same as write=False, and quicker
-    second.setflags(False)
+    first.setflags(write=False)
+    second.setflags(write=False)
     return first, second
 
 

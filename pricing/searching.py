@@ -1,7 +1,8 @@
 """Running the compiled solver on a market, with the method that is faster for it.
 
 The Hungarian method is quick if capacity is ample, and needs no list of the edges. If capacity is short, an auction and
-the simplex method are several times faster. Both are exact, so the choice affects only the time and how ties are broken.
+the simplex method are several times faster. Both are exact, so the choice affects only the time, and how ties are
+broken.
 """
 
 import math
@@ -26,6 +27,7 @@ MIN_MARKUP = 1e-13  # The kernels' formulas need a markup above zero. This one c
 EDGES_PER_VISIT = 100
 FIXED_COST_IN_VISITS = 2
 VISITS_IN_A_MATRIX = 60  # A matrix is quick to scan, and slow to list.
+VISITS_ON_ROADS = 9  # times the spare capacity for each member; listing would look up every route
 SHORT_CAPACITY_PER_MEMBER = 0.9  # With less capacity than this, the Hungarian method is not tried.
 
 
@@ -75,7 +77,10 @@ def _limit_visits(market: Market) -> float:
         return math.inf
     if capacity < SHORT_CAPACITY_PER_MEMBER * members:
         return 0.0
-    if market.edges.graph.layout == DENSE:
+    graph = market.edges.graph
+    if graph.routes is not None:
+        return VISITS_ON_ROADS * market.group_count * (capacity / members - 1)
+    if graph.layout == DENSE:
         return float(VISITS_IN_A_MATRIX * market.group_count)
     return edge_count / EDGES_PER_VISIT - FIXED_COST_IN_VISITS * market.group_count
 

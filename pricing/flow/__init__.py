@@ -10,16 +10,21 @@ throughout the package:
 - A *link* is an edge that carries flow.
 
 The solution is optimal when all demand flows along tight edges, no resource is overfull, and only full resources have
-a shadow price above zero. The solver adds one group at a time, and restores these conditions after each one. This is
-the Hungarian method, extended to demand that falls with price. docs/explanation/solver.md has the mathematics.
+a shadow price above zero. There are two exact methods, and docs/explanation/solver.md has their mathematics. Start with
+`graph` and `state`, which define the arrays, and `demand`, which says how demand responds to a cost.
 
-Read the modules in this order:
+The Hungarian method adds one group at a time, and restores the conditions after each one:
 
-1. `graph` and `state` define the arrays.
-2. `solve` has the entry points, and `insertion` adds one group.
-3. `tree`, `frontier` and `scanning` search for spare capacity.
-4. `raising` raises the prices, `demand` says how demand responds, and `forest` stores the flow.
+1. `solve` has the entry points, and `insertion` adds one group.
+2. `cheapest`, `tree`, `frontier` and `scanning` search for spare capacity.
+3. `raising` raises the prices, and `forest` stores the flow.
 
-`dense_estimate`, `sparse_estimate`, `edge_lists` and `boxes` only make the solver faster. `routes` looks up distances
-by road. `jit` and `disk_cache` control how Numba compiles the code.
+The simplex method is faster when capacity is short:
+
+1. `simplex` has the entry point. It lists the edges with `edge_lists`, and gets rough prices from the `auction`.
+2. `basis` holds its solution, and `pivoting` improves that.
+
+`result` copies out the solution of either method. `blocks` and `boxes` only make scans faster, and `routes` looks up
+distances by road. `jit`, `array_functions`, `block_codegen`, `inner_compiler` and `disk_cache` control how Numba
+compiles the code.
 """

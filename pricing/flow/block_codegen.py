@@ -29,6 +29,8 @@ class BlockType(types.Type):
 
 @register_model(BlockType)
 class _BlockModel(models.PrimitiveModel):
+    """Says how a block is held in LLVM."""
+
     def __init__(self, manager: Any, block_type: BlockType) -> None:
         element = manager.lookup(block_type.dtype).get_value_type()
         super().__init__(manager, block_type, ir.VectorType(element, BLOCK_SIZE))

@@ -15,6 +15,7 @@ from numba.core import event
 
 from pricing.flow import block_codegen  # noqa: F401 (kernels cannot use blocks until it is imported)
 from pricing.flow.disk_cache import cache_on_disk
+from pricing.flow.inner_compiler import InnerCompiler
 
 # With NUMBA_DISABLE_JIT=1 the kernels run as plain Python, for a debugger or a coverage tool.
 IS_INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
@@ -23,7 +24,7 @@ IS_INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
 _FASTMATH_FLAGS = {"nnan", "nsz"}
 _OPTIONS: dict[str, Any] = {"fastmath": _FASTMATH_FLAGS, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Counting references would take most of a small kernel's time.
-_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 
 
 def _hash_package_source() -> str:
@@ -47,7 +48,8 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 def allocating(function: Callable[..., Any]) -> Any:
     """Compile a function that creates arrays. Only an entry point, or another such function, may call it."""
-    return njit(no_cpython_wrapper=True, _nrt=True, **_OPTIONS)(function)
+    options: dict[str, Any] = _INNER_OPTIONS | {"_nrt": True}
+    return njit(**options)(function)
 
 
 def entry_point(function: Callable[..., Any]) -> Any:

@@ -28,8 +28,8 @@ from pricing.flow.graph import Record
 from pricing.flow.jit import inlined
 from pricing.flow.state import FIXED, NONE, State
 
-# Far out in a curve's tail, demand soon falls below the rounding error, but it never reaches zero. Newton's method would
-# stop too early there, so with so small a slope the search first tries the whole way to the obstacle.
+# Far out in a curve's tail, demand soon falls below the rounding error, but it never reaches zero. Newton's method
+# would stop too early there, so with so small a slope the search first tries the whole way to the obstacle.
 TAIL_SLOPE = 1e-7
 MAX_ATTEMPTS = 100
 PURE_NEWTON_ATTEMPTS = 12  # After these, every other step bisects, so that kinks in demand cannot stall the search.

@@ -40,9 +40,8 @@ class Columns:
         rows.__post_init__()
         return rows
 
-    def _view_range(self, first: int, end: int) -> Self:
-        """Return a range of rows without copying them. They keep all the rows alive, so no plug-in may be given them."""
-        return self._with_columns({name: column[first:end] for name, column in vars(self).items()})
+    def _without_rows(self) -> Self:
+        return self._with_columns({name: column[:0] for name, column in vars(self).items()}) if len(self) else self
 
 
 class _ConstantColumn:
@@ -55,7 +54,7 @@ class _ConstantColumn:
         if rows is None:  # Otherwise a dataclass that stores the column would take this object as its default.
             raise AttributeError("A column belongs to an instance, and not to its class.")
         column = filled(len(rows), self._value)
-        column.setflags(False)
+        column.setflags(write=False)
         return column
 
 

@@ -126,9 +126,7 @@ class OneRideAtATime:
     def add_legs(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> None:
         if not len(legs.taxi):
             return
-        ends = (self.ends_at, self.end_zone, self.end_position_km)
-        last_end = _end_plans(legs.taxi, legs.end, end_zones, legs.to_km, *ends)
-        self.is_repositioning[legs.taxi] = kind == LegKind.REPOSITIONING
+        last_end = self._end_plans_with(kind, legs, end_zones)
         self._planned.append(_PlannedLegs(last_end, kind, legs))
 
     def collect_driven_legs(self, now: float) -> Iterator[tuple[LegKind, Legs]]:
@@ -137,6 +135,11 @@ class OneRideAtATime:
         while self._planned and self._planned[0].last_end <= now:
             driven = self._planned.popleft()
             yield driven.kind, driven.legs
+
+    def _end_plans_with(self, kind: LegKind, legs: Legs, end_zones: np.ndarray) -> float:
+        """Return when the last of these legs ends."""
+        self.is_repositioning[legs.taxi] = kind == LegKind.REPOSITIONING
+        return _end_plans(legs.taxi, legs.end, end_zones, legs.to_km, self.ends_at, self.end_zone, self.end_position_km)
 
 
 def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> ProposedRides:

@@ -19,8 +19,8 @@ class RiderQueue:
         price: By request id, the quoted price. This and the next arrays are filled in as riders are quoted.
         quoted_wait_seconds: The wait that was shown with the price.
         accepted: Whether the rider accepted.
-        quote_window: The index of the window that priced the rider. This and the next are kept only if a plug-in learns.
-        policy_row: The rider's row in the window that the policy saw. The members of a group share one row.
+        quote_window: The index of the window that priced the rider. It is kept only if a plug-in learns.
+        policy_row: The rider's row in the window that the policy saw, kept likewise. A group's members share one row.
     """
 
     def __init__(self, day: Day, riders: Riders) -> None:

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pricing import Gaussian, Linear, Market, expected_profit, optimal_prices
+from pricing import Gaussian, Linear, Market, expected_profit, match, optimal_prices
 from pricing.edges import NearbyEdges
 from pricing.flow.array_functions import load_compiled_functions
 from pricing.flow.jit import NOTICE
@@ -34,7 +34,7 @@ def load_kernels(scenario: Scenario) -> None:
 
 
 def reach_every_entry_point() -> None:
-    """Solve markets that are just large and scarce enough to call every compiled function of the solver."""
+    """Load every compiled function. The market here is just large and scarce enough for the simplex method."""
     load_compiled_functions()
     taxi_count = MIN_GROUPS_FOR_SIMPLEX
     rider_count = 2 * MIN_GROUPS_FOR_SIMPLEX
@@ -48,6 +48,7 @@ def reach_every_entry_point() -> None:
         cost_per_distance=np.ones(rider_count),
         reach=np.ones(rider_count),
     )
-    for edges in (nearby, nearby.matrix()):
-        market = Market(edges, Gaussian(2, 1))
-        expected_profit(market, optimal_prices(market).prices, draws=1)
+    market = Market(nearby, Gaussian(2, 1))
+    prices = optimal_prices(market).prices
+    match(market, prices, counts=1)
+    expected_profit(market, prices, draws=1)

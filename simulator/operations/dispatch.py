@@ -32,10 +32,6 @@ def _no_continuation(window: Window) -> Continuation:
     return NO_CONTINUATION
 
 
-def _without_rows(riders: Riders) -> Riders:
-    return riders._view_range(0, 0) if len(riders) else riders
-
-
 @dataclass(frozen=True, eq=False)
 class DispatchWindow(Window):
     """A `Window` after the riders have answered. Everyone who accepted is in `waiting`, and `riders` is empty.
@@ -60,7 +56,7 @@ class DispatchWindow(Window):
         dispatch_window = object.__new__(cls)
         vars(dispatch_window).update(
             zip(_WINDOW_FIELD_NAMES, _get_window_fields(window), strict=True),
-            riders=_without_rows(window.waiting),
+            riders=window.waiting._without_rows(),
             waiting=waiting,
             waiting_prices=prices,
             continuation_of_policy=continuation_of_policy,

@@ -92,10 +92,8 @@ def parse_range(option: str, given: Any, example: str) -> tuple[float, float]:
     if not math.isfinite(high - low):
         raise InputError(f"{option}: give two numbers as LOW:HIGH, such as {example}, not {given!r}.")
     if low >= high:
-        raise InputError(
-            f"{option}: the range from {low:g} to {high:g} is empty. Write the lower end first. "
-            "To fix a value, use --set."
-        )
+        advice = " To fix a value, use --set." if option.startswith("--over") else ""
+        raise InputError(f"{option}: the range from {low:g} to {high:g} is empty. Write the lower end first.{advice}")
     return low, high
 
 

@@ -15,7 +15,7 @@ def describe_bonus(run_set: RunSet) -> str:
     row = effects.nlargest(1, "extra_rides").iloc[0]
     wording = Wording.of(run_set.demand)
     subject = "The bonus" if len(effects) == 1 else f"Under {row['policy']}, the bonus"
-    if not row["bonuses"]:
+    if not run_set.runs_of(row["policy"])["bonuses"].any():
         return f"{subject} was earned by no ride. Any effect comes from drivers who expected it in vain."
     at_bonus = format_rides_at_bonus(row, wording)
     in_all = wording.with_interval("count", read_interval(row, "extra_rides"), signed=True)
