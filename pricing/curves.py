@@ -131,9 +131,8 @@ class Sigmoid(_SShaped):
         return self._apply(find_sigmoid_acceptance, np.asarray(prices))
 
     def price_for(self, acceptance: ArrayLike) -> np.ndarray:
-        shares = np.asarray(acceptance, np.float64)
         with np.errstate(divide="ignore", invalid="ignore"):  # Shares of 0 and 1 need infinite prices.
-            return self.midpoint - self.scale * np.log(shares / (1 - shares))
+            return self.midpoint - self.scale * np.log(np.divide(acceptance, np.subtract(1.0, acceptance)))
 
     def mean_surplus(self, prices: ArrayLike) -> np.ndarray:
         log_odds = np.maximum((self.midpoint - np.asarray(prices)) / self.scale, -SIGMOID_TAIL)

@@ -14,6 +14,7 @@ from pricing.flow.solve import match_each_draw, solve
 from pricing.flow.state import NO_KNOTS, create_groups
 from pricing.market import Market
 
+_NO_START_PRICES = np.zeros(0)
 _SKIP_MARGINAL_COSTS = np.zeros(0)
 
 
@@ -59,7 +60,8 @@ def best_matching(edges: Edges, capacity: np.ndarray, prices: np.ndarray, counts
     if len(order) and prices[order[0]] == np.inf:
         order = order[np.count_nonzero(prices == np.inf) :]
     problem = _describe_problem(edges, capacity, prices, counts)
-    shadow_prices, resources, groups, amounts, weights = solve(*problem, order, _SKIP_MARGINAL_COSTS, np.inf)
+    result = solve(*problem, order, _NO_START_PRICES, _SKIP_MARGINAL_COSTS, np.inf)
+    shadow_prices, resources, groups, amounts, weights = result
     profit = float(amounts.dot(prices[groups] + weights))
     return Matching(profit, resources, groups, amounts.astype(np.int64), shadow_prices)
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from pricing.checks import require_finite
 from pricing.edges import NearbyEdges
 from pricing.flow.cheapest import find_least_costs
 from pricing.short_arrays import filled
@@ -53,11 +54,13 @@ class StraightLines:
         return np.sqrt(squares[..., 0] + squares[..., 1])
 
     def nearest_km(self, from_km: np.ndarray, to_km: np.ndarray) -> np.ndarray:
+        require_finite("from_km", np.asarray(from_km))
+        require_finite("to_km", np.asarray(to_km))
         places_km = np.reshape(to_km, (-1, 2))
         ones = filled(len(places_km), 1.0)
         # These edges cost just their length.
         edges = NearbyEdges(from_km, np.zeros(len(from_km)), places_km, 0.0 * ones, ones, np.inf * ones)
-        return find_least_costs(edges._build_nearby_graph()).reshape(np.shape(to_km)[:-1])
+        return find_least_costs(edges._build_nearby_graph()).reshape(np.shape(to_km)[:-1])[()]
 
     def driven_km(self, from_km: np.ndarray, to_km: np.ndarray, recorded_km: np.ndarray | None = None) -> np.ndarray:
         if recorded_km is not None:

@@ -7,6 +7,7 @@ function is compiled once, for arrays of any layout. It checks its indices, and 
 
 import functools
 import inspect
+import threading
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar, cast
 
@@ -23,13 +24,13 @@ IntegerTable = Annotated[np.ndarray, types.Array(types.int64, 2, "A", readonly=T
 # The function changes these in place, so they must have exactly this type.
 ChangedFloats = Annotated[np.ndarray, types.Array(types.float64, 1, "C")]
 ChangedIntegers = Annotated[np.ndarray, types.Array(types.int64, 1, "C")]
-ChangedFlags = Annotated[np.ndarray, types.Array(types.boolean, 1, "C")]
 ChangedFloatTable = Annotated[np.ndarray, types.Array(types.float64, 2, "C")]
 
 _SCALAR_TYPES = {int: types.int64, float: types.float64, bool: types.boolean}
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_LOADING = threading.Lock()
 _loaders: list[Callable[[], object]] = []
 
 
@@ -43,8 +44,10 @@ def compiled(function: Function) -> Function:
 
     @functools.cache
     def load() -> Callable[..., Any]:
-        dispatcher.compile(signature)
-        dispatcher.disable_compile()
+        with _LOADING:  # Two threads can both get here, and the second could no longer compile.
+            if not dispatcher.signatures:
+                dispatcher.compile(signature)
+                dispatcher.disable_compile()
         return dispatcher
 
     @functools.wraps(function)
@@ -65,6 +68,12 @@ def load_compiled_functions() -> None:
 
 
 def _convert(argument: Any, wanted_type: Any) -> Any:
-    if isinstance(wanted_type, types.Array) and not wanted_type.mutable:
-        return np.asarray(argument, str(wanted_type.dtype))
-    return argument
+    if not isinstance(wanted_type, types.Array) or wanted_type.mutable:
+        return argument
+    array = np.asarray(argument)
+    while array.ndim > wanted_type.ndim and len(array) == 1:  # NumPy drops such axes in an assignment too.
+        array = array[0]
+    if array.ndim != wanted_type.ndim:
+        raise ValueError(f"an array has the shape {array.shape}, but it must have {wanted_type.ndim} dimension(s)")
+    takes_anything = wanted_type.dtype == types.boolean or not array.size
+    return array.astype(str(wanted_type.dtype), casting="unsafe" if takes_anything else "same_kind")

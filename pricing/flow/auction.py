@@ -19,7 +19,9 @@ from pricing.flow.jit import allocating, inlined, kernel
 from pricing.flow.state import NONE, State
 
 MIN_OVERLOAD = 30.0  # in whole resources; with less, the exact method is faster without an estimate
-SLOT_COUNT = 2
+# A resource has this many slots, or more if the market has many groups for each resource.
+MIN_SLOTS = 2
+GROUPS_PER_SLOT = 8
 ROUND_COUNT = 3
 FIRST_INCREMENT = 0.06  # as a share of the mean headroom
 INCREMENT_DIVISOR = 3.2  # from one round to the next
@@ -52,9 +54,10 @@ class Auction(NamedTuple):
 
 @allocating
 def allocate_auction(resource_count: int, group_count: int) -> Auction:
+    slot_count = max(MIN_SLOTS, group_count // (GROUPS_PER_SLOT * max(resource_count, 1)))
     return Auction(
         load=np.empty(resource_count),
-        holders=np.empty((resource_count, SLOT_COUNT), np.int64),
+        holders=np.empty((resource_count, slot_count), np.int64),
         next_slot=np.empty(resource_count, np.int64),
         held=np.empty(group_count),
         waiting=np.empty(group_count, np.int64),
@@ -128,7 +131,7 @@ def play_round(state: State, edges: EdgeLists, auction: Auction, prices: np.ndar
             auction.is_waiting[group_index] = False
             waiting_count -= 1
         if wanted_slots > 0.0:
-            outbid_group = take_slot(auction, resource, group_index, state.capacity[resource] / SLOT_COUNT)
+            outbid_group = take_slot(auction, resource, group_index, measure_slot(state, auction, resource))
             prices[resource] += increment if auction.next_slot[resource] == 0 else 0.0
             if outbid_group != NONE and not auction.is_waiting[outbid_group]:
                 auction.is_waiting[outbid_group] = True
@@ -142,7 +145,7 @@ def play_round(state: State, edges: EdgeLists, auction: Auction, prices: np.ndar
 def free_slots(auction: Auction) -> None:
     for resource in range(len(auction.next_slot)):
         auction.next_slot[resource] = 0
-        for slot in range(SLOT_COUNT):
+        for slot in range(auction.holders.shape[1]):
             auction.holders[resource, slot] = NONE
     for group_index in range(len(auction.waiting)):
         auction.held[group_index] = 0.0
@@ -162,7 +165,12 @@ def choose_resource(
     # Each group rounds its demand to whole slots at another point, so that the errors of many groups cancel.
     rounding_point = (group_index + 1) * GOLDEN_RATIO_STEP
     rounding_point -= math.floor(rounding_point)
-    return resource, (demand - auction.held[group_index]) * SLOT_COUNT / state.capacity[resource] - rounding_point
+    return resource, (demand - auction.held[group_index]) / measure_slot(state, auction, resource) - rounding_point
+
+
+@inlined
+def measure_slot(state: State, auction: Auction, resource: int) -> float:
+    return state.capacity[resource] / auction.holders.shape[1]
 
 
 @inlined
@@ -171,7 +179,7 @@ def take_slot(auction: Auction, resource: int, group_index: int, slot_size: floa
     slot = auction.next_slot[resource]
     outbid_group = auction.holders[resource, slot]
     auction.holders[resource, slot] = group_index
-    auction.next_slot[resource] = (slot + 1) % SLOT_COUNT
+    auction.next_slot[resource] = slot + 1 if slot + 1 < auction.holders.shape[1] else 0
     auction.held[group_index] += slot_size
     if outbid_group != NONE:
         auction.held[outbid_group] -= slot_size

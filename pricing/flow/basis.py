@@ -47,8 +47,11 @@ NODE = make_record_type(
 )
 
 PROGRESS = make_record_type(
-    floats=["error_per_node"],  # the rounding error that each node may add to an excess
-    integers=["resource_count", "candidate_count", "next_candidate", "pivots_left"],
+    floats=[
+        "error_per_node",  # the rounding error that each node may add to an excess
+        "work_left",  # how many more edges the pivots may look at; a node counts as several edges
+    ],
+    integers=["resource_count", "candidate_count", "next_candidate"],
 )
 
 

@@ -18,10 +18,16 @@ from pricing.flow.state import NONE, State, reset_state
 
 
 class EdgeLists(NamedTuple):
-    """A list of edges for each group. The fields are as in a LISTED `Graph`, with unused room at the end."""
+    """A list of edges for each group, or for each node of the `basis`. The arrays may have unused room.
+
+    Attributes:
+        first_edge: Where each list begins in the other two arrays. It ends where the next begins.
+        other_end: For each edge, the resource or the node that it leads to.
+        weight: For each edge, its weight.
+    """
 
     first_edge: np.ndarray
-    resource: np.ndarray
+    other_end: np.ndarray
     weight: np.ndarray
 
 
@@ -30,20 +36,20 @@ def allocate_edge_lists(list_count: int, max_edges: int) -> EdgeLists:
     room = max_edges + 1  # An edge is written before it is known whether it will be kept.
     return EdgeLists(
         first_edge=np.empty(list_count + 1, np.int64),
-        resource=np.empty(room, np.int32),
+        other_end=np.empty(room, np.int32),
         weight=np.empty(room),
     )
 
 
 @inlined
-def edge_range(edges: EdgeLists, group_index: int) -> range:
-    """Return the indices of a group's edges. They are unsigned for the same reason as in `block_range`."""
-    return range(np.uint64(edges.first_edge[group_index]), np.uint64(edges.first_edge[group_index + 1]))
+def edge_range(edges: EdgeLists, list_index: int) -> range:
+    """Return the indices of the edges in one list. They are unsigned for the same reason as in `block_range`."""
+    return range(np.uint64(edges.first_edge[list_index]), np.uint64(edges.first_edge[list_index + 1]))
 
 
 @inlined
 def edge_cost(edges: EdgeLists, edge: int, shadow_prices: np.ndarray) -> float:
-    return shadow_prices[np.uint64(edges.resource[edge])] - edges.weight[edge]
+    return shadow_prices[np.uint64(edges.other_end[edge])] - edges.weight[edge]
 
 
 @inlined
@@ -52,7 +58,7 @@ def find_cheapest_edge(edges: EdgeLists, group_index: int, shadow_prices: np.nda
     cheapest = NONE
     least_cost = math.inf
     for edge in edge_range(edges, group_index):
-        resource = edges.resource[edge]
+        resource = edges.other_end[edge]
         cost = edge_cost(edges, edge, shadow_prices)
         cheapest = resource if cost < least_cost else cheapest
         least_cost = min(least_cost, cost)
@@ -79,7 +85,7 @@ def list_edges(state: State, graph: Graph, edges: EdgeLists) -> None:
             first_block = state.run_starts[run]
             for resource_index in block_range(first_block, state.run_end[first_block]):
                 level = state.reach_level[resource_index]
-                edges.resource[np.uint64(count)] = resource_index
+                edges.other_end[np.uint64(count)] = resource_index
                 edges.weight[np.uint64(count)] = -level
                 count += level < math.inf
         edges.first_edge[group_index + 1] = count
@@ -89,8 +95,7 @@ def list_edges(state: State, graph: Graph, edges: EdgeLists) -> None:
 def list_neighbours(edges: EdgeLists, shadow_prices: np.ndarray, allowance: float, neighbours: EdgeLists) -> None:
     """Shortlist the edges that cost at most `allowance` more than their group's cheapest, and list each at both ends.
 
-    `neighbours` gets a list for each node of the `basis`: first for the resources, and then for the groups. Its array
-    `resource` holds the node at the other end, which may be a group.
+    `neighbours` gets a list for each node of the `basis`: first for the resources, and then for the groups.
     """
     resource_count = len(shadow_prices)
     first_edge = neighbours.first_edge
@@ -101,7 +106,7 @@ def list_neighbours(edges: EdgeLists, shadow_prices: np.ndarray, allowance: floa
         first_edge[resource_count + group_index] = end
         max_cost = find_cheapest_edge(edges, group_index, shadow_prices)[1] + allowance
         for edge in edge_range(edges, group_index):
-            neighbours.resource[np.uint64(end)] = edges.resource[edge]
+            neighbours.other_end[np.uint64(end)] = edges.other_end[edge]
             neighbours.weight[np.uint64(end)] = edges.weight[edge]
             end += edge_cost(edges, edge, shadow_prices) <= max_cost
     first_edge[len(first_edge) - 1] = end
@@ -115,7 +120,7 @@ def add_reverse_edges(neighbours: EdgeLists, resource_count: int, middle: int, e
     for resource in range(resource_count):
         first_edge[resource] = 0
     for edge in range(middle, end):
-        first_edge[neighbours.resource[edge]] += 1
+        first_edge[neighbours.other_end[edge]] += 1
     list_end = middle - (end - middle)
     for resource in range(resource_count):
         list_end += first_edge[resource]
@@ -123,7 +128,7 @@ def add_reverse_edges(neighbours: EdgeLists, resource_count: int, middle: int, e
     # Each list is filled from its end, so its entry in `first_edge` moves back to its start.
     for group_node in range(resource_count, len(first_edge) - 1):
         for edge in edge_range(neighbours, group_node):
-            resource = neighbours.resource[edge]
+            resource = neighbours.other_end[edge]
             first_edge[resource] -= 1
-            neighbours.resource[first_edge[resource]] = group_node
+            neighbours.other_end[first_edge[resource]] = group_node
             neighbours.weight[first_edge[resource]] = neighbours.weight[edge]

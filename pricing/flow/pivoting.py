@@ -3,7 +3,7 @@
 A pivot cuts off the subtree of an unbalanced node, and moves all its prices together: up if it has too much demand, and
 down if it has too little. The *rise* is how far they move, and is negative for a fall. The prices stop when the subtree
 is balanced, or earlier if it meets an *obstacle*: an edge to another tree that becomes tight, or a node's floor. The
-subtree is then hung from that obstacle. Every edge keeps its rule, and the dual value improves.
+subtree is then hung from that obstacle. No edge's potentials fall below its weight, and the dual value improves.
 """
 
 import math
@@ -31,6 +31,8 @@ from pricing.flow.state import FIXED, NONE, State
 # Far out in a curve's tail, demand soon falls below the rounding error, but it never reaches zero. Newton's method
 # would stop too early there, so with so small a slope the search first tries the whole way to the obstacle.
 TAIL_SLOPE = 1e-7
+WORK_PER_NODE = 20  # A pivot spends as long on a node as on this many edges.
+STALLED_WORK_PER_EDGE = 10  # A pivot with no room is a sign of ties, so the method gives up sooner.
 MAX_ATTEMPTS = 100
 PURE_NEWTON_ATTEMPTS = 12  # After these, every other step bisects, so that kinks in demand cannot stall the search.
 
@@ -71,13 +73,17 @@ def find_obstacle(basis: Basis, subtree: np.ndarray, neighbours: EdgeLists, dire
     """
     room = math.inf
     blocked_node = NONE
+    edge_count = 0
     for node_index in subtree:
         if is_group(basis, node_index) == (direction > 0.0):
             node = basis.nodes[node_index]
+            edge_count += neighbours.first_edge[node_index + 1] - neighbours.first_edge[node_index]
             node_room = node.potential + least_limit(basis, neighbours, node_index)
             if node_room < room:
                 room = node_room
                 blocked_node = node_index
+    work_per_edge = 1 if room > 0.0 else STALLED_WORK_PER_EDGE
+    basis.progress[0].work_left -= WORK_PER_NODE * len(subtree) + work_per_edge * edge_count
     if blocked_node == NONE:
         return math.inf, NONE, FLOATING
     return max(room, 0.0), blocked_node, find_blocker(basis, neighbours, blocked_node)
@@ -101,7 +107,7 @@ def find_blocker(basis: Basis, neighbours: EdgeLists, node_index: int) -> int:
         cost = edge_cost(neighbours, edge, basis.outside_potential)
         if cost < limit:
             limit = cost
-            blocker = neighbours.resource[edge]
+            blocker = neighbours.other_end[edge]
     return blocker
 
 
@@ -130,7 +136,7 @@ def find_balance(
         else:
             too_far = distance
         distance = distance + remaining / slope if slope > 0.0 else math.inf
-    basis.progress[0].pivots_left = 0  # A curve is so steep that no price in floating point balances it.
+    basis.progress[0].work_left = 0.0  # A curve is so steep that no price in floating point balances it.
     return too_short
 
 

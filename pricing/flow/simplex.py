@@ -34,7 +34,10 @@ from pricing.flow.pivoting import pivot, set_demand
 from pricing.flow.result import Result, copy_result
 from pricing.flow.state import NONE, State, allocate_state
 
-MAX_PIVOTS_PER_NODE = 30  # Exact ties could make the method go round in a circle.
+# The method gives up after this much work for each edge and node. Ties can stall it, and so can a poor start.
+MAX_WORK_PER_EDGE = 150.0
+MAX_WORK_PER_NODE = 3000.0
+MAX_CAPACITY_RATIO = 1000.0  # Beyond this, the rounding errors of large resources would overfill the small ones.
 MAX_SHORTLISTS = 30
 CANDIDATES_PER_PIVOT = 32
 # The shortlist has the edges that cost at most an allowance more than their group's cheapest.
@@ -53,12 +56,14 @@ def solve_by_simplex(
     groups: np.ndarray,
     knots: np.ndarray,
     graph: Graph,
+    prices: np.ndarray,
     marginal_costs: np.ndarray,
     max_edges: int,
 ) -> Result | None:
-    """Return the optimal flow and the least optimal shadow prices, or None if the method gets stuck.
+    """Return the optimal flow and the least optimal shadow prices, or None if the method gives up.
 
-    The graph has at most `max_edges` edges. The other arguments are those of `solve.solve`.
+    In that case it leaves its best shadow prices so far in `prices`. The graph has at most
+    `max_edges` edges. The other arguments are those of `solve.solve`.
     """
     state = allocate_state(capacity, groups, knots)
     edges = allocate_edge_lists(len(groups), max_edges)
@@ -68,19 +73,33 @@ def solve_by_simplex(
     basis = allocate_basis(node_count)
     neighbours = allocate_edge_lists(node_count, 2 * edges.first_edge[len(groups)])
     auction = allocate_auction(len(capacity), len(groups))
-    if not find_optimal_basis(state, edges, auction, basis, neighbours):
+    if not find_optimal_basis(state, edges, auction, basis, neighbours) or are_too_uneven(capacity):
+        for resource in range(len(prices)):
+            prices[resource] = basis.outside_potential[resource]
         return None
     collect_prices(state, edges, basis, marginal_costs)
     return copy_result(state, collect_links(state, edges, basis))
 
 
+@inlined
+def are_too_uneven(capacity: np.ndarray) -> bool:
+    smallest = math.inf
+    largest = 0.0
+    for amount in capacity:
+        smallest = min(smallest, amount) if amount > 0.0 else smallest
+        largest = max(largest, amount)
+    return largest > MAX_CAPACITY_RATIO * smallest
+
+
 @kernel
 def find_optimal_basis(state: State, edges: EdgeLists, auction: Auction, basis: Basis, neighbours: EdgeLists) -> bool:
     """Return whether one was found. `neighbours` is room for the shortlist."""
-    prices = basis.outside_potential[: len(state.capacity)]
+    prices = basis.outside_potential[: len(state.capacity)]  # This is a view, so each pivot changes it.
     error = run_auction(state, edges, auction, prices)
     allowance = FIRST_ALLOWANCE * error if error > 0.0 else math.inf
     start_basis(state, basis)
+    edge_count = edges.first_edge[len(state.groups)]
+    basis.progress[0].work_left = MAX_WORK_PER_EDGE * edge_count + MAX_WORK_PER_NODE * len(basis.nodes)
     attach_to_cheaper_edges(state, edges, basis)
     for _ in range(MAX_SHORTLISTS):
         list_neighbours(edges, prices, allowance, neighbours)
@@ -116,7 +135,6 @@ def start_basis(state: State, basis: Basis) -> None:
     progress.candidate_count = 0
     progress.next_candidate = 0
     progress.error_per_node = FLOW_TOLERANCE * min(largest_capacity, total_members)
-    progress.pivots_left = MAX_PIVOTS_PER_NODE * len(basis.nodes)
 
 
 @kernel
@@ -157,14 +175,12 @@ def set_capacities(state: State, basis: Basis, extra_capacity: float) -> None:
 
 @kernel
 def pivot_until_balanced(state: State, basis: Basis, neighbours: EdgeLists) -> bool:
-    """Return whether that was achieved within the limit on pivots."""
-    progress = basis.progress[0]
-    while progress.pivots_left > 0:
+    """Return whether that was achieved within the limit on work."""
+    while basis.progress[0].work_left > 0.0:
         root = choose_unbalanced_node(basis)
         if root == NONE:
             return True
         pivot(state, basis, neighbours, root)
-        progress.pivots_left -= 1
     return False
 
 
@@ -226,6 +242,6 @@ def collect_links(state: State, edges: EdgeLists, basis: Basis) -> int:
 @inlined
 def find_weight(edges: EdgeLists, group_index: int, resource: int) -> float:
     edge = edges.first_edge[group_index]
-    while edges.resource[edge] != resource:
+    while edges.other_end[edge] != resource:
         edge += 1
     return edges.weight[edge]

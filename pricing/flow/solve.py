@@ -21,6 +21,7 @@ def solve(
     knots: np.ndarray,
     graph: Graph,
     order: np.ndarray,
+    start_prices: np.ndarray,
     marginal_costs: np.ndarray,
     max_visits: float,
 ) -> Result | None:
@@ -30,11 +31,13 @@ def solve(
         capacity: This is as in `State`. So are `groups` and `knots`.
         graph: The edges.
         order: The groups to insert. Their order affects only the time and how ties are broken.
+        start_prices: The shadow prices to start from, or an empty array for zeros. They can only rise, so the result is
+            optimal only if they are low enough.
         marginal_costs: Receives each group's final marginal cost. Pass an empty array to skip that work.
         max_visits: The solver gives up once its trees have held more groups than this in total.
     """
     state = allocate_state(capacity, groups, knots)
-    if not insert_groups(state, graph, order, max_visits):
+    if not insert_groups(state, graph, order, start_prices, max_visits):
         return None
     fill_marginal_costs(state, graph, marginal_costs)
     fill_link_weights(state, graph)
@@ -42,9 +45,13 @@ def solve(
 
 
 @kernel
-def insert_groups(state: State, graph: Graph, order: np.ndarray, max_visits: float) -> bool:
+def insert_groups(state: State, graph: Graph, order: np.ndarray, start_prices: np.ndarray, max_visits: float) -> bool:
     """Start with no flow, and insert the groups. Return whether that took at most `max_visits`."""
     reset_state(state)
+    for resource, price in enumerate(start_prices):
+        if state.capacity[resource] > 0.0:
+            state.resources[resource].shadow_price = price
+            state.open_price[resource] = price
     for group_index in order:
         insert_group(state, graph, group_index)
         if state.search[0].visits > max_visits:
@@ -71,7 +78,7 @@ def match_each_draw(
     scratch = allocate_state(capacity, np.empty(len(groups), GROUP), knots)
     profits = np.empty(len(counts))
     reset_state(scratch)
-    insert_groups(base, graph, constant_groups, math.inf)
+    insert_groups(base, graph, constant_groups, np.empty(0), math.inf)
     clear_frontier(base)
     for draw in range(len(profits)):
         copy_state(base, scratch)

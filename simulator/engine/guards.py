@@ -6,7 +6,6 @@ A guard checks what a plug-in returns. It reports a mistake as the plug-in's own
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -19,7 +18,6 @@ from pricing.short_arrays import is_all_true
 from simulator.errors import InputError
 from simulator.operations import DispatchWindow, Outlook
 from simulator.operations.bonus_news import HORIZON_STEPS
-from simulator.operations.dispatch import BuiltInDispatch
 from simulator.scenario.levers import BONUSES, DISPATCH, PRICING, REPOSITIONING, RIVAL_PRICING, Lever
 from simulator.scenario.limits import MAX_MONEY
 from simulator.time.clock import clock_text
@@ -189,11 +187,6 @@ class GuardedDispatch(_PairsGuard):
 
     lever = DISPATCH
 
-    @cached_property
-    def _is_built_in(self) -> bool:
-        with report_plugin_errors(f"{self.title}: looking up its hooks"):
-            return getattr(self.plugin.match, "__func__", None) is BuiltInDispatch.match
-
     @property
     def knows_pooling(self) -> bool:
         """Whether the class that defines `match` also sets `knows_pooling`. An older subclass knows only idle taxis."""
@@ -202,9 +195,6 @@ class GuardedDispatch(_PairsGuard):
 
     def match(self, window: DispatchWindow) -> tuple[np.ndarray, np.ndarray]:
         """Return the rule's matching as rows of `window.waiting` and rows of `window.taxis`."""
-        if self._is_built_in:
-            matching = self._call("_find_matching", window, window)
-            return matching.groups, matching.resources
         rider_ids, taxi_ids = self._ask_for_pairs(window, "rider ids and taxi ids")
         rider_rows = self._find_rows(
             rider_ids, window.waiting.id, window, "rider", "who is not waiting. Choose from window.waiting.id"
@@ -218,7 +208,7 @@ class GuardedDispatch(_PairsGuard):
 
     def _check_pickup_limit(self, window: DispatchWindow, rider_rows: np.ndarray, taxi_rows: np.ndarray) -> None:
         seconds = window.pickup_seconds(rider_rows, taxi_rows)
-        if seconds.max(initial=0) > window.max_pickup_seconds + ROUNDING_SECONDS:
+        if not is_all_true(seconds <= window.max_pickup_seconds + ROUNDING_SECONDS):
             longest = seconds.argmax()
             pair = f"taxi {window.taxis.id[taxi_rows[longest]]} to rider {window.waiting.id[rider_rows[longest]]}"
             if seconds[longest] == np.inf:

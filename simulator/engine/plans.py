@@ -146,9 +146,7 @@ def propose_direct_rides(window: DispatchWindow, rider_rows: np.ndarray, taxi_ro
     """Return the rides in which each taxi sets off at once, and carries its rider with no other stop."""
     now = window.time_seconds
     riders = window.waiting
-    # This is `window.pickup_seconds`, but `take` is several times quicker than its more general indexing.
-    km = window.space.distance_km(window.taxis.position_km.take(taxi_rows, 0), riders.position_km.take(rider_rows, 0))
-    seconds_until_boarded = km * riders.pickup_seconds_per_km[rider_rows] + window.boarding_seconds
+    seconds_until_boarded = window.pickup_seconds(rider_rows, taxi_rows) + window.boarding_seconds
     busy_seconds = seconds_until_boarded + riders.trip_seconds[rider_rows]
     return ProposedRides(
         request=riders.id[rider_rows],

@@ -1,6 +1,5 @@
 """Dispatch rules, which decide which taxi goes to which rider, and the window that they see."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from operator import attrgetter
@@ -30,6 +29,12 @@ _get_window_fields = attrgetter(*_WINDOW_FIELD_NAMES)
 
 def _no_continuation(window: Window) -> Continuation:
     return NO_CONTINUATION
+
+
+def _pick_rows(table: np.ndarray, rows: np.ndarray | slice | int) -> np.ndarray:
+    """Return `table[rows]`. For an array of row numbers, `take` is several times quicker."""
+    is_array_of_rows = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+    return table.take(rows, 0) if is_array_of_rows else table[rows]  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,8 @@ class DispatchWindow(Window):
 
         The two are broadcast against each other. By default, all taxis are meant.
         """
-        km = self.space.distance_km(self.taxis.position_km[taxi_rows], self.waiting.position_km[rider_rows])
+        taxi_km = _pick_rows(self.taxis.position_km, taxi_rows)
+        km = self.space.distance_km(taxi_km, _pick_rows(self.waiting.position_km, rider_rows))
         return km * self.waiting.pickup_seconds_per_km[rider_rows]
 
     def best_pairs(self, continuation: Continuation | None = None) -> Pairs:
@@ -127,21 +133,7 @@ class Dispatch(Protocol):
         ...
 
 
-class BuiltInDispatch(ABC):
-    """The base of the built-in rules. The engine uses their rows as they are, because those need no checking."""
-
-    knows_pooling: ClassVar[bool] = True
-
-    def match(self, window: DispatchWindow) -> Pairs:
-        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
-        return window.pairs(self._find_matching(window))
-
-    @abstractmethod
-    def _find_matching(self, window: DispatchWindow) -> Matching:
-        """Return the matching, whose groups are rows of `window.waiting` and whose resources are rows of its taxis."""
-
-
-class OwnDispatch(BuiltInDispatch):
+class OwnDispatch:
     """The matching that belongs to the pricing policy. This is the default rule.
 
     It is the most profitable matching, and it counts the policy's `continuation` if the policy has one.
@@ -151,41 +143,52 @@ class OwnDispatch(BuiltInDispatch):
     have waited longer.
     """
 
-    def _find_matching(self, window: DispatchWindow) -> Matching:
+    knows_pooling: ClassVar[bool] = True
+
+    def match(self, window: DispatchWindow) -> Pairs:
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = window.continuation_of_policy(window)
         follows_continuation = continuation is not NO_CONTINUATION and not window.duty_to_serve
         if self._serves_everyone(window.payment.pays_drivers, follows_continuation):
-            return match_longest_waiting(window)
-        return window.matching(window.edges(continuation))
+            return window.pairs(match_longest_waiting(window))
+        return window.best_pairs(continuation)
 
     def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
         return pays_drivers and not follows_continuation
 
 
-class ProfitDispatch(BuiltInDispatch):
+class ProfitDispatch:
     """Chooses the matching that earns the most in this window, whatever the pricing policy is."""
 
-    def _find_matching(self, window: DispatchWindow) -> Matching:
-        return window.matching(window.edges())
+    knows_pooling: ClassVar[bool] = True
+
+    def match(self, window: DispatchWindow) -> Pairs:
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+        return window.best_pairs()
 
 
-class NearestDispatch(BuiltInDispatch):
+class NearestDispatch:
     """Serves as many riders as possible, with the least added driving. Prices play no part."""
 
-    def _find_matching(self, window: DispatchWindow) -> Matching:
-        return _match_most_riders(window, priority_seconds=np.zeros(len(window.waiting)))
+    knows_pooling: ClassVar[bool] = True
+
+    def match(self, window: DispatchWindow) -> Pairs:
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
+        return window.pairs(_match_most_riders(window, priority_seconds=np.zeros(len(window.waiting))))
 
     def _serves_everyone(self, pays_drivers: bool, follows_continuation: bool) -> bool:
         return True
 
 
-class ValueDispatch(BuiltInDispatch):
+class ValueDispatch:
     """Matches as `Lookahead` does, under any prices: each ride is charged for what it does to the taxi's future.
 
     Args:
         values: Taxi values to use as they are. By default they are learned during the day.
         hold_out: Whether a rider with enough patience left may be kept waiting for a nearer taxi.
     """
+
+    knows_pooling: ClassVar[bool] = True
 
     def __init__(self, values: ValueTable | None = None, hold_out: bool = True) -> None:
         self._valuation = Valuation(values, hold_out)
@@ -195,12 +198,14 @@ class ValueDispatch(BuiltInDispatch):
         """The taxi values that today's matchings used."""
         return self._valuation.table
 
-    def _find_matching(self, window: DispatchWindow) -> Matching:
+    def match(self, window: DispatchWindow) -> Pairs:
+        """Return ids from `window.waiting`, and for each an id from `window.taxis`."""
         continuation = self._valuation.for_matching(window)
         matching = window.matching(window.edges(continuation))
         self._valuation.observe(window, matching.shadow_prices)
-        self._valuation.forget(window.taxis.id[matching.resources])
-        return matching
+        rider_ids, taxi_ids = window.pairs(matching)
+        self._valuation.forget(taxi_ids)
+        return rider_ids, taxi_ids
 
 
 def match_longest_waiting(window: DispatchWindow) -> Matching:

@@ -79,12 +79,15 @@ def by_simplex_method(market):
 @pytest.mark.parametrize("curve", CURVES)
 @pytest.mark.parametrize("make", [dense_market, tight_window, posted_prices, awkward_market, paid_drivers])
 def test_both_methods_reach_the_optimum(make, curve):
+    finishing = mock.Mock(wraps=searching._solve_from_below)
     for seed in range(100):
         market = make(seed, curve)
-        solution = by_simplex_method(market)
+        with mock.patch.multiple(searching, _limit_visits=lambda market: 0, _solve_from_below=finishing):
+            solution = optimal_prices(market)
         assert solution.gap <= 1e-9, seed
         assert solution.bound == pytest.approx(by_hungarian_method(market).bound, rel=1e-9, abs=1e-9), seed
         assert (solution.flow.sum(axis=1) <= market.capacity + 1e-9).all(), seed
+    assert finishing.call_count <= (5 if make is awkward_market else 0)  # Its ties can make the simplex method give up.
 
 
 @given(st.sampled_from([dense_market, tight_window, posted_prices]), seeds)
@@ -122,12 +125,25 @@ def test_the_simplex_method_prices_a_custom_curve():
     assert by_simplex_method(market).prices == pytest.approx(by_hungarian_method(market).prices)
 
 
-def test_if_the_simplex_method_gives_up_the_hungarian_method_answers():
-    market = tight_window(0, "sigmoid")
-    with mock.patch.object(searching, "solve_by_simplex", return_value=None) as giving_up:
+@given(st.sampled_from([dense_market, tight_window, posted_prices]), seeds, st.sampled_from([0, 3, 100]))
+def test_wherever_the_simplex_method_gives_up_the_hungarian_method_finishes(make, seed, highest_price):
+    def give_up(capacity, groups, knots, graph, prices, *_):
+        prices[:] = np.random.default_rng(seed).uniform(0, highest_price, len(prices))
+
+    market = make(seed, "sigmoid")
+    with mock.patch.multiple(searching, solve_by_simplex=give_up, _limit_visits=lambda market: 0):
         solution = optimal_prices(market)
-    assert giving_up.called
-    assert solution.prices == pytest.approx(by_simplex_method(market).prices)
+    assert solution.gap <= 1e-9
+    assert solution.prices == pytest.approx(by_hungarian_method(market).prices, abs=1e-6)
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e12])
+def test_a_huge_resource_does_not_overfill_the_small_ones(huge):
+    rng = np.random.default_rng(0)
+    weights = -rng.uniform(0, 6, (5, 40))
+    weights[0, 1:] = weights[1:, 0] = -np.inf
+    market = Market(weights, Sigmoid(rng.uniform(8, 40, 40), 3), [huge, 1, 1, 1, 1], [2 * huge] + [1] * 39)
+    assert optimal_prices(market).flow[1:].sum(axis=1) == pytest.approx(1, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,6 +1,7 @@
 """Each small kernel of the solver, beside a slow and obvious version."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
@@ -56,6 +57,15 @@ def test_a_compiled_function_takes_any_array_and_checks_its_indices():
     assert add_chosen(np.broadcast_to(np.float32(2), 5), np.array([4])) == 2
     with pytest.raises(IndexError):
         add_chosen(np.ones(2), np.array([2]))
+
+
+def test_two_threads_can_be_the_first_to_call_a_compiled_function():
+    @compiled
+    def count(values: Floats) -> int:
+        return len(values)
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(count, [np.ones(1), np.ones(2)])) == [1, 2]
 
 
 @given(rngs, st.integers(0, 400), st.sampled_from([3, 40, 3000]))

@@ -7,15 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import simulator
 from pricing.flow.boxes import compact_order
 from simulator.engine import guards
 from simulator.engine.event_log import EventLog, LegKind, Legs
 from simulator.engine.fleet import Fleet
 from simulator.engine.plans import OneRideAtATime, find_idle_taxis
 from simulator.operations import projection, transfers
-from simulator.scenario.levers import DISPATCH
-from tests.building import TINY
 
 rngs = st.integers(0, 10**6).map(np.random.default_rng)
 TAXI_COUNT = 60
@@ -90,17 +87,6 @@ def test_amounts_must_be_finite_but_a_price_may_be_no_offer(amounts):
     is_usable = np.abs(array) <= guards.LARGEST_AMOUNT
     assert guards._are_usable_amounts(array) == is_usable.all()
     assert guards._count_usable_prices(array) == np.append(is_usable | (array == np.inf), False).argmin()
-
-
-@pytest.mark.parametrize("rule", list(DISPATCH.built_in))
-@pytest.mark.parametrize("settings", [{}, {"pooling": {"seats": 3}}])
-def test_a_built_in_dispatch_rule_passes_the_checks_that_it_is_spared(rule, settings, monkeypatch):
-    scenario = TINY | settings | {"max_pickup_seconds": 300, "dispatch": rule}
-    trusted = simulator.run(scenario, "mcf")
-    monkeypatch.setattr(guards.GuardedDispatch, "_is_built_in", False)
-    checked = simulator.run(scenario, "mcf")
-    assert trusted.summary["served"] > 0
-    assert trusted.requests.equals(checked.requests)
 
 
 @given(rngs)

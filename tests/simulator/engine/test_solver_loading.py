@@ -33,7 +33,8 @@ def price_every_kind_of_market():
     curves = pricing.Linear(1, 2), pricing.Sigmoid(2, 1), pricing.Gaussian(2, 1), custom
     dense = np.zeros((20, 60), np.float32, order="F")
     sparse = np.where(np.eye(20, 60), 0, -np.inf)
-    for weights, curve, arrivals in itertools.product((dense, sparse), curves, ("binomial", "poisson")):
+    ample = np.zeros((200, 20))
+    for weights, curve, arrivals in itertools.product((dense, sparse, ample), curves, ("binomial", "poisson")):
         market = pricing.Market(weights, curve, size=2, arrivals=arrivals)
         prices = pricing.optimal_prices(market).prices
         pricing.expected_profit(market, prices, draws=2)

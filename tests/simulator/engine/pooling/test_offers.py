@@ -182,7 +182,6 @@ def test_nearest_serves_the_most_riders_with_the_least_added_driving(monkeypatch
         return rider_ids, taxi_ids
 
     monkeypatch.setattr(NearestDispatch, "match", match_and_check)
-    monkeypatch.setattr(NearestDispatch, "knows_pooling", True)  # The class that defines `match` must say so itself.
     simulator.run(BUSY | {"pooling": {"everyone": True}, "dispatch": "nearest"}, "meter")
     assert sum(checked) > 100
 
