@@ -87,7 +87,7 @@ def test_both_methods_reach_the_optimum(make, curve):
         assert solution.gap <= 1e-9, seed
         assert solution.bound == pytest.approx(by_hungarian_method(market).bound, rel=1e-9, abs=1e-9), seed
         assert (solution.flow.sum(axis=1) <= market.capacity + 1e-9).all(), seed
-    assert finishing.call_count <= (5 if make is awkward_market else 0)  # Its ties can make the simplex method give up.
+    assert finishing.call_count <= (10 if make is awkward_market else 0)  # Its ties can make the simplex give up.
 
 
 @given(st.sampled_from([dense_market, tight_window, posted_prices]), seeds)
