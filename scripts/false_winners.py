@@ -17,7 +17,7 @@ import numpy as np
 import simulator
 from simulator.analysis.ranking import Ranking, replications_needed
 from simulator.analysis.run_set import RunSet
-from simulator.report.headline import WHOSE, headline
+from simulator.report.tiles import USUAL_METRICS, build_tiles
 
 SCENARIO = {
     "date": "2019-10-10",
@@ -30,7 +30,7 @@ SCENARIO = {
     "seed": 3001,
 }
 POLICIES = ("mcf", "flat:multiplier=1.2")
-METRICS = list(WHOSE)
+METRICS = list(USUAL_METRICS)
 PROFIT = 0  # The position of profit in METRICS.
 POOL_DAYS = 2000
 TRIALS = 1000
@@ -104,7 +104,7 @@ def sweeps(pool: np.ndarray, rng: np.random.Generator) -> bool:
 
 def reads_the_tiles(pool: np.ndarray, rng: np.random.Generator) -> bool:
     """This user reads every tile at the top of the report. Each tile judges another metric."""
-    _, tiles = headline(build_run_set(rng.choice(pool, FIRST_DAYS)))
+    _, tiles = build_tiles(build_run_set(rng.choice(pool, FIRST_DAYS)))
     return any(tile.judgement for tile in tiles)
 
 

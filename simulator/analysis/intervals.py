@@ -38,6 +38,11 @@ class Interval(NamedTuple):
     low: np.ndarray
     high: np.ndarray
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether a single interval leaves out zero."""
+        return bool(self.low > 0 or self.high < 0)
+
     def as_floats(self) -> tuple[float, float, float]:
         return float(self.mean), float(self.low), float(self.high)
 
@@ -87,6 +92,24 @@ def joint_interval(samples: ArrayLike, interval_count: int, fewest_judged: int |
     if len(values) > 1:
         half_width = values.std(ddof=1) * _half_width_in_deviations(len(values), interval_count, fewest_judged)
     return Interval(np.asarray(mean), np.asarray(mean - half_width), np.asarray(mean + half_width))
+
+
+def find_clear_means(samples: np.ndarray) -> np.ndarray:
+    """Tell which of many means differ from zero. The first axis is the replication, and NaN is never clear.
+
+    Each row of the last axis is judged by Benjamini and Hochberg's rule, so that at most 5% of the means that are
+    called clear can be expected to be chance.
+    """
+    sample_count = len(samples)
+    if sample_count < 2:
+        return np.zeros(samples.shape[1:], bool)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        t = np.abs(samples.mean(axis=0)) / samples.std(axis=0, ddof=1) * math.sqrt(sample_count)
+    p_values = 2 * scipy.special.stdtr(sample_count - 1, -t)
+    test_counts = np.maximum(np.isfinite(p_values).sum(axis=-1, keepdims=True), 1)
+    ordered = np.sort(p_values, axis=-1)
+    passes = ordered <= TOTAL_ERROR * np.arange(1, ordered.shape[-1] + 1) / test_counts
+    return p_values <= np.where(passes, ordered, -1.0).max(axis=-1, keepdims=True)
 
 
 def samples_needed(samples: ArrayLike, interval_count: int, fewest_judged: int | None, half_width: float) -> int:

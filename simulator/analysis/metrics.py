@@ -18,12 +18,19 @@ class Metric(NamedTuple):
         unit: The kind of number, which decides how it is formatted.
         sign: `MORE_IS_BETTER` or `LESS_IS_BETTER`. A difference times this sign is positive if it is an improvement.
         phrase: Its name inside a sentence, if the title in lower case would read badly.
+        is_rate: Whether it is money for each ride or each hour.
     """
 
     title: str
     unit: Unit
     sign: int = MORE_IS_BETTER
     phrase: str = ""
+    is_rate: bool = False
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it grows with the length of a run."""
+        return self.unit in ("money", "count") and not self.is_rate
 
     @property
     def noun(self) -> str:
@@ -33,15 +40,15 @@ class Metric(NamedTuple):
 
 METRICS = {
     "profit": Metric("Profit", "money"),
-    "service_rate": Metric("Served", "share", phrase="the share served"),
+    "service_rate": Metric("Share served", "share", phrase="the share served"),
     "trip_level": Metric("Usual trips served", "share", phrase="the share of usual trips"),
     "mean_wait_seconds": Metric("Mean wait", "seconds", LESS_IS_BETTER, "the mean wait"),
     "price_level": Metric("Price level", "multiple", LESS_IS_BETTER, "the price level"),
-    "mean_price": Metric("Mean price", "money", LESS_IS_BETTER, "the mean price"),
+    "mean_price": Metric("Mean price", "money", LESS_IS_BETTER, "the mean price", is_rate=True),
     "utilisation": Metric("Utilisation", "share"),
-    "abandonment_rate": Metric("Stranded", "share", LESS_IS_BETTER, "the share stranded"),
+    "abandonment_rate": Metric("Share stranded", "share", LESS_IS_BETTER, "the share stranded"),
     "rider_surplus": Metric("Rider surplus", "money"),
-    "driver_earnings_per_hour": Metric("Driver earnings an hour", "money"),
+    "driver_earnings_per_hour": Metric("Driver earnings an hour", "money", is_rate=True),
     "driver_surplus": Metric("Driver surplus", "money"),
     "public_revenue": Metric("Public revenue", "money"),
     "welfare": Metric("Welfare", "money"),

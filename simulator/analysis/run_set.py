@@ -67,6 +67,8 @@ class RunSet:
         case_count: The number of cases in the sweep or the stress test that this run set belongs to.
         verdict_version: The version of the rules that judge these runs.
         fluid_plans: The estimate of the best possible objective, by contender and then by replication.
+        value_names: For some varied keys, the short names that the user gave to their values.
+        places: For each contender, the zones of each fee, bonus and event that not all contenders have.
     """
 
     scenario: dict[str, Any]
@@ -85,6 +87,8 @@ class RunSet:
     case_count: int = 1
     verdict_version: int = VERDICT_VERSION
     fluid_plans: dict[str, dict[int, float | None]] = field(default_factory=dict)
+    value_names: dict[str, list[str]] = field(default_factory=dict)
+    places: dict[str, dict[str, list[int]]] = field(default_factory=dict)
 
     # The case and its contenders
 
@@ -102,6 +106,13 @@ class RunSet:
     def baseline(self) -> str:
         """The contender that the others are compared with: the first one that finished a run."""
         return next(iter(self.profiles or self.entered))
+
+    @cached_property
+    def factors(self) -> dict[str, list[Any]]:
+        """The values of each key in which the contenders differ, in the user's order. `policy` can be such a key."""
+        keys = next(iter(self.settings.values()), {})
+        values_by_key = {key: list(dict.fromkeys(each[key] for each in self.settings.values())) for key in keys}
+        return {key: values for key, values in values_by_key.items() if len(values) > 1}
 
     def having(self, *keys: str) -> list[str]:
         """Return the contenders that have these keys in the profile of every run."""

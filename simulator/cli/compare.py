@@ -1,7 +1,8 @@
-"""The `compare` command, which runs a comparison and prints its tables and verdict."""
+"""The `compare` command, which runs a comparison and prints its answer."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,6 +18,7 @@ from simulator.cli.options import (
     ScenarioArgument,
     SchedulerOption,
     SetOption,
+    VerboseOption,
     WorkersOption,
     open_output_folder,
     parse_and_check_overrides,
@@ -38,6 +40,12 @@ def compare(
     ] = None,
     varied: Annotated[
         list[str] | None, typer.Option("--vary", metavar="KEY=A,B", help="Make each value a contender. Repeatable.")
+    ] = None,
+    names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--names", metavar="[KEY=]A,B", help="Short names for the policies, or for a varied key's values."
+        ),
     ] = None,
     metric: Annotated[
         str,
@@ -70,15 +78,18 @@ def compare(
     scheduler: SchedulerOption = None,
     out: OutOption = None,
     resume: ResumeOption = False,
+    verbose: VerboseOption = False,
 ) -> None:
-    """Tell whether one policy is better than another, from paired runs."""
+    """Tell which policy is best, or what a setting does, from paired runs."""
     sweep = _parse_value_lists(sweeps or [], "--sweep")
     vary = _parse_value_lists(varied or [], "--vary")
+    names_by_key = _parse_names(names or [], keys=["policy", *vary])
     overrides = parse_and_check_overrides(scenario, settings, policies, sweep | vary)
 
     import simulator
     from simulator.analysis.metrics import UNCHOSEN_METRIC
-    from simulator.cli.terminal import print_text, progress_bar
+    from simulator.cli.first_screen import print_folder
+    from simulator.cli.terminal import progress_bar
 
     metric_source = context.get_parameter_source("metric")
     is_metric_chosen = metric_source is not None and metric_source.name != "DEFAULT"
@@ -90,6 +101,7 @@ def compare(
             overrides=overrides,
             sweep=sweep,
             vary=vary,
+            names=names_by_key,
             metric=metric if is_metric_chosen else UNCHOSEN_METRIC,
             margin=margin,
             precision=precision,
@@ -104,8 +116,8 @@ def compare(
             resume=resume,
             progress=progress,
         )
-    _print_comparison(comparison)
-    print_text(f"Results are in {folder}; open report.html there.")
+    print_comparison(comparison, verbose)
+    print_folder(folder)
     exit_if_runs_failed(comparison.summary["failures"], folder)
 
 
@@ -138,31 +150,52 @@ def _parse_value_lists(texts: list[str], flag: str) -> dict[str, list[Any]]:
     return values_by_key
 
 
-def _print_comparison(comparison: "Comparison") -> None:
-    from simulator.cli.terminal import print_demand, print_table, print_text
-    from simulator.report.tables import build_tables
+def _parse_names(texts: list[str], keys: list[str]) -> dict[str, list[str]] | list[str]:
+    """Turn texts such as "fees=no fee,fee" into a list of names for each key. A single text may leave out its key."""
+    if len(texts) == 1 and "=" not in texts[0]:
+        return texts[0].split(",")
+    parts = [text.partition("=") for text in texts]
+    names_by_key = {key.strip(): names.split(",") for key, equals_sign, names in parts if equals_sign}
+    if len(names_by_key) < len(texts):
+        raise InputError(f'Give --names once for each key, as in --names "{keys[-1]}=first,second".')
+    return names_by_key
 
-    previous_demand = None
-    for run_set, case_summary in zip(comparison.run_sets, comparison.summary["cells"], strict=True):
+
+def print_comparison(comparison: "Comparison", verbose: bool) -> None:
+    from simulator.cli.first_screen import print_answer, print_paragraph
+    from simulator.cli.terminal import describe_demand, print_table, print_text
+    from simulator.report.answers import answer_question
+    from simulator.report.result_warnings import list_warnings
+    from simulator.report.short_names import explain_short_values, with_short_names
+    from simulator.report.tables import build_tables
+    from simulator.report.verdict.variation import describe_variation
+
+    run_sets = [with_short_names(run_set) for run_set in comparison.run_sets]
+    descriptions = [text for run_set in run_sets for text in describe_demand(run_set.demand)]
+    about_demand = list(dict.fromkeys([*descriptions, *_describe_tuned_values(comparison)]))
+    answer = answer_question(run_sets)
+    remarks = [*answer.remarks, describe_variation(run_sets[0]), *explain_short_values(comparison.run_sets[0])]
+    answer = replace(answer, remarks=list(filter(None, remarks)))
+    print_answer(answer, about_demand, list_warnings(run_sets, comparison.summary), verbose=verbose)
+    if not verbose:
+        return
+    for run_set in run_sets:
         if run_set.sweep:
             print_text(f"\n== {run_set.label} ==", style="bold")
-        if run_set.demand != previous_demand:
-            print_demand(run_set.demand)
-            previous_demand = run_set.demand
-        _print_tuned_values(case_summary["training"], comparison.summary["tuned_for"])
         for table in build_tables(run_set):
             print_table(table)
-    print_text(f"\n{comparison.verdict}", style="bold")
+    print_paragraph(comparison.verdict, style="bold")
 
 
-def _print_tuned_values(notes_by_contender: dict[str, dict[str, Any]], metric: str) -> None:
-    from simulator.cli.terminal import print_text
-
+def _describe_tuned_values(comparison: "Comparison") -> Iterator[str]:
+    metric = comparison.summary["tuned_for"]
     goal = "" if metric == "profit" else f" for {metric}"
-    for contender, notes in notes_by_contender.items():
-        if "tuned" in notes:
-            chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
-            print_text(f"{contender} chose {chosen}{goal}")
+    for run_set, case_summary in zip(comparison.run_sets, comparison.summary["cells"], strict=True):
+        case = f" with {run_set.label}" if run_set.sweep else ""
+        for contender, notes in case_summary["training"].items():
+            if "tuned" in notes:
+                chosen = ", ".join(f"{name}={value:g}" for name, value in notes["tuned"].items())
+                yield f"{contender} chose {chosen}{goal}{case}."
 
 
 def exit_if_runs_failed(failures: list[dict[str, Any]], folder: Path) -> None:

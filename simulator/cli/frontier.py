@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli.compare import exit_if_runs_failed, open_resumable_folder
+from simulator.cli.compare import exit_if_runs_failed, open_resumable_folder, print_comparison
 from simulator.cli.options import (
     OutOption,
     PoliciesOption,
@@ -13,6 +13,7 @@ from simulator.cli.options import (
     ScenarioArgument,
     SchedulerOption,
     SetOption,
+    VerboseOption,
     WorkersOption,
     parse_and_check_overrides,
 )
@@ -30,14 +31,15 @@ def frontier(
     scheduler: SchedulerOption = None,
     out: OutOption = None,
     resume: ResumeOption = False,
+    verbose: VerboseOption = False,
 ) -> None:
     """Show who gains from each policy, as its aim moves from profit to welfare."""
     overrides = parse_and_check_overrides(scenario, settings, policies)
 
     import simulator
-    from simulator.cli.terminal import print_demand, print_table, print_text, progress_bar
+    from simulator.cli.first_screen import print_folder
+    from simulator.cli.terminal import progress_bar
     from simulator.experiments.frontier import DEFAULT_WEIGHTS
-    from simulator.report.tables.frontier import build_frontier_table
 
     with open_resumable_folder(out, f"{Path(scenario).stem}-frontier", resume) as folder, progress_bar() as progress:
         comparison = simulator.frontier(
@@ -52,10 +54,6 @@ def frontier(
             resume=resume,
             progress=progress,
         )
-    [run_set] = comparison.run_sets
-    print_demand(run_set.demand)
-    if table := build_frontier_table(run_set):
-        print_table(table)
-    print_text(f"\n{comparison.verdict}", style="bold")
-    print_text(f"Results are in {folder}; open frontier.png or report.html there.")
+    print_comparison(comparison, verbose)
+    print_folder(folder, "open frontier.png or report.html there")
     exit_if_runs_failed(comparison.summary["failures"], folder)

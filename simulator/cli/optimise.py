@@ -13,6 +13,7 @@ from simulator.cli.options import (
     ScenarioArgument,
     SchedulerOption,
     SetOption,
+    VerboseOption,
     WorkersOption,
     choose_one_policy,
     parse_and_check_overrides,
@@ -39,6 +40,7 @@ def optimise(
     scheduler: SchedulerOption = None,
     out: OutOption = None,
     resume: ResumeOption = False,
+    verbose: VerboseOption = False,
 ) -> None:
     """Find the best parameters of a policy, and the best values of scenario keys."""
     over = _parse_ranges(ranges or [])
@@ -47,7 +49,9 @@ def optimise(
 
     import simulator
     from simulator.analysis.metrics import UNCHOSEN_METRIC
-    from simulator.cli.terminal import print_demand, print_table, print_text, progress_bar
+    from simulator.cli.first_screen import print_answer, print_folder, print_paragraph
+    from simulator.cli.terminal import describe_demand, print_table, progress_bar
+    from simulator.report.optimisation.answer import answer_optimisation
     from simulator.report.optimisation.words import build_optimisation_tables
 
     with open_resumable_folder(out, f"{Path(scenario).stem}-optimise", resume) as folder, progress_bar() as progress:
@@ -66,11 +70,15 @@ def optimise(
             resume=resume,
             progress=progress,
         )
-    print_demand(result.summary["demand"])
-    for table in build_optimisation_tables(result.summary):
-        print_table(table)
-    print_text(f"\n{result.verdict}", style="bold")
-    print_text(f"Results are in {folder}; open report.html there, or give best.yaml to `run`.")
+    demand = result.summary["demand"]
+    print_answer(
+        answer_optimisation(result.summary, result.trials), describe_demand(demand), demand["warnings"], verbose=verbose
+    )
+    if verbose:
+        for table in build_optimisation_tables(result.summary):
+            print_table(table)
+        print_paragraph(result.verdict, style="bold")
+    print_folder(folder, "open report.html there, or give best.yaml to `run`")
 
 
 def _parse_ranges(texts: list[str]) -> dict[str, str]:

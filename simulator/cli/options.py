@@ -33,6 +33,7 @@ WorkersOption = Annotated[
 ]
 SchedulerOption = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Use a Dask cluster.")]
 ResumeOption = Annotated[bool, typer.Option("--resume", help="Continue the work in --out.")]
+VerboseOption = Annotated[bool, typer.Option("--verbose", "-v", help="Print every table.")]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="The random seed.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the --out file if it exists.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -13,6 +13,7 @@ from simulator.cli.options import (
     ScenarioArgument,
     SchedulerOption,
     SetOption,
+    VerboseOption,
     WorkersOption,
     choose_one_policy,
     parse_and_check_overrides,
@@ -36,13 +37,16 @@ def respond(
     scheduler: SchedulerOption = None,
     out: OutOption = None,
     resume: ResumeOption = False,
+    verbose: VerboseOption = False,
 ) -> None:
     """Let our platform and its rival adjust their prices in turn, until neither gains."""
     policy = choose_one_policy(policies, "respond")
     overrides = parse_and_check_overrides(scenario, settings, policies)
 
     import simulator
-    from simulator.cli.terminal import print_demand, print_table, print_text, progress_bar
+    from simulator.cli.first_screen import print_answer, print_folder, print_paragraph
+    from simulator.cli.terminal import describe_demand, print_table, progress_bar
+    from simulator.report.responses.answer import answer_responses
     from simulator.report.responses.words import build_response_tables
 
     with open_resumable_folder(out, f"{Path(scenario).stem}-respond", resume) as folder, progress_bar() as progress:
@@ -61,8 +65,12 @@ def respond(
             resume=resume,
             progress=progress,
         )
-    print_demand(result.summary["demand"])
-    for table in build_response_tables(result.summary, result.path):
-        print_table(table)
-    print_text(f"\n{result.verdict}", style="bold")
-    print_text(f"Results are in {folder}; open report.html there.")
+    demand = result.summary["demand"]
+    print_answer(
+        answer_responses(result.summary, result.path), describe_demand(demand), demand["warnings"], verbose=verbose
+    )
+    if verbose:
+        for table in build_response_tables(result.summary, result.path):
+            print_table(table)
+        print_paragraph(result.verdict, style="bold")
+    print_folder(folder)

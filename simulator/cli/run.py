@@ -1,5 +1,7 @@
 """The `run` command, which simulates one day and prints its totals."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +12,7 @@ from simulator.cli.options import (
     PolicyOption,
     ScenarioArgument,
     SetOption,
+    VerboseOption,
     choose_one_policy,
     open_output_folder,
     parse_and_check_overrides,
@@ -28,13 +31,16 @@ def run(
     ] = 0,
     snapshots: Annotated[bool, typer.Option("--snapshots", help="Add the snapshot estimate to the report.")] = False,
     out: OutOption = None,
+    verbose: VerboseOption = False,
 ) -> None:
     """Simulate one day under one policy."""
     overrides = parse_and_check_overrides(scenario, settings, policies)
     policy = choose_one_policy(policies, "run")
 
     import simulator
-    from simulator.cli.terminal import print_demand, print_table, print_text, progress_bar
+    from simulator.cli.first_screen import print_answer, print_folder
+    from simulator.cli.terminal import describe_demand, print_table, progress_bar
+    from simulator.report.answers import answer_question
     from simulator.report.tables import build_tables
 
     with open_output_folder(out, Path(scenario).stem) as folder, progress_bar() as progress:
@@ -47,23 +53,28 @@ def run(
             out=folder,
             progress=progress,
         )
-    summary = result.summary
-    print_demand(summary["demand"])
-    for table in build_tables(result.run_sets[0]):
+    demand = result.summary["demand"]
+    answer = replace(answer_question(result.run_sets), remarks=list(_describe_totals(result.summary)))
+    if verbose:
+        answer = replace(answer, tables=[])
+    print_answer(answer, describe_demand(demand), demand["warnings"], verbose=verbose)
+    for table in build_tables(result.run_sets[0]) if verbose else ():
         print_table(table)
-    print_text(f"\n{_format_request_counts(summary)}")
-    print_text(_format_money(summary))
+    print_folder(folder)
+
+
+def _describe_totals(summary: dict[str, Any]) -> Iterator[str]:
+    yield _format_request_counts(summary)
+    yield from _describe_money(summary)
     if summary["scenario"]["rival"]:
-        print_text(
-            f"Those are our platform's. The rival served {summary['rival_served']:,} of {summary['rival_requests']:,}."
-        )
+        rival_rides = f"{summary['rival_served']:,} of {summary['rival_requests']:,}"
+        yield f"Those are our platform's. The rival served {rival_rides}."
     if summary["scenario"]["dates"]:
-        print_text(f"This replication replays {summary['scenario']['date']}.")
+        yield f"This replication replays {summary['scenario']['date']}."
     if "demand_level" in summary:
-        print_text(f"This day's demand is {summary['demand_level']:.1%} of the usual.")
+        yield f"This day's demand is {summary['demand_level']:.1%} of the usual."
     if "tuned" in summary:
-        print_text("Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items()))
-    print_text(f"Results are in {folder}; open report.html there.")
+        yield "Tuned: " + ", ".join(f"{name}={value:g}" for name, value in summary["tuned"].items())
 
 
 def _format_request_counts(summary: dict[str, Any]) -> str:
@@ -79,18 +90,17 @@ def _format_request_counts(summary: dict[str, Any]) -> str:
     return text
 
 
-def _format_money(summary: dict[str, Any]) -> str:
+def _describe_money(summary: dict[str, Any]) -> Iterator[str]:
     from simulator.report.wording import Wording
 
     money = Wording.of(summary["demand"]).money
     parts_of_cost = f"repositioning {money(summary['repositioning_cost'])}"
     if summary["shift_cost"]:
         parts_of_cost += f", shifts {money(summary['shift_cost'])}"
-    text = (
+    yield (
         f"Revenue {money(summary['revenue'])}, cost {money(summary['cost'])} "
         f"({parts_of_cost}), mean fleet {summary['mean_taxis']:,.0f}"
     )
     items = [f"{key.replace('_', ' ')} {money(summary[key])}" for key in OPTIONAL_MONEY_KEYS if summary[key]]
     if items:
-        text += f"\nRiders paid {money(summary['riders_paid'])}; {', '.join(items)}"
-    return text
+        yield f"Riders paid {money(summary['riders_paid'])}; {', '.join(items)}"

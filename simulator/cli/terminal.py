@@ -33,11 +33,14 @@ def print_table(table: Table) -> None:
         print_text(table.note)
 
 
+def describe_demand(demand: dict[str, Any]) -> list[str]:
+    return [demand["description"], *demand_notes(demand)]
+
+
 def print_demand(demand: dict[str, Any]) -> None:
     """Print where a result's demand came from, with its notes and warnings."""
-    print_text(demand["description"])
-    for note in demand_notes(demand):
-        print_text(note)
+    for text in describe_demand(demand):
+        print_text(text)
     for warning in demand["warnings"]:
         print_text(f"Warning: {warning}", stderr=True)
 

@@ -17,6 +17,7 @@ from simulator.experiments.variants import list_variant_warnings
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import Plugin
 from simulator.scenario.limits import MAX_RUNS
+from simulator.scenario.sections import BonusKeys, EventKeys, FeeKeys
 from simulator.world.world import World
 
 Settings = dict[str, Any]  # a value for each of some scenario keys
@@ -65,20 +66,32 @@ class Case:
         }
         if len(self.worlds) > 1:
             description["variants"] = [world.scenario.resolved() for world in self.worlds]
+            description["places"] = _list_places(self.worlds)
         description["training"] = {}
         description["stress"] = list(self.stressed_worlds[0])
         return description
 
 
 def build_case(
-    swept: Settings, policies: list[Plugin], variants: list[Settings], worlds: list[World], stress: bool, metric: str
+    swept: Settings,
+    policies: list[Plugin],
+    variants: list[Settings],
+    worlds: list[World],
+    stress: bool,
+    metric: str,
+    names: dict[str, list[str]],
 ) -> Case:
-    """Enter every policy in every variant. `worlds` holds the world of each variant."""
+    """Enter every policy in every variant. `worlds` holds the world of each variant.
+
+    `names` has the short names that the user gave to the values of some keys.
+    """
+    labels_by_variant = _label_variants(variants, names)
+    are_names_enough = len(policies) == 1 and bool(names) and names.keys() == variants[0].keys()
     entries = []
     for policy in policies:
         for variant_index, (varied, world) in enumerate(zip(variants, worlds, strict=True)):
-            labels = [f"{key}={value}" for key, value in format_settings(varied).items()]
-            name = ", ".join([policy.name, *labels])
+            labels = labels_by_variant[variant_index]
+            name = ", ".join(labels if are_names_enough else [policy.name, *labels])
             contender = Contender.of(policy, world.scenario, name, metric)
             entries.append(Entry(contender, world, policy.name, varied, variant_index))
 
@@ -90,6 +103,36 @@ def build_case(
     if len(stress_names) > 1:
         raise InputError("--stress changes the curve's family, so it cannot go with a --vary of that. Use --sweep.")
     return Case(swept, worlds, entries, stressed_worlds)
+
+
+def _label_variants(variants: list[Settings], names: dict[str, list[str]]) -> list[list[str]]:
+    """Return a label for each varied key of each variant. It is the value's short name, or else KEY=VALUE."""
+    formatted = [format_settings(varied) for varied in variants]
+    labels = {}
+    for key in formatted[0]:
+        for position, value in enumerate(dict.fromkeys(varied[key] for varied in formatted)):
+            labels[key, value] = names[key][position] if key in names else f"{key}={value}"
+    return [[labels[key, value] for key, value in varied.items()] for varied in formatted]
+
+
+def count_values(variants: list[Settings]) -> dict[str, int]:
+    """Return the number of values of each varied key."""
+    return {key: len({_format_value(varied[key]) for varied in variants}) for key in variants[0]}
+
+
+def _list_places(worlds: list[World]) -> list[dict[str, list[int]]]:
+    """For each world, give the zones of every fee, bonus and event that some other world lacks."""
+    places = []
+    for world in worlds:
+        scenario = world.scenario
+        zones_by_entry = {}
+        entries: list[FeeKeys | BonusKeys | EventKeys] = [*scenario.fees, *scenario.listed_bonuses, *scenario.events]
+        for entry in entries:
+            zones = world.areas.find(entry.zones, "`zones`").nonzero()[0].tolist()
+            zones_by_entry[f"{type(entry).__name__} {entry.model_dump_json()}"] = zones
+        places.append(zones_by_entry)
+    shared = set.intersection(*(set(zones_by_entry) for zones_by_entry in places))
+    return [{entry: zones for entry, zones in each.items() if entry not in shared} for each in places]
 
 
 def list_combinations(given: Mapping[str, Iterable[Any]], flag: str) -> list[Settings]:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,19 @@ from simulator.analysis.ranking import replications_needed
 from simulator.analysis.run_set import VERDICT_VERSION
 from simulator.errors import InputError
 from simulator.executors.executor import check_workers, open_executor
-from simulator.experiments.cases import Case, Settings, build_case, check_run_count, format_settings, list_combinations
+from simulator.experiments.cases import (
+    Case,
+    Settings,
+    build_case,
+    check_run_count,
+    count_values,
+    format_settings,
+    list_combinations,
+)
 from simulator.experiments.comparison import Comparison
 from simulator.experiments.comparison_runner import ComparisonRunner
 from simulator.experiments.field.designs import Design, parse_designs
+from simulator.experiments.naming import Names, check_names
 from simulator.experiments.stress import STRESSED_WORLD_COUNT
 from simulator.experiments.variants import load_variant_worlds
 from simulator.plugins.contenders import PolicySources, load_policies
@@ -41,6 +51,7 @@ def compare(
     overrides: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
     vary: Mapping[str, Iterable[Any]] | None = None,
+    names: Names | None = None,
     metric: str = UNCHOSEN_METRIC,
     margin: float | None = None,
     precision: float | None = None,
@@ -65,6 +76,8 @@ def compare(
         overrides: Scenario keys to change, with dots for nested ones: {"fleet.size": 300}.
         sweep: Values for scenario keys. Each combination is a case, with a verdict of its own.
         vary: Values for scenario keys. Each combination, with each policy, is a contender on the same days.
+        names: Short names for the values of `policy` or of varied keys, as in {"fees": ["no fee", "fee"]}. If only
+            one thing varies, a list is enough.
         metric: What is judged, drawn and tuned for, such as "welfare" or "mean_wait_seconds". If it is left out, a
             scenario with a `welfare_weight` is judged by its "objective".
         margin: A percentage of the leader's mean. Contenders that surely differ by less are called equal.
@@ -94,6 +107,10 @@ def compare(
     swept_combinations = list_combinations(sweep, "--sweep")
     variants = list_combinations(vary, "--vary")
     contender_count = len(policy_plugins) * len(variants)
+    names_by_key = check_names(names, {"policy": len(policy_plugins)} | count_values(variants))
+    if "policy" in names_by_key:
+        named = zip(policy_plugins, names_by_key["policy"], strict=True)
+        policy_plugins = [replace(plugin, name=name) for plugin, name in named]
 
     _check_statistical_options(replications, margin, precision, stress, contender_count)
     replications = int(replications)
@@ -118,8 +135,9 @@ def compare(
     cases = []
     for swept, scenarios in zip(swept_combinations, scenarios_by_case, strict=True):
         worlds = load_variant_worlds(scenarios, snapshots, progress)
-        cases.append(build_case(swept, policy_plugins, variants, worlds, stress, tuning_metric))
+        cases.append(build_case(swept, policy_plugins, variants, worlds, stress, tuning_metric, names_by_key))
     summary = _build_summary(cases, replications, designs, snapshots)
+    summary["value_names"] = names_by_key
     summary["metric"] = judged_metric
     summary["tuned_for"] = tuning_metric
     summary["margin_percent"] = margin

@@ -20,6 +20,8 @@ from simulator.analysis.run_set import FieldRuns, RunSet
 from simulator.analysis.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 from simulator.experiments.reported_result import ReportedResult
 from simulator.files.storage import write_json
+from simulator.report.answers import answer_question
+from simulator.report.short_names import with_short_names
 from simulator.report.verdict import full_verdict
 from simulator.report.verdict.variation import describe_variation
 from simulator.results.folders import SUMMARY, write_csv
@@ -130,8 +132,13 @@ class Comparison(ReportedResult):
         return pd.DataFrame(self.summary["failures"], columns=["cell", "policy", "replication", "message"])
 
     @property
+    def headline(self) -> str:
+        """The answer in one sentence, as the terminal and the report begin with it."""
+        return answer_question([with_short_names(run_set) for run_set in self.run_sets]).headline
+
+    @property
     def verdict(self) -> str:
-        """The answer in words. It has a line for each case, and mentions any runs that failed."""
+        """The answer in full. It has a line for each case, and mentions any runs that failed."""
         if "verdict" in self.summary:  # saved results keep the verdict that they were given
             return self.summary["verdict"]
         lines = [_word_case_verdict(run_set) for run_set in self.run_sets]
@@ -185,11 +192,14 @@ class Comparison(ReportedResult):
         ceilings = {}
         fluid_plans = {}
         settings = {}
+        places = {}
         for name, contender in zip(names, contenders, strict=True):
             ceiling_runs = results.get(ceiling_part(contender["variant"]), {})
             ceilings[name] = {replication: run["ceiling"] for replication, run in ceiling_runs.items()}
             fluid_plans[name] = {replication: run.get("fluid_plan") for replication, run in ceiling_runs.items()}
             settings[name] = {"policy": contender["policy"], **contender["varied"]}
+            if "places" in case_summary:
+                places[name] = case_summary["places"][contender["variant"]]
 
         margin_percent = summary.get("margin_percent")
         run_set = RunSet(
@@ -208,6 +218,8 @@ class Comparison(ReportedResult):
             first_look=summary.get("first_look"),
             case_count=len(summary["cells"]),
             verdict_version=summary.get("verdict_version", 1),
+            value_names=summary.get("value_names", {}),
+            places=places,
         )
         return _add_stress_runs(run_set, names, case_summary.get("stress", []), results)
 

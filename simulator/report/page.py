@@ -24,18 +24,18 @@ from markupsafe import Markup, escape
 
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.run_set import RunSet, city_of
+from simulator.report.answers import answer_question
 from simulator.report.charts import build_chart_groups
 from simulator.report.charts.chart import Chart
-from simulator.report.charts.comparisons import build_differences_chart, build_sweep_charts
-from simulator.report.charts.day import build_cumulative_profit_chart, build_metric_chart
-from simulator.report.charts.frontier import build_frontier_charts
+from simulator.report.charts.comparisons import build_sweep_charts
 from simulator.report.charts.maps import build_zone_maps, find_outlines
 from simulator.report.colours import policy_colours
-from simulator.report.headline import Headline, headline
+from simulator.report.result_warnings import list_warnings
+from simulator.report.short_names import explain_short_values, with_short_names
 from simulator.report.tables import Table, build_tables
 from simulator.report.verdict import full_verdict
 from simulator.report.verdict.variation import describe_variation
-from simulator.report.wording import Wording, demand_notes
+from simulator.report.wording import Wording, demand_notes, split_first_sentence
 from simulator.results.animation import Animation
 from simulator.results.zone_outlines import Outlines
 
@@ -64,26 +64,24 @@ class _CaseSection:
         label: The swept values.
         setting: A line on the date, the place and the size of the market.
         verdict: The verdict, which is empty if there is only one contender.
-        headline: The tiles.
         tables: The tables, with the most important first.
         notes: Sentences on how the inputs were prepared.
         scenario: The scenario as YAML.
-        top_chart_positions: The charts just below the tiles, by their positions in the page's data.
-        groups: The other charts.
+        groups: The charts.
         has_maps: Whether the page's data holds maps for this case.
+        has_area: Whether those maps outline the area of a change.
         map_note: Where the outlines of the zones come from.
     """
 
     label: str
     setting: str
     verdict: str
-    headline: Headline
     tables: list[Table]
     notes: list[str]
     scenario: str
-    top_chart_positions: list[int] = field(default_factory=list)
     groups: list[_GroupSection] = field(default_factory=list)
     has_maps: bool = False
+    has_area: bool = False
     map_note: str = ""
 
 
@@ -131,6 +129,9 @@ def report_page(
         summary: The summary of the run or the comparison.
         animations: The animations to show side by side, by contender.
     """
+    name_notes = explain_short_values(run_sets[0])
+    run_sets = [with_short_names(run_set) for run_set in run_sets]
+    variables = _build_shared_variables(run_sets, summary)
     sections = [_build_section(run_set) for run_set in run_sets]
     data = _PageData(
         colours=list(policy_colours(run_sets[0].entered).items()),
@@ -143,8 +144,10 @@ def report_page(
     if animations and data.outlines:
         data.animations = [animation.for_the_page() | {"policy": name} for name, animation in animations.items()]
     return load_template("report.html.jinja").render(
-        **_build_shared_variables(run_sets, summary),
+        **variables,
         cases=sections,
+        name_notes=name_notes,
+        picture_positions=data.add_charts(variables["answer"].charts),
         sweep_chart_positions=sweep_chart_positions,
         metric_titles=_list_selectable_metrics(run_sets, data.charts),
         selected_metric=run_sets[0].metric,
@@ -158,6 +161,7 @@ def report_page(
 
 def summary_html(run_sets: list[RunSet], summary: dict[str, Any]) -> str:
     """Return the HTML with which a notebook shows a result. It has the words and the tables, and no script."""
+    run_sets = [with_short_names(run_set) for run_set in run_sets]
     sections = [_build_section(run_set) for run_set in run_sets]
     return load_template("summary.html.jinja").render(**_build_shared_variables(run_sets, summary), cases=sections)
 
@@ -165,13 +169,13 @@ def summary_html(run_sets: list[RunSet], summary: dict[str, Any]) -> str:
 def _build_shared_variables(run_sets: list[RunSet], summary: dict[str, Any]) -> dict[str, Any]:
     """Return the variables that both templates use, and that belong to no single case."""
     descriptions = [run_set.demand["description"] for run_set in run_sets]
-    warnings = [warning for run_set in run_sets for warning in run_set.demand["warnings"]]
-    warnings.append(summary.get("precision_note"))
+    answer = answer_question(run_sets)
     return {
+        "answer": answer,
+        "is_comparison": len(run_sets) > 1 or len(run_sets[0].entered) > 1,
         "colours": policy_colours(run_sets[0].entered),
         "demands": list(dict.fromkeys(descriptions)),
-        "warnings": list(dict.fromkeys(filter(None, warnings))),
-        "failures": summary.get("failures", []),
+        "warnings": [*answer.doubts, *list_warnings(run_sets, summary)],
         "versions": summary["versions"],
         "is_new_york": any(not run_set.scenario.get("city") for run_set in run_sets),
     }
@@ -183,7 +187,6 @@ def _build_section(run_set: RunSet) -> _CaseSection:
         label=run_set.label,
         setting=_describe_setting(run_set),
         verdict=full_verdict(run_set) if is_comparison else "",
-        headline=headline(run_set),
         tables=build_tables(run_set),
         notes=list(demand_notes(run_set.demand)),
         scenario=yaml.safe_dump(run_set.scenario, sort_keys=False, allow_unicode=True, default_flow_style=None),
@@ -192,17 +195,14 @@ def _build_section(run_set: RunSet) -> _CaseSection:
 
 def _add_charts_and_maps(run_set: RunSet, case: int, section: _CaseSection, data: _PageData) -> None:
     """Put a case's charts and maps into the page's data, and tell its section where they are."""
-    is_comparison = len(run_set.profiles) > 1
-    first_chart = build_differences_chart(run_set) if is_comparison else build_cumulative_profit_chart(run_set)
-    section.top_chart_positions = data.add_charts(
-        [*build_frontier_charts(run_set), first_chart, build_metric_chart(run_set)]
-    )
     for group in build_chart_groups(run_set):
         section.groups.append(_GroupSection(group.title, group.note, data.add_charts(group.charts)))
     outlines, section.map_note = find_outlines(run_set)
     if outlines:
-        data.add_maps(case, build_zone_maps(run_set), outlines)
+        maps = build_zone_maps(run_set)
+        data.add_maps(case, maps, outlines)
         section.has_maps = True
+        section.has_area = any(maps["outlined"].values())
 
 
 def _list_selectable_metrics(run_sets: list[RunSet], charts: list[Chart]) -> dict[str, str]:
@@ -228,7 +228,7 @@ def _build_case_data(run_set: RunSet) -> dict[str, Any]:
 
 
 def _describe_setting(run_set: RunSet) -> str:
-    """Return the line below the verdict, which gives the time, the place, the market's size and what varied."""
+    """Return the line that gives the time, the place, the market's size and what varied."""
     parts = [_describe_time(run_set), _describe_place(run_set)]
     if run_set.profiles:
         parts.append(_describe_market_size(run_set))
@@ -272,6 +272,7 @@ def load_template(name: str) -> jinja2.Template:
     loader = jinja2.FileSystemLoader(ASSETS)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["with_code"] = _mark_up_code
+    environment.filters["split_first_sentence"] = split_first_sentence
     return environment.get_template(name)
 
 

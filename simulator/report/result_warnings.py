@@ -32,6 +32,16 @@ def with_result_warnings(run_set: RunSet) -> dict[str, Any]:
     return run_set.demand | {"warnings": [*run_set.demand["warnings"], *filter(None, new_warnings)]}
 
 
+def list_warnings(run_sets: list[RunSet], summary: dict[str, Any]) -> list[str]:
+    """Return each warning that a result has stored, once. Failed runs come first."""
+    warnings = []
+    if failures := summary.get("failures"):
+        warnings.append(f"{len(failures)} run(s) failed and are left out. The first: {failures[0]['message']}")
+    warnings += [warning for run_set in run_sets for warning in run_set.demand["warnings"]]
+    warnings.append(summary.get("precision_note", ""))
+    return list(dict.fromkeys(filter(None, warnings)))
+
+
 def _warn_of_unsettled_supply(run_set: RunSet) -> str | None:
     """Return a warning if the warm-up was too short for the number of working drivers to settle."""
     remedy = f"Results then depend on how the run opened. Set `warm_up_minutes` to {SAFE_WARM_UP_MINUTES}."

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +15,20 @@ from simulator.time.timeline import WallClock
 NOT_AVAILABLE = "n/a"
 CURRENCY_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "BRL": "R$", "": ""}
 SHOW_CENTS_BELOW = 100
+SHOW_CENTS_OF_TOTALS_BELOW = 10
+SHOW_CENTS_UP_TO_MARGIN = 2  # Cents mean nothing in an amount that is more uncertain than this.
+MAX_NAMES_IN_SENTENCE = 3
+SENTENCE_END = re.compile(r"(?<=\.) (?=\S)")
 LARGE_NUMBER_SUFFIXES = ((1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
 def format_number(value: Any, pattern: str) -> str:
     """Put the value into a pattern such as "{:.1%}". A value that is None, NaN or infinite gives "n/a"."""
-    return pattern.format(value) if _is_known(value) else NOT_AVAILABLE
+    if not _is_known(value):
+        return NOT_AVAILABLE
+    text = pattern.format(value)
+    is_zero = not re.search("[1-9]", text)
+    return text.lstrip("+-") if is_zero else text
 
 
 def _is_known(value: Any) -> bool:
@@ -52,12 +61,15 @@ class Wording:
         """Format money. Unless `cents` says otherwise, only small amounts show their cents."""
         if not _is_known(value):
             return NOT_AVAILABLE
+        value = float(value)
         if cents is None:
-            cents = abs(value) < SHOW_CENTS_BELOW
+            cents = 0 < abs(value) < SHOW_CENTS_BELOW
         decimals = 2 if cents else 0
-        sign = "+" if signed else ""
+        sign = ""
         if round(value, decimals) < 0:
             sign = "-"
+        elif signed and round(value, decimals) > 0:
+            sign = "+"
         return f"{sign}{self.currency_sign}{abs(value):,.{decimals}f}"
 
     def short_money(self, value: float) -> str:
@@ -79,23 +91,47 @@ class Wording:
                 return self.money(value, signed=signed)
             case "share":
                 suffix = " pt" if signed or is_gap else "%"
-                return f"{100 * value:{plus}.1f}{suffix}"
+                return format_number(100 * value, f"{{:{plus}.1f}}") + suffix
             case "seconds":
-                return f"{value:{plus}.1f} s"
+                return format_number(value, f"{{:{plus}.1f}} s")
             case "multiple":
-                return f"{value:{plus}.3f}x"
+                return format_number(value, f"{{:{plus}.3f}}x")
             case "count":
-                return f"{value:{plus},.0f}"
+                return format_number(value, f"{{:{plus},.0f}}")
         raise ValueError(f"Unknown unit: {unit}")
 
     def metric(self, metric: str, value: Any, *, signed: bool = False, is_gap: bool = False) -> str:
         """Format a value of the named metric."""
+        is_total_money = METRICS[metric].is_total and METRICS[metric].unit == "money"
+        if is_total_money and _is_known(value) and abs(value) >= SHOW_CENTS_OF_TOTALS_BELOW:
+            return self.money(value, signed=signed, cents=False)
         return self.amount(METRICS[metric].unit, value, signed=signed, is_gap=is_gap)
 
     def with_interval(self, unit: str, interval: Iterable[Any], *, signed: bool = False) -> str:
         """Format a mean, a low end and a high end, such as "$12.00 ($10.00 to $14.00)"."""
-        mean, low, high = [self.amount(unit, value, signed=signed) for value in interval]
-        return join_interval(mean, low, high)
+        return join_interval(*self.format_interval(unit, interval, signed=signed))
+
+    def with_margin(self, unit: str, gap: Iterable[Any]) -> str:
+        """Format a difference and half the width of its interval, such as "+$12.00 ± $1.50"."""
+        mean, _, high = gap
+        if not (_is_known(mean) and _is_known(high)):
+            return self.amount(unit, mean, signed=True)
+        mean_text, margin = self._format_alike(unit, [mean, high - mean], high - mean, signed=True)
+        return f"{mean_text} ± {margin.removeprefix('+')}"
+
+    def format_interval(self, unit: str, interval: Iterable[Any], *, signed: bool = False) -> list[str]:
+        """Format a mean, a low end and a high end, each as a text of its own."""
+        mean, low, high = interval
+        margin = (high - low) / 2 if _is_known(low) and _is_known(high) else 0.0
+        return self._format_alike(unit, [mean, low, high], margin, signed=signed)
+
+    def _format_alike(self, unit: str, values: list[Any], margin: float, *, signed: bool) -> list[str]:
+        """Format amounts that are read together. Either all of them show cents, or none does."""
+        if unit != "money":
+            return [self.amount(unit, value, signed=signed) for value in values]
+        largest = max((abs(value) for value in values if _is_known(value)), default=0)
+        cents = 0 < largest < SHOW_CENTS_BELOW and margin <= SHOW_CENTS_UP_TO_MARGIN
+        return [self.money(value, signed=signed, cents=cents) for value in values]
 
 
 def join_interval(mean: str, low: str, high: str) -> str:
@@ -108,6 +144,27 @@ def join_with_and(names: list[str]) -> str:
     if len(names) == 1:
         return names[0]
     return f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def join_some(names: list[str]) -> str:
+    """Join the names as `join_with_and` does, but give only a count for the rest of a long list."""
+    if len(names) <= MAX_NAMES_IN_SENTENCE:
+        return join_with_and(names)
+    shown = names[: MAX_NAMES_IN_SENTENCE - 1]
+    return join_with_and([*shown, f"{len(names) - len(shown)} others"])
+
+
+def as_sentence(clause: str, *, capital: bool = True) -> str:
+    """Add a full stop, and a capital letter unless the clause begins with a user's name. No clause gives no text."""
+    if not clause:
+        return ""
+    return f"{clause[0].upper() if capital else clause[0]}{clause[1:]}."
+
+
+def split_first_sentence(text: str) -> tuple[str, str]:
+    """Return the first sentence, and the rest."""
+    first, *rest = SENTENCE_END.split(text, maxsplit=1)
+    return first, "".join(rest)
 
 
 def format_time(wall_seconds: float, clock: WallClock, *, with_day: bool) -> str:

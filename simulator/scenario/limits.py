@@ -37,6 +37,7 @@ MAX_BUDGET_DAYS = 100_000
 MAX_TUNING_TRIALS = 100_000
 MAX_EXPORT_DAYS = 100
 MAX_TURNS = 100
+MAX_NAME_CHARACTERS = 40  # of a short name for a contender
 
 # The size of a table of prices, and of one call to a `Pricer`.
 MAX_PRICE_ROWS = 500_000

@@ -9,6 +9,7 @@ import pandas as pd
 from simulator.analysis.intervals import read_interval
 from simulator.experiments.optimise.best_scenario import format_scenario
 from simulator.files.storage import write_json, write_text
+from simulator.report.optimisation.answer import answer_optimisation
 from simulator.results.folders import SUMMARY, write_csv
 
 TRIALS_FILE = "trials.csv"
@@ -39,8 +40,13 @@ class Optimisation:
         return read_interval(self.summary, "gain")
 
     @property
+    def headline(self) -> str:
+        """The answer in one sentence, as the terminal and the report begin with it."""
+        return answer_optimisation(self.summary, self.trials).headline
+
+    @property
     def verdict(self) -> str:
-        """The answer in words."""
+        """The answer in full."""
         return self.summary["verdict"]
 
     def __repr__(self) -> str:

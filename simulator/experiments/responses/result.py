@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simulator.files.storage import write_json, write_text
+from simulator.report.responses.answer import answer_responses
 from simulator.results.folders import SUMMARY, write_csv
 
 
@@ -23,8 +24,13 @@ class Responses:
     path: pd.DataFrame
 
     @property
+    def headline(self) -> str:
+        """The answer in one sentence, as the terminal and the report begin with it."""
+        return answer_responses(self.summary, self.path).headline
+
+    @property
     def verdict(self) -> str:
-        """The answer in words."""
+        """The answer in full."""
         return self.summary["verdict"]
 
     def __repr__(self) -> str:

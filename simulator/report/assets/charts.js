@@ -10,21 +10,24 @@ const DASH_PATTERNS = [null, "9px,4px", "2px,3px", "9px,3px,2px,3px", "5px,5px",
 const MAX_BANDS = 3;
 const BAND_OPACITY_HEX = "2e";
 const NEUTRAL_COLOUR = "#888888";
+const TEXT_COLOUR = "#333333";
 const GRID_COLOUR = "#e8e8e8";
 
-const MAX_CATEGORY_LABELS = 12;
 const MAX_LABEL_LINES = 3;
 const MIN_LABEL_CHARACTERS = 8;
 const HOVER_CHARACTERS = 44;
 
 // These sizes are in pixels.
 const CHART_HEIGHT = 290;
-const PRINTED_CHART_HEIGHT = 230;
-const ROW_HEIGHT = 30;
+const LOW_CHART_HEIGHT = 230; // This is for print, and for the panels of a picture.
+const ROW_PADDING = 12;
+const LABEL_LINE_HEIGHT = 16;
+const MIN_ROWS_CHART_HEIGHT = 150;
 const ROWS_AXIS_HEIGHT = 60;
 const CHARACTER_WIDTH = 9;
 const CHART_WIDTH_PER_ROW_LABEL_CHARACTER = 17; // A row's label may take about half the chart's width.
-const VALUE_TICK_WIDTH = 100;
+const VALUE_TICK_WIDTH = 120;
+const STEP_TICK_WIDTH = 80;
 const TIME_TICK_WIDTH = 75;
 const DAY_AND_TIME_TICK_WIDTH = 130;
 
@@ -44,12 +47,31 @@ function drawChart(figure, defaultChart, view) {
   const withBands = seriesList.length <= MAX_BANDS;
   const traces = seriesList.flatMap((series) => buildTraces(chart, series, view, categories, withBands));
 
+  select(".key", figure).replaceChildren(...buildLegend(seriesList, view));
+
   const plot = select(".plot", figure);
   const isFirstDrawing = !plot.data;
   const layout = buildLayout(chart, seriesList, view, categories, view.printWidth ?? plot.clientWidth);
   plot.style.height = `${layout.height}px`;
   Plotly.react(plot, traces, layout, buildConfig(view));
   if (isFirstDrawing && chart.kind === "time") connectZooming(plot, view);
+}
+
+/** The legend is plain HTML, because Plotly's own can cover the title of an axis on a narrow screen. */
+function buildLegend(seriesList, view) {
+  return seriesList
+    .filter((series) => series.in_legend)
+    .map((series) => {
+      const symbol = createElement("span", series.star ? "★ " : "● ");
+      symbol.style.color = colourOf(series, view);
+      const entry = createElement("span");
+      entry.append(symbol, series.label);
+      return entry;
+    });
+}
+
+function colourOf(series, view) {
+  return series.colour ?? view.colours.get(series.policy ?? series.colour_of) ?? NEUTRAL_COLOUR;
 }
 
 /** Make a drag or a double click in one chart set the time range of all charts. */
@@ -74,7 +96,7 @@ function cutToTimeRange(series, [start, end]) {
 
 /** Build the Plotly traces for one series: its line or points, and perhaps the band of its intervals. */
 function buildTraces(chart, series, view, categories, withBand) {
-  const colour = series.colour ?? view.colours.get(series.policy ?? series.colour_of) ?? NEUTRAL_COLOUR;
+  const colour = colourOf(series, view);
   const trace = {
     type: "scatter",
     name: escapeForPlotly(series.label ?? series.policy),
@@ -85,17 +107,21 @@ function buildTraces(chart, series, view, categories, withBand) {
     line: { color: colour, width: 2, dash: series.dash ?? dashPatternOf(series.policy, view) ?? "solid" },
     marker: { color: colour, size: series.faint ? 6 : 9, opacity: series.faint ? 0.4 : 1 },
     mode: chooseMode(chart, series),
-    showlegend: Boolean(series.stack),
     cliponaxis: !categories,
   };
   if (series.stack) return [{ ...trace, stackgroup: "all", fillcolor: colour, line: { width: 0 } }];
+  if (series.star) return [{ ...trace, marker: { color: colour, size: 16, symbol: "star" }, cliponaxis: false }];
+  if (series.bar) {
+    const bar = { type: "bar", orientation: "h", width: 0.6, marker: { color: colour } };
+    return [{ ...trace, ...bar, x: trace.y, y: trace.x, error_x: buildErrorBars(series, TEXT_COLOUR) }];
+  }
   if (chart.kind === "rows") return [{ ...trace, x: trace.y, y: trace.x, error_x: buildErrorBars(series, colour) }];
   if (series.point_names) {
     const error_x = { array: series.x_margins.map((margin) => margin ?? 0), color: colour, width: 0 };
     const error_y = { ...buildErrorBars(series, colour), width: 0 };
-    return [{ ...trace, mode: "lines+markers", showlegend: true, error_x, error_y }];
+    return [{ ...trace, error_x, error_y }];
   }
-  if (chart.kind === "steps") return [{ ...trace, error_y: buildErrorBars(series, colour) }];
+  if (chart.kind === "steps" || series.marked) return [{ ...trace, error_y: buildErrorBars(series, colour) }];
   if (withBand && pointsWithInterval(series).length > 0) return [buildBand(series, colour), trace];
   return [trace];
 }
@@ -107,7 +133,7 @@ function dashPatternOf(contender, view) {
 
 function chooseMode(chart, series) {
   if (chart.kind === "rows" || series.dots) return "markers";
-  if (chart.kind === "steps" || series.y.length < 2) return "lines+markers";
+  if (chart.kind === "steps" || series.marked || series.y.length < 2) return "lines+markers";
   return "lines";
 }
 
@@ -120,8 +146,15 @@ function pointsWithInterval(series) {
 }
 
 function buildErrorBars(series, colour) {
-  const halfWidths = series.y.map((mean, point) => (hasInterval(series, point) ? series.high[point] - mean : 0));
-  return { array: halfWidths, color: colour, visible: pointsWithInterval(series).length > 0 };
+  const distancesTo = (ends) => series.y.map((mean, point) => Math.abs((ends?.[point] ?? mean) - mean));
+  return {
+    array: distancesTo(series.high),
+    arrayminus: distancesTo(series.low),
+    symmetric: false,
+    color: colour,
+    thickness: 1.5,
+    visible: pointsWithInterval(series).length > 0,
+  };
 }
 
 /** Build a polygon that runs forward along the intervals' low ends, and back along their high ends. */
@@ -134,7 +167,6 @@ function buildBand(series, colour) {
     fill: "toself",
     fillcolor: colour + BAND_OPACITY_HEX,
     hoverinfo: "skip",
-    showlegend: false,
     x: [...forward, ...back].map((point) => series.x[point]),
     y: [...forward.map((point) => series.low[point]), ...back.map((point) => series.high[point])],
   };
@@ -164,16 +196,19 @@ function formatPosition(chart, x, view) {
 // Layout and axes
 
 function buildLayout(chart, seriesList, view, categories, width) {
-  const largestValue = Math.max(...seriesList.flatMap((series) => series.y.map(Math.abs)));
+  const values = seriesList.flatMap((series) => [...series.y, ...(series.low ?? []), ...(series.high ?? [])]);
+  const largestValue = Math.max(...values.map(Math.abs));
   const valueAxis = buildValueAxis(chart.unit, chart.has_zero, largestValue);
   const positionAxis = buildPositionAxis(chart, seriesList, view, categories, width);
   let xaxis = positionAxis;
   let yaxis = valueAxis;
-  let height = view.printWidth ? PRINTED_CHART_HEIGHT : CHART_HEIGHT;
+  let height = view.printWidth || chart.x_unit === "number" ? LOW_CHART_HEIGHT : CHART_HEIGHT;
   if (chart.kind === "rows") {
-    xaxis = { ...valueAxis, nticks: Math.round(width / VALUE_TICK_WIDTH) + 1 };
+    xaxis = { ...valueAxis, nticks: Math.round(width / VALUE_TICK_WIDTH) + 2 };
     yaxis = positionAxis;
-    height = Math.max(height, ROWS_AXIS_HEIGHT + ROW_HEIGHT * categories.length);
+    const lineCount = Math.max(...positionAxis.ticktext.map((label) => label.split("<br>").length));
+    const rowHeight = ROW_PADDING + LABEL_LINE_HEIGHT * lineCount;
+    height = Math.max(MIN_ROWS_CHART_HEIGHT, ROWS_AXIS_HEIGHT + rowHeight * categories.length);
   }
   const isTouchScreen = matchMedia("(pointer: coarse)").matches;
   return {
@@ -182,12 +217,13 @@ function buildLayout(chart, seriesList, view, categories, width) {
     xaxis: { ...xaxis, title: { text: escapeForPlotly(chart.x_title), standoff: 6, font: { size: 12 } } },
     yaxis,
     margin: { l: 48, r: 22, t: 8, b: 28 },
-    font: { family: "system-ui, sans-serif", size: 12, color: "#333333" },
+    font: { family: "system-ui, sans-serif", size: 12, color: TEXT_COLOUR },
     hovermode: "closest",
     hoverdistance: 40,
     hoverlabel: { bgcolor: "#ffffff", align: "left", font: { color: "#1c1c1c" } },
     dragmode: isTouchScreen ? false : "zoom", // A finger on a chart must still scroll the page.
-    legend: { orientation: "h", y: chart.x_title ? -0.25 : -0.12, itemclick: false, itemdoubleclick: false, traceorder: "normal" },
+    showlegend: false,
+    barmode: "overlay",
   };
 }
 
@@ -211,6 +247,7 @@ function buildValueAxis(unit, hasZero, largestValue = 0) {
     seconds: { ticksuffix: " s" },
     multiple: { ticksuffix: "x" },
     count: {},
+    number: {},
   };
   return {
     ...tickStyles[unit],
@@ -235,7 +272,8 @@ function chooseMoneyFormat(largestValue) {
 
 function buildPositionAxis(chart, seriesList, view, categories, width) {
   if (chart.kind === "numbers") {
-    return buildValueAxis(chart.x_unit, false, Math.max(...seriesList.flatMap((series) => series.x.map(Math.abs))));
+    const largestValue = Math.max(...seriesList.flatMap((series) => series.x.map(Math.abs)));
+    return { ...buildValueAxis(chart.x_unit, false, largestValue), nticks: Math.round(width / VALUE_TICK_WIDTH) + 2 };
   }
   const axis = { gridcolor: GRID_COLOUR, automargin: true, zeroline: false, ticklabelstandoff: 6 };
   if (chart.kind === "time") return { ...axis, fixedrange: false, ...buildTimeTicks(view, width) };
@@ -265,12 +303,13 @@ function buildRowTicks(categories, width) {
 
 /** Label every step, or only some if there are many. */
 function buildStepTicks(categories, width) {
-  const stride = Math.ceil(categories.length / MAX_CATEGORY_LABELS);
+  const stride = Math.ceil((categories.length * STEP_TICK_WIDTH) / width);
   const labelled = [...categories.keys()].filter((index) => index % stride === 0);
-  const characters = Math.max(Math.floor(width / CHARACTER_WIDTH / labelled.length), MIN_LABEL_CHARACTERS);
+  const characters = Math.max(Math.floor((width - STEP_TICK_WIDTH) / CHARACTER_WIDTH / labelled.length), MIN_LABEL_CHARACTERS);
   return {
     range: [-0.5, categories.length - 0.5],
     tickvals: labelled,
+    tickangle: 0,
     ticktext: labelled.map((index) => wrapLabel(categories[index], characters)),
   };
 }
@@ -285,7 +324,7 @@ function escapeForPlotly(text) {
 /** Escape a label and break it into a few lines. Lines end between words, unless one word is too long. */
 function wrapLabel(text, maxCharacters) {
   const wholeWords = `\\S.{0,${maxCharacters - 1}}(?=\\s|$)`;
-  const partOfLongWord = `\\S{${maxCharacters}}`;
+  const partOfLongWord = `\\S{1,${maxCharacters - 1}}[=:]|\\S{${maxCharacters}}`;
   const lines = String(text).match(new RegExp(`${wholeWords}|${partOfLongWord}`, "gu")) ?? [""];
   const label = lines.slice(0, MAX_LABEL_LINES).map(escapeForPlotly).join("<br>");
   return lines.length > MAX_LABEL_LINES ? `${label}…` : label;

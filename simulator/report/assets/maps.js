@@ -35,8 +35,11 @@ class CaseMaps {
     return this.layer.tables[contender][this.periodSlider.value];
   }
 
+  /** A layer of differences has `baselines`. Its values are missing where they may be chance. */
   formatValue(value) {
-    return formatAmount(value, this.layer.unit, this.view.caseData.currency_sign);
+    const isGap = Boolean(this.layer.baselines);
+    if (isGap && value === null) return "cannot be told from zero";
+    return formatAmount(value, this.layer.unit, this.view.caseData.currency_sign, isGap);
   }
 
   addPanel(contender) {
@@ -47,7 +50,9 @@ class CaseMaps {
       "aria-label": contender,
     });
     const zonePaths = this.zoneMap.paths.map((path) => createSvgElement("path", { d: path }));
-    svg.append(...zonePaths);
+    const outlined = Object.hasOwn(this.maps.outlined, contender) ? this.maps.outlined[contender] : [];
+    const outlines = outlined.map((zone) => createSvgElement("path", { d: this.zoneMap.paths[zone], class: "area" }));
+    svg.append(...zonePaths, ...outlines);
 
     const showZoneValue = (event) => {
       const zone = zonePaths.indexOf(event.target);
@@ -62,18 +67,19 @@ class CaseMaps {
     svg.onpointerleave = hideTooltip;
 
     const figure = createElement("figure");
-    figure.append(createElement("figcaption", contender), svg);
+    figure.append(createElement("figcaption"), svg);
     select(".panels", this.root).append(figure);
     return { contender, figure, zonePaths };
   }
 
   draw() {
-    const { ramp, low, high, tables } = this.layer;
+    const { ramp, low, high, tables, baselines } = this.layer;
     select("output", this.root).textContent = this.maps.periods[this.periodSlider.value];
     select(".scale", this.root).replaceChildren(createRampLegend(ramp, this.formatValue(low), this.formatValue(high)));
     for (const { contender, figure, zonePaths } of this.panels) {
       figure.hidden = !this.view.shownContenders.has(contender) || !Object.hasOwn(tables, contender);
       if (figure.hidden) continue;
+      select("figcaption", figure).textContent = baselines ? `${contender}, less ${baselines[contender]}` : contender;
       this.valuesOf(contender).forEach((value, zone) => {
         const colour = value === null ? NO_VALUE_COLOUR : colourOnRamp(ramp, value, low, high);
         zonePaths[zone].setAttribute("fill", colour);

@@ -55,6 +55,7 @@ class Page {
     this.connectMetricMenu();
     this.connectTimeMenus();
     this.connectCaseMenu();
+    this.connectFolds();
     this.connectWindowEvents();
     this.view.zoomTo(this.view.caseData.span);
   }
@@ -76,7 +77,7 @@ class Page {
     this.player?.draw();
     if (!window.Plotly) await this.plotlyLoaded;
 
-    const figures = selectAll("[data-chart]").filter((figure) => !figure.closest("[data-case]")?.hidden);
+    const figures = selectAll("[data-chart]").filter(isUnfolded);
     const nearFigures = figures.filter(isNearReader);
     const farFigures = figures.filter((figure) => !isNearReader(figure));
     for (const figure of [...nearFigures, ...farFigures]) {
@@ -173,6 +174,13 @@ class Page {
     };
   }
 
+  /** A chart is drawn only once its fold is open, because until then it has no width. */
+  connectFolds() {
+    for (const fold of selectAll("details.fold")) {
+      fold.ontoggle = () => fold.open && this.draw();
+    }
+  }
+
   connectWindowEvents() {
     let drawnWidth = innerWidth;
     addEventListener("resize", () => {
@@ -189,6 +197,10 @@ class Page {
       this.draw();
     });
   }
+}
+
+function isUnfolded(figure) {
+  return !figure.closest("[data-case][hidden], details:not([open])");
 }
 
 /** The figure itself may be hidden, and then has no position. So this measures the grid that holds it. */

@@ -16,10 +16,12 @@ function formatNumber(value, decimals) {
   return NUMBER_FORMATS[decimals].format(value);
 }
 
-/** Format an amount as `Wording` in simulator/report/wording.py does. A gap always shows its sign. */
+/** Format an amount as `Wording` in simulator/report/wording.py does. A gap shows its sign, unless it is zero. */
 function formatAmount(value, unit, currencySign, isGap = false) {
   if (value === null || value === undefined) return "n/a";
   const text = formatMagnitude(Math.abs(value), unit, currencySign, isGap);
+  const isZero = !/[1-9]/.test(text);
+  if (isZero) return text;
   if (value < 0) return `-${text}`;
   return isGap ? `+${text}` : text;
 }
@@ -34,6 +36,8 @@ function formatMagnitude(magnitude, unit, currencySign, isGap) {
       return `${formatNumber(magnitude, 1)} s`;
     case "multiple":
       return `${formatNumber(magnitude, 3)}x`;
+    case "number":
+      return String(magnitude);
     case "count":
       return formatNumber(magnitude, magnitude < 10 && !Number.isInteger(magnitude) ? 1 : 0);
     default:

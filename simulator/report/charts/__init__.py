@@ -6,8 +6,10 @@ from simulator.report.charts.chart import ChartGroup
 
 
 def build_chart_groups(run_set: RunSet) -> list[ChartGroup]:
-    """Build the groups of charts that follow the main tables, in the page's order. Empty groups are left out."""
+    """Build the groups of charts that the page folds away, in the page's order. Empty groups are left out."""
+    differences = [comparisons.build_differences_chart(run_set)] if len(run_set.profiles) > 1 else []
     groups = [
+        ChartGroup("Any metric", "", [*differences, day.build_metric_chart(run_set)]),
         comparisons.build_profit_group(run_set),
         comparisons.build_snapshots_group(run_set),
         comparisons.build_stress_group(run_set),

@@ -27,6 +27,10 @@ class SeriesStyle(TypedDict, total=False):
         stack: Whether to draw it as a filled area, on top of the series before it.
         dots: Whether to draw points with no line between them.
         faint: Whether to draw its points small and pale.
+        bar: Whether to draw it as a bar from zero, in a chart of rows.
+        marked: Whether to draw each point of its line, with its interval.
+        star: Whether to draw it as a star, which marks the best point.
+        in_legend: Whether the chart's legend names it.
     """
 
     label: str
@@ -36,6 +40,10 @@ class SeriesStyle(TypedDict, total=False):
     stack: bool
     dots: bool
     faint: bool
+    bar: bool
+    marked: bool
+    star: bool
+    in_legend: bool
 
 
 @dataclass(frozen=True)
@@ -49,7 +57,7 @@ class Chart:
         unit: The unit of `y`, as in `Metric`.
         series: Its lines or sets of points.
         x_title: The text below the horizontal axis.
-        x_unit: The unit of `x` in a "numbers" chart.
+        x_unit: The unit of `x` in a "numbers" chart. It is "number" for the value of a scenario key.
         has_zero: Whether the axis of `y` must reach zero.
         is_gap: Whether `y` is a difference, which is shown with its sign.
         by_metric: The charts that take this one's place when the reader chooses a metric.

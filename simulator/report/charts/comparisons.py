@@ -18,6 +18,7 @@ from simulator.analysis.run_set import RunSet
 from simulator.analysis.snapshot_gap import per_request_by_time, snapshot_vs_rolling
 from simulator.report.charts.chart import Chart, ChartGroup, interval_series, mean_series, plain_series
 from simulator.report.charts.day import build_cumulative_profit_chart
+from simulator.report.period import KEYS_OF_LENGTH, title_with_period
 from simulator.report.time_series import midpoints, running_total
 from simulator.report.verdict.field_experiment import name_design
 from simulator.time.clock import HOUR_SECONDS
@@ -39,21 +40,21 @@ def build_differences_chart(run_set: RunSet) -> Chart:
         for contender in run_set.profiles:
             gaps = run_set.gaps(contender, run_set.baseline, metric)
             rows.append(interval_series(contender, [contender], mean_interval(gaps, first_stage=run_set.first_stage)))
-        title = f"{METRICS[metric].title}, less that of {run_set.baseline}"
+        title = f"{title_with_period(run_set, metric)}, less that of {run_set.baseline}"
         return Chart(title, "rows", METRICS[metric].unit, rows, x_title="paired, with 95% intervals", is_gap=True)
 
     return _build_for_each_metric(run_set, build_chart)
 
 
 def build_sweep_charts(run_sets: list[RunSet]) -> list[Chart]:
-    """Build a chart of each contender's mean in each case, and one of its difference from the baseline."""
+    """Build a chart of each contender's difference from the baseline in each case, and one of its mean."""
     is_numeric = all(isinstance(value, int | float) for run_set in run_sets for value in run_set.sweep.values())
     if is_numeric:
         run_sets = sorted(run_sets, key=lambda run_set: list(run_set.sweep.values()))
     first = run_sets[0]
     charts = [_build_for_each_metric(first, partial(_build_sweep_chart, run_sets, is_gap=False))]
     if len(first.entered) > 1:
-        charts.append(_build_for_each_metric(first, partial(_build_sweep_chart, run_sets, is_gap=True)))
+        charts.insert(0, _build_for_each_metric(first, partial(_build_sweep_chart, run_sets, is_gap=True)))
     return charts
 
 
@@ -71,8 +72,14 @@ def _build_sweep_chart(run_sets: list[RunSet], metric: str, *, is_gap: bool) -> 
             else:
                 samples = run_set.paired_totals(contender, contender, metric)["contender"]
             intervals.append(mean_interval(samples))
-        lines.append(interval_series(contender, case_names, np.array(intervals).T, dots=only_dots))
-    title = METRICS[metric].title
+        means = np.array(intervals).T
+        lines.append(
+            interval_series(
+                None, case_names, means, label=contender, colour_of=contender, dots=only_dots, in_legend=True
+            )
+        )
+    lengths_differ = first.sweep.keys() & KEYS_OF_LENGTH
+    title = METRICS[metric].title if lengths_differ else title_with_period(first, metric)
     title += f", less that of {first.baseline}" if is_gap else ", with 95% intervals"
     x_title = ", ".join(first.sweep)
     return Chart(title, "steps", METRICS[metric].unit, lines, x_title=x_title, has_zero=is_gap, is_gap=is_gap)

@@ -104,7 +104,9 @@ def build_fleet_group(run_set: RunSet) -> ChartGroup:
         areas = []
         for state, (label, colour) in TAXI_STATES.items():
             taxi_counts = run_set.stack_runs(contender, f"taxis_{state}").mean(axis=0)
-            areas.append(plain_series(contender, times, taxi_counts, label=label, colour=colour, stack=True))
+            areas.append(
+                plain_series(contender, times, taxi_counts, label=label, colour=colour, stack=True, in_legend=True)
+            )
         charts.append(Chart(f"Taxis: {contender}", "time", "count", areas))
     return ChartGroup("The fleet", "", charts)
 

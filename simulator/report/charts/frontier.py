@@ -19,7 +19,15 @@ def build_frontier_charts(run_set: RunSet) -> list[Chart]:
         lines = []
         for curve, points in frontier.groupby("curve", sort=False):
             profits = points[["profit", "profit_low", "profit_high"]].to_numpy().T
-            line = interval_series(None, to_json_numbers(points[metric]), profits, label=curve, colour=colours[curve])
+            line = interval_series(
+                None,
+                to_json_numbers(points[metric]),
+                profits,
+                label=curve,
+                colour=colours[curve],
+                marked=True,
+                in_legend=True,
+            )
             line["x_margins"] = to_json_numbers(points[f"{metric}_high"] - points[metric])
             line["point_names"] = [f"weight {weight:g}" for weight in points["weight"]]
             lines.append(line)

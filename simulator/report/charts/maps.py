@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from simulator.analysis.effects import setting_changes
+from simulator.analysis.incidence import find_area
+from simulator.analysis.intervals import find_clear_means
 from simulator.analysis.run_set import RunSet
 from simulator.city.cells import approximate_cells
 from simulator.city.new_york import NEW_YORK
@@ -46,23 +49,31 @@ def find_outlines(run_set: RunSet) -> tuple[Outlines | None, str]:
 
 
 def build_zone_maps(run_set: RunSet) -> dict[str, Any]:
-    """Return the names of the periods, the layers that have data, and the zones that the map should frame."""
+    """Return the names of the periods, the layers that have data, and the zones to frame and to outline."""
     tables = _ZoneTables(run_set)
-    gain_title = f"Riders' gain for each request, over {run_set.baseline}"
+    changes = setting_changes(run_set)
+    baselines = {name: run_set.baseline for name in run_set.profiles if name != run_set.baseline}
+    if changes:
+        baselines = {change.after: change.before for change in changes}
+    gap_layers = [
+        _build_gap_layer("Riders' gain for each request", "money", tables.rider_gains(baselines), baselines),
+        _build_gap_layer("Change in the share served", "share", tables.service_gains(baselines), baselines),
+    ]
     layers = [
         _build_layer(
             "Mean price multiple", "multiple", "viridis", tables.ratios("zone_multiplier_sums", "zone_quotes")
         ),
         _build_layer("Requests not served", "share", "magma", tables.ratios("zone_unserved", "zone_requests")),
         _build_layer("Requests an hour", "count", "magma", tables.requests_per_hour()),
-        _build_layer(gain_title, "money", "diverging", tables.rider_gains()),
         _build_layer("Learned value of a taxi's place", "money", "diverging", tables.taxi_values()),
     ]
+    layers = gap_layers + layers if changes else layers + gap_layers
     requests_by_zone = tables.sums(run_set.baseline, "zone_requests")[0]
     return {
         "periods": ["the whole run", *_name_periods(run_set, tables.edges)],
         "layers": [layer for layer in layers if layer["tables"]],
         "framed": _choose_framed_zones(requests_by_zone).tolist(),
+        "outlined": {change.after: [zone - 1 for zone in find_area(run_set, change)] for change in changes},
     }
 
 
@@ -76,8 +87,7 @@ class _ZoneTables:
 
     def sums(self, contender: str, key: str) -> np.ndarray:
         """Return the table of one of a profile's arrays, summed over the replications."""
-        by_period = self._run_set.stack_runs(contender, key).sum(axis=0)[:, 1:]
-        return np.vstack([by_period.sum(axis=0), by_period])
+        return _add_whole_run(self._run_set.stack_runs(contender, key)).sum(axis=0)
 
     def ratios(self, total_key: str, count_key: str) -> dict[str, np.ndarray]:
         return {
@@ -95,11 +105,29 @@ class _ZoneTables:
         periods_by_row = np.append(period_count, np.ones(period_count))
         return self._means_per("zone_values", periods_by_row)
 
-    def rider_gains(self) -> dict[str, np.ndarray]:
-        """Return the riders' surplus per request, minus that under the baseline."""
-        baseline = self._run_set.baseline
-        surplus = self.ratios("zone_surplus", "zone_requests")
-        return {contender: table - surplus[baseline] for contender, table in surplus.items() if contender != baseline}
+    def rider_gains(self, baselines: dict[str, str]) -> dict[str, np.ndarray]:
+        """Return the riders' surplus per request, less that under each contender's baseline."""
+        return self._clear_gaps("zone_surplus", baselines)
+
+    def service_gains(self, baselines: dict[str, str]) -> dict[str, np.ndarray]:
+        return {contender: -table for contender, table in self._clear_gaps("zone_unserved", baselines).items()}
+
+    def _clear_gaps(self, key: str, baselines: dict[str, str]) -> dict[str, np.ndarray]:
+        """Return the paired differences in a total per request. One that cannot be told from zero is NaN."""
+        tables = {}
+        for contender, baseline in baselines.items():
+            replications = self._run_set.shared_replications(contender, baseline)
+            if replications and {contender, baseline} <= set(self._contenders_having(key)):
+                gaps = self._per_request(contender, key, replications) - self._per_request(baseline, key, replications)
+                tables[contender] = np.where(find_clear_means(gaps), gaps.mean(axis=0), np.nan)
+        return tables
+
+    def _per_request(self, contender: str, key: str, replications: list[int]) -> np.ndarray:
+        """Return a table for each replication. All are divided by the mean requests, since one day may have none."""
+        totals, requests = (
+            _add_whole_run(self._run_set.stack_runs(contender, name, replications)) for name in (key, "zone_requests")
+        )
+        return len(replications) * ratio(totals, np.broadcast_to(requests.sum(axis=0), totals.shape), MIN_REQUESTS)
 
     def _means_per(self, key: str, divisor_by_row: np.ndarray) -> dict[str, np.ndarray]:
         """Return the means over the replications, with each row divided by its own divisor."""
@@ -110,6 +138,15 @@ class _ZoneTables:
 
     def _contenders_having(self, key: str) -> list[str]:
         return [contender for contender in self._run_set.having(key) if contender in self._contenders]
+
+
+def _add_whole_run(by_period: np.ndarray) -> np.ndarray:
+    """Turn an array by replication, period and zone number into a table for each replication."""
+    return np.concatenate([by_period.sum(axis=1, keepdims=True), by_period], axis=1)[..., 1:]
+
+
+def _build_gap_layer(title: str, unit: str, tables: dict[str, np.ndarray], baselines: dict[str, str]) -> dict[str, Any]:
+    return _build_layer(title, unit, "diverging", tables) | {"baselines": baselines}
 
 
 def _build_layer(title: str, unit: str, ramp: str, tables: dict[str, np.ndarray]) -> dict[str, Any]:

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from simulator.analysis.constraints import LIMITED_TOTALS
 from simulator.report.colours import BLUE, DARK_GREY, VERMILION
+from simulator.report.optimisation.answer import answer_optimisation, find_column, select_slice
 from simulator.report.optimisation.words import Summary, build_optimisation_tables
 from simulator.report.page import load_template, read_asset
+from simulator.report.period import add_period, name_period
 from simulator.report.plots import style
 from simulator.report.wording import Wording, demand_notes
 
@@ -32,6 +34,7 @@ def build_optimisation_page(summary: Summary, trials: pd.DataFrame, scenario_tex
         pictures[parameter["name"]] = base64.b64encode(png).decode()
     return load_template("optimisation.html.jinja").render(
         summary=summary,
+        answer=answer_optimisation(summary, trials),
         notes=list(demand_notes(summary["demand"])),
         tables=build_optimisation_tables(summary),
         pictures=pictures,
@@ -46,20 +49,17 @@ def _draw_parameter(summary: Summary, trials: pd.DataFrame, parameter: dict[str,
     totals = list(dict.fromkeys([summary["metric"], *(each["total"] for each in summary["constraints"])]))
     figure = Figure(figsize=(5.5, 1 + 2.2 * len(totals)), layout="constrained")
     panels = figure.subplots(len(totals), 1, sharex=True, squeeze=False)[:, 0]
-    is_on_slice = pd.Series(True, index=trials.index)
-    for other in summary["parameters"]:
-        if other is not parameter:
-            is_on_slice &= trials[other["name"]] == other["slice_centre"]
+    is_on_slice = select_slice(summary, trials, parameter["name"])
 
     for axes, total in zip(panels, totals, strict=True):
-        column = f"total_{total}" if f"total_{total}" in trials else total
+        column = find_column(trials, total)
         _draw_trials(axes, trials.assign(x=trials[parameter["name"]], y=trials[column]), is_on_slice)
         if parameter["start"] is not None:
             axes.axvline(parameter["start"], **LEGEND["start"])
         for constraint in summary["constraints"]:
             if constraint["total"] == total:
                 axes.axhline(constraint["limit"], **LEGEND["limit"])
-        axes.set_title(LIMITED_TOTALS[total].title)
+        axes.set_title(add_period(LIMITED_TOTALS[total].title, total, name_period(summary["scenario"])))
         style.format_amount_axis(axes, LIMITED_TOTALS[total].unit, Wording.of(summary["demand"]))
     panels[-1].set_xlabel(style.shorten(parameter["name"], WIDTH_CHARACTERS))
     style.add_legend(figure, _choose_legend(summary, has_other_trials=not is_on_slice.all()), WIDTH_CHARACTERS + 20)

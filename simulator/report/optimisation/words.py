@@ -7,6 +7,7 @@ from typing import Any
 from simulator.analysis.constraints import LIMITED_TOTALS
 from simulator.analysis.intervals import read_interval
 from simulator.analysis.metrics import METRICS
+from simulator.report.period import name_period
 from simulator.report.tables.table import Table
 from simulator.report.wording import Wording, join_with_and
 
@@ -45,11 +46,11 @@ def _describe_gain(summary: Summary) -> str:
     if low <= 0 <= high:
         sentence += " That may be chance."
     if metric.sign * mean < 0:
-        sentence += f" {_explain_loss(summary)}"
+        sentence += f" {explain_loss(summary)}"
     return sentence
 
 
-def _explain_loss(summary: Summary) -> str:
+def explain_loss(summary: Summary) -> str:
     for each in summary["constraints"]:
         if each["start"] is not None and (each["start"] < each["limit"]) == each["is_floor"]:
             return f"The starting point does better, but it breaks {each['text']}."
@@ -135,7 +136,8 @@ def _build_fresh_table(summary: Summary) -> Table:
         means = [wording.metric(name, figures[point]) for point in ("start", "best")]
         rows.append([METRICS[name].title, *means, wording.with_interval(METRICS[name].unit, interval, signed=True)])
     headings = ["Measure", "Start", "Best", "Difference (95% interval)"]
-    return Table(f"Means over {summary['fresh_days']} fresh days", headings, rows, "The search never saw these days.")
+    title = f"Means over {summary['fresh_days']} fresh days, with totals {name_period(summary['scenario'])}"
+    return Table(title, headings, rows, "The search never saw these days.")
 
 
 def _are_same(figures: Mapping[str, float | None], others: Mapping[str, float | None]) -> bool:

@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from simulator.analysis.intervals import read_interval
 from simulator.report.colours import BLUE, DARK_GREY, VERMILION
 from simulator.report.page import load_template, read_asset
+from simulator.report.period import name_period
 from simulator.report.plots import style
+from simulator.report.responses.answer import answer_responses
 from simulator.report.responses.words import Summary, build_response_tables, steps_on_path
 from simulator.report.wording import Wording, demand_notes
 
@@ -36,7 +38,7 @@ def draw_path(summary: Summary, path: pd.DataFrame) -> Figure:
         profit_axes.errorbar(numbers, change, yerr=[change - low, high - change], capsize=3, **line_style)
     profit_axes.axhline(0, color=DARK_GREY, linewidth=0.8)
     factor_axes.set_title("Price factor")
-    profit_axes.set_title("Change in profit from the start, with its 95% interval")
+    profit_axes.set_title(f"Change in profit {name_period(summary['scenario'])}, with its 95% interval")
     style.format_amount_axis(factor_axes, "multiple", wording)
     style.format_amount_axis(profit_axes, "money", wording)
     if len(steps) <= MAX_NAMED_STEPS:
@@ -51,6 +53,7 @@ def draw_path(summary: Summary, path: pd.DataFrame) -> Figure:
 def build_responses_page(summary: Summary, path: pd.DataFrame, figure: Figure) -> str:
     return load_template("responses.html.jinja").render(
         summary=summary,
+        answer=answer_responses(summary, path),
         notes=list(demand_notes(summary["demand"])),
         tables=build_response_tables(summary, path),
         picture=base64.b64encode(style.rendered(figure, "png")).decode(),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.analysis.intervals import read_interval
+from simulator.report.period import name_period
 from simulator.report.tables.table import Table
 from simulator.report.wording import Wording
 from simulator.search.ranges import EDGE_SHARE
@@ -30,7 +31,7 @@ def steps_on_path(path: pd.DataFrame) -> pd.DataFrame:
 
 
 def describe_responses(summary: Summary, path: pd.DataFrame) -> str:
-    return " ".join([*_describe_first_move(summary), *_describe_ending(summary, steps_on_path(path))])
+    return " ".join([*_describe_first_move(summary), *describe_ending(summary, steps_on_path(path))])
 
 
 def _describe_first_move(summary: Summary) -> Iterator[str]:
@@ -52,7 +53,7 @@ def _describe_first_move(summary: Summary) -> Iterator[str]:
         )
 
 
-def _describe_ending(summary: Summary, steps: pd.DataFrame) -> Iterator[str]:
+def describe_ending(summary: Summary, steps: pd.DataFrame) -> Iterator[str]:
     last = steps.iloc[-1]
     factors = f"a price factor of {last['price_factor']:g} for us and {last['rival_price_factor']:g} for the rival"
     turn_count = len(summary["turns"])
@@ -117,18 +118,18 @@ def _is_too_noisy(summary: Summary, turn: dict[str, Any], start: pd.Series) -> b
 
 
 def build_response_tables(summary: Summary, path: pd.DataFrame) -> list[Table]:
-    return [_build_path_table(summary, path), _build_turns_table(summary)]
+    return [build_path_table(summary, path), _build_turns_table(summary)]
 
 
-def _build_path_table(summary: Summary, path: pd.DataFrame) -> Table:
+def build_path_table(summary: Summary, path: pd.DataFrame) -> Table:
     wording = Wording.of(summary["demand"])
     columns = {
         "price_factor": ("Our factor", "multiple"),
         "rival_price_factor": ("Rival's factor", "multiple"),
-        "served": ("Our rides", "count"),
-        "rival_served": ("Rival's rides", "count"),
         "profit": ("Our profit", "money"),
         "rival_profit": ("Rival's profit", "money"),
+        "served": ("Our rides", "count"),
+        "rival_served": ("Rival's rides", "count"),
         "market_welfare": ("Market's welfare", "money"),
     }
     rows = [
@@ -137,7 +138,8 @@ def _build_path_table(summary: Summary, path: pd.DataFrame) -> Table:
     ]
     note = "A factor multiplies all the prices of a platform's policy. No search saw these days' random draws."
     headings = ["Step", *(heading for heading, _ in columns.values())]
-    return Table(f"The path, as means over {summary['replications']} fresh days", headings, rows, note)
+    title = f"The path, with totals {name_period(summary['scenario'])} (means of {summary['replications']} fresh days)"
+    return Table(title, headings, rows, note, bars=list(path["profit"]), bar_column=headings.index("Our profit"))
 
 
 def _build_turns_table(summary: Summary) -> Table:

@@ -44,7 +44,7 @@ def build_length_table(run_set: RunSet) -> Table | None:
     rows = []
     for _, row in table.iterrows():
         shares = [format_number(row[column], "{:.0%}") for column in ("power", "wrong_sign_rate")]
-        rows.append([name_design(row).capitalize(), _format_days(row), *shares])
+        rows.append([name_design(row).capitalize(), format_days(row), *shares])
     headings = ["Design", "Days needed (95% interval)", "Power", "Days with the wrong sign"]
     note = (
         "These are the fewest days that give a power of 80%, in a two-sided t-test of the daily estimates at 5%. "
@@ -53,7 +53,7 @@ def build_length_table(run_set: RunSet) -> Table | None:
     return Table("How long the experiment must run", headings, rows, note)
 
 
-def _format_days(row: pd.Series) -> str:
+def format_days(row: pd.Series) -> str:
     if math.isnan(row["days_needed"]):
         return NOT_AVAILABLE
     if math.isinf(row["days_needed"]):

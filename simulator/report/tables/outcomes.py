@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from simulator.analysis.metrics import METRICS, RIVAL_METRICS, WELFARE_PARTS
 from simulator.analysis.regions import by_region
 from simulator.analysis.run_set import RunSet
+from simulator.report.period import name_period_of
 from simulator.report.tables.table import Table
 from simulator.report.wording import Wording, format_number
 from simulator.scenario.sections import SIZING_KEYS
@@ -38,7 +39,7 @@ REGION_COLUMNS = {
     "driver_earnings": ("Drivers", "money"),
     "profit": ("Platform", "money"),
     "public_revenue": ("Public", "money"),
-    "stranded": ("Riders stranded", "count"),
+    "stranded": ("Number stranded", "count"),
 }
 
 
@@ -47,11 +48,12 @@ def build_means_table(run_set: RunSet) -> Table:
     means = run_set.means()
     replication_count = means["replications"].max()
     title = f"Means over {replication_count} replications" if replication_count > 1 else "Results of one replication"
+    title += f", with totals {name_period_of(run_set)}"
     metrics = [name for name in MAIN_METRICS if name in run_set.active_metrics]
     headings, rows = _tabulate_means(run_set, metrics)
     note = "Price level is fares paid over the same riders' reference fares."
     if "trip_level" in metrics:
-        note += " Served is a share of all who saw a price. Usual trips are those that the usual price would bring."
+        note += " The share served is of all who saw a price. Usual trips are those that the usual price would bring."
     if any(run_set.welfare_weights):
         note += f" {_explain_objective(run_set)}"
     for column, heading in YARDSTICK_HEADINGS.items():

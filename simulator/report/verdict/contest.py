@@ -24,10 +24,10 @@ def describe_contest(run_set: RunSet) -> str:
     if not ranking.rivals:
         names = join_with_and([ranking.leader, *ranking.identical])
         verb = "earn" if run_set.metric == "profit" else "are"
-        return f"No policy wins{_on_metric(run_set)}: {names} {verb} exactly the same in every replication."
+        return f"No policy wins{name_metric(run_set)}: {names} {verb} exactly the same in every replication."
     rival = ranking.rivals[0]
     gap = ranking.leads[rival]
-    lead = f"{ranking.leader} leads {rival}{_on_metric(run_set)} by {format_gap(run_set, gap.mean)}"
+    lead = f"{ranking.leader} leads {rival}{name_metric(run_set)} by {format_gap(run_set, gap.mean)}"
     if len(run_set.shared_replications(ranking.leader, rival)) < 2:
         return f"Cannot tell yet: {lead}, but one replication gives no interval."
     if ranking.unsettled:
@@ -57,7 +57,7 @@ def describe_contest_under_stress(run_set: RunSet) -> str:
     return f"{text}."
 
 
-def _on_metric(run_set: RunSet) -> str:
+def name_metric(run_set: RunSet) -> str:
     """Return a phrase such as " on mean wait". Profit is the usual metric, so it is not named."""
     return "" if run_set.metric == "profit" else f" on {METRICS[run_set.metric].title.lower()}"
 
@@ -87,8 +87,13 @@ def _describe_win(run_set: RunSet, ranking: Ranking) -> str:
     lead = f"{verb} {format_gap(run_set, gap.mean)} {direction}"
     runner_up = f"{rival}, the next best" if len(ranking.rivals) > 1 else rival
     evidence = format_percent_and_interval(run_set, gap, ranking.leader, rival)
-    drawback = _mention_fewer_served(run_set, ranking) or _mention_more_stranded(run_set, ranking)
-    return f"{winners}{_on_metric(run_set)}, {lead} than {runner_up} ({evidence}){drawback}."
+    drawback = describe_drawback(run_set, ranking)
+    return f"{winners}{name_metric(run_set)}, {lead} than {runner_up} ({evidence}){drawback}."
+
+
+def describe_drawback(run_set: RunSet, ranking: Ranking) -> str:
+    """Return a clause on what the win costs riders. It is empty if there is no clear cost."""
+    return _mention_fewer_served(run_set, ranking) or _mention_more_stranded(run_set, ranking)
 
 
 def _mention_fewer_served(run_set: RunSet, ranking: Ranking) -> str:

@@ -27,27 +27,32 @@ FLEET_SIZE_KEYS = {"fleet", "fleet.size", "fleet.supply_ratio", "fleet.target_wa
 def describe_effects(run_set: RunSet, changes: list[SettingChange]) -> str:
     """Say what the first few changes do. `changes` has the largest effect first."""
     largest = changes[:MAX_EFFECTS_DESCRIBED]
-    levers_vary = _do_levers_vary(changes)
+    levers_vary = do_levers_vary(changes)
     sentences = [_describe_effect(run_set, change, levers_vary) for change in largest]
     if len(changes) > len(largest):
         sentences.append(f"These are the largest of {len(changes)} effects, and the tables give the others.")
-    is_fleet_varied = any(FLEET_SIZE_KEYS & change.values.keys() for change in changes)
-    if is_fleet_varied and not run_set.has_any("shift_cost"):
-        sentences.append(
-            "The platform pays nothing for an idle taxi, so this does not tell the best size of fleet. "
-            "Set `fleet.cost_per_shift_hour` for that."
-        )
+    sentences += warn_of_free_taxis(run_set)
     if levers_vary:
-        sentences.append(_describe_best_levers(run_set))
+        sentences.append(describe_best_levers(run_set))
     if any(_rank_pair(run_set, change).unsettled for change in largest):
         sentences.append(suggest_next_step(run_set))
     return " ".join(filter(None, sentences))
 
 
+def warn_of_free_taxis(run_set: RunSet) -> list[str]:
+    """Return a warning if the size of the fleet varies although it costs nothing, and otherwise an empty list."""
+    if not FLEET_SIZE_KEYS & run_set.factors.keys() or run_set.has_any("shift_cost"):
+        return []
+    return [
+        "The platform pays nothing for an idle taxi, so this does not tell the best size of fleet. "
+        "Set `fleet.cost_per_shift_hour` for that."
+    ]
+
+
 def describe_effect_under_stress(run_set: RunSet, changes: list[SettingChange]) -> str:
     """Say in how many stress cases the largest effect goes each way."""
     change = changes[0]
-    action = _name_change(change, _do_levers_vary(changes))
+    action = name_change(change, do_levers_vary(changes))
     metric = METRICS[run_set.metric].noun
     counts = Counter(_choose_verb(stressed, change) for stressed in run_set.stresses.values())
     case_count = counts.total()
@@ -64,7 +69,7 @@ def describe_effect_under_stress(run_set: RunSet, changes: list[SettingChange]) 
 def _describe_effect(run_set: RunSet, change: SettingChange, with_levers: bool) -> str:
     ranking = _rank_pair(run_set, change)
     metric = METRICS[run_set.metric].noun
-    action = _name_change(change, with_levers)
+    action = name_change(change, with_levers)
     subject = action[0].upper() + action[1:]
     gaps = run_set.gaps(change.after, change.before, run_set.metric)
     gap = run_set.joint_interval(gaps)
@@ -100,7 +105,7 @@ def _choose_verb(run_set: RunSet, change: SettingChange) -> str | None:
     return "raises" if mean_gap > 0 else "lowers"
 
 
-def _describe_best_levers(run_set: RunSet) -> str:
+def describe_best_levers(run_set: RunSet) -> str:
     """Say which policy, or which combination of levers, is best under each value of the varied settings."""
     settings_by_finding: dict[str, list[str]] = {}
     for settings, contenders in group_contenders(run_set, by_levers=False):
@@ -123,11 +128,11 @@ def _rank_pair(run_set: RunSet, change: SettingChange) -> Ranking:
     return Ranking.of(run_set, [change.before, change.after])
 
 
-def _do_levers_vary(changes: list[SettingChange]) -> bool:
+def do_levers_vary(changes: list[SettingChange]) -> bool:
     return any(change.levers != changes[0].levers for change in changes)
 
 
-def _name_change(change: SettingChange, with_levers: bool) -> str:
+def name_change(change: SettingChange, with_levers: bool) -> str:
     """Return a phrase such as "changing fleet.size from 60 to 90 under mcf"."""
     steps = [f"{key} from {old} to {new}" for key, (old, new) in change.values.items()]
     phrase = f"changing {join_with_and(steps)}"

@@ -53,7 +53,7 @@ def recommend_design(run_set: RunSet) -> str:
     if best["bias_low"] > 0 or best["bias_high"] < 0:
         bias_share = best["bias"] / best["true_effect"]
         verb = "overstate" if bias_share > 0 else "understate"
-        sentence += f" It will {verb} that effect by about {abs(bias_share):.0%}."
+        sentence += f" The test will {verb} that effect by about {abs(bias_share):.0%}."
     return sentence
 
 

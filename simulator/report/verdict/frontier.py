@@ -8,10 +8,14 @@ PARTY_NAMES = {"profit": "the platform", "rider_surplus": "riders", "driver_surp
 
 
 def describe_frontier(run_set: RunSet) -> str:
+    return " ".join(describe_frontier_findings(run_set))
+
+
+def describe_frontier_findings(run_set: RunSet) -> list[str]:
     """Compare each policy with the first. If there is only one, say what its weight does."""
     comparisons = compare_curves(run_set)
     if comparisons:
-        return " ".join(_describe_comparison(run_set, comparison) for comparison in comparisons)
+        return [_describe_comparison(run_set, comparison) for comparison in comparisons]
     policy, contenders = next(iter(find_curves(run_set).items()))
     lowest = contenders[0]
     highest = contenders[-1]
@@ -21,7 +25,7 @@ def describe_frontier(run_set: RunSet) -> str:
         change = run_set.joint_interval(run_set.gaps(highest, lowest, metric))
         changes.append(f"{PARTY_NAMES[metric]} {wording.with_interval('money', change.as_floats(), signed=True)}")
     weights = f"from {run_set.welfare_weight(lowest):g} to {run_set.welfare_weight(highest):g}"
-    return f"Under {policy}, raising the welfare weight {weights} gives {join_with_and(changes)}."
+    return [f"Under {policy}, raising the welfare weight {weights} gives {join_with_and(changes)}."]
 
 
 def _describe_comparison(run_set: RunSet, comparison: FrontierGap) -> str:

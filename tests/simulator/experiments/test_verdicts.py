@@ -10,7 +10,7 @@ import simulator
 from simulator.analysis.intervals import joint_interval
 from simulator.analysis.ranking import Ranking, replications_needed
 from simulator.analysis.run_set import RunSet
-from simulator.report.headline import WHOSE, headline
+from simulator.report.tiles import USUAL_METRICS, build_tiles
 from simulator.report.verdict import stress_verdict, verdict
 from tests.building import TINY
 
@@ -69,13 +69,13 @@ def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
     """These gaps have a t statistic of 3.6. That is enough alone, but one of many may reach it by chance."""
     gaps = 1.2 + np.resize([1.0, -1.0], 10)
     entered = {
-        name: {at: {"totals": dict.fromkeys(WHOSE, value)} for at, value in enumerate(values)}
+        name: {at: {"totals": dict.fromkeys(USUAL_METRICS, value)} for at, value in enumerate(values)}
         for name, values in (("first", 100 + gaps), ("second", np.full(10, 100.0)))
     }
     alone = RunSet({}, {}, entered)
     assert verdict(alone).startswith("first wins")
     assert verdict(replace(alone, case_count=20)).startswith("Cannot tell yet")
-    assert [tile.judgement for tile in headline(replace(alone, case_count=2))[1]] == [""] * 6
+    assert [tile.judgement for tile in build_tiles(replace(alone, case_count=2))[1]] == [""] * 6
     assert verdict(replace(alone, case_count=2)).startswith("first wins")
 
 

@@ -1,0 +1,104 @@
+"""The first screen of a search."""
+
+import numpy as np
+import pandas as pd
+
+from simulator.analysis.constraints import LIMITED_TOTALS
+from simulator.analysis.intervals import read_interval
+from simulator.analysis.metrics import LESS_IS_BETTER, METRICS
+from simulator.report.answers.answer import Answer
+from simulator.report.optimisation.words import Summary, build_optimisation_tables, explain_loss
+from simulator.report.period import add_period, name_period
+from simulator.report.tables.table import Table
+from simulator.report.wording import Wording, as_sentence, join_some, join_with_and
+
+MAX_TRIALS_SHOWN = 9
+
+
+def answer_optimisation(summary: Summary, trials: pd.DataFrame) -> Answer:
+    parameters_table, *_, fresh_table = build_optimisation_tables(summary)
+    is_single = len(summary["parameters"]) == 1
+    first_table = _build_trials_table(summary, trials) if is_single else parameters_table
+    return Answer(_describe(summary), tables=[first_table, fresh_table], doubts=_list_doubts(summary))
+
+
+def select_slice(summary: Summary, trials: pd.DataFrame, name: str) -> pd.Series:
+    """Tell which trials vary only this parameter, with all others at the best values of the search."""
+    is_on_slice = pd.Series(True, index=trials.index)
+    for other in summary["parameters"]:
+        if other["name"] != name:
+            is_on_slice &= trials[other["name"]] == other["slice_centre"]
+    return is_on_slice
+
+
+def find_column(trials: pd.DataFrame, total: str) -> str:
+    """A total has a prefix if a parameter has the same name."""
+    return f"total_{total}" if f"total_{total}" in trials else total
+
+
+def _describe(summary: Summary) -> str:
+    metric = METRICS[summary["metric"]]
+    wording = Wording.of(summary["demand"])
+    values = join_some([_name_best_value(parameter) for parameter in summary["parameters"]])
+    extreme = "lowest" if metric.sign == LESS_IS_BETTER else "highest"
+    clauses = [f"{metric.noun} is {extreme} at {values}"]
+    if summary["gain_low"] is not None:
+        gain = wording.with_margin(metric.unit, read_interval(summary, "gain"))
+        clauses[0] += f": {add_period(gain, summary['metric'], name_period(summary['scenario']))} against the start"
+    if summary["constraints"]:
+        totals = {each["total"]: each["fresh"] for each in summary["constraints"]}
+        outcomes = [
+            f"{LIMITED_TOTALS[total].noun} at {wording.amount(LIMITED_TOTALS[total].unit, mean)}"
+            for total, mean in totals.items()
+        ]
+        clauses.append(f"with {join_some(outcomes)}")
+    return as_sentence(", ".join(clauses))
+
+
+def _name_best_value(parameter: dict) -> str:
+    text = f"{parameter['name']}={parameter['best']:.10g}"
+    if parameter["name"] == "drivers.pay.share":  # Users ask for the commission, which has no key of its own.
+        text += f" (a commission of {100 * (1 - parameter['best']):.3g}%)"
+    return text
+
+
+def _list_doubts(summary: Summary) -> list[str]:
+    doubts = []
+    gain, low, high = read_interval(summary, "gain")
+    if low is None:
+        doubts.append("Too few riders were served to compare the best values with the start.")
+    elif METRICS[summary["metric"]].sign * gain < 0:
+        doubts.append(f"On the fresh days, this did worse than the start. {explain_loss(summary)}")
+    elif low <= 0 <= high and low < high:
+        doubts.append("The gain over the start may be chance.")
+    for each in summary["constraints"]:
+        if not each["is_met"]:
+            doubts.append(f"{each['text']} is {each['outcome']} on the fresh days. Search again with a stricter limit.")
+    for each in summary["parameters"]:
+        if each["at_edge"]:
+            searched = f"{each['low']:.10g} to {each['high']:.10g}"
+            doubts.append(f"The best {each['name']} is at the {each['at_edge']} end of its range, {searched}.")
+    if without_effect := [each["name"] for each in summary["parameters"] if not each["has_effect"]]:
+        doubts.append(f"Changing {join_with_and(without_effect)} alone made no difference, so any value would do.")
+    return doubts
+
+
+def _build_trials_table(summary: Summary, trials: pd.DataFrame) -> Table:
+    """Build a table of the best trial, and of others that are spread over the range of the only parameter."""
+    [parameter] = summary["parameters"]
+    name = parameter["name"]
+    totals = list(dict.fromkeys([summary["metric"], *(each["total"] for each in summary["constraints"])]))
+    trials = trials.dropna(subset=find_column(trials, summary["metric"])).sort_values(name).reset_index(drop=True)
+    targets = np.linspace(parameter["low"], parameter["high"], MAX_TRIALS_SHOWN - 1)
+    nearest = [(trials[name] - target).abs().idxmin() for target in targets]
+    shown = trials[trials.index.isin(nearest) | trials["is_best"]]
+    wording = Wording.of(summary["demand"])
+    rows = []
+    for _, trial in shown.iterrows():
+        mark = " (best)" if trial["is_best"] else "" if trial["meets_constraints"] else " (breaks a limit)"
+        means = [wording.amount(LIMITED_TOTALS[total].unit, trial[find_column(trials, total)]) for total in totals]
+        rows.append([f"{trial[name]:.4g}{mark}", *means])
+    title = add_period(METRICS[summary["metric"]].title, summary["metric"], name_period(summary["scenario"]))
+    headings = [name, *(LIMITED_TOTALS[total].title for total in totals)]
+    bars = list(shown[find_column(trials, summary["metric"])])
+    return Table(f"{title} in some trials, on the training days", headings, rows, bars=bars, bar_column=1)
