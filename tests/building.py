@@ -1,14 +1,19 @@
 """Small made-up inputs that many tests share."""
 
+import contextlib
+import io
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from pricing import Linear
 from pricing.policies import Window
 from pricing.policies.riders_and_taxis import Riders, Taxis
+from simulator.cli import main
 from simulator.engine.simulation import simulate
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import load_plugin
@@ -96,6 +101,20 @@ def window_of(taxis_km, riders_km, zones, distances_km, fares, cost_per_hour=0.0
 
 
 def command(*arguments, cwd=None):
-    """`python -m simulator`, in a new process."""
+    """`python -m simulator`, in this process. That saves the seconds which its imports take."""
+    words = ["fareflow", *map(str, arguments)]
+    stdout, stderr = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in range(2))
+    with (
+        contextlib.chdir(cwd or "."),
+        mock.patch.multiple(sys, argv=words, stdout=stdout, stderr=stderr),
+        pytest.raises(SystemExit) as ending,
+    ):
+        main()
+    return subprocess.CompletedProcess(
+        words, ending.value.code, *(each.buffer.getvalue().decode() for each in (stdout, stderr))
+    )
+
+
+def command_in_new_process(*arguments, cwd=None):
     words = [sys.executable, "-m", "simulator", *map(str, arguments)]
     return subprocess.run(words, cwd=cwd, capture_output=True, text=True, timeout=300)

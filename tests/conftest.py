@@ -1,9 +1,17 @@
+import gc
 import os
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from simulator.cli import GARBAGE_COLLECTION_THRESHOLD
+
+# Other tests are using the other cores, so work stays in its test's process unless the test asks for workers.
+os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD)  # as the command line does
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)

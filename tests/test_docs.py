@@ -1,23 +1,24 @@
-"""The manual's examples run, and its links lead to pages and headings that exist."""
+"""The manual's examples run and print what it quotes, and its links lead to pages and headings that exist."""
 
+import contextlib
+import io
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 from simulator import load_scenario
-from simulator.cli import app
+from tests.building import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|console|yaml|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FILE_NAME_COMMENT = re.compile(r"# (\w+\.(?:py|yaml))")
 LOCAL_LINK = re.compile(r"\]\((?!https:)([^)#]*)#?([^)]*)\)")
+FIGURE = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
+FIGURE_TOLERANCE = 0.01  # Another processor may break a tie between two taxis the other way.
 HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
 
 
@@ -36,38 +37,54 @@ def find_anchors(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def mask_figures(text):
-    """Replace every number with 0 and ignore line breaks, because another processor may print other digits."""
-    return " ".join(re.sub(r"\d[\d,.]*", "0", text).split())
+def shows(quoted, printed):
+    """Tell whether the output has the quoted text, with the same figures. Line breaks and bars are ignored."""
+    quoted, printed = (" ".join(text.replace("█", " ").split()) for text in (quoted, printed))
+    pattern = f"({FIGURE.pattern})".join(map(re.escape, FIGURE.split(quoted)))
+    expected = read_figures(FIGURE.findall(quoted))
+    return any(
+        read_figures(match.groups()) == pytest.approx(expected, rel=FIGURE_TOLERANCE)
+        for match in re.finditer(pattern, printed)
+    )
+
+
+def read_figures(texts):
+    return [float(text.replace(",", "")) for text in texts]
 
 
 def run_command_line(line):
-    """Return what a command printed. It runs in this process, because starting a new one takes longer than most do."""
-    arguments = shlex.split(line.removeprefix("python -m simulator "))
-    result = CliRunner().invoke(app, arguments, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout
+    finished = command(*shlex.split(line.removeprefix("python -m simulator ")))
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout
 
 
 def run_python(code):
-    process = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert process.returncode == 0, process.stderr
-    return process.stdout
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(code, {"__name__": "__main__"})
+    return printed.getvalue()
+
+
+def test_a_quoted_figure_must_be_the_printed_one():
+    printed = "Done. mcf wins by $1,482\nin 2 hours (2.5%)."
+    assert shows("mcf wins by $1,482 in 2 hours (2.5%).", printed)
+    assert not shows("mcf wins by $1,582 in 2 hours (2.5%).", printed)
+    assert not shows("mcf wins by $1,482 in 2 hours (2.4%).", printed)
+    assert not shows("meter wins by $1,482 in 2 hours (2.5%).", printed)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if find_examples(page)], ids=name_page)
 def test_examples_run(page, tmp_path, request, monkeypatch):
     """A page's examples run in order and in one folder, as a reader would run them."""
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Other tests are using the other cores.
     if page.name == "cities.md":
         shutil.copy(request.getfixturevalue("real_data") / "cities/brasilia/taxigov.csv.gz", tmp_path)
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     printed = ""
     for language, text in find_examples(page):
         file_name = FILE_NAME_COMMENT.match(text)
         if language == "text":  # A text block shows what the previous example printed.
-            assert mask_figures(text) in mask_figures(printed)
+            assert shows(text, printed), f"The manual has:\n{text}\nThe example prints:\n{printed}"
         elif language == "yaml":
             path = tmp_path / (file_name[1] if file_name else "example.yaml")
             path.write_text(text, encoding="utf-8")

@@ -1,5 +1,7 @@
 """The first screen of a search."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -44,7 +46,11 @@ def _describe(summary: Summary) -> str:
     clauses = [f"{metric.noun} is {extreme} at {values}"]
     if summary["gain_low"] is not None:
         gain = wording.with_margin(metric.unit, read_interval(summary, "gain"))
-        clauses[0] += f": {add_period(gain, summary['metric'], name_period(summary['scenario']))} against the start"
+        gain = add_period(gain, summary["metric"], name_period(summary["scenario"]))
+        if metric.sign * summary["gain"] < 0:
+            clauses = [f"the best that was found, {values}, does worse than the start: {metric.noun} changes by {gain}"]
+        else:
+            clauses[0] += f": {gain} against the start"
     if summary["constraints"]:
         totals = {each["total"]: each["fresh"] for each in summary["constraints"]}
         outcomes = [
@@ -55,7 +61,7 @@ def _describe(summary: Summary) -> str:
     return as_sentence(", ".join(clauses))
 
 
-def _name_best_value(parameter: dict) -> str:
+def _name_best_value(parameter: dict[str, Any]) -> str:
     text = f"{parameter['name']}={parameter['best']:.10g}"
     if parameter["name"] == "drivers.pay.share":  # Users ask for the commission, which has no key of its own.
         text += f" (a commission of {100 * (1 - parameter['best']):.3g}%)"
@@ -68,7 +74,7 @@ def _list_doubts(summary: Summary) -> list[str]:
     if low is None:
         doubts.append("Too few riders were served to compare the best values with the start.")
     elif METRICS[summary["metric"]].sign * gain < 0:
-        doubts.append(f"On the fresh days, this did worse than the start. {explain_loss(summary)}")
+        doubts.append(explain_loss(summary))
     elif low <= 0 <= high and low < high:
         doubts.append("The gain over the start may be chance.")
     for each in summary["constraints"]:

@@ -56,8 +56,8 @@ def explain_loss(summary: Summary) -> str:
             return f"The starting point does better, but it breaks {each['text']}."
     for each in summary["parameters"]:
         if each["start"] is None or not each["low"] <= each["start"] <= each["high"]:
-            return f"So no value of {each['name']} in this range was found to beat the starting point."
-    return "So keep the starting point, or raise --budget."
+            return f"No value of {each['name']} in this range was found to beat the starting point."
+    return "Keep the starting point, or raise --budget."
 
 
 def _describe_constraints(summary: Summary) -> Iterator[str]:

@@ -5,7 +5,7 @@ import pandas as pd
 from simulator.report.answers.answer import Answer
 from simulator.report.period import name_period
 from simulator.report.responses.words import Summary, build_path_table, describe_ending, steps_on_path
-from simulator.report.wording import Wording
+from simulator.report.wording import Wording, split_first_sentence
 
 
 def answer_responses(summary: Summary, path: pd.DataFrame) -> Answer:
@@ -13,7 +13,8 @@ def answer_responses(summary: Summary, path: pd.DataFrame) -> Answer:
     tables = [build_path_table(summary, path)]
     move = summary["first_move"]
     if not move:
-        return Answer(ending[0], tables=tables, remarks=ending[1:])
+        headline, rest = split_first_sentence(" ".join(ending))
+        return Answer(headline, tables=tables, remarks=[rest] if rest else [])
 
     wording = Wording.of(summary["demand"])
     effects = {name: wording.with_margin("money", gap) for name, gap in move["profit"].items()}

@@ -64,7 +64,7 @@ def describe_ending(summary: Summary, steps: pd.DataFrame) -> Iterator[str]:
     if summary["ending"] == "settled" and _is_too_noisy(summary, summary["turns"][-1], steps.iloc[0]):
         yield f"The moves stop at {factors}. But the last search was too noisy to tell whether the prices have settled."
     elif summary["ending"] == "settled":
-        yield f"If both go on answering, they settle at {factors}. Neither then finds a clearly better one."
+        yield f"If both platforms go on answering, they settle at {factors}. Neither then finds a clearly better one."
     else:
         yield f"The prices have not settled after {turns}. They are at {factors}. Raise --turns to go on."
     if len(steps) > 1:

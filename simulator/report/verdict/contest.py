@@ -59,7 +59,7 @@ def describe_contest_under_stress(run_set: RunSet) -> str:
 
 def name_metric(run_set: RunSet) -> str:
     """Return a phrase such as " on mean wait". Profit is the usual metric, so it is not named."""
-    return "" if run_set.metric == "profit" else f" on {METRICS[run_set.metric].title.lower()}"
+    return "" if run_set.metric == "profit" else f" on {METRICS[run_set.metric].noun.removeprefix('the ')}"
 
 
 def _describe_equality(run_set: RunSet, ranking: Ranking) -> str:

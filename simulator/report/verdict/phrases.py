@@ -9,7 +9,7 @@ from simulator.report.wording import Wording
 
 
 def format_gap(run_set: RunSet, gap: Any) -> str:
-    return Wording.of(run_set.demand).metric(run_set.metric, float(gap), is_gap=True)
+    return Wording.of(run_set.demand).amount(METRICS[run_set.metric].unit, float(gap), is_gap=True)
 
 
 def format_interval(run_set: RunSet, gap: Interval) -> str:

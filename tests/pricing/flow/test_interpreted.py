@@ -6,7 +6,7 @@ import pytest
 
 import simulator
 from tests import town
-from tests.building import TINY, command
+from tests.building import TINY, command_in_new_process
 
 
 def check_same_profit(scenario, folder, monkeypatch):
@@ -14,7 +14,7 @@ def check_same_profit(scenario, folder, monkeypatch):
     (folder / "scenario.yaml").write_text(json.dumps(scenario))
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     monkeypatch.setenv("FAREFLOW_CACHE", str(folder / "cache"))  # or the prepared roads would be reused
-    process = command("run", folder / "scenario.yaml", "--out", folder / "out")
+    process = command_in_new_process("run", folder / "scenario.yaml", "--out", folder / "out")
     assert process.returncode == 0, process.stderr
     assert "RuntimeWarning" not in process.stderr
     interpreted = json.loads((folder / "out" / "summary.json").read_text())["profit"]

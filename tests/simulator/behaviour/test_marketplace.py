@@ -202,9 +202,10 @@ def test_the_verdict_ranks_by_the_metric_and_says_who_is_stranded():
         policies = ["flat:multiplier=1.15", "flat:multiplier=1.8"]
         return simulator.compare(TINY, policies, metric=metric, replications=4, workers=1, snapshots=False).verdict
 
-    assert verdict("profit").startswith("flat:multiplier=1.15 wins, earning")
-    assert "but it strands more riders" in verdict("profit")
-    assert verdict("abandonment_rate").startswith("flat:multiplier=1.8 wins on stranded, with")
+    by_profit = verdict("profit")
+    assert by_profit.startswith("flat:multiplier=1.15 wins, earning")
+    assert "but it strands more riders" in by_profit
+    assert verdict("abandonment_rate").startswith("flat:multiplier=1.8 wins on share stranded, with")
     with pytest.raises(simulator.InputError, match="Did you mean `welfare`"):
         verdict("wellfare")
 

@@ -5,12 +5,12 @@ import sys
 import pandas as pd
 import pytest
 
-from tests.building import command, made_up_trips
+from tests.building import command, command_in_new_process, made_up_trips
 
 
 def test_run_writes_files_that_agree_and_that_a_new_process_repeats(tmp_path):
-    for _ in range(2):
-        done = command("run", "small", cwd=tmp_path)
+    for run_command in (command, command_in_new_process):
+        done = run_command("run", "small", cwd=tmp_path)
         assert done.returncode == 0, done.stderr
     assert "Modelled demand" in done.stdout
     first, second = sorted((tmp_path / "outputs").iterdir())

@@ -74,7 +74,7 @@ def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
     process.communicate(timeout=60)  # returns only when the orphaned workers have let go of the pipe
     assert workers
     assert not (folder / "killed" / "runs.csv").exists()
-    assert finish(folder, "killed", "--resume") == expected
+    assert finish(folder, "killed", "--resume", LOKY_MAX_CPU_COUNT="2") == expected
 
 
 def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factory):

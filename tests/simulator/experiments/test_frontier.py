@@ -56,7 +56,7 @@ def test_the_verdict_says_who_gains(points, sentence):
 def test_a_point_on_a_bulging_curve_is_not_called_better_than_the_curve():
     text = verdict(run_set_of(meter=METER, mine=[(160, 100, 50), (80, 520, 50)]))
     assert text.startswith("Cannot tell yet")
-    assert "riders -$85.00 (-$85.00 to +$20.00)" in text
+    assert "riders -$85 (-$85 to +$20)" in text
     assert text.endswith("add weights between 0 and 1.")
 
 

@@ -109,7 +109,8 @@ def test_the_command_on_two_workers_agrees_with_one_process(tmp_path):
     done = command("optimise", "day.yaml", *options, "--workers", 2, "--out", "out", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     alone = optimise(over={"price_limits.max": (0.5, 1)}, fix_policy=True)
-    assert alone.verdict in done.stdout
+    assert " ".join(done.stdout.split()).startswith(alone.headline)
+    assert "does worse than the start" in alone.headline
     assert "Modelled demand" in done.stdout
     assert pd.read_csv(tmp_path / "out" / "trials.csv")["profit"].tolist() == pytest.approx(
         alone.trials["profit"].tolist()

@@ -108,7 +108,7 @@ def test_the_command_prints_the_path(tmp_path):
     scenario.write_text(json.dumps(DUOPOLY))
     words = f"respond {scenario} --turns 1 --budget 12 --replications 2 --workers 1 --out {tmp_path / 'out'}"
     result = CliRunner().invoke(app, words.split(), catch_exceptions=False)
-    assert "The path, as means over 2 fresh days" in result.stdout
+    assert "(means of 2 fresh days)" in result.stdout
     assert "have not settled after 1 turn." in result.stdout
 
 

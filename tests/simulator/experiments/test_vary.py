@@ -59,7 +59,7 @@ def test_a_setting_that_changes_nothing_differs_by_exactly_zero():
 
 def test_the_command_varies_even_the_hours(tmp_path):
     varied = ["--vary", "end=17:10,17:40", "--policy", "meter", "--policy", "flat", "--replications", "2"]
-    finished = command("compare", "small", *varied, "--workers", "1", "--out", tmp_path / "out")
+    finished = command("compare", "small", *varied, "--verbose", "--workers", "1", "--out", tmp_path / "out")
     assert "What each lever adds to meter, end=17:10" in finished.stdout, finished.stderr
     assert "What each lever adds" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert pd.read_csv(tmp_path / "out" / "levers.csv")["lever"].tolist() == ["policy", "end"]

@@ -72,7 +72,7 @@ def test_the_cases_of_a_sweep_and_the_tiles_hold_together():
         name: {at: {"totals": dict.fromkeys(USUAL_METRICS, value)} for at, value in enumerate(values)}
         for name, values in (("first", 100 + gaps), ("second", np.full(10, 100.0)))
     }
-    alone = RunSet({}, {}, entered)
+    alone = RunSet({"start": "00:00", "end": "24:00"}, {}, entered)
     assert verdict(alone).startswith("first wins")
     assert verdict(replace(alone, case_count=20)).startswith("Cannot tell yet")
     assert [tile.judgement for tile in build_tiles(replace(alone, case_count=2))[1]] == [""] * 6

@@ -17,15 +17,17 @@ def open_page(browser):
     context = browser.new_context(offline=True)
     complaints = []
 
-    def opened(path, width=1200):
+    def opened(path, width=1200, height=900):
         page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
+        page.set_default_timeout(20_000)
+        page.set_viewport_size({"width": width, "height": height})
         page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(error.stack))
         page.on("dialog", lambda dialog: (complaints.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda request: request.url != path.as_uri() and complaints.append(request.url))
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn=true]")
+        if page.locator("script").count():
+            page.wait_for_selector("body[data-drawn=true]")
         return page
 
     yield opened

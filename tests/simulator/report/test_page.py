@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -11,10 +10,12 @@ import pytest
 import simulator
 from tests import town
 from tests.building import TINY, command
+from tests.simulator.report.pages import unfold
 
 MARKUP = "<img src=x onerror=alert(1)><b>b</b> %{y} &amp; </script><script>alert(2)</script>"
 RELEASED = Path(__file__).parents[2] / "released" / "v1"
 FIRST = "[data-case]:not([hidden]) [data-chart]"
+PICTURE = ".picture [data-chart]"
 
 
 @pytest.fixture(scope="module")
@@ -38,9 +39,9 @@ def drawn(page, selector):
     return page.locator(selector).first.inner_html()
 
 
-def traces(page, position):
+def traces(page, position, charts=FIRST):
     page.wait_for_selector("body[data-drawn=true]")
-    return page.locator(f"{FIRST} .plot").nth(position).evaluate("plot => plot.data")
+    return page.locator(f"{charts} .plot").nth(position).evaluate("plot => plot.data")
 
 
 def hover_over(page, position, selector):
@@ -53,6 +54,7 @@ def hover_over(page, position, selector):
 
 def test_each_control_changes_what_is_drawn(comparison, open_page):
     page = open_page(comparison / "report.html")
+    unfold(page, "Any metric", "By zone")
     course = f"{FIRST} >> nth=1 >> .scatterlayer"
     panels = ".panels:visible"
     controls = [
@@ -70,7 +72,7 @@ def test_each_control_changes_what_is_drawn(comparison, open_page):
         before = drawn(page, selector)
         use()
         assert drawn(page, selector) != before
-    page.evaluate("scrollTo(0, 0)")
+    page.locator(f"{FIRST} >> nth=1").evaluate("chart => chart.scrollIntoView({block: 'center'})")
     box = page.locator(f"{FIRST} >> nth=1 >> .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 30)
     page.mouse.down()
@@ -81,16 +83,16 @@ def test_each_control_changes_what_is_drawn(comparison, open_page):
 
 def test_its_figures_are_those_of_the_saved_tables(comparison, open_page):
     page = open_page(comparison / "report.html")
+    unfold(page, "Any metric", "Profit", "The verdict in full", "All tables", "The scenario")
     means, gaps = (pd.read_csv(comparison / f"{name}.csv") for name in ("means", "differences"))
     verdicts = json.loads((comparison / "summary.json").read_text())["verdict"].splitlines()
     for size, verdict in zip((60, 120), verdicts, strict=True):
         page.select_option("#case", label=f"fleet.size={size}")
         own = means[means["fleet.size"] == size]
-        answer, _, variation = verdict.partition(" The intervals cover ")  # the page has the latter below its heading
-        assert answer == f"fleet.size={size}: {page.locator('h1:visible').text_content()}"
-        assert variation.replace("`", "") in page.locator("h1:visible + .note").text_content()
-        assert page.locator(".tile:visible .value").first.inner_text() == f"${own['profit'].max():,.0f}"
-        cells = page.locator("table:visible").first.locator("td:nth-child(2)").all_inner_texts()
+        answer, _, variation = verdict.partition(" The intervals cover ")
+        assert answer == f"fleet.size={size}: {page.locator('.verdict:visible').text_content()}"
+        assert variation.replace("`", "") in page.locator(".setting:visible").text_content()
+        cells = page.locator(".fold table:visible").first.locator("td:nth-child(2)").all_inner_texts()
         assert cells == [f"${profit:,.0f}" for profit in own["profit"]]
         assert [each["y"][-1] for each in traces(page, 2) if each["mode"] == "lines"] == pytest.approx(
             list(own["profit"])
@@ -105,6 +107,7 @@ def test_its_figures_are_those_of_the_saved_tables(comparison, open_page):
 
 def test_markup_in_a_policys_name_stays_text(comparison, open_page):
     page = open_page(comparison / "report.html")
+    unfold(page, "Any metric")
     assert page.locator("#policies label").last.text_content() == MARKUP
     assert re.sub(r"\s", "", MARKUP) in re.sub(r"\s", "", hover_over(page, 0, ".point"))
     assert page.locator("img, .plot a").count() == 0
@@ -125,11 +128,12 @@ def test_markup_in_a_zone_or_a_file_stays_text(tmp_path, open_page):
     scenario["trips"] = str(Path(scenario["trips"]).rename(tmp_path / "&lt;i&gt;'x.csv"))
     simulator.run(scenario, out=tmp_path / "run")
     page = open_page(tmp_path / "run" / "report.html")
+    unfold(page, "By zone")
     for target in (".panels path", ".stages canvas"):
         page.locator(target).first.hover(position=None if "path" in target else {"x": 500, "y": 200})
         assert page.locator("#tip").text_content().startswith(MARKUP)
     assert "&lt;i&gt;'x.csv" in page.locator(".demand").inner_text()
-    assert "R$" in drawn(page, f"{FIRST} .yaxislayer-above")
+    assert "R$" in drawn(page, f"{PICTURE} .yaxislayer-above")
     assert page.locator("img").count() == 0
 
 
@@ -196,15 +200,16 @@ def test_it_fits_a_phone_and_a_sheet(comparison, runs, open_page):
     assert page.pdf().startswith(b"%PDF")
 
 
-def test_what_the_first_release_saved_is_drawn(tmp_path, open_page):
-    simulator.load_results(RELEASED / "run").save(tmp_path / "run")
-    simulator.load_results(RELEASED / "comparison").write_into(
-        shutil.copytree(RELEASED / "comparison", tmp_path / "comparison")
-    )
-    for name in ("run", "comparison"):
-        page = open_page(tmp_path / name / "report.html")
-        assert page.locator(f"{FIRST} .main-svg").count() > 5
-        assert page.locator(".period:visible").get_attribute("max") == "4"
+@pytest.mark.parametrize(
+    "name", ["v1/run", "v1/comparison", "fa44ce4/marketplace-run", "fa44ce4/varied", "fa44ce4/stressed"]
+)
+def test_what_earlier_releases_saved_is_drawn(tmp_path, open_page, name):
+    (tmp_path / "report.html").write_text(simulator.load_results(RELEASED.parent / name).explore().page, "utf-8")
+    page = open_page(tmp_path / "report.html")
+    unfold(page)
+    assert page.locator(f"{PICTURE} .main-svg").count() > 0
+    assert page.locator(f"{FIRST} .main-svg").count() > 5
+    assert int(page.locator(".period:visible").get_attribute("max")) > 0
 
 
 def test_a_frontier_comes_first_with_the_figures_of_its_table(tmp_path, open_page):
@@ -214,7 +219,7 @@ def test_a_frontier_comes_first_with_the_figures_of_its_table(tmp_path, open_pag
     page = open_page(tmp_path / "report.html")
     points = table[table["curve"] == MARKUP]
     for position, metric in enumerate(("rider_surplus", "driver_surplus")):
-        trace = traces(page, position)[1]
+        trace = traces(page, position, PICTURE)[1]
         assert trace["x"] == pytest.approx(list(points[metric]))
         assert trace["y"] == pytest.approx(list(points["profit"]))
         assert trace["error_x"]["array"] == pytest.approx(list(points[f"{metric}_high"] - points[metric]))
