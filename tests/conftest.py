@@ -1,5 +1,7 @@
 import gc
 import os
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -7,6 +9,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from simulator.cli import GARBAGE_COLLECTION_THRESHOLD
+
+COMPILING_CODE = (
+    "from simulator.engine.solver_loading import load_solver; load_solver()",
+    "from simulator.engine.pooling.loading import load_pooling_kernels; load_pooling_kernels()",
+)
 
 # Other tests are using the other cores, so work stays in its test's process unless the test asks for workers.
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
@@ -24,6 +31,14 @@ with suppress(ImportError):  # older versions have neither this module nor the h
     from hypothesis.internal.conjecture import providers
 
     providers.is_local_module_file = lambda path: False
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels before the workers start. Otherwise each of them would do so at the same time."""
+    if session.config.getoption("numprocesses", None):
+        compilers = [subprocess.Popen([sys.executable, "-c", code]) for code in COMPILING_CODE]
+        for process in compilers:
+            process.wait()
 
 
 @pytest.fixture(scope="session")

@@ -72,10 +72,12 @@ class ZoneTable:
 
         From a zone to itself, it is about the mean distance between two points in that zone.
         """
-        # Row 0 is no zone and lies on no road, so it keeps its straight lines.
-        distances = np.linalg.norm(self.centroid_km[:, None] - self.centroid_km, axis=-1)
-        if space is not None:
-            distances[1:, 1:] = space.distance_km(self.centroid_km[1:, None], self.centroid_km[1:])
+        if space is None:
+            distances = np.linalg.norm(self.centroid_km[:, None] - self.centroid_km, axis=-1)
+        else:
+            distances = np.pad(space.distance_km(self.centroid_km[1:, None], self.centroid_km[1:]), (1, 0))
+            # Row 0 is no zone and lies on no road, so it keeps its straight lines.
+            distances[0] = distances[:, 0] = np.linalg.norm(self.centroid_km - self.centroid_km[0], axis=-1)
         np.fill_diagonal(distances, MEAN_DISTANCE_IN_UNIT_SQUARE * np.sqrt(self.area_km2))
         return np.maximum(distances, MIN_DISTANCE_KM)
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import cloudpickle
-from threadpoolctl import threadpool_limits
 
 from simulator.engine.guards import describe_exception, report_plugin_errors
 from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
+from simulator.executors.threads import use_one_thread
 from simulator.results.versions import code_digest
 
 Key = TypeVar("Key", bound=Hashable)
@@ -93,8 +93,7 @@ def run_packed_job(packed_job: bytes, client_digest: str) -> bytes | Failure:
         return Failure("a worker has another version of fareflow. Install the same one everywhere.", is_bad_input=True)
     try:
         job = _unpickle(packed_job)
-        # Runs are the unit of parallelism, and results must not depend on the number of threads.
-        threadpool_limits(1)
+        use_one_thread()
         load_solver()
         return pack(job())
     except InputError as error:

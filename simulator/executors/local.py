@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from concurrent import futures
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from simulator.executors.job_processes import JobProcesses
 from simulator.executors.jobs import Failure, Job, JobQueue, Key, pack, run_packed_job, unpack_result
+from simulator.executors.threads import use_one_thread
 from simulator.results.versions import code_digest
 
 POLL_SECONDS = 0.5  # on Windows, Ctrl-C does not interrupt a wait
@@ -23,7 +22,7 @@ class SerialExecutor:
             if isinstance(packed_job, Failure):
                 yield key, packed_job
                 continue
-            with threadpool_limits(1):  # puts back the limits that the job changes
+            with use_one_thread():  # puts back the limits that the job changes
                 result = unpack_result(run_packed_job(packed_job, code_digest()))
             yield key, result
 

@@ -7,13 +7,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from threadpoolctl import threadpool_limits
-
 from pricing.policies.taxi_values import ValueTable
 from simulator.analysis.run_set import RunSet
 from simulator.engine.simulation import simulate
 from simulator.engine.solver_loading import load_kernels
 from simulator.errors import InputError
+from simulator.executors.threads import use_one_thread
 from simulator.experiments.fleet_sizing import size_fleet
 from simulator.experiments.implied_weight import find_implied_weight
 from simulator.experiments.run_result import RunResult
@@ -81,7 +80,7 @@ def run(
     world = load_world(loaded_scenario, for_snapshots=snapshots, progress=progress)
     seeds = Seeds(loaded_scenario.seed, int(replication))
     load_kernels(loaded_scenario)
-    with threadpool_limits(1), seeds.seed_global_generators():
+    with use_one_thread(), seeds.seed_global_generators():
         world = find_implied_weight(size_fleet(world, progress), progress)
         contender = contender.in_world(world)
         if contender.needs_training:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from pricing.evaluation import ProfitEstimate
 from simulator.engine.snapshots import SnapshotPlan, score_snapshots
 from simulator.engine.solver_loading import load_solver
 from simulator.errors import InputError
+from simulator.executors.threads import use_one_thread
 from simulator.files.storage import check_new_folder
 from simulator.plugins.contenders import Contender, PolicySources, load_policies
 from simulator.plugins.training import load_or_train
@@ -71,7 +71,7 @@ def snapshot(
     rows: list[dict[str, Any]] = []
     for policy in policy_plugins:
         progress("Scoring policies", len(rows), len(policy_plugins))
-        with threadpool_limits(1):
+        with use_one_thread():
             row = build_snapshot_row(world, Contender.of(policy), plan)
         rows.append(row | {"demand": world.source["source"]})
     progress("Scoring policies", len(rows), len(policy_plugins))

@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 import simulator
-from tests.building import TINY, made_up_trips, replay_of
+from tests.building import TINY, command, made_up_trips, replay_of
 
 POLICY = """
 import os, signal
@@ -37,7 +37,7 @@ OPTIONS = ["--policy", "lookahead", "--policy", "mine.py:Mine", "--replications"
 def folder(tmp_path):
     (tmp_path / "mine.py").write_text(POLICY)
     (tmp_path / "markup.py").write_text("MARKUP = 1.15")
-    scenario = replay_of(made_up_trips(800), tmp_path / "trips.parquet", fleet=60, window_seconds=60)
+    scenario = replay_of(made_up_trips(800), tmp_path / "trips.parquet", fleet=60, window_seconds=120)
     (tmp_path / "day.yaml").write_text(yaml.safe_dump(scenario))
     return tmp_path
 
@@ -51,7 +51,17 @@ def finish(folder, out, *options, **environment):
     process = start(folder, out, *options, **environment)
     errors = process.communicate(timeout=240)[1]
     assert process.returncode == 0, errors
-    return [(folder / out / name).read_text() for name in ("runs.csv", "differences.csv", "snapshot_vs_rolling.csv")]
+    return read_tables(folder / out)
+
+
+def finish_in_this_process(folder):
+    finished = command("compare", "day.yaml", *OPTIONS, "--workers", 1, "--out", "one", cwd=folder)
+    assert finished.returncode == 0, finished.stderr
+    return read_tables(folder / "one")
+
+
+def read_tables(folder):
+    return [(folder / name).read_text() for name in ("runs.csv", "differences.csv", "snapshot_vs_rolling.csv")]
 
 
 def wait_for(condition):
@@ -62,7 +72,7 @@ def wait_for(condition):
 
 
 def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
-    expected = finish(folder, "one", "--workers", "1")
+    expected = finish_in_this_process(folder)
     (folder / "fuse").touch()
     assert finish(folder, "two", "--workers", "2", FUSE=str(folder / "fuse")) == expected
     assert not (folder / "fuse").exists()
@@ -78,7 +88,7 @@ def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
 
 
 def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factory):
-    expected = finish(folder, "one", "--workers", "1")
+    expected = finish_in_this_process(folder)
     elsewhere = tmp_path_factory.mktemp("cluster")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

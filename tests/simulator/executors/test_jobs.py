@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 import scipy.linalg  # noqa: F401 (it loads a BLAS of its own)
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from simulator.executors.local import ProcessExecutor, SerialExecutor
 
@@ -17,7 +17,8 @@ def test_a_job_has_one_thread_in_every_loaded_openblas():
     """An old threadpoolctl overlooks those that NumPy and SciPy bring."""
     mapped = (Path(region.path).name for region in psutil.Process().memory_maps())
     loaded = {name for name in mapped if "openblas" in name}
-    pools = dict(SerialExecutor().run_jobs({"pools": threadpool_info}))["pools"]
+    with threadpool_limits(2):
+        pools = dict(SerialExecutor().run_jobs({"pools": threadpool_info}))["pools"]
     assert loaded
     assert loaded <= {Path(pool["filepath"]).name for pool in pools if pool["num_threads"] == 1}
 

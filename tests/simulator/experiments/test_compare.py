@@ -7,8 +7,12 @@ from scipy import stats
 
 import simulator
 from simulator.analysis.intervals import mean_interval
+from simulator.engine.simulation import simulate
+from simulator.plugins.contenders import Contender
+from simulator.plugins.plugin import load_plugin
 from simulator.results.accounts import Accounts
-from tests.building import TINY, made_up_trips, play, replay_of, world_of
+from simulator.results.ledger import Ledger
+from tests.building import TINY, day_of, made_up_trips, play, replay_of, world_of
 
 
 def compare(policies, scenario=TINY, **options):
@@ -49,12 +53,12 @@ def test_a_close_race_or_one_replication_gets_no_winner():
 
 def test_intervals_cover_the_long_run_difference():
     world = world_of(end="18:20", window_seconds=300, demand_scale=0.02, fleet={"size": 60, "reposition": "stay"})
-    gaps = np.array(
-        [
-            Accounts(play(world, "mcf", number)).profit - Accounts(play(world, "meter", number)).profit
-            for number in range(1000)
-        ]
-    )
+    contenders = [Contender.of(load_plugin(policy), world.scenario).in_world(world) for policy in ("mcf", "meter")]
+    gaps = np.zeros(1000)
+    for number in range(len(gaps)):
+        day = day_of(world, number)
+        mcf, meter = (Accounts(Ledger(day, simulate(day, each.build_levers()))).profit for each in contenders)
+        gaps[number] = mcf - meter
     _, low, high = mean_interval(gaps.reshape(5, 200))  # 200 trials of 5 replications
     long_run = gaps.mean()
     assert 0.90 <= np.mean((low <= long_run) & (long_run <= high)) <= 0.99

@@ -110,7 +110,7 @@ def test_the_command_on_two_workers_agrees_with_one_process(tmp_path):
     assert done.returncode == 0, done.stderr
     alone = optimise(over={"price_limits.max": (0.5, 1)}, fix_policy=True)
     assert " ".join(done.stdout.split()).startswith(alone.headline)
-    assert "does worse than the start" in alone.headline
+    assert "does worse than leaving it unset" in alone.headline
     assert "Modelled demand" in done.stdout
     assert pd.read_csv(tmp_path / "out" / "trials.csv")["profit"].tolist() == pytest.approx(
         alone.trials["profit"].tolist()

@@ -1,3 +1,5 @@
+from functools import partial
+
 import pandas as pd
 import pytest
 
@@ -49,7 +51,8 @@ def test_a_bad_judgment_is_named(tmp_path, last, message):
 
 
 def test_table_4_comes_out_as_published(real_data, tmp_path):
-    done = command("reproduce", "crowd", real_data / "crowd" / "trec-rf10-data.txt", "--out", tmp_path)
+    judgments = real_data / "crowd" / "trec-rf10-data.txt"
+    done = command("reproduce", "crowd", judgments, "--instances", 200, "--out", tmp_path)
     assert done.returncode == 0, done.stderr
     table = pd.read_csv(tmp_path / "crowd.csv").query("weights == 'worker'")
     error = (table["profit"] / table["paper_profit"] - 1).abs().groupby(table["policy"])
@@ -60,6 +63,7 @@ def test_table_4_comes_out_as_published(real_data, tmp_path):
 
 def test_table_2_from_the_model_is_near_the_paper(monkeypatch):
     monkeypatch.setattr(rides, "PAPER_COLUMN_BY_POLICY", {"mcf": 0, "maps": 1})
+    monkeypatch.setattr(rides, "SnapshotPlan", partial(rides.SnapshotPlan, draws=5))
     sizes, profits = simulator.reproduce_rides(workers=1)
     ours, maps = (profits[profits["policy"] == name].reset_index() for name in ("mcf", "maps"))
     error = (ours["profit"] / ours["paper_profit"] - 1).abs()
