@@ -5,8 +5,11 @@ from dataclasses import replace
 from simulator.analysis.effects import LEVER_KEYS, setting_changes
 from simulator.analysis.frontier import find_curves
 from simulator.analysis.run_set import RunSet
+from simulator.analysis.snapshot_gap import is_ranking_change_clear
 from simulator.report.answers import change, design, factors, frontier, number, one_policy, ranking, sweep
 from simulator.report.answers.answer import Answer
+from simulator.report.tables.comparisons import build_belief_table, build_snapshots_table, build_stress_table
+from simulator.report.tables.platforms import build_platforms_table
 from simulator.report.verdict import stress_verdict, verdict
 
 MIN_VALUES_FOR_CURVE = 3  # Two values of a number are shown as before and after.
@@ -28,11 +31,15 @@ def answer_question(run_sets: list[RunSet]) -> Answer:
 
 
 def answer_case(run_set: RunSet) -> Answer:
-    """Answer the question of one case."""
+    """Answer the question of one case, and add what a stress test, a wrong belief, a rival and snapshots show."""
     answer = _choose_answer(run_set)
-    if under_stress := stress_verdict(run_set):
-        return replace(answer, remarks=[under_stress, *answer.remarks])
-    return answer
+    if len(run_set.profiles) < 2:
+        return answer
+    tables = [build(run_set) for build in (build_stress_table, build_belief_table, build_platforms_table)]
+    remarks = [stress_verdict(run_set), *answer.remarks]
+    if not setting_changes(run_set) and run_set.metric == "profit" and is_ranking_change_clear(run_set):
+        remarks.append(build_snapshots_table(run_set).note)
+    return replace(answer, tables=[*answer.tables, *filter(None, tables)], remarks=list(filter(None, remarks)))
 
 
 def _choose_answer(run_set: RunSet) -> Answer:

@@ -4,7 +4,7 @@ from simulator.analysis.run_set import RunSet
 from simulator.report.answers.answer import Answer
 from simulator.report.charts.day import build_cumulative_profit_chart
 from simulator.report.period import name_period_of
-from simulator.report.tables import outcomes, platforms
+from simulator.report.tables import comparisons, outcomes, platforms
 from simulator.report.tiles import build_tiles
 from simulator.report.wording import Wording
 
@@ -18,6 +18,7 @@ def answer_one_policy(run_set: RunSet) -> Answer:
         platforms.build_platforms_table(run_set),
         outcomes.build_other_metrics_table(run_set),
         outcomes.build_records_table(run_set),
+        comparisons.build_belief_table(run_set),
     ]
     return Answer(
         headline=(

@@ -42,15 +42,16 @@ def _describe(summary: Summary) -> str:
     metric = METRICS[summary["metric"]]
     wording = Wording.of(summary["demand"])
     values = join_some([_name_best_value(parameter) for parameter in summary["parameters"]])
+    start = _name_start(summary["parameters"])
     extreme = "lowest" if metric.sign == LESS_IS_BETTER else "highest"
     clauses = [f"{metric.noun} is {extreme} at {values}"]
     if summary["gain_low"] is not None:
         gain = wording.with_margin(metric.unit, read_interval(summary, "gain"))
         gain = add_period(gain, summary["metric"], name_period(summary["scenario"]))
         if metric.sign * summary["gain"] < 0:
-            clauses = [f"the best that was found, {values}, does worse than the start: {metric.noun} changes by {gain}"]
+            clauses = [f"the best found, {values}, does worse than {start}: {metric.noun} changes by {gain}"]
         else:
-            clauses[0] += f": {gain} against the start"
+            clauses[0] += f": {gain} against {start}"
     if summary["constraints"]:
         totals = {each["total"]: each["fresh"] for each in summary["constraints"]}
         outcomes = [
@@ -59,6 +60,13 @@ def _describe(summary: Summary) -> str:
         ]
         clauses.append(f"with {join_some(outcomes)}")
     return as_sentence(", ".join(clauses))
+
+
+def _name_start(parameters: list[dict[str, Any]]) -> str:
+    if len(parameters) > 1:
+        return "the start"
+    start = parameters[0]["start"]
+    return "leaving it unset" if start is None else f"the start of {start:.10g}"
 
 
 def _name_best_value(parameter: dict[str, Any]) -> str:
@@ -93,18 +101,28 @@ def _build_trials_table(summary: Summary, trials: pd.DataFrame) -> Table:
     """Build a table of the best trial, and of others that are spread over the range of the only parameter."""
     [parameter] = summary["parameters"]
     name = parameter["name"]
-    totals = list(dict.fromkeys([summary["metric"], *(each["total"] for each in summary["constraints"])]))
-    trials = trials.dropna(subset=find_column(trials, summary["metric"])).sort_values(name).reset_index(drop=True)
+    metric = METRICS[summary["metric"]]
+    column = find_column(trials, summary["metric"])
+    trials = trials.dropna(subset=column).sort_values(name).reset_index(drop=True)
     targets = np.linspace(parameter["low"], parameter["high"], MAX_TRIALS_SHOWN - 1)
     nearest = [(trials[name] - target).abs().idxmin() for target in targets]
     shown = trials[trials.index.isin(nearest) | trials["is_best"]]
+    # The start plays only the fresh days, so each trial is set against it by way of the best one.
+    best_gain = np.nan if summary["gain"] is None else summary["gain"]
+    gains = shown[column] - shown.loc[shown["is_best"], column].mean() + best_gain
+
     wording = Wording.of(summary["demand"])
+    limited = list(dict.fromkeys(each["total"] for each in summary["constraints"]))
     rows = []
-    for _, trial in shown.iterrows():
-        mark = " (best)" if trial["is_best"] else "" if trial["meets_constraints"] else " (breaks a limit)"
-        means = [wording.amount(LIMITED_TOTALS[total].unit, trial[find_column(trials, total)]) for total in totals]
-        rows.append([f"{trial[name]:.4g}{mark}", *means])
-    title = add_period(METRICS[summary["metric"]].title, summary["metric"], name_period(summary["scenario"]))
-    headings = [name, *(LIMITED_TOTALS[total].title for total in totals)]
-    bars = list(shown[find_column(trials, summary["metric"])])
-    return Table(f"{title} in some trials, on the training days", headings, rows, bars=bars, bar_column=1)
+    for (_, trial), gain in zip(shown.iterrows(), gains, strict=True):
+        label = f"{trial[name]:.4g}"
+        if trial["is_best"]:
+            label += " (best)"
+        elif not trial["meets_constraints"]:
+            label += " (breaks a limit)"
+        means = [wording.amount(LIMITED_TOTALS[total].unit, trial[find_column(trials, total)]) for total in limited]
+        rows.append([label, wording.metric(summary["metric"], gain, signed=True), *means])
+    title = add_period(metric.title, summary["metric"], name_period(summary["scenario"]))
+    headings = [name, f"{metric.title}, less the start", *(LIMITED_TOTALS[total].title for total in limited)]
+    note = "The best row's gain is from fresh days. All other figures rest on the training days, and are rougher."
+    return Table(f"{title} at some of the values tried", headings, rows, note, list(gains), bar_column=1)

@@ -165,9 +165,9 @@ def _compare_rankings(run_set: RunSet, table: pd.DataFrame) -> str:
         return ""
     if table["snapshot_rank"].equals(table["rolling_rank"]):
         return "The ranking is the same in snapshots and in rolling operation."
-    opening = "The ranking changes" if is_ranking_change_clear(run_set) else "The ranking changes, perhaps by chance"
+    opening = "The ranking changes" if is_ranking_change_clear(run_set) else "Perhaps by chance, the ranking changes"
     if len(table) > MAX_CONTENDERS_IN_NOTE:
-        return f"{opening}."
+        return f"{opening} between the paper's snapshots and rolling operation."
     snapshot_order = _format_order(table, "snapshot_rank")
     rolling_order = _format_order(table, "rolling_rank")
     return f"{opening}: {snapshot_order} in snapshots, but {rolling_order} in rolling operation."
