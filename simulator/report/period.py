@@ -11,12 +11,12 @@ UNIT_SECONDS = {"day": DAY_SECONDS, "hour": HOUR_SECONDS, "minute": MINUTE_SECON
 
 
 def name_period(scenario: dict[str, Any]) -> str:
-    """Return a phrase such as "a day" or "in 2 hours", from a scenario as a summary stores it."""
+    """Return a phrase such as "in a day" or "in 2 hours", from a scenario as a summary stores it."""
     seconds = (
         (scenario.get("days", 1) - 1) * DAY_SECONDS + _read_clock(scenario["end"]) - _read_clock(scenario["start"])
     )
     if seconds == DAY_SECONDS:
-        return "a day"
+        return "in a day"
     unit = next(unit for unit, length in UNIT_SECONDS.items() if seconds % length == 0)
     count = seconds // UNIT_SECONDS[unit]
     return f"in {count:,} {unit}{'' if count == 1 else 's'}"

@@ -44,7 +44,7 @@ def answer_change(run_set: RunSet, changes: list[SettingChange]) -> Answer:
     if len(changes) > 1:
         charts.append(_build_changes_chart(run_set, changes))
         tables.insert(1, _build_changes_table(run_set, changes))
-    remarks = [describe_bonus(run_set), describe_best_levers(run_set) if levers_vary else ""]
+    remarks = [view.describe_elsewhere(), describe_bonus(run_set), describe_best_levers(run_set) if levers_vary else ""]
     if view.is_unsettled:
         remarks.append(suggest_next_step(run_set))
     return Answer(
@@ -93,7 +93,7 @@ class _ChangeView:
         return self.payment != "fees" and not gap.is_clear and bool(gap.high > gap.low)
 
     def _gap(self, metric: str) -> Interval:
-        return self.run_set.joint_interval(self.run_set.gaps(self.change.after, self.change.before, metric))
+        return _find_gap(self.run_set, self.change, metric)
 
     # The headline
 
@@ -140,21 +140,28 @@ class _ChangeView:
 
     def _describe_parties(self, metrics: list[str]) -> str:
         """Name the gains and losses that are clear, and then the parties whose change may be chance."""
-        findings = []
-        unclear_parties = []
-        for metric in metrics:
-            gain = self.gains.get(metric)
-            gap = gain and (gain.inside or gain.total)
-            if gap and gap.is_clear:
-                verb = ("gain" if gap.mean > 0 else "lose") + ("s" if metric == "profit" else "")
-                findings.append(f"{PARTIES[metric]} {verb} {self.wording.metric(metric, abs(gap.mean))}")
-            elif gap:
-                unclear_parties.append(PARTIES[metric])
+        gaps = {metric: gain.inside or gain.total for metric, gain in self.gains.items() if metric in metrics}
+        findings = self._list_clear_gains(gaps)
         if not findings:
             return ""
         place = "inside its area, " if self.area else ""
+        unclear_parties = [PARTIES[metric] for metric, gap in gaps.items() if not gap.is_clear]
         others = f", with no clear change for {' or '.join(unclear_parties)}" if unclear_parties else ""
         return place + join_with_and(findings) + others
+
+    def describe_elsewhere(self) -> str:
+        """Say who clearly gains or loses outside the area. The text is empty if nobody does."""
+        findings = self._list_clear_gains({name: gain.elsewhere for name, gain in self.gains.items() if gain.elsewhere})
+        return f"Elsewhere, {join_with_and(findings)}." if findings else ""
+
+    def _list_clear_gains(self, gaps: dict[str, Interval]) -> list[str]:
+        findings = []
+        for metric, gap in gaps.items():
+            if gap.is_clear:
+                verb = "gain" if gap.mean > 0 else "lose"
+                ending = "" if PARTIES[metric].endswith("s") else "s"
+                findings.append(f"{PARTIES[metric]} {verb}{ending} {self.wording.metric(metric, abs(gap.mean))}")
+        return findings
 
     # The picture, the tables and the tiles
 

@@ -15,13 +15,20 @@ from simulator.report.tables.table import Table
 from simulator.report.wording import Wording, as_sentence, join_some, join_with_and
 
 MAX_TRIALS_SHOWN = 9
+GAIN_COLUMN = "gain over the start"  # No parameter can have this name.
 
 
 def answer_optimisation(summary: Summary, trials: pd.DataFrame) -> Answer:
     parameters_table, *_, fresh_table = build_optimisation_tables(summary)
-    is_single = len(summary["parameters"]) == 1
-    first_table = _build_trials_table(summary, trials) if is_single else parameters_table
-    return Answer(_describe(summary), tables=[first_table, fresh_table], doubts=_list_doubts(summary))
+    if len(summary["parameters"]) > 1:
+        return Answer(_describe(summary), tables=[parameters_table, fresh_table], doubts=_list_doubts(summary))
+    trials = _add_gains(summary, trials)
+    return Answer(
+        headline=_describe(summary),
+        tables=[_build_trials_table(summary, trials), fresh_table],
+        remarks=_describe_gaining_values(summary, trials),
+        doubts=_list_doubts(summary),
+    )
 
 
 def select_slice(summary: Summary, trials: pd.DataFrame, name: str) -> pd.Series:
@@ -97,20 +104,36 @@ def _list_doubts(summary: Summary) -> list[str]:
     return doubts
 
 
+def _add_gains(summary: Summary, trials: pd.DataFrame) -> pd.DataFrame:
+    """Sort the trials by their only parameter, and estimate what each gains over the start.
+
+    The start plays only the fresh days, so each trial is set against it by way of the best one.
+    """
+    column = find_column(trials, summary["metric"])
+    trials = trials.dropna(subset=column).sort_values(summary["parameters"][0]["name"]).reset_index(drop=True)
+    best_gain = np.nan if summary["gain"] is None else summary["gain"]
+    return trials.assign(**{GAIN_COLUMN: trials[column] - trials.loc[trials["is_best"], column].mean() + best_gain})
+
+
+def _describe_gaining_values(summary: Summary, trials: pd.DataFrame) -> list[str]:
+    """Return a sentence on the values that beat the start, if there are several and they lie side by side."""
+    is_better = METRICS[summary["metric"]].sign * trials[GAIN_COLUMN] > 0
+    values = trials.loc[is_better & trials["meets_constraints"], summary["parameters"][0]["name"]]
+    if len(values) < 2 or np.ptp(values.index) >= len(values):
+        return []
+    start = _name_start(summary["parameters"])
+    return [f"Of the values tried, those from {values.min():.4g} to {values.max():.4g} seem to beat {start}."]
+
+
 def _build_trials_table(summary: Summary, trials: pd.DataFrame) -> Table:
     """Build a table of the best trial, and of others that are spread over the range of the only parameter."""
     [parameter] = summary["parameters"]
     name = parameter["name"]
     metric = METRICS[summary["metric"]]
-    column = find_column(trials, summary["metric"])
-    trials = trials.dropna(subset=column).sort_values(name).reset_index(drop=True)
     targets = np.linspace(parameter["low"], parameter["high"], MAX_TRIALS_SHOWN - 1)
     nearest = [(trials[name] - target).abs().idxmin() for target in targets]
     shown = trials[trials.index.isin(nearest) | trials["is_best"]]
-    # The start plays only the fresh days, so each trial is set against it by way of the best one.
-    best_gain = np.nan if summary["gain"] is None else summary["gain"]
-    gains = shown[column] - shown.loc[shown["is_best"], column].mean() + best_gain
-
+    gains = shown[GAIN_COLUMN]
     wording = Wording.of(summary["demand"])
     limited = list(dict.fromkeys(each["total"] for each in summary["constraints"]))
     rows = []

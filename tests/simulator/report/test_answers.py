@@ -155,7 +155,7 @@ def test_cents_are_shown_only_where_they_mean_something():
     [
         (EVENING, "in 2 hours"),
         ({"start": "17:00", "end": "18:30"}, "in 90 minutes"),
-        ({"start": "04:00", "end": "28:00"}, "a day"),
+        ({"start": "04:00", "end": "28:00"}, "in a day"),
         ({"start": "00:00", "end": "24:00", "days": 7}, "in 7 days"),
     ],
 )
