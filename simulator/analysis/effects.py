@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from simulator.analysis.intervals import Interval
 from simulator.analysis.run_set import DIFFERENCE_COLUMNS, RunSet
 
 LEVER_KEYS = ("policy", "dispatch", "fleet.reposition")
@@ -43,6 +44,14 @@ def setting_changes(run_set: RunSet) -> list[SettingChange]:
             changes.append(SettingChange(before, after, levers, values))
     means = run_set.metric_means.fillna(0.0)
     return sorted(changes, key=lambda change: -abs(means[change.after] - means[change.before]))
+
+
+def effects_under_stress(run_set: RunSet, change: SettingChange) -> dict[str, Interval]:
+    """Return the change's effect on the run set's metric, in each stress case."""
+    return {
+        case: stressed.joint_interval(stressed.gaps(change.after, change.before, run_set.metric))
+        for case, stressed in run_set.stresses.items()
+    }
 
 
 def group_contenders(run_set: RunSet, *, by_levers: bool) -> list[tuple[dict[str, Any], list[str]]]:

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from simulator.analysis.effects import SettingChange
@@ -10,8 +9,10 @@ from simulator.analysis.intervals import Interval
 from simulator.analysis.metrics import WELFARE_PARTS
 from simulator.analysis.run_set import RunSet
 
-# Drivers give up their time in no particular zone, so the sums by zone hold only their earnings.
-ZONE_TOTAL_BY_METRIC = {"driver_surplus": "driver_earnings"}
+KEYS_WITH_ZONES = ("fees", "bonuses", "events")
+
+# Drivers give up their time in no particular zone, so an area's totals hold only their earnings.
+AREA_TOTAL_BY_METRIC = {"driver_surplus": "driver_earnings"}
 
 
 class Gain(NamedTuple):
@@ -22,23 +23,28 @@ class Gain(NamedTuple):
     elsewhere: Interval | None = None
 
 
-def find_area(run_set: RunSet, change: SettingChange) -> list[int]:
-    """Return the numbers of the zones whose fees, bonuses or events differ. A change to the whole city has none."""
-    if not {change.before, change.after} <= set(run_set.having("zone_totals")):
-        return []
-    if any(key.partition(".")[0] not in ("fees", "bonuses", "events") for key in change.values):
-        return []
-    before = run_set.places.get(change.before, {})
-    after = run_set.places.get(change.after, {})
-    zones = sorted({zone for entry in before.keys() ^ after.keys() for zone in (before | after)[entry]})
-    requests = run_set.stack_runs(change.before, "zone_requests").sum(axis=(0, 1))
-    return zones if np.delete(requests, zones).any() else []
+def find_area(run_set: RunSet, change: SettingChange) -> int | None:
+    """Return the position of the change's area in `run_set.areas`. A change to the whole city has none."""
+    area = run_set.area_by_contender.get(change.after)
+    if area is None or run_set.area_by_contender[change.before] is not None:
+        return None
+    has_totals = {change.before, change.after} <= set(run_set.having("area_totals"))  # Resumed runs may be older.
+    if not has_totals or any(key.partition(".")[0] not in KEYS_WITH_ZONES for key in change.values):
+        return None
+    requests_inside = sum_in_area(run_set, change.before, "requests", area).sum()
+    return area if requests_inside < run_set.runs_of(change.before)["requests"].sum() else None
 
 
-def sum_in_area(run_set: RunSet, contender: str, total: str, area: list[int]) -> pd.Series:
-    """Return a total over the rides that start in the area, for each replication."""
+def list_area_zones(run_set: RunSet, change: SettingChange) -> list[int]:
+    """Return the numbers of the zones in the change's area."""
+    area = find_area(run_set, change)
+    return [] if area is None else sorted(set().union(*run_set.areas[area].values()))
+
+
+def sum_in_area(run_set: RunSet, contender: str, total: str, area: int) -> pd.Series:
+    """Return a total over the rides that belong to the area, for each replication."""
     runs = run_set.profiles[contender]
-    return pd.Series({replication: np.take(run["zone_totals"][total], area).sum() for replication, run in runs.items()})
+    return pd.Series({replication: run["area_totals"][area][total] for replication, run in runs.items()})
 
 
 def find_gains(run_set: RunSet, change: SettingChange) -> dict[str, Gain]:
@@ -50,8 +56,8 @@ def find_gains(run_set: RunSet, change: SettingChange) -> dict[str, Gain]:
             continue
         gaps = run_set.gaps(change.after, change.before, metric)
         parts = [gaps]
-        if area:
-            total = ZONE_TOTAL_BY_METRIC.get(metric, metric)
+        if area is not None:
+            total = AREA_TOTAL_BY_METRIC.get(metric, metric)
             before, after = (sum_in_area(run_set, name, total, area) for name in (change.before, change.after))
             inside = (after - before)[gaps.index]
             parts += [inside, gaps - inside]

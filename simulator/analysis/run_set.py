@@ -68,7 +68,8 @@ class RunSet:
         verdict_version: The version of the rules that judge these runs.
         fluid_plans: The estimate of the best possible objective, by contender and then by replication.
         value_names: For some varied keys, the short names that the user gave to their values.
-        places: For each contender, the zones of each fee, bonus and event that not all contenders have.
+        areas: The areas of the fees, bonuses and events that vary, in the order of each profile's `area_totals`.
+        area_by_contender: The position of the area in which a contender differs from the first, or None.
     """
 
     scenario: dict[str, Any]
@@ -88,7 +89,8 @@ class RunSet:
     verdict_version: int = VERDICT_VERSION
     fluid_plans: dict[str, dict[int, float | None]] = field(default_factory=dict)
     value_names: dict[str, list[str]] = field(default_factory=dict)
-    places: dict[str, dict[str, list[int]]] = field(default_factory=dict)
+    areas: list[dict[str, list[int]]] = field(default_factory=list)
+    area_by_contender: dict[str, int | None] = field(default_factory=dict)
 
     # The case and its contenders
 

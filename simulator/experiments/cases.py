@@ -9,6 +9,7 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from simulator.errors import InputError
@@ -16,8 +17,8 @@ from simulator.experiments.stress import build_stressed_worlds
 from simulator.experiments.variants import list_variant_warnings
 from simulator.plugins.contenders import Contender
 from simulator.plugins.plugin import Plugin
+from simulator.results.change_areas import ChangeArea, find_change_area
 from simulator.scenario.limits import MAX_RUNS
-from simulator.scenario.sections import BonusKeys, EventKeys, FeeKeys
 from simulator.world.world import World
 
 Settings = dict[str, Any]  # a value for each of some scenario keys
@@ -55,6 +56,15 @@ class Case:
     entries: list[Entry]
     stressed_worlds: list[dict[str, World]]
 
+    @cached_property
+    def areas(self) -> list[ChangeArea | None]:
+        """For each variant, where its fees, bonuses and events differ from those of the first."""
+        return [find_change_area(self.worlds[0], world) for world in self.worlds]
+
+    @cached_property
+    def distinct_areas(self) -> list[ChangeArea]:
+        return list(dict.fromkeys(area for area in self.areas if area))
+
     def describe(self) -> dict[str, Any]:
         """Return the case's item in the summary's list of `cells`."""
         demand = _merge_demand_sources([world.source for world in self.worlds])
@@ -66,7 +76,9 @@ class Case:
         }
         if len(self.worlds) > 1:
             description["variants"] = [world.scenario.resolved() for world in self.worlds]
-            description["places"] = _list_places(self.worlds)
+        if self.distinct_areas:
+            description["areas"] = [area._asdict() for area in self.distinct_areas]
+            description["area_by_variant"] = [area and self.distinct_areas.index(area) for area in self.areas]
         description["training"] = {}
         description["stress"] = list(self.stressed_worlds[0])
         return description
@@ -118,21 +130,6 @@ def _label_variants(variants: list[Settings], names: dict[str, list[str]]) -> li
 def count_values(variants: list[Settings]) -> dict[str, int]:
     """Return the number of values of each varied key."""
     return {key: len({_format_value(varied[key]) for varied in variants}) for key in variants[0]}
-
-
-def _list_places(worlds: list[World]) -> list[dict[str, list[int]]]:
-    """For each world, give the zones of every fee, bonus and event that some other world lacks."""
-    places = []
-    for world in worlds:
-        scenario = world.scenario
-        zones_by_entry = {}
-        entries: list[FeeKeys | BonusKeys | EventKeys] = [*scenario.fees, *scenario.listed_bonuses, *scenario.events]
-        for entry in entries:
-            zones = world.areas.find(entry.zones, "`zones`").nonzero()[0].tolist()
-            zones_by_entry[f"{type(entry).__name__} {entry.model_dump_json()}"] = zones
-        places.append(zones_by_entry)
-    shared = set.intersection(*(set(zones_by_entry) for zones_by_entry in places))
-    return [{entry: zones for entry, zones in each.items() if entry not in shared} for each in places]
 
 
 def list_combinations(given: Mapping[str, Iterable[Any]], flag: str) -> list[Settings]:

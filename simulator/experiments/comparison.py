@@ -192,14 +192,14 @@ class Comparison(ReportedResult):
         ceilings = {}
         fluid_plans = {}
         settings = {}
-        places = {}
+        area_by_contender = {}
         for name, contender in zip(names, contenders, strict=True):
             ceiling_runs = results.get(ceiling_part(contender["variant"]), {})
             ceilings[name] = {replication: run["ceiling"] for replication, run in ceiling_runs.items()}
             fluid_plans[name] = {replication: run.get("fluid_plan") for replication, run in ceiling_runs.items()}
             settings[name] = {"policy": contender["policy"], **contender["varied"]}
-            if "places" in case_summary:
-                places[name] = case_summary["places"][contender["variant"]]
+            if "areas" in case_summary:
+                area_by_contender[name] = case_summary["area_by_variant"][contender["variant"]]
 
         margin_percent = summary.get("margin_percent")
         run_set = RunSet(
@@ -219,7 +219,8 @@ class Comparison(ReportedResult):
             case_count=len(summary["cells"]),
             verdict_version=summary.get("verdict_version", 1),
             value_names=summary.get("value_names", {}),
-            places=places,
+            areas=case_summary.get("areas", []),
+            area_by_contender=area_by_contender,
         )
         return _add_stress_runs(run_set, names, case_summary.get("stress", []), results)
 

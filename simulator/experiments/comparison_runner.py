@@ -123,10 +123,8 @@ class ComparisonRunner:
             contenders.append(contender)
             world = worlds[entry.variant_index]
             seeds = seeds_by_variant[entry.variant_index]
-            yield (
-                str(entry_index),
-                partial(score_contender, world, contender, seeds, self.with_snapshots, are_bonuses_varied),
-            )
+            extras = (self.with_snapshots, are_bonuses_varied, case.distinct_areas)
+            yield str(entry_index), partial(score_contender, world, contender, seeds, *extras)
             for stress_index, stressed in enumerate(case.stressed_worlds[entry.variant_index].values()):
                 job = partial(score_under_stress, stressed.on_replication(replication), contender, seeds)
                 yield stress_part(entry_index, stress_index), job

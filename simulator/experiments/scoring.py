@@ -1,5 +1,6 @@
 """The jobs that a comparison is made of. Each scores one day, and returns only values that JSON can store."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from simulator.engine.simulation import simulate
 from simulator.engine.snapshots import SnapshotPlan, score_snapshots, snapshots_of_rolling_day
 from simulator.plugins.contenders import Contender
 from simulator.results.accounts import Accounts
+from simulator.results.change_areas import ChangeArea, sum_in_area
 from simulator.results.ledger import Ledger
 from simulator.results.profile import Profile, build_profile, interval_edges, sums_between
 from simulator.results.ride_flags import record_ride_flags
@@ -25,7 +27,12 @@ SNAPSHOT_PLAN = SnapshotPlan(draws=10, within_fleet=True)
 
 
 def score_contender(
-    world: World, contender: Contender, seeds: Seeds, with_snapshots: bool, with_ride_flags: bool = False
+    world: World,
+    contender: Contender,
+    seeds: Seeds,
+    with_snapshots: bool,
+    with_ride_flags: bool = False,
+    areas: Sequence[ChangeArea] = (),
 ) -> Profile:
     """Simulate one day, and return its profile.
 
@@ -36,7 +43,10 @@ def score_contender(
         levers = contender.build_levers()
         log = simulate(day, levers, snapshot_windows=find_snapshot_windows(world) if with_snapshots else ())
         ledger = Ledger(day, log)
-        profile = build_profile(Accounts(ledger), levers)
+        accounts = Accounts(ledger)
+        profile = build_profile(accounts, levers)
+        if areas:
+            profile["area_totals"] = [sum_in_area(accounts, area) for area in areas]
         if with_ride_flags:
             profile["ride_flags"] = record_ride_flags(ledger)
         if with_snapshots:

@@ -8,6 +8,7 @@ from simulator.analysis.run_set import RunSet
 from simulator.report.wording import Wording
 
 MAX_VALUE_CHARACTERS = 24
+MIN_VALUES_FOR_CURVE = 3  # Two values of a number are shown as before and after. More stay numbers, for the axis.
 AMOUNT = re.compile(r"\bamount: (\d+\.?\d*)[,}]")
 
 
@@ -42,12 +43,12 @@ def _shorten_all_values(run_set: RunSet) -> dict[str, dict[Any, Any]]:
 
 def _shorten_values(run_set: RunSet, key: str, values: list[Any]) -> dict[Any, Any]:
     """A long value is replaced by its amount of money if that tells it from the others, and otherwise by a number."""
-    if all(isinstance(value, int | float) for value in values):
+    if len(values) >= MIN_VALUES_FOR_CURVE and all(isinstance(value, int | float) for value in values):
         return {value: value for value in values}
     if key in run_set.value_names:
         return dict(zip(values, run_set.value_names[key], strict=True))
     wording = Wording.of(run_set.demand)
-    long_values = [value for value in values if len(str(value)) > MAX_VALUE_CHARACTERS]
+    long_values = [value for value in values if len(str(value)) > MAX_VALUE_CHARACTERS or AMOUNT.search(str(value))]
     amounts = [" + ".join(wording.money(float(text)) for text in AMOUNT.findall(value)) for value in long_values]
     are_usable = all(0 < len(text) <= MAX_VALUE_CHARACTERS for text in amounts) and len(set(amounts)) == len(amounts)
     stand_ins = amounts if are_usable else [f"#{values.index(value) + 1}" for value in long_values]
@@ -83,6 +84,6 @@ def _rename(run_set: RunSet, names: dict[str, str]) -> RunSet:
         ceilings=rename_keys(run_set.ceilings),
         fluid_plans=rename_keys(run_set.fluid_plans),
         settings=rename_keys(run_set.settings),
-        places=rename_keys(run_set.places),
+        area_by_contender=rename_keys(run_set.area_by_contender),
         stresses={case: _rename(stressed, names) for case, stressed in run_set.stresses.items()},
     )

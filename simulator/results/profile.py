@@ -19,7 +19,6 @@ from simulator.scenario.schema import Scenario
 from simulator.time.clock import DAY_SECONDS, HOUR_SECONDS, MINUTE_SECONDS
 from simulator.time.spans import seconds_within
 from simulator.time.timeline import Timeline
-from simulator.world.world import World
 
 Profile = dict[str, Any]
 
@@ -38,12 +37,7 @@ def build_profile(accounts: Accounts, levers: Levers) -> Profile:
     """Return the profile of a finished run. `levers` are the plug-ins that played it."""
     ledger = accounts.ledger
     world = ledger.world
-    sums_by_zone = _sum_by_zone(accounts)
-    profile: Profile = {
-        "totals": accounts.totals(),
-        "regions": _sum_by_region(world, sums_by_zone),
-        "zone_totals": {key: sums.round(2).tolist() for key, sums in sums_by_zone.items()},
-    }
+    profile: Profile = {"totals": accounts.totals(), "regions": _sum_by_region(accounts)}
     if world.objective.welfare_weight:
         profile["welfare_weight"] = world.objective.welfare_weight
     if world.scenario.dates:
@@ -238,10 +232,9 @@ def _sum_by_period_and_zone(accounts: Accounts, period_edges: np.ndarray) -> dic
     }
 
 
-def _sum_by_zone(accounts: Accounts) -> dict[str, np.ndarray]:
-    """Sum by the zone of the pickup. Repositioning and shifts are left out."""
-    ledger = accounts.ledger
-    columns = {
+def list_amounts_by_party(accounts: Accounts) -> dict[str, np.ndarray]:
+    """Return the outcome of each request, and what it gave to each party."""
+    return {
         "served": accounts.is_served,
         "stranded": accounts.is_stranded,
         "rider_surplus": accounts.rider_surplus,
@@ -249,15 +242,17 @@ def _sum_by_zone(accounts: Accounts) -> dict[str, np.ndarray]:
         "profit": accounts.profit_by_request,
         "public_revenue": accounts.public_revenue,
     }
-    zone_slots = ledger.world.city.zones.slots
-    return {key: np.bincount(ledger.trips.origin_zone, column, zone_slots) for key, column in columns.items()}
 
 
-def _sum_by_region(world: World, sums_by_zone: dict[str, np.ndarray]) -> dict[str, dict[str, float]]:
-    """Sum over each region, and then over each named area."""
+def _sum_by_region(accounts: Accounts) -> dict[str, dict[str, float]]:
+    """Sum by the region of the pickup, and then by each named area. Repositioning and shifts are left out."""
+    ledger = accounts.ledger
+    world = ledger.world
     zones = world.city.zones
     regions_with_demand = np.unique(zones.region[world.zone_scale > 0]).tolist()
     zones_by_name = {region: zones.in_regions([region]) for region in regions_with_demand} | world.areas.by_name
+    columns = list_amounts_by_party(accounts)
+    sums_by_zone = {key: np.bincount(ledger.trips.origin_zone, column, zones.slots) for key, column in columns.items()}
     return {
         name: {key: round(float(sums[is_inside].sum()), 2) for key, sums in sums_by_zone.items()}
         for name, is_inside in zones_by_name.items()

@@ -25,7 +25,7 @@ FILE_NAME = re.compile(rf"(?P<case>\d+)-(?P<part>{PART_PATTERN})-(?P<replication
 # These keys of a summary's `identity` must not change on resuming. Each has its name in the error message.
 IDENTITY_NAMES = {
     "data": "the contents of its data files",
-    "policies": "the policies or their code",
+    "policies": "the --names, the policies or their code",
     "design": "--design",
     "snapshots": "--snapshots",
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from simulator.analysis.bonuses import tabulate_bonus_effects
 from simulator.analysis.intervals import Interval
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.run_set import RunSet
@@ -10,6 +11,7 @@ from simulator.report.colours import BLUE, GREY, VERMILION
 from simulator.report.period import add_period, name_period_of
 from simulator.report.tables.table import Table
 from simulator.report.tiles import TileRow
+from simulator.report.verdict.bonuses import describe_bonus
 from simulator.report.wording import Wording
 
 MARGIN_NOTE = "The ± is half the width of a joint 95% interval."
@@ -42,11 +44,25 @@ def format_gap_with_period(run_set: RunSet, metric: str, gap: Interval) -> str:
     return add_period(text, metric, name_period_of(run_set))
 
 
+def find_varied_payment(run_set: RunSet) -> str | None:
+    """Return "fees" or "bonuses" if those vary, and some are paid. Each is the name of a total too."""
+    keys = {key.partition(".")[0] for key in run_set.factors}
+    return next((name for name in ("fees", "bonuses") if name in keys and run_set.has_any(name)), None)
+
+
+def remark_on_bonus(run_set: RunSet) -> str:
+    """Say what a bonus bought. That is counted from the least bonus, so it is left out for any other baseline."""
+    effects = tabulate_bonus_effects(run_set)
+    return describe_bonus(run_set) if run_set.baseline in set(effects.get("baseline", ())) else ""
+
+
 def list_main_outcomes(run_set: RunSet) -> list[str]:
     """Return the judged metric, and then what else matters most to the platform, the riders and the drivers."""
     served = "trip_level" if "trip_level" in run_set.active_metrics else "service_rate"
     last = "driver_earnings_per_hour" if run_set.has_any("driver_pay") else "abandonment_rate"
-    outcomes = dict.fromkeys([run_set.metric, "profit", served, "mean_wait_seconds", last])
+    payment = find_varied_payment(run_set)
+    paid_by = [payment, "rider_surplus"] if payment else []
+    outcomes = dict.fromkeys([run_set.metric, *paid_by, "profit", served, "mean_wait_seconds", last])
     return [metric for metric in outcomes if metric in run_set.metrics]
 
 

@@ -15,14 +15,15 @@ from simulator.report.answers.answer import (
     Answer,
     build_gap_bar,
     count_days,
+    find_varied_payment,
     format_gap_with_period,
     list_main_outcomes,
+    remark_on_bonus,
 )
 from simulator.report.charts.chart import Chart
 from simulator.report.period import name_period_of, title_with_period
 from simulator.report.tables.table import Table
 from simulator.report.tiles import TileRow, build_tile
-from simulator.report.verdict.bonuses import describe_bonus
 from simulator.report.verdict.effects import describe_best_levers, do_levers_vary, name_change, warn_of_free_taxis
 from simulator.report.verdict.phrases import suggest_next_step
 from simulator.report.wording import Wording, as_sentence, join_with_and
@@ -38,17 +39,24 @@ PARTIES = {
 def answer_change(run_set: RunSet, changes: list[SettingChange]) -> Answer:
     """Show the largest change in full, and list any others after it."""
     levers_vary = do_levers_vary(changes)
-    view = _ChangeView(run_set, changes[0], name_change(changes[0], levers_vary), is_only_change=len(changes) == 1)
+    view, *others = [_ChangeView(run_set, each, name_change(each, levers_vary), len(changes) == 1) for each in changes]
     charts = [view.build_chart()]
     tables = [view.build_gains_table(), view.build_before_and_after_table()]
-    if len(changes) > 1:
+    if others:
         charts.append(_build_changes_chart(run_set, changes))
         tables.insert(1, _build_changes_table(run_set, changes))
-    remarks = [view.describe_elsewhere(), describe_bonus(run_set), describe_best_levers(run_set) if levers_vary else ""]
+
+    headline = view.describe()
+    under_other_policies = [other for other in others if other.change.values == view.change.values]
+    if any(view.differs_from(other) for other in under_other_policies):
+        headline = f"{headline.removesuffix('.')}, but this depends on the policy."
+    remarks = [view.describe_places(), *(other.describe() for other in under_other_policies), remark_on_bonus(run_set)]
+    if levers_vary:
+        remarks.append(describe_best_levers(run_set))
     if view.is_unsettled:
         remarks.append(suggest_next_step(run_set))
     return Answer(
-        view.describe(), charts, tables, view.build_tiles(), list(filter(None, remarks)), warn_of_free_taxis(run_set)
+        headline, charts, tables, view.build_tiles(), list(filter(None, remarks)), warn_of_free_taxis(run_set)
     )
 
 
@@ -67,8 +75,12 @@ class _ChangeView:
     is_only_change: bool
 
     @cached_property
-    def area(self) -> list[int]:
+    def area(self) -> int | None:
         return find_area(self.run_set, self.change)
+
+    @property
+    def has_area(self) -> bool:
+        return self.area is not None
 
     @cached_property
     def gains(self) -> dict[str, Gain]:
@@ -83,14 +95,24 @@ class _ChangeView:
 
     @cached_property
     def payment(self) -> str | None:
-        """The total of fees or of bonuses, if that is what is added or raised."""
-        keys = {key.partition(".")[0] for key in self.change.values}
-        return next((name for name in ("fees", "bonuses") if name in keys and self._gap(name).mean > 0), None)
+        return find_varied_payment(self.run_set)
+
+    @property
+    def is_about_fees(self) -> bool:
+        return self.payment == "fees" and self.run_set.metric in ("profit", "objective", "fees")
 
     @property
     def is_unsettled(self) -> bool:
-        gap = self._gap(self.run_set.metric)
-        return self.payment != "fees" and not gap.is_clear and bool(gap.high > gap.low)
+        gap = self._gap("fees" if self.is_about_fees else self.run_set.metric)
+        return not gap.is_clear and bool(gap.high > gap.low)
+
+    def differs_from(self, other: "_ChangeView") -> bool:
+        """Tell whether some party clearly gains more from one of two changes than from the other."""
+        for metric in self.gains:
+            own, others = (self.run_set.gaps(each.after, each.before, metric) for each in (self.change, other.change))
+            if self.run_set.joint_interval((own - others).dropna()).is_clear:
+                return True
+        return False
 
     def _gap(self, metric: str) -> Interval:
         return _find_gap(self.run_set, self.change, metric)
@@ -98,19 +120,35 @@ class _ChangeView:
     # The headline
 
     def describe(self) -> str:
-        is_about_profit = self.run_set.metric == "profit"
-        if self.payment == "fees" and self.run_set.metric in ("profit", "objective", "fees"):
-            raised = f"{self.wording.money(self._gap('fees').mean)} {name_period_of(self.run_set)}"
-            opening = f"{self._name_payment('the fee')} raises {raised}"
-            parties = ["rider_surplus", "driver_surplus", "profit"]
+        """A fee is paid inside its area. Any other change may only move rides, so its gains are the whole market's."""
+        metrics = [metric for metric in self.gains if metric != "public_revenue"]
+        if self.is_about_fees:
+            opening = self._describe_fees()
+            gaps = {metric: self.gains[metric].inside or self.gains[metric].total for metric in metrics}
+            place = "inside its area, "
         else:
-            opening = self._describe_bonus() if self.payment == "bonuses" and is_about_profit else self._describe_gap()
-            parties = [metric for metric in PARTIES if metric not in (self.run_set.metric, "public_revenue")]
-        return as_sentence("; ".join(filter(None, [opening, self._describe_parties(parties)])))
+            is_about_bonus = self.payment == "bonuses" and self.run_set.metric == "profit"
+            if is_about_bonus and self._gap("bonuses").mean > 0:
+                opening = self._describe_bonus()
+            else:
+                opening = self._describe_gap(self.run_set.metric)
+            gaps = {metric: self.gains[metric].total for metric in metrics if metric != self.run_set.metric}
+            place = "in all, "
+        parties = self._describe_parties(gaps, place if self.has_area else "")
+        return as_sentence("; ".join(filter(None, [opening, parties])))
+
+    @property
+    def is_payment_new(self) -> bool:
+        return not self.run_set.runs_of(self.change.before)[self.payment].any()
 
     def _name_payment(self, name: str) -> str:
-        is_new = not self.run_set.runs_of(self.change.before)[self.payment].any()
-        return name if is_new and self.is_only_change else self.action
+        return name if self.is_payment_new and self.is_only_change else self.action
+
+    def _describe_fees(self) -> str:
+        if not self.is_payment_new:
+            return self._describe_gap("fees", noun="the fees collected")
+        raised = self.wording.metric("fees", self._gap("fees").mean)
+        return f"{self._name_payment('the fee')} raises {raised} {name_period_of(self.run_set)}"
 
     def _describe_bonus(self) -> str:
         subject = self._name_payment("the bonus")
@@ -119,40 +157,42 @@ class _ChangeView:
             judgement = f"cannot tell yet whether {subject} pays for itself"
         else:
             judgement = f"{subject} pays for itself" if gap.mean > 0 else f"{subject} does not pay for itself"
-        cost = self.wording.money(self._gap("bonuses").mean)
+        cost = self.wording.metric("bonuses", self._gap("bonuses").mean)
         return (
             f"{judgement}: it costs {cost}, and profit changes by {format_gap_with_period(self.run_set, 'profit', gap)}"
         )
 
-    def _describe_gap(self) -> str:
-        metric = self.run_set.metric
-        noun = METRICS[metric].noun
+    def _describe_gap(self, metric: str, noun: str = "") -> str:
+        noun = noun or METRICS[metric].noun
         gap = self._gap(metric)
         if gap.mean == 0 and not gap.high > 0:
             return f"{self.action} leaves {noun} exactly the same"
         amount = format_gap_with_period(self.run_set, metric, gap)
         if gap.is_clear:
             return f"{self.action} {'raises' if gap.mean > 0 else 'lowers'} {noun}: {amount}"
-        margin = (self.run_set.margin or 0) * abs(self.run_set.metric_means[self.change.before])
+        margin = (self.run_set.margin or 0) * abs(self.run_set.runs_of(self.change.before)[metric].mean())
         if -margin < gap.low and gap.high < margin:
             return f"{self.action} hardly changes {noun}: {amount}"
         return f"cannot tell yet what {self.action} does to {noun}: the estimate is {amount}"
 
-    def _describe_parties(self, metrics: list[str]) -> str:
+    def _describe_parties(self, gaps: dict[str, Interval], place: str) -> str:
         """Name the gains and losses that are clear, and then the parties whose change may be chance."""
-        gaps = {metric: gain.inside or gain.total for metric, gain in self.gains.items() if metric in metrics}
         findings = self._list_clear_gains(gaps)
         if not findings:
             return ""
-        place = "inside its area, " if self.area else ""
         unclear_parties = [PARTIES[metric] for metric, gap in gaps.items() if not gap.is_clear]
         others = f", with no clear change for {' or '.join(unclear_parties)}" if unclear_parties else ""
         return place + join_with_and(findings) + others
 
-    def describe_elsewhere(self) -> str:
-        """Say who clearly gains or loses outside the area. The text is empty if nobody does."""
-        findings = self._list_clear_gains({name: gain.elsewhere for name, gain in self.gains.items() if gain.elsewhere})
-        return f"Elsewhere, {join_with_and(findings)}." if findings else ""
+    def describe_places(self) -> str:
+        """Say who clearly gains or loses inside the area, unless the headline does, and elsewhere."""
+        sentences = []
+        for place in ("elsewhere",) if self.is_about_fees else ("inside", "elsewhere"):
+            gaps = {metric: getattr(gain, place) for metric, gain in self.gains.items() if self.has_area}
+            if findings := self._list_clear_gains(gaps):
+                opening = "Inside its area" if place == "inside" else "Elsewhere"
+                sentences.append(f"{opening}, {join_with_and(findings)}.")
+        return " ".join(sentences)
 
     def _list_clear_gains(self, gaps: dict[str, Interval]) -> list[str]:
         findings = []
@@ -170,9 +210,9 @@ class _ChangeView:
 
     def build_chart(self) -> Chart:
         bars = []
-        for place in ("inside", "elsewhere") if self.area else ("total",):
+        for place in ("inside", "elsewhere") if self.has_area else ("total",):
             for metric, gain in self.gains.items():
-                label = PARTIES[metric].capitalize() + (f", {place}" if self.area else "")
+                label = PARTIES[metric].capitalize() + (f", {place}" if self.has_area else "")
                 bars.append(build_gap_bar(label, getattr(gain, place), MORE_IS_BETTER))
         return Chart(self._title(), "rows", "money", bars, x_title="grey may be chance", is_gap=True)
 
@@ -181,10 +221,11 @@ class _ChangeView:
         for metric, gain in self.gains.items():
             gaps = [gap for gap in (gain.inside, gain.elsewhere, gain.total) if gap]
             rows.append([PARTIES[metric].capitalize(), *(self.wording.with_margin("money", gap) for gap in gaps)])
-        headings = ["Who", "Inside the area", "Elsewhere", "In all"] if self.area else ["Who", "Gain"]
+        headings = ["Who", "Inside the area", "Elsewhere", "In all"] if self.has_area else ["Who", "Gain"]
         note = MARGIN_NOTE
-        if self.area:
-            note += " A ride counts where it starts. Empty driving, shifts and drivers' time count as elsewhere."
+        if self.has_area:
+            note += " Inside are the rides that the change applies to, at any hour."
+            note += " Empty driving, shifts and drivers' time count as elsewhere."
         bars = [float((gain.inside or gain.total).mean) for gain in self.gains.values()]
         return Table(self._title(), headings, rows, note, bars, bar_column=1)
 
@@ -192,7 +233,7 @@ class _ChangeView:
         run_set = self.run_set
         names = (self.change.before, self.change.after)
         runs = [run_set.runs_of(name).set_index("replication") for name in names]
-        extras = [name for name in ("fees", "bonuses", "rival_profit") if name in run_set.active_metrics]
+        extras = ["rival_profit"] if run_set.has_rival else []
         rows = [
             self._compare(title_with_period(run_set, metric), METRICS[metric].unit, *(each[metric] for each in runs))
             for metric in dict.fromkeys([*filter(None, [self.payment]), *list_main_outcomes(run_set), *extras])
@@ -201,7 +242,7 @@ class _ChangeView:
             paid = [each["riders_paid"] / each["served"] for each in runs]
             rows.append(self._compare("Paid for a ride, with fees", "money", *paid))
         rows.append(self._compare("Rides", "count", *(each["served"] for each in runs)))
-        if self.area:
+        if self.area is not None:
             rides = [sum_in_area(run_set, name, "served", self.area) for name in names]
             rows.append(self._compare("Rides inside the area", "count", *rides))
         return Table(f"Before and after ({count_days(run_set)})", ["Measure", "Before", "After", "Change"], rows)

@@ -13,8 +13,8 @@ from simulator.report.colours import BLUE, GREY
 from simulator.report.period import name_period_of
 from simulator.report.tables.field_experiment import format_days
 from simulator.report.tables.table import Table
-from simulator.report.verdict.field_experiment import name_design, recommend_design
-from simulator.report.wording import Wording, format_number, split_first_sentence
+from simulator.report.verdict.field_experiment import format_power, name_design, recommend_design
+from simulator.report.wording import Wording, split_first_sentence
 
 
 def answer_design(run_set: RunSet) -> Answer:
@@ -35,7 +35,7 @@ def answer_design(run_set: RunSet) -> Answer:
                 interval_series(None, [label], read_interval(row, column), label=label, colour=colour, bar=True)
             )
         bias = wording.with_margin("money", read_interval(row, "bias"))
-        rows.append([label, format_days(row), bias, format_number(row["power"], "{:.0%}")])
+        rows.append([label, format_days(row), bias, format_power(row["power"])])
 
     first = designs.iloc[0]
     truth = wording.with_margin("money", read_interval(first, "true_effect"))

@@ -9,17 +9,19 @@ from simulator.report.answers.answer import (
     MARGIN_NOTE,
     Answer,
     count_days,
+    find_varied_payment,
     format_gap_with_period,
     format_means,
     list_main_outcomes,
+    remark_on_bonus,
 )
 from simulator.report.answers.factors import describe_policy_gap
 from simulator.report.charts.chart import Chart, interval_series, plain_series
 from simulator.report.colours import policy_colours
-from simulator.report.period import title_with_period
+from simulator.report.period import name_period_of, title_with_period
 from simulator.report.tables.table import Table
-from simulator.report.verdict.bonuses import describe_bonus
 from simulator.report.verdict.effects import describe_best_levers, warn_of_free_taxis
+from simulator.report.verdict.phrases import suggest_next_step
 from simulator.report.wording import Wording, as_sentence, join_some
 
 Lines = dict[str, list[str]]  # For each policy, its contenders in the order in which the user gave the values.
@@ -31,9 +33,11 @@ def answer_number(run_set: RunSet, key: str) -> Answer:
         for levers, contenders in group_contenders(run_set, by_levers=True)
     }
     best = Ranking.of(run_set).leader
-    remarks = [describe_bonus(run_set)]
+    remarks = [_describe_most_fees(run_set), remark_on_bonus(run_set)]
     if len(lines) > 1:
         remarks += [as_sentence(describe_policy_gap(run_set), capital=False), describe_best_levers(run_set)]
+    if Ranking.of(run_set).unsettled:
+        remarks.append(suggest_next_step(run_set))
     return Answer(
         headline=_describe_best(run_set, key, lines, best),
         charts=[_build_chart(run_set, key, lines, best, metric) for metric in list_main_outcomes(run_set)[:4]],
@@ -53,7 +57,7 @@ def _describe_best(run_set: RunSet, key: str, lines: Lines, best: str) -> str:
         return as_sentence(f"{subject} is the same at every value of {key} that ran")
 
     first = contenders[0]
-    other = best if best != first else next(iter(ranking.leads))
+    other = best if best != first else next(iter(ranking.beaten or ranking.leads))
     gap = run_set.joint_interval(run_set.gaps(other, first, run_set.metric))
     step = f"going from {value_of[first]} to {value_of[other]} changes it by "
     step += format_gap_with_period(run_set, run_set.metric, gap)
@@ -66,6 +70,14 @@ def _describe_best(run_set: RunSet, key: str, lines: Lines, best: str) -> str:
     if close := sorted(value_of[name] for name in contenders if name != best and name not in ranking.beaten):
         text += f", but {join_some([str(value) for value in close])} may be as good"
     return as_sentence(text)
+
+
+def _describe_most_fees(run_set: RunSet) -> str:
+    if find_varied_payment(run_set) != "fees":
+        return ""
+    fees = run_set.means().set_index("policy")["fees"]
+    amount = Wording.of(run_set.demand).metric("fees", fees.max())
+    return f"The most is raised with {fees.idxmax()}: {amount} {name_period_of(run_set)}."
 
 
 def _build_chart(run_set: RunSet, key: str, lines: Lines, best: str, metric: str) -> Chart:
@@ -94,19 +106,27 @@ def _build_chart(run_set: RunSet, key: str, lines: Lines, best: str, metric: str
     return Chart(title, "numbers", METRICS[metric].unit, series, x_title=key, x_unit="number", has_zero=False)
 
 
+def _label_value(run_set: RunSet, key: str, contender: str) -> str:
+    value = run_set.settings[contender][key]
+    if key not in run_set.value_names:
+        return str(value)
+    return f"{value}: {run_set.value_names[key][run_set.factors[key].index(value)]}"
+
+
 def _build_table(run_set: RunSet, key: str, lines: Lines, best: str) -> Table:
     wording = Wording.of(run_set.demand)
     metric = METRICS[run_set.metric]
     _, *others = list_main_outcomes(run_set)
+    has_best = run_set.metric_means.nunique() > 1
     rows = []
     bars = []
     for policy, contenders in lines.items():
         for name in sorted(contenders, key=lambda name: run_set.settings[name][key]):
             gap = run_set.joint_interval(run_set.gaps(name, contenders[0], run_set.metric))
             change = "baseline" if name == contenders[0] else wording.with_margin(metric.unit, gap)
-            label = ", ".join(filter(None, [policy, str(run_set.settings[name][key])]))
+            label = ", ".join(filter(None, [policy, _label_value(run_set, key, name)]))
             mean, *other_means = format_means(run_set, name, [run_set.metric, *others])
-            rows.append([f"{label} (best)" if name == best else label, mean, change, *other_means])
+            rows.append([f"{label} (best)" if name == best and has_best else label, mean, change, *other_means])
             bars.append(float(gap.mean))
     title = f"{title_with_period(run_set, run_set.metric)} against {key} ({count_days(run_set)})"
     headings = [key, metric.title, "Less the baseline", *(METRICS[other].title for other in others)]

@@ -10,6 +10,7 @@ from simulator.report.answers.answer import MARGIN_NOTE, Answer
 from simulator.report.charts.comparisons import build_sweep_charts
 from simulator.report.period import title_with_period
 from simulator.report.tables.table import Table
+from simulator.report.verdict import stress_verdict
 from simulator.report.wording import Wording, join_some
 
 NO_WINNER = "nobody clearly"
@@ -18,7 +19,7 @@ NO_WINNER = "nobody clearly"
 def is_about_each_case(run_sets: list[RunSet]) -> bool:
     """Tell whether each case has a finding of its own. If not, the question is what the swept keys do."""
     currencies = {Wording.of(run_set.demand).currency for run_set in run_sets}
-    return _is_contest(run_sets) or len(currencies) > 1 or any(each.experiments or each.stresses for each in run_sets)
+    return len(run_sets[0].entered) > 1 or len(currencies) > 1
 
 
 def merge_cases(run_sets: list[RunSet]) -> RunSet:
@@ -36,19 +37,21 @@ def merge_cases(run_sets: list[RunSet]) -> RunSet:
 def answer_for_each_case(run_sets: list[RunSet], answers: list[Answer]) -> Answer:
     charts = [replace(chart, by_metric={}) for chart in build_sweep_charts(run_sets)]
     labelled = list(zip((run_set.label for run_set in run_sets), answers, strict=True))
-    doubts = list(dict.fromkeys(doubt for answer in answers for doubt in answer.doubts))
-    if not _is_contest(run_sets) or any(each.experiments or len(each.profiles) < 2 for each in run_sets):
+    under_stress = {stress_verdict(run_set) for run_set in run_sets}  # These are given with their cases.
+    doubts = [doubt for answer in answers for doubt in answer.doubts if doubt not in under_stress]
+    doubts = list(dict.fromkeys(doubts))
+    stress_remarks = [f"With {each.label}: {stress_verdict(each)}" for each in run_sets if each.stresses]
+    if not all(map(_is_contest, run_sets)):
         headline, *others = [f"With {label}: {answer.headline}" for label, answer in labelled]
-        return Answer(headline, charts, remarks=others, doubts=doubts)
+        return Answer(headline, charts, remarks=others + stress_remarks, doubts=doubts)
     rankings = [Ranking.of(run_set) for run_set in run_sets]
-    remarks = [f"With {label}: {answer.remarks[0]}" for label, answer in labelled if run_sets[0].stresses]
     table = _build_table(run_sets, rankings)
-    return Answer(_describe_winners(run_sets, rankings), charts, [table], remarks=remarks, doubts=doubts)
+    return Answer(_describe_winners(run_sets, rankings), charts, [table], remarks=stress_remarks, doubts=doubts)
 
 
-def _is_contest(run_sets: list[RunSet]) -> bool:
-    first = run_sets[0]
-    return len(first.entered) > 1 and first.factors.keys() <= set(LEVER_KEYS)
+def _is_contest(run_set: RunSet) -> bool:
+    has_rivals = run_set.metric_means.count() > 1
+    return has_rivals and run_set.factors.keys() <= set(LEVER_KEYS) and not run_set.experiments
 
 
 def _name_winner(ranking: Ranking) -> str:

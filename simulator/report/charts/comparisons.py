@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from simulator.analysis.effects import effects_under_stress, setting_changes
 from simulator.analysis.field_experiment import experiment_table, single_estimates
 from simulator.analysis.intervals import mean_interval, read_interval
 from simulator.analysis.metrics import METRICS
@@ -146,16 +147,21 @@ def build_snapshots_group(run_set: RunSet) -> ChartGroup | None:
 
 
 def build_stress_group(run_set: RunSet) -> ChartGroup | None:
-    """Build a chart of the leader's lead in each stress case."""
+    """Build a chart of the leader's lead in each stress case, or of the largest effect of a varied setting."""
     cases = stress_table(run_set)
     if cases.empty:
         return None
+    metric = METRICS[run_set.metric]
+    if changes := setting_changes(run_set):
+        gaps = effects_under_stress(run_set, changes[0])
+        rows = [interval_series(None, [case], gap, label=case) for case, gap in gaps.items()]
+        title = f"{changes[0].after}, less {changes[0].before}"
+        return ChartGroup("Under stress", "", [Chart(title, "rows", metric.unit, rows, metric.title, is_gap=True)])
     rows = []
     for _, case in cases.iterrows():
         label = f"{case['winner'] or 'nobody clearly'} is best"
         lead = (case["lead"], case["low"], case["high"])
         rows.append(interval_series(None, [case["case"]], lead, label=label, colour_of=case["winner"]))
-    metric = METRICS[run_set.metric]
     title = f"Lead of {cases['leader'].iloc[0]} over its best rival"
     chart = Chart(title, "rows", metric.unit, rows, x_title=metric.title, is_gap=True)
     return ChartGroup("Under stress", "A case has the colour of its winner, and is grey if that is unclear.", [chart])

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from simulator.analysis.effects import setting_changes
-from simulator.analysis.incidence import find_area
+from simulator.analysis.incidence import list_area_zones
 from simulator.analysis.intervals import find_clear_means
 from simulator.analysis.run_set import RunSet
 from simulator.city.cells import approximate_cells
@@ -73,7 +73,7 @@ def build_zone_maps(run_set: RunSet) -> dict[str, Any]:
         "periods": ["the whole run", *_name_periods(run_set, tables.edges)],
         "layers": [layer for layer in layers if layer["tables"]],
         "framed": _choose_framed_zones(requests_by_zone).tolist(),
-        "outlined": {change.after: [zone - 1 for zone in find_area(run_set, change)] for change in changes},
+        "outlined": {change.after: [zone - 1 for zone in list_area_zones(run_set, change)] for change in changes},
     }
 
 

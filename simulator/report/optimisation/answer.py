@@ -12,9 +12,11 @@ from simulator.report.answers.answer import Answer
 from simulator.report.optimisation.words import Summary, build_optimisation_tables, explain_loss
 from simulator.report.period import add_period, name_period
 from simulator.report.tables.table import Table
+from simulator.report.verdict.effects import FLEET_SIZE_KEYS, FREE_TAXIS_WARNING
 from simulator.report.wording import Wording, as_sentence, join_some, join_with_and
 
 MAX_TRIALS_SHOWN = 9
+NOTABLE_SHARE_OF_RIDES = 0.5  # The easiest way to improve a mean is often to serve almost nobody.
 GAIN_COLUMN = "gain over the start"  # No parameter can have this name.
 
 
@@ -56,7 +58,9 @@ def _describe(summary: Summary) -> str:
         gain = wording.with_margin(metric.unit, read_interval(summary, "gain"))
         gain = add_period(gain, summary["metric"], name_period(summary["scenario"]))
         if metric.sign * summary["gain"] < 0:
-            clauses = [f"the best found, {values}, does worse than {start}: {metric.noun} changes by {gain}"]
+            is_clear = summary["gain_low"] > 0 or summary["gain_high"] < 0
+            outcome = "worse" if is_clear else "no better"
+            clauses = [f"the best found, {values}, does {outcome} than {start}: {metric.noun} changes by {gain}"]
         else:
             clauses[0] += f": {gain} against {start}"
     if summary["constraints"]:
@@ -92,6 +96,15 @@ def _list_doubts(summary: Summary) -> list[str]:
         doubts.append(explain_loss(summary))
     elif low <= 0 <= high and low < high:
         doubts.append("The gain over the start may be chance.")
+    served = summary["fresh"]["served"]
+    if served["best"] < NOTABLE_SHARE_OF_RIDES * served["start"]:
+        doubts.append(
+            f"The best values serve only {served['best']:,.0f} riders, against {served['start']:,.0f} at the start. "
+            "Use --keep to put a floor under `served`."
+        )
+    names = {each["name"] for each in summary["parameters"]}
+    if names & FLEET_SIZE_KEYS and not summary["scenario"]["fleet"].get("cost_per_shift_hour"):
+        doubts.append(FREE_TAXIS_WARNING)
     for each in summary["constraints"]:
         if not each["is_met"]:
             doubts.append(f"{each['text']} is {each['outcome']} on the fresh days. Search again with a stricter limit.")
@@ -107,12 +120,15 @@ def _list_doubts(summary: Summary) -> list[str]:
 def _add_gains(summary: Summary, trials: pd.DataFrame) -> pd.DataFrame:
     """Sort the trials by their only parameter, and estimate what each gains over the start.
 
-    The start plays only the fresh days, so each trial is set against it by way of the best one.
+    If the start is not among the trials, each of them is set against it by way of the best one's fresh days.
     """
+    [parameter] = summary["parameters"]
     column = find_column(trials, summary["metric"])
-    trials = trials.dropna(subset=column).sort_values(summary["parameters"][0]["name"]).reset_index(drop=True)
-    best_gain = np.nan if summary["gain"] is None else summary["gain"]
-    return trials.assign(**{GAIN_COLUMN: trials[column] - trials.loc[trials["is_best"], column].mean() + best_gain})
+    trials = trials.dropna(subset=column).sort_values(parameter["name"]).reset_index(drop=True)
+    start_score = trials.loc[trials[parameter["name"]] == parameter["start"], column].mean()
+    if np.isnan(start_score) and summary["gain"] is not None:
+        start_score = trials.loc[trials["is_best"], column].mean() - summary["gain"]
+    return trials.assign(**{GAIN_COLUMN: trials[column] - start_score})
 
 
 def _describe_gaining_values(summary: Summary, trials: pd.DataFrame) -> list[str]:
@@ -147,5 +163,5 @@ def _build_trials_table(summary: Summary, trials: pd.DataFrame) -> Table:
         rows.append([label, wording.metric(summary["metric"], gain, signed=True), *means])
     title = add_period(metric.title, summary["metric"], name_period(summary["scenario"]))
     headings = [name, f"{metric.title}, less the start", *(LIMITED_TOTALS[total].title for total in limited)]
-    note = "The best row's gain is from fresh days. All other figures rest on the training days, and are rougher."
+    note = "These figures rest on the training days, which flatter the best trial. The headline's are from fresh days."
     return Table(f"{title} at some of the values tried", headings, rows, note, list(gains), bar_column=1)

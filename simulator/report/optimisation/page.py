@@ -62,7 +62,10 @@ def _draw_parameter(summary: Summary, trials: pd.DataFrame, parameter: dict[str,
         axes.set_title(add_period(LIMITED_TOTALS[total].title, total, name_period(summary["scenario"])))
         style.format_amount_axis(axes, LIMITED_TOTALS[total].unit, Wording.of(summary["demand"]))
     panels[-1].set_xlabel(style.shorten(parameter["name"], WIDTH_CHARACTERS))
-    style.add_legend(figure, _choose_legend(summary, has_other_trials=not is_on_slice.all()), WIDTH_CHARACTERS + 20)
+    legend = _choose_legend(summary, has_other_trials=not is_on_slice.all())
+    if parameter["start"] is None:
+        del legend["start"]
+    style.add_legend(figure, legend, WIDTH_CHARACTERS + 20)
     return figure
 
 

@@ -7,7 +7,7 @@ table does not apply.
 import pandas as pd
 
 from simulator.analysis.attribution import gains_by_lever
-from simulator.analysis.effects import effects_by_policy
+from simulator.analysis.effects import effects_by_policy, effects_under_stress, setting_changes
 from simulator.analysis.intervals import mean_interval, read_interval
 from simulator.analysis.metrics import METRICS
 from simulator.analysis.ranking import stress_table
@@ -123,19 +123,25 @@ def build_belief_table(run_set: RunSet) -> Table | None:
 
 
 def build_stress_table(run_set: RunSet) -> Table | None:
-    """Build a table of the leader's lead in each stress case."""
+    """Build a table of the leader's lead in each stress case, or of the largest effect of a varied setting."""
     cases = stress_table(run_set)
     if cases.empty:
         return None
     wording = Wording.of(run_set.demand)
     unit = METRICS[run_set.metric].unit
+    title = "If the assumptions are wrong"
+    note = "Each case changes one thing. Beliefs, tuned parameters, the forecast and the fleet plan stay as they were."
+    if changes := setting_changes(run_set):
+        gaps = effects_under_stress(run_set, changes[0])
+        rows = [[case, wording.with_interval(unit, gap, signed=True)] for case, gap in gaps.items()]
+        headings = ["Case", f"Change in {METRICS[run_set.metric].noun} (joint 95% interval)"]
+        return Table(f"{title}: {changes[0].after}, less {changes[0].before}", headings, rows, note)
     rows = []
     for _, case in cases.iterrows():
         lead = wording.with_interval(unit, case[["lead", "low", "high"]], signed=True)
         rows.append([case["case"], case["rival"], lead, case["outcome"]])
     headings = ["Case", "Best rival", f"Lead of {cases['leader'].iloc[0]} (joint 95% interval)", "Outcome"]
-    note = "Each case changes one thing. Beliefs, tuned parameters, the forecast and the fleet plan stay as they were."
-    return Table("If the assumptions are wrong", headings, rows, note)
+    return Table(title, headings, rows, note)
 
 
 def build_snapshots_table(run_set: RunSet) -> Table:

@@ -21,6 +21,10 @@ from simulator.report.wording import Wording, join_with_and
 
 MAX_EFFECTS_DESCRIBED = 3
 NO_CLEAR_BEST = "none is clearly best"
+FREE_TAXIS_WARNING = (
+    "The platform pays nothing for an idle taxi, so this does not tell the best size of fleet. "
+    "Set `fleet.cost_per_shift_hour` for that."
+)
 FLEET_SIZE_KEYS = {"fleet", "fleet.size", "fleet.supply_ratio", "fleet.target_wait_seconds"}
 
 
@@ -43,10 +47,7 @@ def warn_of_free_taxis(run_set: RunSet) -> list[str]:
     """Return a warning if the size of the fleet varies although it costs nothing, and otherwise an empty list."""
     if not FLEET_SIZE_KEYS & run_set.factors.keys() or run_set.has_any("shift_cost"):
         return []
-    return [
-        "The platform pays nothing for an idle taxi, so this does not tell the best size of fleet. "
-        "Set `fleet.cost_per_shift_hour` for that."
-    ]
+    return [FREE_TAXIS_WARNING]
 
 
 def describe_effect_under_stress(run_set: RunSet, changes: list[SettingChange]) -> str:
@@ -58,7 +59,9 @@ def describe_effect_under_stress(run_set: RunSet, changes: list[SettingChange]) 
     case_count = counts.total()
     unclear_count = counts.pop(None, 0)
     if not counts:
-        return f"Under stress, the intervals cannot tell what {action} does in any of the {case_count} cases."
+        return (
+            f"Under stress, the intervals cannot tell what {action} does to {metric} in any of the {case_count} cases."
+        )
     findings = [f"{verb} {metric} in {count}" for verb, count in counts.most_common()]
     text = f"Under stress, {action} {join_with_and(findings)} of the {case_count} cases."
     if unclear_count:

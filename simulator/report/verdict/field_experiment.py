@@ -13,7 +13,7 @@ from simulator.analysis.field_experiment import (
     is_mostly_bias,
 )
 from simulator.analysis.run_set import RunSet
-from simulator.report.wording import Wording
+from simulator.report.wording import Wording, format_number
 
 NOTABLE_RANGE_OF_DAYS = 3  # The length is rough if the high end of its interval is this many times the low end.
 
@@ -31,6 +31,11 @@ def format_range_of_days(row: pd.Series) -> str:
     return f"{row['days_needed_low']:,.0f} to {row['days_needed_high']:,.0f}"
 
 
+def format_power(power: float) -> str:
+    """No test is certain, so a power is never rounded up to 100%."""
+    return "over 99%" if power > 0.99 else format_number(power, "{:.0%}")
+
+
 def recommend_design(run_set: RunSet) -> str:
     """Say which experiment to run, and for how long. Without an experiment, the text is empty."""
     table = experiment_table(run_set)
@@ -45,10 +50,11 @@ def recommend_design(run_set: RunSet) -> str:
         return "No experiment can be recommended yet, because the estimates are too uncertain. Add --replications."
     if best is None:
         return "No experiment is recommended, because no length of these designs would find the true effect on profit."
+    is_exact = best["days_needed_low"] == best["days_needed_high"]
+    interval = "" if is_exact else f" (95% interval: {format_range_of_days(best)})"
     sentence = (
-        f"We recommend a {name_design(best)} for {best['days_needed']:,.0f} days "
-        f"(95% interval: {format_range_of_days(best)}), "
-        f"which detects the effect on profit with a power of {best['power']:.0%}."
+        f"We recommend a {name_design(best)} for {best['days_needed']:,.0f} days{interval}, "
+        f"which detects the effect on profit with a power of {format_power(best['power'])}."
     )
     if best["bias_low"] > 0 or best["bias_high"] < 0:
         bias_share = best["bias"] / best["true_effect"]

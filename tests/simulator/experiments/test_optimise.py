@@ -14,6 +14,7 @@ from simulator.analysis.constraints import parse_constraints
 from simulator.analysis.intervals import Interval
 from simulator.experiments.optimise import player
 from simulator.experiments.optimise.budget import plan_budget
+from simulator.report.optimisation.answer import answer_optimisation
 from tests.building import TINY, command, made_up_trips, replay_of
 
 # Taxis are free and plentiful. Acceptance falls in a straight line from 1 to 0 between the multipliers 0 and 3.
@@ -115,6 +116,14 @@ def test_the_command_on_two_workers_agrees_with_one_process(tmp_path):
     assert pd.read_csv(tmp_path / "out" / "trials.csv")["profit"].tolist() == pytest.approx(
         alone.trials["profit"].tolist()
     )
+
+
+def test_each_trial_is_set_against_the_starts_own_trial():
+    result = optimise(over={"price_factor": (0.5, 1.5)}, fix_policy=True)
+    profits = result.trials.set_index("price_factor")["profit"]
+    table = answer_optimisation(result.summary, result.trials).tables[0]
+    values = [float(row[0].split()[0]) for row in table.rows]
+    assert table.bars == pytest.approx([profits[value] - profits[1] for value in values])
 
 
 def test_recorded_dates_are_split_between_training_and_fresh_days(tmp_path, monkeypatch):

@@ -133,7 +133,9 @@ def test_stress_words_a_varied_setting_as_an_effect():
         "Under stress, changing fleet.size from 250 to 350 raises profit in 2 and lowers profit in 1 of the 5 cases. "
         "In the other 2 the intervals cannot tell."
     )
-    assert "cannot tell what changing fleet.size from 250 to 350 does in any of the 2 cases" in sentence(noisy, noisy)
+    assert "cannot tell what changing fleet.size from 250 to 350 does to profit in any of the 2 cases" in sentence(
+        noisy, noisy
+    )
 
 
 def test_a_win_on_waits_says_how_few_were_served():

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.analysis.effects import setting_changes
+from simulator.analysis.incidence import find_gains
 from tests.building import TINY, command
 from tests.simulator.report.pages import find_overlapping_labels, unfold
 
@@ -23,6 +25,7 @@ QUESTIONS = {
     "a design": "--policy meter --policy flat:multiplier=1.6 --design switchback,split --block-minutes 6,10 "
     "--replications 4",
 }
+CHARTS_OF_THE_DAY = ("Profit", "Waits and prices", "The fleet")  # These are the same for every kind of question.
 SCREENS = {"wide": (1280, 800), "narrow": (360, 740)}
 
 
@@ -67,7 +70,8 @@ def test_the_page_begins_with_the_headline_and_a_picture_and_nothing_overlaps(as
     assert page.evaluate("document.documentElement.scrollHeight") < 5 * height
     for warning in page.locator(".warning:visible").all():
         assert warning.bounding_box()["y"] < picture["y"]
-    unfold(page)
+    titles = page.locator(".fold > summary").all_text_contents()
+    unfold(page, *(title for title in titles if title not in CHARTS_OF_THE_DAY or question == "policies"))
     assert find_overlapping_labels(page) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width
 
@@ -105,6 +109,40 @@ def test_the_map_of_a_fee_outlines_its_zones_and_greys_out_chance(ask, open_page
     coloured = {index + 1 for index, fill in enumerate(fills) if fill.startswith("rgb")}
     assert coloured
     assert coloured <= set(MIDTOWN)
+
+
+def compare_fees(*fee_lists, policies=("meter",)):
+    scenario = QUICK | {"acceptance": "apps", "demand_scale": 0.1, "fleet": 500, "end": "18:20"}
+    return simulator.compare(scenario, policies, vary={"fees": fee_lists}, replications=5, snapshots=False)
+
+
+@pytest.mark.parametrize("applies_to", ["dropoff", "either"])
+def test_every_ride_that_pays_a_fee_counts_as_inside_its_area(applies_to):
+    comparison = compare_fees([], [{"amount": 3, "zones": MIDTOWN, "applies_to": applies_to}])
+    [run_set] = comparison.run_sets
+    [change] = setting_changes(run_set)
+    public = find_gains(run_set, change)["public_revenue"]
+    assert public.inside.mean == pytest.approx(comparison.means["total_fees"][1], abs=0.01)
+    assert public.elsewhere.mean == pytest.approx(0, abs=0.01)
+
+
+def test_removing_a_fee_says_what_is_lost_and_a_fee_on_the_whole_city_has_no_area():
+    headline = compare_fees([{"amount": 3}], []).headline
+    assert headline.startswith("Changing fees from $3.00 to none lowers the fees collected: -$")
+    assert "; riders gain $" in headline
+
+
+def test_the_headline_says_if_who_pays_depends_on_the_policy():
+    comparison = compare_fees([], [{"amount": 6}], policies=("meter", "mcf"))
+    assert comparison.headline.endswith(", but this depends on the policy.")
+
+
+def test_a_contender_that_serves_nobody_is_left_out_of_a_mean_wait():
+    options = {"metric": "mean_wait_seconds", "replications": 2, "snapshots": False}
+    comparison = simulator.compare(QUICK, "meter", vary={"fleet.size": [0, 50, 300]}, **options)
+    assert "n/a" not in comparison.headline
+    assert "from 50 to 300" in comparison.headline
+    assert "has no value where nobody rides: fleet.size=0" in comparison.explore().page
 
 
 def test_verbose_prints_every_table_and_the_saved_names_stay_whole(ask):

@@ -206,7 +206,7 @@ def test_it_fits_a_phone_and_a_sheet(comparison, runs, open_page):
 def test_what_earlier_releases_saved_is_drawn(tmp_path, open_page, name):
     (tmp_path / "report.html").write_text(simulator.load_results(RELEASED.parent / name).explore().page, "utf-8")
     page = open_page(tmp_path / "report.html")
-    unfold(page)
+    unfold(page, "Any metric", "Waits and prices", "By zone", "Under stress")
     assert page.locator(f"{PICTURE} .main-svg").count() > 0
     assert page.locator(f"{FIRST} .main-svg").count() > 5
     assert int(page.locator(".period:visible").get_attribute("max")) > 0
