@@ -9,4 +9,4 @@ REMEDY = "install Chromium, or set FAREFLOW_BROWSER to a Chrome or Chromium prog
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=PATH, args=QUIET)
+    return playwright.chromium.launch(executable_path=PATH, args=[*QUIET, "--disable-gpu"])

@@ -10,14 +10,15 @@ from hypothesis import HealthCheck, settings
 
 from simulator.cli import GARBAGE_COLLECTION_THRESHOLD
 
-COMPILING_CODE = (
-    "from simulator.engine.solver_loading import load_solver; load_solver()",
-    "from simulator.engine.pooling.loading import load_pooling_kernels; load_pooling_kernels()",
-)
+COMPILE_SOLVER = "from simulator.engine.solver_loading import load_solver; load_solver()"
+COMPILE_POOLING = "from simulator.engine.pooling.loading import load_pooling_kernels; load_pooling_kernels()"
 
 # Other tests are using the other cores, so work stays in its test's process unless the test asks for workers.
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Thousands of short runs would each hand their memory back to Linux, and then have to ask for it again.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(128 * 2**20))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 * 2**20))
 gc.set_threshold(GARBAGE_COLLECTION_THRESHOLD)  # as the command line does
 
 settings.register_profile(
@@ -34,11 +35,11 @@ with suppress(ImportError):  # older versions have neither this module nor the h
 
 
 def pytest_sessionstart(session):
-    """Compile the kernels before the workers start. Otherwise each of them would do so at the same time."""
+    """Compile the kernels once, and not in each worker. The first tests need only the solver."""
     if session.config.getoption("numprocesses", None):
-        compilers = [subprocess.Popen([sys.executable, "-c", code]) for code in COMPILING_CODE]
-        for process in compilers:
-            process.wait()
+        pooling = subprocess.Popen([sys.executable, "-c", COMPILE_POOLING])
+        session.config.add_cleanup(pooling.wait)
+        subprocess.run([sys.executable, "-c", COMPILE_SOLVER], check=True)
 
 
 @pytest.fixture(scope="session")

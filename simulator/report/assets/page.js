@@ -88,12 +88,13 @@ class Page {
     document.body.dataset.drawn = true;
   }
 
-  /** Draw the chosen case's maps, if it has any. They are built when the case is first shown. */
+  /** Draw the chosen case's maps, if it has any. They are built when they are first shown. */
   drawMaps() {
     const { caseData } = this.view;
     if (!caseData.maps) return;
+    const root = select(`[data-case="${this.data.cases.indexOf(caseData)}"] .maps`);
+    if (!isUnfolded(root)) return;
     if (!this.mapsByCase.has(caseData)) {
-      const root = select(`[data-case="${this.data.cases.indexOf(caseData)}"] .maps`);
       this.mapsByCase.set(caseData, new CaseMaps(root, caseData.maps, this.buildZoneMap(), this.view));
     }
     this.mapsByCase.get(caseData).draw();
@@ -199,8 +200,8 @@ class Page {
   }
 }
 
-function isUnfolded(figure) {
-  return !figure.closest("[data-case][hidden], details:not([open])");
+function isUnfolded(element) {
+  return !element.closest("[data-case][hidden], details:not([open])");
 }
 
 /** The figure itself may be hidden, and then has no position. So this measures the grid that holds it. */

@@ -113,7 +113,7 @@ def test_a_mistake_says_what_to_change(acceptance, message):
 
 def test_stress_says_whether_the_verdict_survives_the_published_elasticities():
     def verdict_of(*policies):
-        scenario = TINY | {"acceptance": {"elasticity": -3.0}, "end": "18:20", "demand_scale": 0.2}
+        scenario = TINY | {"acceptance": {"elasticity": -3.0}, "end": "18:10", "demand_scale": 0.2}
         scenario |= {"window_seconds": 300, "fleet": {"size": 900, "reposition": "stay"}}
         return simulator.compare(scenario, policies, replications=5, stress=True, snapshots=False, workers=1).verdict
 

@@ -231,7 +231,8 @@ def test_a_rider_who_gets_only_one_offer_takes_that_one_or_none(tmp_path):
 
 
 def test_a_tuned_rival_seeks_its_own_profit_and_is_the_same_for_every_contender():
-    scenario = TINY | {"rival": {"policy": "flat:tuned"}, "demand_scale": 0.2, "end": "18:20", "fleet": 900}
+    scenario = TINY | {"rival": {"policy": "flat:tuned"}, "demand_scale": 0.2, "end": "18:20", "window_seconds": 300}
+    scenario["fleet"] = {"size": 900, "reposition": "stay"}
     comparison = simulator.compare(scenario, ["meter", "flat:multiplier=1.3"], replications=1, workers=1)
     first, second = [notes["tuned"] for notes in comparison.summary["cells"][0]["training"].values()]
     assert first == second

@@ -63,7 +63,7 @@ def test_table_4_comes_out_as_published(real_data, tmp_path):
 
 def test_table_2_from_the_model_is_near_the_paper(monkeypatch):
     monkeypatch.setattr(rides, "PAPER_COLUMN_BY_POLICY", {"mcf": 0, "maps": 1})
-    monkeypatch.setattr(rides, "SnapshotPlan", partial(rides.SnapshotPlan, draws=5))
+    monkeypatch.setattr(rides, "SnapshotPlan", partial(rides.SnapshotPlan, draws=2))
     sizes, profits = simulator.reproduce_rides(workers=1)
     ours, maps = (profits[profits["policy"] == name].reset_index() for name in ("mcf", "maps"))
     error = (ours["profit"] / ours["paper_profit"] - 1).abs()

@@ -195,7 +195,7 @@ def test_precision_stops_at_its_limit(monkeypatch):
 
 
 def test_stress_moves_the_truth_and_keeps_the_belief(tmp_path):
-    scenario = SHORT | {"demand_scale": 0.15, "fleet": 1500}
+    scenario = SHORT | {"demand_scale": 0.15, "fleet": {"size": 1500, "reposition": "stay"}}
     stressed = compare(["mcf", "flat:multiplier=1.3"], scenario, stress=True, out=tmp_path / "out")
     table = simulator.load_results(tmp_path / "out").stress.set_index("case")
     assert len(table) == 17

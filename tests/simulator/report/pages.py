@@ -30,8 +30,13 @@ FIND_OVERLAPS = """() => {
 def unfold(page, *titles):
     """Open the folds with these titles, or all of them, and wait until their charts are drawn."""
     page.evaluate(UNFOLD, titles)
-    page.wait_for_selector("body[data-drawn=true]")
+    wait_until_drawn(page)
 
 
 def find_overlapping_labels(page):
     return page.evaluate(FIND_OVERLAPS)
+
+
+def wait_until_drawn(page):
+    """This checks at every frame. Waiting for a selector would check only twice a second."""
+    page.wait_for_function("document.body.dataset.drawn === 'true'")

@@ -157,6 +157,7 @@ def test_verbose_prints_every_table_and_the_saved_names_stay_whole(ask):
 
 def test_twelve_contenders_over_a_whole_day_make_a_page_under_4_mb(tmp_path):
     day = {"date": "2019-10-10", "demand_scale": 0.1, "window_seconds": 1800, "patience_seconds": 1800}
+    day["fleet"] = {"size": 1000, "reposition": "stay"}
     policies = [f"flat:multiplier={1 + step / 20}" for step in range(12)]
     page = simulator.compare(day, policies, replications=2, snapshots=False).explore().page
     assert len(page.encode()) < 4_000_000

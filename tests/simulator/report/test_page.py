@@ -10,7 +10,7 @@ import pytest
 import simulator
 from tests import town
 from tests.building import TINY, command
-from tests.simulator.report.pages import unfold
+from tests.simulator.report.pages import unfold, wait_until_drawn
 
 MARKUP = "<img src=x onerror=alert(1)><b>b</b> %{y} &amp; </script><script>alert(2)</script>"
 RELEASED = Path(__file__).parents[2] / "released" / "v1"
@@ -35,12 +35,12 @@ def runs(tmp_path_factory):
 
 
 def drawn(page, selector):
-    page.wait_for_selector("body[data-drawn=true]")
+    wait_until_drawn(page)
     return page.locator(selector).first.inner_html()
 
 
 def traces(page, position, charts=FIRST):
-    page.wait_for_selector("body[data-drawn=true]")
+    wait_until_drawn(page)
     return page.locator(f"{charts} .plot").nth(position).evaluate("plot => plot.data")
 
 
