@@ -30,6 +30,8 @@ def parse_numbers(text: pa.Array, mark: Callable[[], DecimalMark], blank: float 
     `mark` gives the file's decimal mark. It is called only if some value has a point or a comma.
     """
     encoded = text.fill_null("").dictionary_encode()  # values repeat, so each spelling is parsed once
+    if _are_plain(encoded.dictionary, mark):  # Most columns are, and the patterns below are slow to prepare.
+        return pc.cast(encoded.dictionary, pa.float64()).to_numpy()[encoded.indices.to_numpy()]
     spellings = _strip_decoration(encoded.dictionary)
     has_mark = pc.any(pc.match_substring_regex(spellings, r"\d[.,]|[.,]\d")).as_py()
     values = _convert_to_floats(spellings, mark() if has_mark else "point")
@@ -70,6 +72,13 @@ def infer_mark_from_size(text: pa.Array, min_median: float) -> DecimalMark | Non
     if np.median(np.abs(smaller[is_ambiguous])) >= min_median:
         return None
     return "point" if np.median(np.abs(point[is_ambiguous])) >= min_median else "comma"
+
+
+def _are_plain(text: pa.Array, mark: Callable[[], DecimalMark]) -> bool:
+    """Tell whether every value is written as a program would write it, such as 12 or -73.98."""
+    if not pc.all(pc.match_substring_regex(text, r"^-?\d+(\.\d+)?$")).as_py():
+        return False
+    return not pc.any(pc.match_substring(text, ".")).as_py() or mark() == "point"
 
 
 def _strip_decoration(text: pa.Array) -> pa.Array:

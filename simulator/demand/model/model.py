@@ -23,7 +23,7 @@ MIN_SECONDS = 1.0
 MAX_SECONDS = 3.0 * HOUR_SECONDS
 MAX_NEW_YORK_FARE = 1000.0  # the model of another city stores its own limit
 
-Index = np.ndarray | int
+Index = np.ndarray | int | slice
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +114,8 @@ class DemandModel:
         seconds = self.pair_seconds(day, hour)
         if self.tariff:
             return self.tariff.compute_fares(self.mean_km, seconds)
-        zones = np.arange(self.zone_slots)
-        fares = self.mean_fare(day, hour, zones[:, None], zones, self.mean_km, seconds)
+        all_zones = slice(None)
+        fares = self.mean_fare(day, hour, all_zones, all_zones, self.mean_km, seconds)
         return self.itemisation.fare_alone(fares) if self.itemisation else fares
 
     def rates_at(self, clock: WallClock, seconds: np.ndarray | float) -> np.ndarray:
