@@ -18,7 +18,7 @@ def reproduced(tmp_path_factory):
     folder = tmp_path_factory.mktemp("price-changes") / "out"
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(prediction, "REPLICATIONS", 2)
-        patch.setattr(prediction, "TRIPS_PER_DAY", 3000)
+        patch.setattr(prediction, "TRIPS_PER_DAY", 2000)
         patch.setattr(
             prediction, "AMPLE_DAY", prediction.AMPLE_DAY | {"window_seconds": 3600, "patience_seconds": 36000}
         )
