@@ -2,7 +2,7 @@
 
 Usage: python -m scripts.pictures [readme] [tutorial] [frontier]
 
-It needs the `dev` extra and Chromium, and takes about a quarter of an hour.
+It needs the `dev` extra and Chromium, and takes about ten minutes.
 """
 
 import re
@@ -17,6 +17,7 @@ from playwright.sync_api import Page, sync_playwright
 
 import simulator
 from tests import chromium
+from tests.simulator.report.pages import unfold
 
 DOCS = Path(__file__).parents[1] / "docs"
 WIDTH_PIXELS = 1100
@@ -33,7 +34,7 @@ def make_readme_pictures(page: Page, folder: Path) -> None:
     policies = {"mcf": "mcf", "lookahead": "lookahead", "tuned flat": "flat:tuned", "tuned surge": "surge:tuned"}
     simulator.compare("oct10", policies, overrides=TIGHT_DAY, replications=5, snapshots=False, out=folder / "four")
     _open_report(page, folder / "four" / "report.html")
-    _save_picture(page, "h1", ".charts", "report.png")
+    _save_picture(page, "h1", ".tiles", "report.png")
 
     runs = [simulator.run("concert", policy) for policy in ("meter", "lookahead")]
     simulator.watch(runs, folder / "both.html")
@@ -45,15 +46,17 @@ def make_tutorial_pictures(page: Page, folder: Path) -> None:
     _run_tutorial(folder)
     _save_animation_frame(page, folder / "meter" / "report.html", 18 * 3600, "tutorial-day.png")
     _open_report(page, folder / "three" / "report.html")
-    _save_picture(page, "h1", ".charts", "tutorial-comparison.png")
+    _save_picture(page, "h1", ".tiles", "tutorial-comparison.png")
     _open_report(page, folder / "learning" / "report.html")
-    belief_charts = ".group:has-text('belie')"
+    unfold(page, "Belief against truth")
+    belief_charts = ".fold[open]"
     _save_picture(page, belief_charts, belief_charts, "tutorial-belief.png")
 
 
 def make_frontier_picture(page: Page, folder: Path) -> None:
     out = folder / "frontier"
-    simulator.frontier("oct10-app", ["meter", "mcf", "lookahead"], replications=3, overrides={"seed": 3001}, out=out)
+    policies = ["meter", "mcf", "lookahead"]
+    print(simulator.frontier("oct10-app", policies, replications=3, overrides={"seed": 3001}, out=out).verdict)
     shutil.copy(out / "frontier.png", DOCS / "pictures" / "frontier.png")
 
 
