@@ -13,7 +13,7 @@ from simulator.report.wording import split_first_sentence
 MAX_LINES = 38  # This leaves room for the progress bars before the answer, and for the closing lines after it.
 MAX_WARNING_LINES = 9
 MAX_DEMAND_LINES = 6
-MIN_ROWS = 4  # A later table is left out if fewer of its rows would fit.
+MIN_ROWS = 4  # A table is never cut to fewer rows. A later one that does not fit then is left out.
 CLOSING_LINES = 3
 
 

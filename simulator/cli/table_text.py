@@ -6,7 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterable
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from simulator.report.tables import Table
 
@@ -14,8 +14,8 @@ MAX_COLUMNS = 100
 MIN_COLUMNS = 40
 GAP = "  "
 BAR_WIDTH = 16
-MAX_CELL_WIDTH = 40
-MIN_COLUMN_COUNT = 3
+MAX_CELL_SHARE = 0.4  # This is a share of the width, so that two columns always fit.
+MIN_COLUMN_COUNT = 2
 
 
 def wrap(texts: Iterable[str]) -> list[str]:
@@ -33,7 +33,7 @@ def draw_table(table: Table) -> list[str]:
     width = _find_width()
     while len(columns) > MIN_COLUMN_COUNT and cell_len(GAP.join(column[0] for column in columns)) > width:
         columns.pop()
-    rows = [set_cell_size(GAP.join(cells), width).rstrip() for cells in zip(*columns, strict=True)]
+    rows = [GAP.join(cells).rstrip() for cells in zip(*columns, strict=True)]
     return [*wrap([table.title]), *filter(None, rows), *wrap([table.note])]
 
 
@@ -65,10 +65,12 @@ def _split_heading(heading: str, width: int) -> tuple[str, str]:
 def _shorten(text: str) -> str:
     """Cut the middle out of a long text, because names often differ only at their ends."""
     text = "".join(character if character.isprintable() else "?" for character in text)
-    if len(text) <= MAX_CELL_WIDTH:
+    max_length = int(MAX_CELL_SHARE * _find_width())
+    if len(text) <= max_length:
         return text
-    head_length = MAX_CELL_WIDTH // 3
-    return f"{text[:head_length]}...{text[head_length + 3 - MAX_CELL_WIDTH :]}"
+    head_length = max_length // 3
+    tail_length = max_length - head_length - len("...")
+    return f"{text[:head_length]}...{text[-tail_length:]}"
 
 
 def _draw_bars(lengths: list[float]) -> list[str]:

@@ -35,7 +35,7 @@ def merge_cases(run_sets: list[RunSet]) -> RunSet:
 
 
 def answer_for_each_case(run_sets: list[RunSet], answers: list[Answer]) -> Answer:
-    charts = [replace(chart, by_metric={}) for chart in build_sweep_charts(run_sets)]
+    """Say who wins in each case of a contest. Otherwise show the first case, and then the headlines of the others."""
     labelled = list(zip((run_set.label for run_set in run_sets), answers, strict=True))
     under_stress = {stress_verdict(run_set) for run_set in run_sets}  # These are given with their cases.
     doubts = [doubt for answer in answers for doubt in answer.doubts if doubt not in under_stress]
@@ -43,8 +43,9 @@ def answer_for_each_case(run_sets: list[RunSet], answers: list[Answer]) -> Answe
     stress_remarks = [f"With {each.label}: {stress_verdict(each)}" for each in run_sets if each.stresses]
     if not all(map(_is_contest, run_sets)):
         headline, *others = [f"With {label}: {answer.headline}" for label, answer in labelled]
-        return Answer(headline, charts, remarks=others + stress_remarks, doubts=doubts)
+        return replace(answers[0], headline=headline, remarks=others + stress_remarks, doubts=doubts)
     rankings = [Ranking.of(run_set) for run_set in run_sets]
+    charts = [replace(chart, by_metric={}) for chart in build_sweep_charts(run_sets)]
     table = _build_table(run_sets, rankings)
     return Answer(_describe_winners(run_sets, rankings), charts, [table], remarks=stress_remarks, doubts=doubts)
 
