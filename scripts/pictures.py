@@ -2,7 +2,7 @@
 
 Usage: python -m scripts.pictures [readme] [tutorial] [frontier]
 
-It needs the `dev` extra and Chromium, and takes about ten minutes.
+It needs the `dev` extra and Chromium, and takes about five minutes.
 """
 
 import re
