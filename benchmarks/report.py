@@ -32,7 +32,7 @@ def measure() -> Iterator[Row]:
             report_seconds = min(_time_opening(browser, day_report) for _ in range(TURNS))
             bare_seconds = min(_time_opening(browser, bare_page) for _ in range(TURNS))
     ratio = report_seconds / bare_seconds
-    yield "opening the latter, every chart drawn", f"{report_seconds:.1f} s, {ratio:.1f}x Plotly alone"
+    yield "opening the latter, until its first screen is drawn", f"{report_seconds:.1f} s, {ratio:.1f}x Plotly alone"
 
 
 def _write_comparison_report(out: Path) -> Path:

@@ -3,7 +3,7 @@
 Usage: python examples/train_agent.py [ROUNDS]
 
 Each round draws some candidate agents at random and lets each play a day. The next round draws its candidates nearer
-to the best of them, which are called the elite. The whole script takes a few minutes.
+to the best of them, which are called the elite. The whole script takes a minute or two.
 """
 
 import sys

@@ -65,7 +65,7 @@ def build_run_set(days: np.ndarray) -> RunSet:
     for replication, day in enumerate(days.tolist()):
         for name, totals in zip(POLICIES, day, strict=True):
             runs_by_policy[name][replication] = {"totals": dict(zip(METRICS, totals, strict=True))}
-    return RunSet(scenario={}, demand={}, entered=runs_by_policy)
+    return RunSet(scenario={"start": "18:00", "end": "18:30"}, demand={}, entered=runs_by_policy)
 
 
 def looks_once(pool: np.ndarray, rng: np.random.Generator) -> bool:
