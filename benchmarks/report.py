@@ -9,11 +9,10 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.timing import Row, time_command
-from simulator.scenario.levers import PRICING
 from tests import chromium
 
 TURNS = 3
-SHORT_TRAINING = {"linucb": "linucb:warm_up_windows=2880"}
+SEVEN_POLICIES = ("mcf", "lookahead", "maps", "linucb:warm_up_windows=2880", "meter", "flat", "surge")
 
 
 def measure() -> Iterator[Row]:
@@ -36,7 +35,7 @@ def measure() -> Iterator[Row]:
 
 
 def _write_comparison_report(out: Path) -> Path:
-    policies = " ".join(f"--policy {SHORT_TRAINING.get(name, name)}" for name in PRICING.built_in)
+    policies = " ".join(f"--policy {policy}" for policy in SEVEN_POLICIES)
     time_command(
         f"compare oct10 {policies} --set demand_scale=0.2 --sweep fleet.size=600,1200 --replications 2 --out {out}"
     )
