@@ -11,7 +11,6 @@ from hypothesis import HealthCheck, settings
 from simulator.cli import GARBAGE_COLLECTION_THRESHOLD
 
 COMPILE_SOLVER = "from simulator.engine.solver_loading import load_solver; load_solver()"
-COMPILE_POOLING = "from simulator.engine.pooling.loading import load_pooling_kernels; load_pooling_kernels()"
 
 # Other tests are using the other cores, so work stays in its test's process unless the test asks for workers.
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
@@ -37,8 +36,8 @@ with suppress(ImportError):  # older versions have neither this module nor the h
 def pytest_sessionstart(session):
     """Compile the kernels once, and not in each worker. The first tests need only the solver."""
     if session.config.getoption("numprocesses", None):
-        pooling = subprocess.Popen([sys.executable, "-c", COMPILE_POOLING])
-        session.config.add_cleanup(pooling.wait)
+        other_kernels = subprocess.Popen([sys.executable, "-m", "tests.compiling"], cwd=session.config.rootpath)
+        session.config.add_cleanup(other_kernels.wait)
         subprocess.run([sys.executable, "-c", COMPILE_SOLVER], check=True)
 
 

@@ -7,6 +7,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from simulator import load_scenario
@@ -14,11 +15,19 @@ from tests.building import command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|console|yaml|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLE = re.compile(r"^```(python|console|yaml|text)\n(.*?)^```(?:\n\n((?:\|[^\n]*\n)+))?", re.DOTALL | re.MULTILINE)
 FILE_NAME_COMMENT = re.compile(r"# (\w+\.(?:py|yaml))")
 LOCAL_LINK = re.compile(r"\]\((?!https:)([^)#]*)#?([^)]*)\)")
 FIGURE = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 FIGURE_TOLERANCE = 0.01  # Another processor may break a tie between two taxis the other way.
+# For each row of a table below a comparison: its column in `means.csv`, and the factor that gives the row's unit.
+TABLE_ROWS = {
+    "riders served": ("service_rate", 100),
+    "riders stranded": ("abandonment_rate", 100),
+    "utilisation": ("utilisation", 100),
+    "mean wait": ("mean_wait_seconds", 1),
+    "earnings for an hour": ("driver_earnings_per_hour", 1),
+}
 HEADING = re.compile(r"^#+ (.*)", re.MULTILINE)
 
 
@@ -28,7 +37,7 @@ def name_page(page):
 
 
 def find_examples(page):
-    """Return the language and the text of each code block that is tested. A block without a language is not."""
+    """Return the language and the text of each code block that has a language, and any table directly below it."""
     return EXAMPLE.findall(page.read_text(encoding="utf-8"))
 
 
@@ -50,6 +59,17 @@ def shows(quoted, printed):
 
 def read_figures(texts):
     return [float(text.replace(",", "")) for text in texts]
+
+
+def check_table(table, means_path):
+    """The table has a column for each contender. A whole number in it is rounded."""
+    means = pd.read_csv(means_path)
+    for row in table.splitlines()[2:]:
+        _, label, cells = row.split("|", maxsplit=2)
+        column, factor = TABLE_ROWS[label.strip()]
+        rounding = 0 if "." in cells else 0.5
+        expected = pytest.approx(list(factor * means[column]), rel=FIGURE_TOLERANCE, abs=rounding)
+        assert read_figures(FIGURE.findall(cells)) == expected, row
 
 
 def run_command_line(line):
@@ -81,7 +101,7 @@ def test_examples_run(page, tmp_path, request, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     printed = ""
-    for language, text in find_examples(page):
+    for language, text, table in find_examples(page):
         file_name = FILE_NAME_COMMENT.match(text)
         if language == "text":  # A text block shows what the previous example printed.
             assert shows(text, printed), f"The manual has:\n{text}\nThe example prints:\n{printed}"
@@ -92,6 +112,8 @@ def test_examples_run(page, tmp_path, request, monkeypatch):
         elif language == "console":
             for line in text.splitlines():
                 printed = run_command_line(line)
+            if table:
+                check_table(table, max(tmp_path.glob("outputs/*/means.csv"), key=lambda path: path.stat().st_mtime))
         elif file_name:
             (tmp_path / file_name[1]).write_text(text, encoding="utf-8")
         else:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from unittest import mock
 
 import pandas as pd
 import psutil
@@ -42,22 +43,17 @@ def folder(tmp_path):
     return tmp_path
 
 
-def start(folder, out, *options, **environment):
+def start(folder, out, *options):
+    """Start the comparison in a process of its own, which a test can kill or watch."""
     words = [sys.executable, "-m", "simulator", "compare", "day.yaml", *OPTIONS, "--out", out, *options]
-    return subprocess.Popen(words, cwd=folder, env=os.environ | environment, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(words, cwd=folder, stderr=subprocess.PIPE, text=True)
 
 
 def finish(folder, out, *options, **environment):
-    process = start(folder, out, *options, **environment)
-    errors = process.communicate(timeout=240)[1]
-    assert process.returncode == 0, errors
-    return read_tables(folder / out)
-
-
-def finish_in_this_process(folder):
-    finished = command("compare", "day.yaml", *OPTIONS, "--workers", 1, "--out", "one", cwd=folder)
+    with mock.patch.dict(os.environ, environment):
+        finished = command("compare", "day.yaml", *OPTIONS, "--out", out, *options, cwd=folder)
     assert finished.returncode == 0, finished.stderr
-    return read_tables(folder / "one")
+    return read_tables(folder / out)
 
 
 def read_tables(folder):
@@ -72,7 +68,7 @@ def wait_for(condition):
 
 
 def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
-    expected = finish_in_this_process(folder)
+    expected = finish(folder, "one", "--workers", "1")
     (folder / "fuse").touch()
     assert finish(folder, "two", "--workers", "2", FUSE=str(folder / "fuse")) == expected
     assert not (folder / "fuse").exists()
@@ -88,7 +84,7 @@ def test_one_worker_two_workers_and_a_resumed_comparison_agree(folder):
 
 
 def test_a_dask_cluster_agrees_though_a_worker_is_killed(folder, tmp_path_factory):
-    expected = finish_in_this_process(folder)
+    expected = finish(folder, "one", "--workers", "1")
     elsewhere = tmp_path_factory.mktemp("cluster")
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
