@@ -1,6 +1,6 @@
 """Compares our search with others on two policies of six parameters, which start far from their best values.
 
-This takes about half an hour. Optuna is not a dependency, so its rows are skipped unless it is installed.
+This takes several minutes. Optuna is not a dependency, so its rows are skipped unless it is installed.
 """
 
 import contextlib
